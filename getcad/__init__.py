@@ -1,0 +1,56 @@
+"""Topology optimization that ends in DXF, STL and STEP files, checked by re-analysis.
+
+The names in `__all__` are the whole public interface; the modules below may change in any release.
+They load on first use, so that importing the package is instant.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from getcad.errors import GeometryError, GetcadError, InputError, InputWarning, SolverError
+
+if TYPE_CHECKING:
+    from getcad.design import Design, load_design
+    from getcad.jobs import export, optimize
+    from getcad.problem.reader import load_problem
+    from getcad.problem.schema import Problem
+    from getcad.validation.audit import validate
+    from getcad.validation.results import Report
+
+__version__ = "0.1.0"
+__all__ = [
+    "Design",
+    "GeometryError",
+    "GetcadError",
+    "InputError",
+    "InputWarning",
+    "Problem",
+    "Report",
+    "SolverError",
+    "export",
+    "load_design",
+    "load_problem",
+    "optimize",
+    "validate",
+]
+
+_HOMES = {
+    "Design": "design",
+    "Problem": "problem.schema",
+    "Report": "validation.results",
+    "export": "jobs",
+    "load_design": "design",
+    "load_problem": "problem.reader",
+    "optimize": "jobs",
+    "validate": "validation.audit",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'getcad' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"getcad.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

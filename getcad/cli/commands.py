@@ -1,0 +1,142 @@
+"""One function a command. Each returns the exit code."""
+
+import json
+import math
+from argparse import Namespace
+from pathlib import Path
+
+from getcad import files, folder, jobs
+from getcad.cli import samples
+from getcad.cli.display import Status, print_report, print_rows, status
+from getcad.design import load_design
+from getcad.optimization.checkpoint import Checkpoint
+from getcad.problem import memory
+from getcad.problem.model import model_of
+from getcad.problem.reader import json_schema, load_problem
+from getcad.problem.reduction import reduce
+from getcad.problem.schema import AXES, Problem
+
+
+def _source(options: Namespace) -> Path:
+    if sample := samples.bundled(options.source):
+        print(f"{options.source} is not here, so this is the bundled sample; `getcad init {sample.stem}` writes a copy to edit", flush=True)
+    return sample or options.source
+
+
+def _problem(options: Namespace) -> tuple[Problem, Path]:
+    problem = load_problem(_source(options), options.set)
+    return problem, options.out or Path("out", files.file_stem(problem.name))
+
+
+def _optimized(problem: Problem, checkpoint: Checkpoint, resume: bool, shown: Status) -> jobs.Run:
+    def progress(row: dict[str, float]) -> None:
+        text = f"objective {row['objective']:.5g}, volume {row['volume_fraction']:.4f}"
+        shown.count(int(row["iteration"]), problem.optimize.max_iterations, text)
+
+    folder.ensure_writable(checkpoint.path.parent)
+    if resume:
+        print("resuming from the checkpoint" if checkpoint.path.exists() else "no checkpoint to resume; starting afresh")
+    shown.stage("optimizing (the first run after installing also compiles, for about a minute)")
+    return jobs.run_optimizer(problem, progress, checkpoint, resume)
+
+
+def optimize_and_export(options: Namespace) -> int:
+    problem, out = _problem(options)
+    jobs.protect_inputs(problem, out)
+    checkpoint = Checkpoint(out, problem)
+    with status() as shown:
+        report = jobs.export_and_validate(_optimized(problem, checkpoint, options.resume, shown), out, shown.stage)
+    checkpoint.path.unlink(missing_ok=True)
+    return print_report(report, out)
+
+
+def optimize(options: Namespace) -> int:
+    problem, out = _problem(options)
+    checkpoint = Checkpoint(out, problem)
+    with status() as shown:
+        design = _optimized(problem, checkpoint, options.resume, shown).design
+    jobs.store_design(design, out)
+    checkpoint.path.unlink(missing_ok=True)
+    assert design.optimization is not None
+    ended = design.optimization
+    print(f"wrote {out / 'design.json'}; `getcad export` turns it into files")
+    print_rows([
+        ("iterations", f"{ended.iterations}, {'converged' if ended.converged else 'stopped at max_iterations'}"),
+        ("objective", f"{ended.objective:.6g}"),
+        ("volume fraction", f"{ended.volume_fraction:.4f}"),
+    ])
+    return 0
+
+
+def export(options: Namespace) -> int:
+    home = options.source if options.source.is_dir() else options.source.parent
+    folder.finish_pending(home)
+    design = jobs.with_overrides(load_design(options.source), options.set)
+    formats = None if options.formats is None else [name for name in options.formats.split(",") if name.strip()]
+    design = jobs.with_export_settings(design, formats=formats, resolution=options.resolution, tolerance=options.tolerance)
+    with status() as shown:
+        run = jobs.Run(jobs.with_history(design, home), [])
+        report = jobs.export_and_validate(run, options.out or home, shown.stage, fresh=False)
+    return print_report(report, options.out or home)
+
+
+def validate(options: Namespace) -> int:
+    with status() as shown:
+        report = jobs.validate_and_report(options.source, shown.stage, options.set)
+    return print_report(report, options.source)
+
+
+def check(options: Namespace) -> int:
+    from getcad.report.pictures import setup_picture
+
+    problem, out = _problem(options)
+    model = model_of(problem)
+    space, unit = model.space, problem.units
+    picture = out / "check.png" if (out / "setup.png") in folder.result_files(out) else out / "setup.png"
+    with files.replacing(picture) as temporary:
+        setup_picture(model, temporary)
+    halved = reduce(model.conditions(), model.mirrors.axes)[1]
+    rows = [
+        ("domain", f"{' x '.join(f'{side:.6g}' for side in space.size)} {unit}, volume {space.domain.measure * model.thickness:.6g} {unit}³ ({space.extent_text()})"),
+        ("elements", " x ".join(map(str, model.grid.shape)) + f" = {math.prod(model.grid.shape):,}"),
+        ("symmetry", ", ".join(f"{AXES[axis]} ({'half' if axis in halved else 'all'} is analysed)" for axis in model.mirrors.axes)),
+        ("validation", " x ".join(map(str, model.validation_grid.shape))),
+        ("material", f"E = {model.material.young_modulus:.6g} {model.units.stress}, Poisson's ratio {model.material.poisson_ratio:g}"),
+        ("volume fraction", f"{problem.optimize.volume_fraction or 0:g}" * bool(problem.optimize.volume_fraction)),
+        *((action.key, action.describe(model.units)) for action in model.actions[: len(model.actions) >> len(problem.domain.mirror)]),
+        ("memory", f"about {memory.needed_bytes(model) / 1e9:.1f} GB of {memory.available_bytes() / 1e9:.1f} GB"),
+        ("picture", str(picture)),
+    ]
+    print(f"{options.source}: no errors")
+    print_rows([row for row in rows if row[1]])
+    return 0
+
+
+def init(options: Namespace) -> int:
+    if options.sample is None:
+        print("samples, for `getcad init NAME`:")
+        print_rows(list(samples.catalogue().items()))
+    else:
+        written = samples.copy_here(options.sample)
+        command = "sweep" if "base = " in written[0].read_text(encoding="utf-8") else "optimize-and-export"
+        print(f"wrote {', '.join(map(str, written))}; run it with `getcad {command} {written[0]}`")
+    return 0
+
+
+def sweep(options: Namespace) -> int:
+    from getcad.study.plan import load_study
+    from getcad.study.sweep import run_study
+
+    study = load_study(_source(options), options.set)
+    out = options.out or Path("out", files.file_stem(study.name))
+    with status() as shown:
+        outcomes = run_study(study, out, options.scheduler, options.workers, lambda done: shown.count(done, len(study.runs), "runs"))
+    bad = [outcome for outcome in outcomes if outcome.status != "passed"]
+    print(f"{len(outcomes) - len(bad)} of {len(outcomes)} runs passed; see {out / 'results.csv'} and {out / 'gallery.html'}")
+    print_rows([(outcome.run, f"{outcome.status}: {outcome.message}") for outcome in bad])
+    return 1 if bad else 0
+
+
+def schema(options: Namespace) -> int:
+    print(json.dumps(json_schema(), indent=2))
+    return 0

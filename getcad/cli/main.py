@@ -1,0 +1,82 @@
+"""The command line. It imports nothing heavy until a command runs, so that --help is instant."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+from getcad import __version__
+from getcad.errors import GetcadError, InputError, InputWarning
+
+_EXIT_CODES = "exit codes: 0 all checks passed, 1 a check failed, 2 bad input, 130 interrupted"
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "getcad",
+        description="From a design space, supports and loads to a light, stiff part in DXF, STL and STEP.",
+        epilog=f"Start with: getcad optimize-and-export cantilever.toml. {_EXIT_CODES.capitalize()}.",
+    )
+    parser.add_argument("--version", action="version", version=f"getcad {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, job: str, source: str | None = None, out: str | None = None) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=job, description=job, allow_abbrev=False)
+        if source:
+            sub.add_argument("source", metavar=source, type=Path)
+            note = "override a key, as in optimize.max_iterations=50; repeatable"
+            sub.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=note)
+        if out:
+            sub.add_argument("--out", metavar="DIR", type=Path, help=f"default: {out}")
+        return sub
+
+    for name, job in (("optimize-and-export", "optimize, export, validate and report"), ("optimize", "write design.json alone")):
+        sub = command(name, job, "PROBLEM.toml", "out/<name>")
+        sub.add_argument("--resume", action="store_true", help="continue from the checkpoint in the output folder")
+    sub = command("export", "export and validate a design, with no new optimization", "DESIGN.json", "the design's folder")
+    sub.add_argument("--formats", metavar="dxf,stl", help="any of dxf, svg, stl, 3mf, step, vtu, inp")
+    sub.add_argument("--resolution", metavar="N", type=int, help="samples along the longest side")
+    sub.add_argument("--tolerance", metavar="T", help="largest distance from the true boundary")
+    command("validate", "read the exported files back, check them and analyse them", "DIR")
+    command("check", "find errors, draw the problem and estimate the memory", "PROBLEM.toml", "out/<name>")
+    command("init", "write a sample problem here, or list the samples").add_argument("sample", nargs="?", metavar="SAMPLE")
+    sub = command("sweep", "run a problem over a grid of values, and compare", "STUDY.toml", "out/<name>")
+    sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    sub.add_argument("--workers", metavar="N", type=int, help="local processes; default: one a core, as memory allows")
+    command("schema", "print the JSON Schema of the problem file")
+    return parser
+
+
+def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    print(f"{'note' if category is InputWarning else 'warning'}: {message}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console may lack the letters of a part's name
+    # Idle threads give up their core quickly, in case other programs want it.
+    os.environ.setdefault("GOMP_SPINCOUNT", "20000")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            run = getattr(importlib.import_module("getcad.cli.commands"), options.command.replace("-", "_"))
+            return int(run(options))
+    except GetcadError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        print("error: out of memory; use fewer elements, or a larger export tolerance", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        ways = {"optimize": "; add --resume to continue", "sweep": "; run it again to continue"}
+        print(f"interrupted{ways.get(options.command.partition('-')[0], '')}", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1

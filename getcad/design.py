@@ -1,0 +1,135 @@
+"""The Gaussian parameter set and its file: all that passes from the optimization to the export."""
+
+import hashlib
+import json
+import shutil
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from getcad import files
+from getcad.compiled import Array
+from getcad.errors import InputError
+from getcad.gaussians.ensemble import Ensemble
+from getcad.problem import limits
+from getcad.problem.model import model_of
+from getcad.problem.reader import locate, map_files, problem_from_dict, problem_to_dict
+from getcad.problem.schema import Problem
+from getcad.problem.text import decode, read_bytes
+
+FORMAT_VERSION = 1
+COPY_PREFIX = "input-"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimization:
+    """How the optimizer ended, on its own grid."""
+
+    iterations: int
+    converged: bool
+    objective: float
+    """Compliance, the output's motion, or volume fraction."""
+    volume_fraction: float
+    regular_compliance: float
+    """The strain energy's share of compliance that lies away from point loads and point supports."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The part is where the Gaussians sum to more than `threshold`, cut to the problem's space."""
+
+    problem: Problem
+    threshold: float
+    means: Array
+    """(n, dim), mirror images included."""
+    sigmas: Array
+    """(n, dim)"""
+    angles: Array
+    """(n, 1) in 2D and (n, 3) in 3D, in radians."""
+    optimization: Optimization | None = None
+    history: dict[str, Array] = field(default_factory=dict)
+    """The columns of history.csv. They are not part of design.json."""
+
+    @cached_property
+    def _ensemble(self) -> Ensemble:
+        return Ensemble(*(np.asarray(part, float) for part in (self.means, self.sigmas, self.angles)))
+
+    def save(self, path: str | Path) -> None:
+        """Write design.json, with copies of the problem's geometry files beside it."""
+        path = Path(path)
+        head = {
+            "format_version": FORMAT_VERSION,
+            "problem": map_files(problem_to_dict(self.problem), lambda name: _copy(Path(name), path.parent)),
+            "threshold": self.threshold,
+            **({"optimization": asdict(self.optimization)} if self.optimization else {}),
+        }
+        rows = zip(self.means.tolist(), self.sigmas.tolist(), self.angles.tolist())
+        lines = ",\n".join(f"    {json.dumps(dict(zip(('mean', 'sigma', 'angles'), row)))}" for row in rows)
+        files.write_text(path, f'{json.dumps(head, indent=2)[:-2]},\n  "gaussians": [\n{lines}\n  ]\n}}\n')
+
+
+def ensemble_of(design: Design) -> Ensemble:
+    return design._ensemble
+
+
+def _copy(source: Path, folder: Path) -> str:
+    """Copy a geometry file under a name that holds its digest, so that no other file is overwritten."""
+    prefix = f"{COPY_PREFIX}{hashlib.sha256(read_bytes(source, limits.GEOMETRY_BYTES)).hexdigest()[:8]}-"
+    target = folder / (prefix + files.file_stem(source.stem.removeprefix(prefix)) + source.suffix)
+    if not target.exists():
+        with files.replacing(target) as temporary:
+            shutil.copyfile(source, temporary)
+    return target.name
+
+
+class _Gaussian(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+    mean: list[float]
+    sigma: list[Annotated[float, Field(gt=1e-30, lt=1e30)]]
+    angles: list[float]
+
+
+class _File(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+    format_version: int
+    problem: dict[str, Any]
+    threshold: Annotated[float, Field(gt=1e-6)]
+    gaussians: Annotated[list[_Gaussian], Field(max_length=8 * limits.GAUSSIANS)]
+    optimization: Optimization | None = None
+
+
+def _parse(text: str, folder: Path) -> Design:
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not a design file ({error}); give the design.json that optimize wrote") from None
+    if isinstance(data, dict) and data.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(f"has format_version {data['format_version']}, this getcad reads {FORMAT_VERSION}; upgrade getcad")
+    try:
+        stored = _File.model_validate(data)
+    except ValidationError as failure:
+        first = failure.errors()[0]
+        where = ".".join(map(str, first["loc"])) or "content"
+        raise InputError(f"{where}: {first['msg']}; give the design.json that optimize wrote") from None
+    problem = problem_from_dict(map_files(stored.problem, lambda name: str(locate(name, folder))))
+    dim = model_of(problem).dim
+    for number, gaussian in enumerate(stored.gaussians, 1):
+        if (len(gaussian.mean), len(gaussian.sigma), len(gaussian.angles)) != (dim, dim, 2 * dim - 3):
+            raise InputError(f"gaussians[{number}]: needs {dim} numbers in mean and sigma, and {2 * dim - 3} in angles")
+    rows = np.array([g.mean + g.sigma + g.angles for g in stored.gaussians]).reshape(-1, 4 * dim - 3)
+    ensemble = Ensemble.from_parameters(rows)
+    return Design(problem, stored.threshold, ensemble.means, ensemble.sigmas, ensemble.angles, stored.optimization)
+
+
+def load_design(path: str | Path) -> Design:
+    """Read a design.json, or the one in a folder."""
+    path = Path(path, "design.json") if Path(path).is_dir() else Path(path)
+    text = decode(read_bytes(path, limits.DESIGN_BYTES), path)
+    try:
+        return _parse(text, path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

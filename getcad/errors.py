@@ -1,0 +1,21 @@
+"""Errors whose text is meant for the user: each names the cause and the way out."""
+
+
+class GetcadError(Exception):
+    """Base of every error that getcad raises on purpose."""
+
+
+class InputError(GetcadError, ValueError):
+    """A problem file, design file, option or folder cannot be used as given."""
+
+
+class SolverError(GetcadError):
+    """A linear solve did not converge."""
+
+
+class GeometryError(GetcadError):
+    """The design could not be turned into a valid shape."""
+
+
+class InputWarning(UserWarning):
+    """The input was read, under an assumption that the user should know of."""

@@ -1,0 +1,79 @@
+"""An output folder, whose result is replaced as a whole or not at all.
+
+A result is built in a hidden folder inside it. Renaming that folder is the commit: before it the earlier
+result is untouched, and after it the move can be finished by whichever command comes next.
+"""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from getcad import files
+
+_BUILDING, _READY, _LISTING, _KEEP_MARK = ".getcad-partial", ".getcad-ready", ".getcad-files", ".keep-previous"
+PREVIOUS = "previous"
+
+
+def result_files(folder: Path) -> list[Path]:
+    """The files of the result in a folder. Anything else there is the user's, and is never touched."""
+    try:
+        names = (folder / _LISTING).read_text(encoding="utf-8").splitlines()
+    except (OSError, ValueError):
+        return []
+    return [folder / name for name in names if Path(name).name == name and (folder / name).is_file()]
+
+
+def finish_pending(folder: Path) -> None:
+    """Move a committed result into place. Safe to repeat after a kill at any point."""
+    ready = folder / _READY
+    if not ready.is_dir():
+        return
+    with files.explained(folder):
+        if (ready / _LISTING).exists():
+            old, keep = result_files(folder), (ready / _KEEP_MARK).exists()
+            if keep and old:
+                (folder / PREVIOUS).mkdir(exist_ok=True)
+                if (folder / "report.json") in old:  # it moves first, so this happens once
+                    for stale in result_files(folder / PREVIOUS):
+                        stale.unlink()
+                shutil.copyfile(folder / _LISTING, folder / PREVIOUS / _LISTING)
+            for path in sorted(old, key=lambda path: path.name != "report.json"):
+                path.replace(folder / PREVIOUS / path.name) if keep else path.unlink()
+            (ready / _LISTING).replace(folder / _LISTING)
+        for path in sorted(ready.iterdir(), key=lambda path: path.name == "report.json"):
+            path.unlink() if path.name == _KEEP_MARK else path.replace(folder / path.name)
+        ready.rmdir()
+
+
+def keep_previous(building: Path) -> None:
+    """Ask that the earlier result be moved to `previous`, not deleted."""
+    (building / _KEEP_MARK).touch()
+
+
+def ensure_writable(folder: Path) -> None:
+    """Fail now rather than after the optimization."""
+    finish_pending(folder)
+    with files.explained(folder):
+        shutil.rmtree(folder / _BUILDING, ignore_errors=True)
+        (folder / _BUILDING).mkdir(parents=True)
+        (folder / _BUILDING).rmdir()
+
+
+@contextmanager
+def new_result(folder: Path) -> Iterator[Path]:
+    """Yield an empty folder, whose files replace the result in `folder` if the block succeeds."""
+    ensure_writable(folder)
+    building = folder / _BUILDING
+    with files.explained(folder):
+        try:
+            building.mkdir()
+            yield building
+            names = sorted(path.name for path in building.iterdir() if not path.name.startswith("."))
+            (building / _LISTING).write_text("".join(f"{name}\n" for name in names), encoding="utf-8")
+            for path in building.iterdir():
+                files.sync(path)
+            building.replace(folder / _READY)
+        finally:
+            shutil.rmtree(building, ignore_errors=True)
+    finish_pending(folder)

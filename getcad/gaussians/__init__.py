@@ -1,0 +1,1 @@
+"""The Gaussian ensemble, its field and the derivatives of that field."""

@@ -1,0 +1,118 @@
+"""The field at scattered points, and the way from a point to the level set."""
+
+import numpy as np
+
+from getcad.compiled import Array, inlined, prange, threaded, threads_for
+from getcad.gaussians.ensemble import Ensemble
+from getcad.gaussians.field import CUTOFF
+
+_BATCH = 64
+
+
+def _padded(points: Array) -> Array:
+    return np.ascontiguousarray(points if points.shape[1] == 3 else np.pad(points, ((0, 0), (0, 1))), float)
+
+
+def point_table(ensemble: Ensemble) -> Array:
+    """Rows of mean (3), precision (xx, xy, xz, yy, yz, zz) and the inverse of the least sigma."""
+    extra = 3 - ensemble.dim
+    precisions = np.pad(ensemble.precisions, ((0, 0), (0, extra), (0, extra)))
+    rows, columns = np.triu_indices(3)
+    return np.column_stack([_padded(ensemble.means), precisions[:, rows, columns], 1 / ensemble.sigmas.min(axis=1)]).copy()
+
+
+@inlined
+def _form(table: Array, g: int, x: float, y: float, z: float) -> tuple[float, float, float, float]:
+    """The squared Mahalanobis distance of a point, and half its gradient."""
+    x, y, z = x - table[g, 0], y - table[g, 1], z - table[g, 2]
+    a = table[g, 3] * x + table[g, 4] * y + table[g, 5] * z
+    b = table[g, 4] * x + table[g, 6] * y + table[g, 7] * z
+    c = table[g, 5] * x + table[g, 7] * y + table[g, 8] * z
+    return a * x + b * y + c * z, a, b, c
+
+
+@inlined
+def log_field(table: Array, x: float, y: float, z: float) -> tuple[float, float, float, float]:
+    """log φ and its gradient at one point, for use inside other kernels."""
+    total, gx, gy, gz = 1e-9, 0.0, 0.0, 0.0
+    for g in range(len(table)):
+        form, a, b, c = _form(table, g, x, y, z)
+        if form < CUTOFF:
+            value = np.exp(-0.5 * form)
+            total, gx, gy, gz = total + value, gx - value * a, gy - value * b, gz - value * c
+    return np.log(total), gx / total, gy / total, gz / total
+
+
+@threaded
+def _evaluate(out: Array, points: Array, table: Array) -> None:
+    for batch in prange((len(points) + _BATCH - 1) // _BATCH):
+        start, stop = batch * _BATCH, min(batch * _BATCH + _BATCH, len(points))
+        x, y, z = points[start, 0], points[start, 1], points[start, 2]
+        radius = 0.0
+        for p in range(start, stop):
+            radius = max(radius, (points[p, 0] - x) ** 2 + (points[p, 1] - y) ** 2 + (points[p, 2] - z) ** 2)
+        for g in range(len(table)):
+            # Neighbours in the list are mostly neighbours in space, so one test often clears a batch.
+            if _form(table, g, x, y, z)[0] > (np.sqrt(CUTOFF) + np.sqrt(radius) * table[g, 9]) ** 2:
+                continue
+            for p in range(start, stop):
+                form, a, b, c = _form(table, g, points[p, 0], points[p, 1], points[p, 2])
+                if form < CUTOFF:
+                    value = np.exp(-0.5 * form)
+                    out[p, 0] += value
+                    out[p, 1] -= value * a
+                    out[p, 2] -= value * b
+                    out[p, 3] -= value * c
+
+
+def evaluate(ensemble: Ensemble, points: Array) -> tuple[Array, Array]:
+    """φ (n,) and its gradient in space (n, dim)."""
+    out = np.zeros((len(points), 4))
+    with threads_for(4 * len(points)):
+        _evaluate(out, _padded(points), point_table(ensemble))
+    return out[:, 0], out[:, 1 : 1 + ensemble.dim]
+
+
+def exponents(ensemble: Ensemble, points: Array) -> tuple[Array, Array]:
+    """log φᵢ (gaussians, points) with no cutoff, and the offsets x - μ (gaussians, points, dim)."""
+    offsets = points[None] - ensemble.means[:, None]
+    return -0.5 * np.einsum("gpi,gpi->gp", offsets @ ensemble.precisions, offsets), offsets
+
+
+def weighted_gradient(ensemble: Ensemble, offsets: Array, terms: Array) -> Array:
+    """The gradient of Σ w·φ by the parameters, where terms[g, p] is w times Gaussian g at point p."""
+    weighted = offsets * terms[:, :, None]
+    return ensemble.parameter_gradient(weighted.sum(axis=1), weighted.transpose(0, 2, 1) @ offsets)
+
+
+def project(ensemble: Ensemble, level: float, points: Array, reach: float) -> Array:
+    """Move points onto φ = level by Newton steps on log φ, each at most `reach` long."""
+    points, moving = np.array(points, float), np.arange(len(points))
+    for _ in range(10):
+        value, gradient = evaluate(ensemble, points[moving])
+        slope = np.maximum(np.linalg.norm(gradient, axis=1), 1e-300)
+        distance = np.clip(np.log(np.maximum(value, 1e-300) / level) * value / slope, -reach, reach)
+        points[moving] -= gradient * (distance / slope)[:, None]
+        moving = moving[np.abs(distance) > 1e-5 * reach]
+        if not len(moving):
+            break
+    return points
+
+
+def bisect_edges(ensemble: Ensemble, level: float, inside: Array, outside: Array, guess: Array) -> Array:
+    """Where φ = level between pairs of points, from a guess of the share of the way. Newton, bracketed."""
+    share, low, high = np.array(guess, float), np.zeros(len(inside)), np.ones(len(inside))
+    step, moving = outside - inside, np.arange(len(inside))
+    for _ in range(40):
+        t = share[moving]
+        value, gradient = evaluate(ensemble, inside[moving] + t[:, None] * step[moving])
+        low[moving] = np.where(value > level, t, low[moving])
+        high[moving] = np.where(value > level, high[moving], t)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            newton = t - np.log(value / level) * value / np.einsum("ij,ij->i", gradient, step[moving])
+        trusted = (newton >= low[moving]) & (newton <= high[moving])
+        share[moving] = np.where(trusted, newton, (low[moving] + high[moving]) / 2)
+        moving = moving[np.abs(share[moving] - t) > np.where(trusted, 1e-4, 1e-7)]
+        if not len(moving):
+            break
+    return share

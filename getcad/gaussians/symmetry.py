@@ -1,0 +1,41 @@
+"""Mirror images of Gaussians."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.gaussians.ensemble import Ensemble
+
+
+@dataclass(frozen=True, eq=False)
+class Mirrors:
+    """The planes through `centre` that are normal to `axes`."""
+
+    centre: Array
+    axes: tuple[int, ...]
+
+    @cached_property
+    def signs(self) -> Array:
+        """Each combination of reflections as a row of ±1, the identity first."""
+        options = [(1, -1) if axis in self.axes else (1,) for axis in range(len(self.centre))]
+        return np.array(list(itertools.product(*options)), float)
+
+    @cached_property
+    def _factors(self) -> Array:
+        # Reflection by M turns R into M·R·M, which only flips the signs of angles.
+        handedness = self.signs.prod(axis=1, keepdims=True)
+        angles = handedness if len(self.centre) == 2 else handedness * self.signs
+        return np.hstack([self.signs, np.ones_like(self.signs), angles])[:, None, :]
+
+    def unfold(self, parameters: Array) -> Ensemble:
+        """The given Gaussians followed by their images. The sum has no crease on a plane."""
+        images = parameters * self._factors
+        images[:, :, : len(self.centre)] += ((1 - self.signs) * self.centre)[:, None, :]
+        return Ensemble.from_parameters(images.reshape(-1, parameters.shape[1]))
+
+    def fold(self, gradient: Array) -> Array:
+        """Turn a gradient by the parameters of `unfold`'s result into one by its argument."""
+        return (gradient.reshape(len(self.signs), -1, gradient.shape[1]) * self._factors).sum(axis=0)

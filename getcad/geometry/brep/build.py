@@ -1,0 +1,1 @@
+def smooth_solids(*a): return []

@@ -1,0 +1,95 @@
+"""A part of constant cross-section: a sheet in 2D, or an extrusion in 3D."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from getcad.compiled import Array
+from getcad.errors import GeometryError
+from getcad.gaussians.ensemble import Ensemble
+from getcad.geometry import cleanup
+from getcad.geometry.contour import level_polygon
+from getcad.geometry.profile import Profile, polygon_of, profile_of
+from getcad.problem.model import Model
+from getcad.shapes.area import Area, rings_of
+from getcad.shapes.shadow import across
+
+
+@dataclass(frozen=True, eq=False)
+class FlatPart:
+    area: Area
+    allowed: Area
+    axis: int
+    """The direction of the extrusion. The area's coordinates are the next two axes, in cyclic order."""
+    span: tuple[float, float]
+    tolerance: float
+    removed: list[cleanup.Removed]
+
+    @property
+    def volume(self) -> float:
+        return self.area.measure * (self.span[1] - self.span[0])
+
+    @cached_property
+    def profile(self) -> Profile:
+        return profile_of(self.area, self.tolerance, self.allowed)
+
+    @property
+    def chord_error(self) -> float:
+        """How closely straight pieces must follow the profile to keep its area."""
+        return min(self.tolerance / 8, 1e-3 * self.area.measure / self.area.polygon.length)
+
+    @cached_property
+    def mesh(self) -> tuple[Array, Array]:
+        """Vertices and triangles of the extruded profile."""
+        return extruded_mesh(polygon_of(self.profile, self.chord_error), self.axis, self.span)
+
+
+def extruded_mesh(polygon: shapely.MultiPolygon, axis: int, span: tuple[float, float]) -> tuple[Array, Array]:
+    # Round first, as an STL will, so that no triangle collapses afterwards.
+    grain = 4 * float(np.spacing(np.float32(np.abs(polygon.bounds).max())))
+    polygon = shapely.transform(polygon.simplify(grain), lambda xy: xy.astype(np.float32).astype(float))
+    caps = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)))
+    corners = shapely.get_coordinates(caps).reshape(-1, 4, 2)[:, :3]
+    sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings_of(polygon)])
+    points, index = np.unique(np.vstack([corners.reshape(-1, 2), sides.reshape(-1, 2)]), axis=0, return_inverse=True)
+    cap, (a, b), top = index[: 3 * len(corners)].reshape(-1, 3), index[3 * len(corners) :].reshape(-1, 2).T, len(points)
+    triangles = np.vstack([cap[:, ::-1], cap + top, np.column_stack([a, b, b + top]), np.column_stack([a, b + top, a + top])])
+    vertices = np.vstack([np.column_stack([points, np.full(top, height)]) for height in span])
+    return np.roll(vertices, axis + 1, axis=1), triangles
+
+
+def section_of(ensemble: Ensemble, axis: int) -> Ensemble:
+    """The 2D Gaussians that extruded 3D ones cut out of a plane."""
+    strengths, directions = np.linalg.eigh(across(across(ensemble.precisions, axis).transpose(0, 2, 1), axis))
+    return Ensemble(across(ensemble.means, axis), strengths**-0.5, np.arctan2(directions[:, 1, :1], directions[:, 0, :1]))
+
+
+def span_of(model: Model) -> tuple[int, tuple[float, float]]:
+    """The axis of the extrusion, and where it starts and ends."""
+    if model.flat_axis is None:
+        return 2, (0.0, model.thickness)
+    return model.flat_axis, tuple(model.space.bounds[:, model.flat_axis])
+
+
+def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
+    space, axis = model.space.section or model.space, model.flat_axis
+    places = [(action.kind, action.patch.points if axis is None else across(action.patch.points, axis)) for action in model.actions]
+    if axis is not None:
+        ensemble = section_of(ensemble, axis)
+    allowed, solids, element = space.allowed, space.solids, model.grid.cell_size
+    assert isinstance(allowed, Area) and isinstance(solids, Area | None)
+    resolution, longest = model.problem.export.resolution, float(space.size.max())
+    spacing = longest / resolution if resolution else max(min(element / 3, ensemble.sigmas.min(initial=np.inf)), longest / 4000)
+    shape = Area(level_polygon(ensemble, threshold, space.bounds, spacing, min(model.tolerance, element / 50) / 20))
+    area = allowed & (shape if solids is None else solids | shape)
+    if area.polygon.is_empty:
+        raise GeometryError("the design holds no material; optimize again with a larger optimize.volume_fraction")
+    kept = [space.kept.polygon] if isinstance(space.kept, Area) else []
+    needed = shapely.GeometryCollection(kept + [shapely.multipoints(p) for kind, p in places if kind != "support"])
+    anchors = shapely.GeometryCollection(kept + [shapely.multipoints(np.unique(p, axis=0)) for _, p in places])
+    polygon, pinholes = cleanup.without_pinholes(area.polygon, allowed.polygon, element)
+    polygon, spurs = cleanup.without_spurs(polygon, anchors, allowed.polygon.boundary, 1.5 * element)
+    polygon, islands = cleanup.without_islands(polygon, needed, element / 100)
+    return FlatPart(Area(polygon, area.sources), allowed, *span_of(model), model.tolerance, islands + pinholes + spurs)

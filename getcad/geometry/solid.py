@@ -1,0 +1,126 @@
+"""A 3D part as a mesh: the level set, cut to the design space and joined to the kept solids."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.errors import GeometryError
+from getcad.geometry.cleanup import Removed
+from getcad.geometry.level import Level
+from getcad.geometry.polishing import polished, simplified
+from getcad.geometry.surface import Fineness, level_mesh
+from getcad.problem.model import Model
+from getcad.shapes.body import facet_normals
+from getcad.shapes.raster import inside_mesh
+from getcad.shapes.recognition import grouped
+from getcad.shapes.volume import Labelled, Volume, shells_of
+
+_MOST_TRIANGLES = 280_000
+"""A binary STL of this many is just under 15 MB."""
+_VOLUME_ERROR = 1e-3
+_SMALLEST_CAVITY = 15
+"""In elements."""
+
+
+def _without_specks(mesh: Labelled, model: Model) -> tuple[Labelled, list[Removed]]:
+    """Drop loose islands and fill tiny cavities."""
+    shell, volumes = shells_of(mesh.vertices, mesh.triangles)
+    members = grouped(shell)
+    free = np.array([isinstance(surface, Level) for surface in mesh.surfaces])[mesh.labels]
+    loads = np.concatenate([action.patch.points[:: 1 + len(action.patch.points) // 2000] for action in model.actions if action.kind != "support"])
+    keep, removed, dropped = np.ones(len(volumes), bool), [], []
+    for number in np.argsort(-np.abs(volumes))[1:]:
+        facets = mesh.vertices[mesh.triangles[members[number]]]
+        centre = facets.mean(axis=(0, 1))
+        if volumes[number] <= 0:
+            small = -volumes[number] < _SMALLEST_CAVITY * model.grid.cell_volume
+            thin = -volumes[number] < 1e-3 * model.grid.cell_size * np.linalg.norm(facet_normals(facets), axis=1).sum()
+            orphan = any(inside_mesh(island, facets[0, :1])[0] for island in dropped)
+            keep[number] = not (orphan or thin or (small and free[members[number]].any()))
+        else:
+            inward = (facets.mean(axis=1) * 0.99 + centre * 0.01)[:: 1 + len(facets) // 200]
+            holds_kept = model.space.kept is not None and model.space.kept.contains(inward).any()
+            holds_load = inside_mesh(facets, loads * 0.999 + centre * 0.001).any()
+            keep[number] = (holds_kept or holds_load) and volumes[number] > 0.01 * model.grid.cell_volume
+            dropped += [facets] * (not keep[number])
+        if not keep[number]:
+            removed.append(Removed("island" if volumes[number] > 0 else "pinhole", float(abs(volumes[number])), tuple(centre.tolist())))
+    used, triangles = np.unique(mesh.triangles[keep[shell]], return_inverse=True)
+    return Labelled(mesh.vertices[used], triangles.reshape(-1, 3), mesh.labels[keep[shell]], mesh.surfaces), removed
+
+
+@dataclass(frozen=True, eq=False)
+class SolidPart:
+    model: Model
+    level: Level
+
+    def fineness(self, error: float, turn: float, smallest: float) -> Fineness:
+        """Lengths are given in tolerances."""
+        model, tolerance = self.model, self.model.tolerance
+        resolution, longest = model.problem.export.resolution, float(model.space.size.max())
+        natural = (model.space.size.prod() / 30_000) ** (1 / 3)
+        spacing = longest / resolution if resolution else max(min(natural, 4 * self.level.ensemble.sigmas.min(initial=np.inf)), natural / 4)
+        tolerance = min(tolerance, spacing / 8)
+        return Fineness(spacing, error * tolerance, turn, smallest * tolerance)
+
+    def uncut(self, fineness: Fineness, shift: float = 0.0) -> tuple[Array, Array]:
+        if not len(self.level.ensemble):
+            return np.zeros((0, 3)), np.zeros((0, 3), np.int64)
+        return level_mesh(self.level.ensemble, self.level.threshold, self.model.space.free, fineness, shift)
+
+    def cut(self, vertices: Array, triangles: Array) -> tuple[Labelled, list[Removed]]:
+        """The part that a mesh of the level set makes, and what was cleaned away."""
+        space, shape = self.model.space, None
+        if len(triangles):
+            shape = Volume.of(Labelled(vertices, triangles, np.zeros(len(triangles), np.int64), [self.level]))
+        assert isinstance(space.allowed, Volume) and isinstance(space.solids, Volume | None)
+        shape = shape | space.solids if shape and space.solids else shape or space.solids
+        if shape is None or (body := shape & space.allowed).manifold.is_empty():
+            raise GeometryError("the design holds no material; optimize again with a larger optimize.volume_fraction")
+        return _without_specks(body.mesh, self.model)
+
+    def bulge(self, mesh: Labelled) -> float:
+        """The volume between a mesh and the true surface, by the edge-midpoint rule."""
+        free = np.array([surface is self.level for surface in mesh.surfaces])[mesh.labels]
+        facets = mesh.vertices[mesh.triangles[free]]
+        offsets = self.level.offsets(((facets + np.roll(facets, 1, axis=1)) / 2).reshape(-1, 3))[0]
+        offsets = np.clip(offsets, -self.model.grid.cell_size, self.model.grid.cell_size).reshape(-1, 3)
+        return float(-offsets.mean(axis=1) @ np.linalg.norm(facet_normals(facets), axis=1))
+
+    @cached_property
+    def _level_mesh(self) -> tuple[Array, Array]:
+        return self.uncut(self.fineness(0.6, 60, 0.5))
+
+    @cached_property
+    def reference(self) -> tuple[Labelled, list[Removed]]:
+        """The part before it is simplified."""
+        return self.cut(*self._level_mesh)
+
+    @property
+    def removed(self) -> list[Removed]:
+        return self.reference[1]
+
+    @cached_property
+    def volume(self) -> float:
+        """Of the true shape, not of any mesh."""
+        mesh = self.reference[0]
+        return float(shells_of(mesh.vertices, mesh.triangles)[1].sum()) + self.bulge(mesh)
+
+    @cached_property
+    def mesh(self) -> tuple[Array, Array]:
+        """Vertices and triangles within the tolerance, as few as keep the volume, safe in single precision."""
+        tolerance, source, chosen = self.model.tolerance, self._level_mesh, None
+        for error in tolerance / np.array([5, 15, 45]):
+            vertices, triangles = simplified(*source, self.level, error, tolerance)
+            mesh = self.cut(vertices, triangles)[0]
+            if chosen and len(mesh.triangles) > _MOST_TRIANGLES:
+                break
+            chosen = mesh
+            shortfall = self.volume - shells_of(mesh.vertices, mesh.triangles)[1].sum()
+            if abs(shortfall) <= _VOLUME_ERROR * self.volume or len(mesh.triangles) > _MOST_TRIANGLES / 1.5:
+                break
+            source = self.uncut(self.fineness(3 * error / tolerance / 2, 60, 0.5))
+        assert chosen is not None
+        return polished(chosen, tolerance)

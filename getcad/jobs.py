@@ -1,0 +1,237 @@
+"""The stages put together: what the commands and the Python interface do."""
+
+import csv
+import json
+import shutil
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from getcad import folder
+from getcad.compiled import Array
+from getcad.design import Design, load_design
+from getcad.errors import GeometryError, GetcadError, InputError
+from getcad.files import file_stem
+from getcad.geometry.part import Part, at_volume_limit, part_of
+from getcad.optimization.checkpoint import Checkpoint
+from getcad.optimization.loop import Optimizer
+from getcad.problem.model import model_of
+from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict
+from getcad.problem.schema import Problem
+from getcad.validation.audit import Audit, audit, read_history
+from getcad.validation.results import Report
+from getcad.writers import RESULT_FORMATS, SHAPE_FORMATS, write_result, write_shape
+
+Progress = Callable[[dict[str, float]], None]
+"""Called after each iteration with its row of the history."""
+Stage = Callable[[str], None]
+"""Called with a few words on what starts now."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    design: Design
+    frames: list[Array]
+    """The Gaussians' parameters at intervals through the optimization."""
+
+
+def run_optimizer(problem: Problem, progress: Progress | None = None, checkpoint: Checkpoint | None = None, resume: bool = False) -> Run:
+    model = model_of(problem)
+    model.check()
+    optimizer = Optimizer(model)
+    state = (checkpoint.load() if checkpoint and resume else None) or optimizer.start()
+    while not state.finished:
+        optimizer.advance(state)
+        if checkpoint:
+            checkpoint.save(state)
+        if progress:
+            progress({name: column[-1] for name, column in state.history.items()})
+    return Run(at_volume_limit(optimizer.design(state)), state.frames)
+
+
+def optimize(problem: Problem, *, progress: Progress | None = None) -> Design:
+    """Optimize a problem. `progress` is called after each iteration with its row of the history."""
+    return run_optimizer(problem, progress).design
+
+
+def with_export_settings(design: Design, **settings: object) -> Design:
+    """The design with keys of [export] replaced. Those that are None stay as they are."""
+    data = problem_to_dict(design.problem)
+    data["export"] |= {key: value for key, value in settings.items() if value is not None}
+    problem = problem_from_dict(data)
+    design = design if problem == design.problem else replace(design, problem=problem)
+    model_of(design.problem).check()
+    return design
+
+
+def with_overrides(design: Design, overrides: Iterable[str]) -> Design:
+    """The design with keys of its problem replaced by "key=value" texts."""
+    data = problem_to_dict(design.problem)
+    apply_overrides(data, overrides)
+    return replace(design, problem=problem_from_dict(data))
+
+
+def with_history(design: Design, directory: Path) -> Design:
+    """The design with the history.csv of a folder, if that is the history of its own run."""
+    history = read_history(directory)
+    own = design.optimization and len(history.get("iteration", ())) == design.optimization.iterations
+    return replace(design, history=history) if own and not design.history else design
+
+
+def protect_inputs(problem: Problem, directory: Path) -> None:
+    """Refuse to write a result over one of the geometry files that it is made from."""
+    targets = [directory / f"{file_stem(problem.name)}.{kind}" for kind in model_of(problem).formats]
+
+    def refuse(name: str) -> str:
+        if any(target.exists() and target.samefile(name) for target in targets):
+            raise InputError(f"{name}: the result would overwrite this input; choose another --out or name")
+        return name
+
+    map_files(problem_to_dict(problem), refuse)
+
+
+def _write_design(design: Design, building: Path) -> None:
+    design.save(building / "design.json")
+    if design.history:
+        with (building / "history.csv").open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(design.history)
+            writer.writerows([f"{value:.10g}" for value in row] for row in zip(*design.history.values()))
+
+
+def _carry_over(design: Design, directory: Path, building: Path) -> Design:
+    """Keep what an earlier export of this very design wrote, and return the design with those formats added."""
+    try:
+        earlier = load_design(directory / "design.json")
+    except GetcadError:
+        return design
+    same = earlier.threshold == design.threshold and all(
+        np.array_equal(getattr(earlier, name), getattr(design, name)) for name in ("means", "sigmas", "angles")
+    )
+    if not same:
+        return design
+    design = with_history(design, directory)
+    if (directory / "evolution.gif") in folder.result_files(directory):
+        shutil.copyfile(directory / "evolution.gif", building / "evolution.gif")
+    kept = [kind for kind in model_of(earlier.problem).formats if (directory / f"{file_stem(earlier.problem.name)}.{kind}").exists()]
+    kept = [kind for kind in kept if kind not in model_of(design.problem).formats]
+    settings = [problem_to_dict(problem) for problem in (earlier.problem, design.problem)]
+    for keys in settings:
+        keys["export"].pop("formats", None)
+    if not kept or map_files(settings[0], lambda name: "") != map_files(settings[1], lambda name: ""):
+        if kept:
+            folder.keep_previous(building)  # they are stale now, but the user did not ask to lose them
+        return design
+    for name in (f"{file_stem(design.problem.name)}.{kind}" for kind in kept):
+        shutil.copyfile(directory / name, building / name)
+    return with_export_settings(design, formats=[*model_of(design.problem).formats, *kept])
+
+
+def _write_shapes(design: Design, part: Part, building: Path, stage: Stage) -> dict[str, str]:
+    """Write each format that is not there yet. Returns why some could not be."""
+    model, failures = model_of(design.problem), {}
+    for kind in (kind for kind in SHAPE_FORMATS if kind in model.formats):
+        path = building / f"{file_stem(design.problem.name)}.{kind}"
+        stage(f"writing {kind.upper()}")
+        try:
+            if not path.exists():
+                write_shape(kind, path, part, model)
+        except GeometryError as error:
+            path.unlink(missing_ok=True)
+            failures[kind] = str(error)
+    return failures
+
+
+def _write_results(design: Design, found: Audit, building: Path) -> None:
+    model = model_of(design.problem)
+    for kind in (kind for kind in RESULT_FORMATS if kind in model.formats and found.response):
+        write_result(kind, building / f"{file_stem(design.problem.name)}.{kind}", found, model)
+
+
+def export(
+    design: Design,
+    directory: str | Path,
+    *,
+    formats: Iterable[str] | None = None,
+    resolution: int | None = None,
+    tolerance: float | None = None,
+) -> dict[str, Path]:
+    """Write a design and its files into a folder, and return their paths by format.
+
+    The options replace the keys of the problem's [export] table. If a format cannot be built, the others
+    are still written, and then GeometryError is raised.
+    """
+    directory = Path(directory)
+    formats = formats if formats is None or isinstance(formats, str) else list(formats)
+    design = with_export_settings(design, formats=formats, resolution=resolution, tolerance=tolerance)
+    asked = model_of(design.problem).formats
+    protect_inputs(design.problem, directory)
+    with folder.new_result(directory) as building:
+        design = _carry_over(design, directory, building)
+        part = part_of(design)
+        _write_design(design, building)
+        failures = _write_shapes(design, part, building, lambda _: None)
+        if set(asked) & set(RESULT_FORMATS):
+            _write_results(design, audit(building, design, part, failures), building)
+        if failures:
+            folder.keep_previous(building)
+    if failures:
+        raise GeometryError("; ".join(f"{kind}: {reason}" for kind, reason in failures.items()))
+    paths = {kind: directory / f"{file_stem(design.problem.name)}.{kind}" for kind in asked}
+    return {kind: path for kind, path in paths.items() if path.exists()}
+
+
+def store_design(design: Design, directory: Path) -> None:
+    """Replace a folder's result by a design alone."""
+    with folder.new_result(directory) as building:
+        _write_design(design, building)
+
+
+def _write_report(run: Run, found: Audit, building: Path) -> None:
+    from getcad.report.page import write_report  # loads matplotlib
+
+    (building / "report.json").write_text(json.dumps(found.report.as_dict(), indent=2) + "\n", encoding="utf-8")
+    write_report(building, run.design, found, run.frames)
+
+
+def _passed(directory: Path) -> bool:
+    try:
+        return json.loads((directory / "report.json").read_text(encoding="utf-8"))["passed"] is True
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+
+
+def export_and_validate(run: Run, directory: Path, stage: Stage, fresh: bool = True) -> Report:
+    """Replace a folder's result by a complete one. Unless `fresh`, other formats of this design stay."""
+    protect_inputs(run.design.problem, directory)
+    with folder.new_result(directory) as building:
+        design = run.design if fresh else _carry_over(run.design, directory, building)
+        _write_design(design, building)
+        stage("finding the boundary")
+        part = part_of(design)
+        failures = _write_shapes(design, part, building, stage)
+        stage("validating")
+        found = audit(building, design, part, failures)
+        stage("writing the report")
+        _write_results(design, found, building)
+        _write_report(Run(design, run.frames), found, building)
+        if not found.report.passed and _passed(directory):
+            folder.keep_previous(building)
+    return found.report
+
+
+def validate_and_report(directory: Path, stage: Stage, overrides: Iterable[str]) -> Report:
+    """Validate a folder again and renew its report. The design and its exports stay as they are."""
+    folder.finish_pending(directory)
+    design = with_overrides(load_design(directory / "design.json"), overrides)
+    model_of(design.problem).check()
+    stage("validating")
+    found = audit(directory, design, part_of(design))
+    stage("writing the report")
+    with folder.new_result(directory) as building:
+        for path in folder.result_files(directory):
+            shutil.copy2(path, building / path.name)
+        _write_report(Run(design, []), found, building)
+    return found.report

@@ -1,0 +1,1 @@
+"""From a problem to the Gaussians of its best design."""

@@ -1,0 +1,104 @@
+"""One design on the analysis grid: its densities, its displacements, and the way back to its parameters."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.fea.solver import Solver
+from getcad.gaussians import field
+from getcad.gaussians.ensemble import Ensemble
+from getcad.optimization.projection import CellProjection, NodalProjection, Projection
+from getcad.problem.model import Model
+from getcad.problem.reduction import design_mirrors, reduce
+
+SOLVER_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """How the field becomes stiffness."""
+
+    void: float
+    """The stiffness of empty space, relative to the material's."""
+    softening: float
+    """Stiffness is fill - softening·fill·(1 - fill), so features finer than an element do not pay."""
+
+
+class Analysis:
+    """The grid that is analysed: the whole domain, or the part of it that symmetry leaves."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.is_paper = model.problem.optimize.scheme == "paper"
+        self.scheme = Scheme(1e-3, 0.0) if self.is_paper else Scheme(1e-6, 0.35)
+        whole = model.conditions()
+        self.conditions, self.halved = reduce(whole, model.mirrors.axes)
+        self.mirrors = model.mirrors if self.is_paper else design_mirrors(model, whole)
+        self.copies = 2 ** len(self.halved)
+        self.grid = self.conditions.grid
+        space = model.space
+        allowed = space.allowed.coverage(self.grid)
+        self.kept = space.kept.coverage(self.grid) if space.kept else np.zeros(self.grid.shape)
+        self.free = np.maximum(allowed - self.kept, 0)
+        self.void = self.scheme.void * (np.ones_like(allowed) if self.is_paper else np.ceil(allowed))
+        self.cell_share = self.copies * self.grid.cell_volume / space.domain.measure
+        self.solver = Solver(self.grid, model.material.poisson_ratio, self.conditions.restraints)
+        self.tolerance = SOLVER_TOLERANCE
+        self.carried: dict[str, Array] = {}
+        """What the run keeps between iterations, by name. Each solve starts from its last solution."""
+
+    def projection(self, epsilon: float) -> Projection:
+        threshold = self.model.problem.gaussians.threshold
+        return NodalProjection(threshold, epsilon) if self.is_paper else CellProjection(threshold, epsilon)
+
+    def solve(self, name: str, force: Array) -> Array:
+        """The displacement at unit modulus, for the stiffness set last."""
+        self.carried[name] = self.solver.solve(force, self.tolerance, self.carried.get(name))
+        return self.carried[name]
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """Everything that follows from one ensemble. Each part is computed when first asked for."""
+
+    analysis: Analysis
+    ensemble: Ensemble
+    epsilon: float
+
+    @cached_property
+    def field(self) -> Array:
+        return field.sample(self.ensemble, self.analysis.grid)
+
+    @cached_property
+    def fill(self) -> Array:
+        """The share of each element's free space that the Gaussians fill."""
+        return self.analysis.projection(self.epsilon).fill(self.field)
+
+    @cached_property
+    def density(self) -> Array:
+        return self.analysis.kept + self.analysis.free * self.fill
+
+    @cached_property
+    def stiffness(self) -> Array:
+        analysis = self.analysis
+        solid = self.density - self.analysis.scheme.softening * analysis.free * self.fill * (1 - self.fill)
+        return analysis.void + (1 - analysis.scheme.void) * solid
+
+    @cached_property
+    def stiffness_slope(self) -> Array:
+        """The derivative of `stiffness` by `fill`."""
+        scheme = self.analysis.scheme
+        return (1 - scheme.void) * self.analysis.free * (1 - self.analysis.scheme.softening * (1 - 2 * self.fill))
+
+    @cached_property
+    def displacements(self) -> list[Array]:
+        """For each load case, at unit modulus."""
+        self.analysis.solver.set_stiffness(self.stiffness)
+        return [self.analysis.solve(f"case{i}", force) for i, force in enumerate(self.analysis.conditions.forces)]
+
+    def by_parameters(self, by_fill: Array) -> Array:
+        """Turn a gradient by `fill` into one by the ensemble's parameters."""
+        by_field = self.analysis.projection(self.epsilon).pull_back(self.field, by_fill)
+        return field.sample_gradient(self.ensemble, self.analysis.grid, by_field)

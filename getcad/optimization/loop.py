@@ -1,0 +1,142 @@
+"""The optimization loop."""
+
+import time
+
+import numpy as np
+from scipy.optimize import brentq
+
+from getcad.compiled import Array, threads_for
+from getcad.design import Design, Optimization
+from getcad.gaussians.ensemble import Ensemble
+from getcad.gaussians.layout import initial_ensemble
+from getcad.optimization import growth, mma, pruning, responses
+from getcad.optimization.analysis import Analysis, Iterate
+from getcad.optimization.goal import Evaluation, Goal
+from getcad.optimization.knobs import K
+from getcad.optimization.schedule import Schedule
+from getcad.optimization.state import State
+from getcad.optimization.variables import Variables
+from getcad.problem.model import Model
+
+_SETTINGS = mma.Settings(nearest=K("AMIN",.01),widen=K("AW",1.15),narrow=K("AN",.7))
+_STEADY_ITERATIONS, _STEADY_CHANGE, _FEASIBLE = 10, 3e-4, 2e-3
+_ADAPT_EVERY = int(K("EVERY", 10))
+_GROWN = {2: int(K("GROWN", 96)), 3: 128}
+"""How many Gaussians, mirror images included, an adaptive run may grow to from a smaller start."""
+_FRAMES = 24
+
+
+class Optimizer:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.analysis, self.variables = Analysis(model), Variables(model)
+        self.mirrors = self.analysis.mirrors
+        self.goal, self.schedule = Goal(self.analysis), Schedule(model.problem)
+
+    def iterate(self, x: Array, iteration: int) -> Iterate:
+        schedule = self.schedule
+        return Iterate(self.analysis, self.mirrors.unfold(x), schedule.epsilon(iteration))
+
+    def start(self) -> State:
+        """The layout's crossed Gaussians, as wide as the volume allows."""
+        model, variables, settings = self.model, self.variables, self.model.problem.gaussians
+        room = model.space.free.coverage(model.grid)
+        ensemble = initial_ensemble(model.grid, room, model.layout, self.mirrors, variables.flat_axis)
+        across = ensemble.sigmas < 1.01 * ensemble.sigmas.min(axis=1, keepdims=True)
+        shake = 3 * np.random.default_rng(settings.seed).normal(size=ensemble.parameters.shape) * bool(settings.seed)
+
+        def widened(factor: float) -> Array:
+            return variables.moved(ensemble.scaled(np.where(across, factor, 1)), shake).parameters
+
+        def excess(factor: float) -> float:
+            volume = responses.volume_fraction(self.iterate(widened(factor), 0)).value
+            return volume - (model.problem.optimize.volume_fraction or 0.6 * room.mean())
+
+        # Thinner than this, a start falls apart on the grid or dies at once; the constraint thins it later.
+        low, high = 0.8 * model.grid.cell_size / np.median(ensemble.sigmas.min(axis=1)), 8.0
+        factor = low if excess(low) >= 0 or low >= high else high if excess(high) <= 0 else brentq(excess, low, high, xtol=1e-3)
+        x = widened(factor)
+        grown = _GROWN[model.dim] // len(self.mirrors.signs) if settings.adaptive else 0
+        return State(x, mma.Memory.fresh(x.shape, _SETTINGS), max(len(x), grown))
+
+    def advance(self, state: State) -> None:
+        """Evaluate state.x and, unless that ends the run, move it."""
+        self.analysis.carried = state.carried
+        with threads_for(self.analysis.grid.node_count):
+            times = [time.perf_counter()]
+            iterate = self.iterate(state.x, state.iteration)
+            _ = iterate.stiffness
+            times.append(time.perf_counter())
+            _ = iterate.displacements
+            times.append(time.perf_counter())
+            evaluation = self.goal.evaluate(iterate)
+            values = np.array([response.value for response in evaluation.responses])
+            own = Ensemble.from_parameters(state.x)
+            gradients = [self.variables.gradient(own, self.mirrors.fold(r.gradient(iterate))) for r in evaluation.responses]
+            times.append(time.perf_counter())
+            self._judge(state, iterate, evaluation)
+            if not state.finished:
+                bounds = self.variables.bounds(own)
+                step, state.memory = mma.step(*bounds, values, np.array(gradients), state.memory, _SETTINGS)
+                state.x = self.variables.moved(own, step).parameters
+                self._renew(state, iterate, evaluation, own.parameters)
+            times.append(time.perf_counter())
+        parts = dict(zip(("field_seconds", "fea_seconds", "gradient_seconds", "update_seconds"), np.diff(times)))
+        state.record(seconds=times[-1] - times[0], **parts)
+
+    def design(self, state: State) -> Design:
+        """The best design of a finished run."""
+        model, analysis = self.model, self.analysis
+        analysis.carried = dict(state.carried)
+        iterate = self.iterate(state.x if state.best is None else state.best, self.schedule.ramp)
+        with threads_for(analysis.grid.node_count):
+            figures = self.goal.evaluate(iterate).figures
+            energies = [analysis.solver.energies(moved, moved) for moved in iterate.displacements]
+        regular = model.regular_cells[tuple(map(slice, analysis.grid.shape))] * iterate.stiffness
+        summary = Optimization(
+            iterations=state.iteration,
+            converged=state.converged,
+            objective=figures["objective"],
+            volume_fraction=figures["volume_fraction"],
+            regular_compliance=float(np.vdot(np.tensordot(model.case_weights, energies, 1), regular)) * analysis.copies / model.modulus,
+        )
+        ensemble, history = iterate.ensemble, {name: np.array(column) for name, column in state.history.items()}
+        threshold = model.problem.gaussians.threshold
+        return Design(model.resolved(), threshold, ensemble.means, ensemble.sigmas, ensemble.angles, summary, history)
+
+    def _judge(self, state: State, iterate: Iterate, evaluation: Evaluation) -> None:
+        """Record the iteration, remember it if it is the best, and decide whether to stop."""
+        last = self.model.problem.optimize.max_iterations
+        if state.iteration % max(last // _FRAMES, 1) == 0:
+            state.frames.append(iterate.ensemble.parameters)
+        violation = max([0.0] + [response.value for response in evaluation.responses[1:]])
+        merit = evaluation.merit + 3 * violation
+        if state.iteration >= self.schedule.ramp and merit < state.best_merit:
+            state.best, state.best_merit = state.x, merit
+        row = {"violation": violation, "gaussians": len(iterate.ensemble), "epsilon": iterate.epsilon}
+        state.record(iteration=state.iteration + 1, **evaluation.figures, **row)
+        recent = np.array(state.history["objective"][self.schedule.ramp :][-_STEADY_ITERATIONS:])
+        steady = len(recent) == _STEADY_ITERATIONS and np.ptp(recent) <= _STEADY_CHANGE * abs(recent[-1])
+        state.converged = bool(steady and violation <= _FEASIBLE)
+        state.finished = state.converged or state.iteration >= last
+
+    def _renew(self, state: State, iterate: Iterate, evaluation: Evaluation, evaluated: Array) -> None:
+        """Deactivate Gaussians and, in an adaptive run, make new ones."""
+        variables, settings, flat = self.variables, self.model.problem.gaussians, self.variables.flat_axis
+        dead, added = pruning.degenerate(self.analysis, Ensemble.from_parameters(state.x)), state.x[:0]
+        if not self.analysis.is_paper and state.iteration % _ADAPT_EVERY == 0 and self.schedule.progress(state.iteration) > K("P0", 0.1):
+            worth = evaluation.worth
+            dead |= pruning.idle(iterate, evaluated, worth)
+            if settings.adaptive is not False and self.schedule.progress(state.iteration) < K("P1", 0.8):
+                own = Ensemble.from_parameters(state.x)
+                twins, added = growth.mergers(own, settings.threshold)
+                dead[twins] = True
+                room = min(state.budget - np.count_nonzero(~dead) - len(added), max(4, int(len(own) * K("RATE", .3))))
+                random = np.random.default_rng([settings.seed, state.iteration])
+                bars = growth.bridging_bars(iterate, int(np.ceil(room * K("BARS", .5))) if settings.adaptive else 0, flat, random)
+                split = growth.most_strained(iterate, own, worth, room - len(bars), flat)
+                split = split[~dead[split]]
+                dead[split] = True
+                added = np.vstack([added, bars, growth.halves(Ensemble.from_parameters(own.parameters[split]), flat)])
+        if len(added) or not dead.all():
+            state.replace_rows(~dead, added, _SETTINGS)

@@ -1,0 +1,1 @@
+"""The problem file, and what it means on a grid."""

@@ -1,0 +1,48 @@
+"""Whether a circle or cylinder matches a hole of the domain."""
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.problem.schema import Where
+from getcad.shapes.body import Body, facet_normals, split_facets
+
+_RADIUS_SLACK = 0.05
+_LEAST_TURN = 0.2
+"""The share of a full turn that a wall must cover: a quarter model keeps a quarter of a hole."""
+
+
+def axis_of(where: Where, body: Body) -> tuple[Array, Array, float] | None:
+    """Start, end and radius of a round place. In 2D both ends are the centre."""
+    if where.cylinder:
+        return np.array(where.cylinder.start), np.array(where.cylinder.end), where.cylinder.radius
+    if not where.circle:
+        return None
+    start, end = body.bounds.copy()
+    start[:2] = end[:2] = where.circle.center
+    return start, end, where.circle.radius
+
+
+def wall_facets(where: Where, body: Body, step: float) -> Array | None:
+    """The facets of the hole's wall that a place matches, if it matches one."""
+    if (found := axis_of(where, body)) is None:
+        return None
+    start, end, radius = found
+    length = float(np.linalg.norm(end - start))
+    axis = (end - start) / (length or 1)
+
+    def radial(points: Array) -> Array:
+        return points - start - ((points - start) @ axis)[..., None] * axis
+
+    facets = body.facets
+    normals, outward = facet_normals(facets), radial(facets.mean(axis=1))
+    on_radius = (np.abs(np.linalg.norm(radial(facets), axis=2) / radius - 1) <= _RADIUS_SLACK).all(axis=1)
+    facing = -(normals * outward).sum(axis=1) > 0.8 * radius * np.linalg.norm(normals, axis=1)
+    wall = split_facets(facets[on_radius & facing], 2 * step)
+    along = (wall.mean(axis=1) - start) @ axis
+    wall = wall[(along >= 0) & (along <= length)]
+    if not len(wall):
+        return None
+    directions = radial(wall.mean(axis=1))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    farthest = directions[(directions @ directions[0]).argmin()]
+    return wall if (directions @ farthest).min() < np.cos(2 * np.pi * _LEAST_TURN) else None

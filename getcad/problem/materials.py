@@ -1,0 +1,61 @@
+"""Typical room-temperature properties of common materials. docs/problem-file.md gives their sources."""
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from getcad.problem.messages import suggestion
+from getcad.problem.units import UnitSystem
+
+if TYPE_CHECKING:
+    from getcad.problem.schema import Material
+
+
+@dataclass(frozen=True)
+class Properties:
+    young_modulus: float
+    poisson_ratio: float
+    density: float | None
+    """kg/m³"""
+    yield_strength: float | None
+
+
+# Stresses in pascals. The words after the first are other names for the same row.
+_TABLE = {
+    "Al-6061-T6 6061-T6 6061 aluminium aluminum": Properties(68.9e9, 0.33, 2700, 276e6),
+    "Ti-6Al-4V Ti64 titanium": Properties(114e9, 0.33, 4430, 830e6),
+    "S235 steel": Properties(210e9, 0.3, 7800, 235e6),
+    "S355": Properties(210e9, 0.3, 7800, 355e6),
+    "X5CrNi18-10 304 stainless": Properties(200e9, 0.3, 7800, 210e6),
+    "PLA": Properties(3.64e9, 0.36, 1240, 35.9e6),
+    "ABS": Properties(2.3e9, 0.37, 1060, 44.1e6),
+    "PA6 nylon": Properties(2.93e9, 0.39, 1150, 70.5e6),
+}
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).lower()
+
+
+def find(name: str | None) -> Properties:
+    known = [names.split()[0] for names in _TABLE]
+    if name is None:
+        raise ValueError(f"give young_modulus, or a name from {', '.join(known)}")
+    for names, properties in _TABLE.items():
+        if _letters(name) in map(_letters, names.split()):
+            return properties
+    raise ValueError(f'"{name}" is not in the table; give young_modulus, or {suggestion(name, known)}')
+
+
+def resolve(material: "Material", system: UnitSystem) -> Properties:
+    """The properties in the problem's units. A name outside the table is only a label."""
+    try:
+        row = find(material.name)
+    except ValueError:
+        row = Properties(0, 0.3, None, None)
+    return Properties(
+        material.young_modulus or row.young_modulus / system.pascals,
+        row.poisson_ratio if material.poisson_ratio is None else material.poisson_ratio,
+        material.density or row.density,
+        material.yield_strength or (row.yield_strength and row.yield_strength / system.pascals),
+    )

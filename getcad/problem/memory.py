@@ -1,0 +1,55 @@
+"""How much memory a run needs, and whether it fits."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import psutil
+
+from getcad.errors import InputError
+from getcad.problem import limits
+
+if TYPE_CHECKING:
+    from getcad.problem.model import Model
+
+# Rounded up from the peaks that pipelines/speed.py prints.
+_LIBRARIES = 0.8e9
+_OPTIMIZATION_PER_ELEMENT = {2: 700, 3: 800}
+_VALIDATION_PER_ELEMENT = {2: 400, 3: 550}
+_PER_ELEMENT_AND_CASE = 80
+
+
+def _arrays(model: "Model") -> tuple[float, float]:
+    cases = _PER_ELEMENT_AND_CASE * len(model.cases)
+    return (
+        math.prod(model.grid.shape) * (_OPTIMIZATION_PER_ELEMENT[model.dim] + cases),
+        math.prod(model.validation_grid.shape) * (_VALIDATION_PER_ELEMENT[model.dim] + cases),
+    )
+
+
+def needed_bytes(model: "Model") -> float:
+    """The peak of a whole run, on the safe side."""
+    return _LIBRARIES + max(_arrays(model))
+
+
+def available_bytes() -> float:
+    """The machine's memory, or a container's limit if that is lower."""
+    total = psutil.virtual_memory().total
+    for path in (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")):
+        if path.exists() and (text := path.read_text().strip()).isdigit():
+            total = min(total, int(text))
+    return total
+
+
+def check_memory(model: "Model") -> None:
+    optimization, validation = _arrays(model)
+    own = model.problem.validate.elements and validation > optimization
+    key, grid = ("validate.elements", model.validation_grid) if own else ("domain.elements", model.grid)
+    count, room = math.prod(grid.shape), available_bytes()
+    excess = max(max(optimization, validation) / max(room - _LIBRARIES, 1e8), count / limits.ELEMENTS)
+    if excess > 1:
+        fits = [max(int(n / (1.1 * excess) ** (1 / model.dim)) // 2 * 2, 2) for n in grid.shape]
+        raise InputError(
+            f"{key}: {count:,} elements need about {needed_bytes(model) / 1e9:,.1f} GB of memory; there are "
+            f"{room / 1e9:.1f} GB, and the limit is {limits.ELEMENTS:,} elements. elements = {fits} would fit"
+        )

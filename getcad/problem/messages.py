@@ -1,0 +1,81 @@
+"""The schema library's errors, in the words of a problem file."""
+
+import dataclasses
+import difflib
+import re
+import typing
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+_PLAIN = {
+    "tuple_type": "must be a list in square brackets",
+    "dataclass_type": "must be a table of keys",
+    "dict_type": "must be a table of keys",
+    "finite_number": "must be a finite number",
+    "string_type": "must be text in quotes",
+}
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    known = list(known)
+    near = difflib.get_close_matches(word, known, 1) or [name for name in known if word in name.split("_")]
+    return f'did you mean "{near[0]}"?' if near else f"choose from {', '.join(known)}"
+
+
+def _tables_in(annotation: Any) -> Iterator[Any]:
+    if dataclasses.is_dataclass(annotation):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        if not isinstance(argument, str):
+            yield from _tables_in(argument)
+
+
+def _keys(table: Any) -> dict[str, Any]:
+    """Each key of a table, with the table that it holds, if any."""
+    return {key.name: next(_tables_in(key.type), None) for key in dataclasses.fields(table)}
+
+
+def _unknown_key(root: Any, location: tuple[Any, ...]) -> str:
+    table, word = root, str(location[-1])
+    for step in location[:-1]:
+        table = _keys(table)[step] if isinstance(step, str) else table
+    if word in _keys(root):
+        return "unknown key here; it belongs at the top of the file, before any table"
+    homes = [name for name, other in _keys(root).items() if other and word in _keys(other)]
+    return f"unknown key here; it belongs in [{homes[0]}]" if homes else f"unknown key; {suggestion(word, _keys(table))}"
+
+
+def _cause(root: Any, error: Mapping[str, Any]) -> str:
+    kind, given, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "unexpected_keyword_argument":
+        return _unknown_key(root, error["loc"])
+    if kind == "missing":
+        return "is missing; add it"
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']+)'", context["expected"])
+        return f'"{given}" is not known; {suggestion(str(given), choices)}'
+    if kind in ("too_short", "too_long"):
+        bound = f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
+        return f"needs {bound} entries, not {len(given)}"
+    if isinstance(given, float) and (given != given or abs(given) == float("inf")):
+        kind = "finite_number"
+    text = _PLAIN.get(kind) or error["msg"].replace("Input should", "must").replace("String should", "must")
+    return f"{text}, not {str(given)[:60]}"
+
+
+def explain(root: Any, failure: ValidationError) -> list[str]:
+    """One "key: cause" line for each mistake. Entries of lists are counted from 1."""
+    errors = failure.errors()
+    lines = []
+    for error in errors:
+        place = error["loc"]
+        deeper = any(other["loc"][: len(place)] == place and other["loc"] != place for other in errors)
+        if error["type"] == "too_short" and deeper:  # only an echo of an entry that failed
+            continue
+        key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
+        lines.append(f"{key or 'file'}: {_cause(root, error)}")
+    return lines

@@ -1,0 +1,166 @@
+"""A problem with its defaults filled in and its geometry built."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from getcad.gaussians.symmetry import Mirrors
+from getcad.grid import Grid, cells_to_nodes
+from getcad.problem import checks, materials, units
+from getcad.problem.actions import Action, actions_of
+from getcad.problem.conditions import Conditions, conditions_on
+from getcad.problem.schema import AXES, Problem
+from getcad.problem.space import Space, domain_of, space_of
+
+_DEFAULT_ELEMENTS = {2: 20_000, 3: 100_000}
+_DEFAULT_CELLS = {2: 24, 3: 16}
+_DEFAULT_TOLERANCE = {2: 1e-4, 3: 1e-3}
+_VALIDATION_REFINEMENT = {2: 5, 3: 2}
+
+
+class Model:
+    """Lengths, counts and loads here are those of the whole part, also for a half model."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.units = units.SYSTEMS[problem.units]
+        self.material = materials.resolve(problem.material, self.units)
+        self.cases = list(dict.fromkeys(load.case for load in problem.load))
+        domain = domain_of(problem)
+        self.dim = domain.bounds.shape[1]
+        checks.check_keys(problem, self.dim)
+        self.space: Space = space_of(problem, domain)
+        self.thickness = problem.domain.thickness or 1.0
+        """What turns the measure of a body into a volume: 1 in 3D."""
+
+    def _of_whole(self, counts: tuple[int, ...]) -> tuple[int, ...]:
+        doubled = [AXES.index(face[0]) for face in self.problem.domain.mirror]
+        return tuple(count * (2 if axis in doubled else 1) for axis, count in enumerate(counts))
+
+    def _of_half(self, counts: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(max(count // factor, 1) for count, factor in zip(counts, self._of_whole((1,) * self.dim)))
+
+    def _divisions(self, total: int) -> np.ndarray:
+        """Near-cubic cells along each axis, such that about `total` of them lie in the domain."""
+        size = self.space.size
+        total_in_box = total * size.prod() / self.space.allowed.measure
+        counts = size * (total_in_box / size.prod()) ** (1 / self.dim)
+        thin = counts < 1
+        if thin.any():
+            counts = np.where(thin, 1, size * (total_in_box / size[~thin].prod()) ** (1 / (~thin).sum()))
+        return counts
+
+    @cached_property
+    def grid(self) -> Grid:
+        domain, making = self.problem.domain, self.problem.manufacturing
+        if domain.elements:
+            shape = self._of_whole(domain.elements)
+        elif domain.element_size:
+            half = self.space.half or self.space
+            shape = self._of_whole(tuple(max(round(min(n, 1e12)), 1) for n in half.size / domain.element_size))
+        else:
+            counts = self._divisions(_DEFAULT_ELEMENTS[self.dim])
+            if sizes := [size for size in (making.min_member, making.min_hole) if size]:
+                counts = np.maximum(counts, np.minimum(4 * self.space.size / min(sizes), 1e12))
+            shape = tuple(2 * max(math.ceil(n / 2 - 0.25), 2) for n in counts)
+        return Grid.spanning(self.space.bounds[0], self.space.bounds[1], shape)
+
+    @cached_property
+    def validation_grid(self) -> Grid:
+        if elements := self.problem.validate.elements:
+            return Grid.spanning(self.grid.origin, self.grid.high, self._of_whole(elements))
+        affordable = int((4e6 / math.prod(self.grid.shape)) ** (1 / self.dim))
+        return self.grid.refined(max(2, min(_VALIDATION_REFINEMENT[self.dim], affordable)))
+
+    @cached_property
+    def layout(self) -> tuple[int, ...]:
+        given = self.problem.gaussians.layout
+        cells = tuple(max(round(n), 1) for n in self._divisions(_DEFAULT_CELLS[self.dim]))
+        return self._of_whole(given or self._of_half(cells))
+
+    @cached_property
+    def mirrors(self) -> Mirrors:
+        domain = self.problem.domain
+        axes = {AXES.index(name[0]) for name in (*domain.symmetry, *domain.mirror)}
+        return Mirrors(self.space.bounds.mean(axis=0), tuple(sorted(axes)))
+
+    @property
+    def modulus(self) -> float:
+        """The factor between the solver's unit stiffness and the problem's."""
+        return self.material.young_modulus * self.thickness
+
+    @property
+    def case_weights(self) -> np.ndarray:
+        return np.array([self.problem.optimize.case_weights.get(case, 1.0) for case in self.cases])
+
+    @property
+    def tolerance(self) -> float:
+        return self.problem.export.tolerance or _DEFAULT_TOLERANCE[self.dim] * self.space.diagonal
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        profile = ("dxf", "svg") if self.dim == 2 or self.problem.manufacturing.extrude else ()
+        default = (*profile, "stl", "step", *(("3mf", "vtu") if self.dim == 3 else ()))
+        chosen = tuple(dict.fromkeys(self.problem.export.formats or default))
+        return (*chosen, "stl") if set(chosen) <= {"vtu", "inp"} else chosen  # those two come from a shape's file
+
+    @property
+    def flat_axis(self) -> int | None:
+        """The axis along which a 3D part is extruded."""
+        extrude = self.problem.manufacturing.extrude
+        return AXES.index(extrude) if extrude else None
+
+    def actions_for(self, grid: Grid) -> list[Action]:
+        return actions_of(self.problem, self.space, float(grid.spacing.min()) / 2)
+
+    @cached_property
+    def actions(self) -> list[Action]:
+        return self.actions_for(self.grid)
+
+    def conditions(self) -> Conditions:
+        alive = cells_to_nodes(self.space.allowed.coverage(self.grid)) > 0
+        return conditions_on(self.grid, self.actions, self.cases, self.modulus, alive)
+
+    def near(self, points: np.ndarray, singular_only: bool) -> np.ndarray:
+        """Whether points are so close to an idealization that their stress says nothing of the real part.
+
+        That is within three elements of a load, spring or support at a point (or on a line, in 3D) and,
+        unless `singular_only`, within two of any support: a rigid clamp is singular where it ends.
+        """
+        found = np.zeros(len(points), bool)
+        for action in self.actions:
+            if action.patch.is_singular or (action.kind == "support" and not singular_only):
+                reach = (3 if action.patch.is_singular else 2) * self.grid.cell_size
+                low, high = action.patch.points.min(axis=0) - reach, action.patch.points.max(axis=0) + reach
+                close = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1) & ~found)
+                found[close] = KDTree(action.patch.points).query(points[close], distance_upper_bound=reach)[0] < reach
+        return found
+
+    @cached_property
+    def regular_cells(self) -> np.ndarray:
+        """The cells of `grid` that lie away from singular points."""
+        return ~self.near(self.grid.centres().positions(), singular_only=True).reshape(self.grid.shape)
+
+    def check(self) -> None:
+        """Raise InputError for anything that would make a run meaningless or impossible."""
+        checks.check_model(self)
+
+    def resolved(self) -> Problem:
+        """The problem with the defaults that shape the design written out."""
+        problem = self.problem
+        domain = replace(problem.domain, elements=self._of_half(self.grid.shape), element_size=None)
+        gaussians = replace(problem.gaussians, layout=self._of_half(self.layout))
+        return replace(problem, domain=domain, gaussians=gaussians, material=replace(problem.material, **vars(self.material)))
+
+
+_latest: list[Model] = []
+
+
+def model_of(problem: Problem) -> Model:
+    """The model of a problem. The latest is kept, since every stage asks for it and CAD files load slowly."""
+    model = next((model for model in _latest if model.problem is problem), None) or Model(problem)
+    _latest[:] = [model]
+    return model

@@ -1,0 +1,161 @@
+"""A place where a load, support or spring acts, as weighted points that suit any grid."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from getcad.compiled import Array
+from getcad.errors import InputError
+from getcad.grid import Grid
+from getcad.problem.holes import wall_facets
+from getcad.problem.regions import body_of
+from getcad.problem.schema import AXES, Problem, Where
+from getcad.problem.space import Space
+from getcad.shapes.body import Body, facet_normals, split_facets
+
+_SLACK = 2e-4
+"""How far outside the domain a place may be, relative to the diagonal: drawings round their coordinates."""
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    points: Array
+    weights: Array
+    """The length, area or volume that each point stands for."""
+    order: int
+    """0 for a point, 1 for a line, 2 for a surface, 3 for a volume."""
+    normals: Array | None = None
+    """Out of the material, if the patch lies on the boundary."""
+
+    @property
+    def shares(self) -> Array:
+        return self.weights / self.weights.sum()
+
+    @property
+    def is_singular(self) -> bool:
+        """Elasticity has no finite displacement under a point, nor under a line in 3D."""
+        return self.order < self.points.shape[1] - 1
+
+    def subset(self, keep: Array) -> "Patch":
+        return Patch(self.points[keep], self.weights[keep], self.order, None if self.normals is None else self.normals[keep])
+
+    def mirrored(self, axis: int, at: float) -> "Patch":
+        sign = 1 - 2 * np.eye(self.points.shape[1])[axis]
+        normals = None if self.normals is None else self.normals * sign
+        return replace(self, points=self.points * sign + (1 - sign) * at, normals=normals)
+
+
+def _lattice(origin: Array, edges: Array, step: float) -> tuple[Array, Array]:
+    """Midpoints and sizes of the cells of a parallelepiped with 0 to 3 edges."""
+    lengths = np.linalg.norm(edges, axis=1)
+    points = origin[None]
+    for edge, length in zip(edges, lengths):
+        count = 2 * int(np.ceil(length / step / 2 - 1e-6)) or 2
+        points = (points[:, None] + ((np.arange(count) + 0.5) / count)[:, None] * edge).reshape(-1, len(origin))
+    return points, np.full(len(points), lengths.prod() / len(points))
+
+
+def _flat(points: Array, weights: Array, edges: Array, space: Space) -> Patch:
+    """The points that lie in the space. They get normals if material is on one side only."""
+    slack = _SLACK * space.diagonal
+    patch = Patch(points, weights, len(edges)).subset(space.allowed.touches(points, slack))
+    if patch.order != space.dim - 1 or not len(patch.points):
+        return patch
+    normal = facet_normals(np.vstack([np.zeros(space.dim), edges])[None])[0]
+    normal /= np.linalg.norm(normal)
+    ahead, behind = (space.allowed.contains(patch.points + side * 2 * slack * normal) for side in (1, -1))
+    outward = behind.astype(float) - ahead
+    return replace(patch, normals=outward[:, None] * normal) if outward.any() else patch
+
+
+def _flat_polygon(key: str, corners: Array, space: Space, step: float) -> Patch:
+    centre = corners.mean(axis=0)
+    _, spread, axes = np.linalg.svd(corners - centre)
+    outline = shapely.Polygon((corners - centre) @ axes[:2].T)
+    if spread[2] > 1e-4 * spread[0] or not outline.is_valid:
+        raise InputError(f"{key}: the polygon is not flat or crosses itself; list coplanar corners in order")
+    low, high = np.reshape(outline.bounds, (2, 2))
+    local, weights = _lattice(low, np.diag(high - low), min(step, (high - low).min() / 16))
+    inside = shapely.contains_xy(outline, *local.T)
+    weights = weights[inside] * outline.area / weights[inside].sum()
+    return _flat(centre + local[inside] @ axes[:2], weights, axes[:2], space)
+
+
+def boundary_patch(facets: Array, step: float) -> Patch:
+    facets = split_facets(facets, step * (facets.shape[1] - 1))
+    normals = facet_normals(facets)
+    sizes = np.linalg.norm(normals, axis=1)
+    real = sizes > 0
+    return Patch(facets[real].mean(axis=1), sizes[real], facets.shape[1] - 1, normals[real] / sizes[real, None])
+
+
+def _in_body(body: Body, space: Space, step: float, on_boundary: bool) -> Patch:
+    """The volume that a body shares with the space; or the space's boundary in it, if that is all."""
+    shared, slack = body & space.allowed, _SLACK * space.diagonal
+    if not on_boundary and shared.measure > slack * np.linalg.norm(facet_normals(shared.facets), axis=1).sum():
+        low, high = shared.bounds
+        grid = Grid.spanning(low, high, tuple(np.maximum(np.ceil((high - low) / (1.5 * step)), 4).astype(int)))
+        shares = shared.coverage(grid).ravel()
+        cells = np.flatnonzero(shares)
+        return Patch(grid.centres().positions(cells), shares[cells] * grid.cell_volume, space.dim)
+    facets, (low, high) = space.allowed.facets, body.bounds
+    near = ((facets.max(axis=1) >= low - slack) & (facets.min(axis=1) <= high + slack)).all(axis=1)
+    patch = boundary_patch(facets[near], step)
+    return patch.subset(body.touches(patch.points, slack))
+
+
+def _sample(key: str, where: Where, problem: Problem, space: Space, step: float, on_boundary: bool) -> Patch:
+    if where.point or where.line:
+        ends = np.array(where.line or [where.point])
+        outside = (ends < space.bounds[0] - _SLACK * space.diagonal) | (ends > space.bounds[1] + _SLACK * space.diagonal)
+        if where.point and outside.any():
+            axis = int(outside.argmax())
+            text = ", ".join(f"{value:g}" for value in where.point)
+            raise InputError(f"{key}: point [{text}] is outside the domain ({space.extent_text().split(', ')[axis]})")
+        edges = np.diff(ends, axis=0)
+        edges = edges[edges.any(axis=1)]
+        return _flat(*_lattice(ends[0], edges, step), edges, space)
+    if where.face or where.box:
+        low, high = space.bounds.copy()
+        if where.face:
+            axis = AXES.index(where.face[0])
+            low[axis] = high[axis] = space.bounds[int(where.face.endswith("max")), axis]
+        elif where.box:
+            low, high = np.maximum(low, np.min(where.box, axis=0)), np.minimum(high, np.max(where.box, axis=0))
+        if (high < low - _SLACK * space.diagonal).any():
+            return Patch(np.zeros((0, space.dim)), np.zeros(0), 0)
+        edges = np.diag(high - low)[high - low > _SLACK * space.diagonal]
+        if len(edges) < space.dim:
+            return _flat(*_lattice(low, edges, step), edges, space)
+    if where.polygon and len(where.polygon[0]) == 3:
+        return _flat_polygon(key, np.array(where.polygon), space, step)
+    wall = wall_facets(where, space.allowed, step)
+    if wall is not None:
+        return boundary_patch(wall, step)
+    return _in_body(body_of(key, where, problem, space.bounds), space, step, on_boundary)
+
+
+def select(key: str, where: Where, problem: Problem, space: Space, step: float, on_boundary: bool = False) -> Patch:
+    """Points about `step` apart on a place. With `on_boundary`, a volume selects the boundary inside it."""
+    patch = _sample(key, where, problem, space, step, on_boundary)
+    if not len(patch.points):
+        raise InputError(f"{key}: selects nothing, it lies in a void or outside the domain ({space.extent_text()})")
+    return patch
+
+
+def footprint(patch: Patch, body: Body, radius: float, slack: float) -> tuple[Array, Array]:
+    """Spread each point over the material within a radius: the new points, and the index of their source.
+
+    Offsets are taken in opposite pairs, which keeps the line of action. A corner has no such pair.
+    """
+    dim = patch.points.shape[1]
+    offsets = np.array(list(itertools.product(np.linspace(-1, 1, 5), repeat=dim)))
+    offsets = offsets[np.linalg.norm(offsets, axis=1) <= 1] * radius
+    points = patch.points[:, None] + offsets
+    inside = body.touches(points.reshape(-1, dim), slack).reshape(points.shape[:2])
+    inside[:, len(offsets) // 2] = True
+    paired = inside & inside[:, ::-1]
+    source, offset = np.nonzero(np.where(paired.sum(axis=1, keepdims=True) > 4 * patch.order + 1, paired, inside))
+    return points[source, offset], source

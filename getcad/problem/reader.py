@@ -1,0 +1,122 @@
+"""From a TOML file, or the same keys as a dict, to a checked Problem."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from getcad.errors import InputError
+from getcad.problem import limits
+from getcad.problem.messages import explain
+from getcad.problem.model import model_of
+from getcad.problem.schema import Problem
+from getcad.problem.text import decode, line_of, parse_toml, read_bytes
+
+_ADAPTER = TypeAdapter(Problem)
+_RIVALS = {"elements": "element_size", "element_size": "elements", "size": "file", "file": "size"}
+
+
+def problem_from_dict(data: Any) -> Problem:
+    try:
+        return _ADAPTER.validate_python(data)
+    except ValidationError as failure:
+        raise InputError("\n".join(explain(Problem, failure))) from None
+
+
+def problem_to_dict(problem: Problem, defaults: bool = True) -> dict[str, Any]:
+    return _ADAPTER.dump_python(problem, mode="json", exclude_none=True, exclude_defaults=not defaults)
+
+
+def json_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_ADAPTER.json_schema()}
+
+
+def map_files(value: Any, change: Callable[[str], str]) -> Any:
+    """A copy of a problem's keys with each geometry file's name changed."""
+    if isinstance(value, list):
+        return [map_files(item, change) for item in value]
+    if isinstance(value, dict):
+        return {k: change(v) if k == "file" and isinstance(v, str) else map_files(v, change) for k, v in value.items()}
+    return value
+
+
+def locate(name: str, folder: Path) -> Path:
+    """A path written on any system: either slash, and any letter case if only one file fits."""
+    path = Path(folder, name.replace("\\", "/").replace("\0", "")).absolute()
+    found = Path(path.anchor)
+    try:
+        for part in path.parts[1:]:
+            if not (found / part).exists():
+                (part,) = (entry.name for entry in found.iterdir() if entry.name.casefold() == part.casefold())
+            found /= part
+    except (OSError, ValueError):
+        return path
+    return found
+
+
+def set_key(data: dict[str, Any], key: str, value: Any) -> None:
+    """Set a key such as "optimize.max_iterations" or "load[1].force"."""
+    steps = re.findall(r"[^.\[\]\s]+", key.lower())
+    holder: Any = data
+    try:
+        for position, step in enumerate(steps, 1):
+            if isinstance(holder, list) and not step.isdigit() and len(holder) == 1:
+                holder = holder[0]
+            if isinstance(holder, list) and not (step.isdigit() and 1 <= int(step) <= len(holder)):
+                raise InputError(f"{key}: choose an entry from 1 to {len(holder)}, as in {steps[position - 2]}[1]")
+            index = int(step) - 1 if isinstance(holder, list) else step
+            if position == len(steps):
+                holder[index] = value
+            else:
+                holder = holder[index] if isinstance(holder, list) else holder.setdefault(index, {})
+    except (AttributeError, TypeError):
+        raise InputError(f"{key}: {steps[position - 2]} is a single value and has no keys") from None
+    if len(steps) == 2 and steps[0] == "domain":
+        holder.pop(_RIVALS.get(steps[1]), None)
+
+
+def apply_overrides(data: dict[str, Any], overrides: Iterable[str]) -> None:
+    """Apply "key=value" texts. A value is read as TOML, or else as plain text."""
+    for override in overrides:
+        key, equals, text = override.partition("=")
+        if not equals or not key.strip(".[] "):
+            raise InputError(f"--set {override}: write KEY=VALUE, as in --set optimize.max_iterations=50")
+        try:
+            value = parse_toml(f"value = {text}", "--set")["value"]
+        except InputError:
+            value = text.strip()
+        set_key(data, key, text.strip() if key.strip() == "name" and not isinstance(value, str) else value)
+
+
+@contextmanager
+def _with_lines(path: Path, text: str) -> Iterator[None]:
+    """Put the file and line before each "key: cause" of an error."""
+    try:
+        yield
+    except InputError as error:
+        lines = []
+        for line in str(error).split("\n"):
+            number = line_of(text, line.partition(":")[0])
+            lines.append(line if line.startswith(" ") else f"{path}{f', line {number}' if number else ''}: {line}")
+        raise InputError("\n".join(lines)) from None
+
+
+def read_keys(path: Path) -> tuple[dict[str, Any], str]:
+    """The keys of a TOML file, and its text."""
+    text = decode(read_bytes(path, limits.PROBLEM_BYTES), path)
+    return parse_toml(text, path), text
+
+
+def load_problem(path: str | Path, overrides: Iterable[str] = ()) -> Problem:
+    """Read and check a problem file. Each override is a "key=value" text, as for `--set`."""
+    path = Path(path)
+    data, text = read_keys(path)
+    apply_overrides(data, overrides)
+    data = map_files({"name": path.stem} | data, lambda name: str(locate(name, path.parent)))
+    with _with_lines(path, text):
+        problem = problem_from_dict(data)
+        model_of(problem).check()
+    return problem

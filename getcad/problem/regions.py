@@ -1,0 +1,66 @@
+"""The bodies that `where` describes."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from getcad.compiled import Array
+from getcad.errors import InputError
+from getcad.problem.schema import Problem, Where
+from getcad.readers import choose_piece, read_body
+from getcad.shapes.shadow import shadow
+from getcad.shapes.area import Area
+from getcad.shapes.body import Body
+from getcad.shapes.curves import polygon_loop
+from getcad.shapes.volume import Volume
+
+
+def box_body(low: Array, high: Array) -> Body:
+    return (Area if len(low) == 2 else Volume).box(low, high)
+
+
+def body_from_file(key: str, name: str, problem: Problem, is_domain: bool = False) -> Body:
+    """Read a geometry file in the problem's units."""
+    domain = problem.domain
+    try:
+        body = read_body(Path(name), problem.units, domain.file_units, domain.layer if is_domain else None)
+        return choose_piece(body, domain.outline) if is_domain else body
+    except InputError as error:
+        raise InputError(f"{key}: {Path(name).name}: {error}") from None
+
+
+def _planar_body(key: str, where: Where) -> Area:
+    if where.circle:
+        return Area.disc(np.array(where.circle.center), where.circle.radius)
+    points = np.array(where.polygon)
+    if points.shape[1] != 2:
+        raise InputError(f"{key}: a polygon with three coordinates has no volume; give x and y only")
+    if not shapely.Polygon(points).is_valid:
+        raise InputError(f"{key}: the polygon crosses itself or has no area; list its corners in order")
+    return Area.inside(polygon_loop(points))
+
+
+def body_of(key: str, where: Where, problem: Problem, bounds: Array) -> Body:
+    """The area or volume of a place, for a domain with the given corners."""
+    dim = bounds.shape[1]
+    if where.box:
+        low, high = np.sort(where.box, axis=0)
+        if (low == high).any():
+            raise InputError(f"{key}: the box is flat, so it selects nothing; give it a size along every axis")
+        return box_body(low, high)
+    if where.cylinder:
+        return Volume.cylinder(np.array(where.cylinder.start), np.array(where.cylinder.end), where.cylinder.radius)
+    if where.file:
+        body = body_from_file(key, where.file, problem)
+    elif where.circle or where.polygon:
+        body = _planar_body(key, where)
+    else:
+        raise InputError(f"{key}: a point, line or face has no volume; use a box, circle, cylinder, polygon or file")
+    if dim == 3 and isinstance(body, Area):
+        low, high = bounds[:, 2]
+        if where.circle:
+            start, end = (np.append(where.circle.center, z) for z in (2 * low - high, 2 * high - low))
+            return Volume.cylinder(start, end, where.circle.radius)
+        return Volume.prism(body, 2 * low - high, 2 * high - low)
+    return shadow(body, 2) if dim == 2 and isinstance(body, Volume) else body

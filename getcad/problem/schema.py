@@ -1,0 +1,312 @@
+"""The tables and keys of a problem file. Each docstring below a key is its help text in editors."""
+
+from collections.abc import Callable
+from dataclasses import field, fields
+from functools import partial
+from typing import Annotated, Any, Literal, Self, dataclass_transform
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic.dataclasses import dataclass
+
+from getcad.problem import limits, materials, units
+
+AXES = "xyz"
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(field,))
+def _table(cls: type) -> Any:
+    config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+    return dataclass(frozen=True, kw_only=True, config=config)(cls)
+
+
+def _quantity(kind: str) -> BeforeValidator:
+    return BeforeValidator(partial(units.convert, kind=kind), json_schema_input_type=float | str)
+
+
+def _word(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | dict) else value
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+_Word, _Listed, _Number = BeforeValidator(_word), BeforeValidator(_listed), BeforeValidator(_not_boolean)
+_Vector = Field(min_length=2, max_length=3)
+Real = Annotated[float, Field(gt=-limits.LARGEST_NUMBER, lt=limits.LARGEST_NUMBER)]
+Positive = Annotated[float, Field(gt=0, lt=limits.LARGEST_NUMBER)]
+Length = Annotated[Real, _quantity("length")]
+Size = Annotated[Positive, _quantity("length")]
+Strength = Annotated[Positive, _quantity("stress")]
+Point = Annotated[tuple[Length, ...], _Vector]
+Direction = Annotated[tuple[Real, ...], _Vector]
+Counts = Annotated[tuple[Annotated[int, Field(ge=1), _Number], ...], _Vector]
+Axis = Annotated[Literal["x", "y", "z"], _Word]
+Face = Annotated[Literal["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"], _Word]
+Format = Annotated[Literal["dxf", "svg", "stl", "3mf", "step", "vtu", "inp"], _Word]
+System = Annotated[Literal["mm", "m", "in"], _Word]
+CaseName = Annotated[str, Field(min_length=1, max_length=200), _Word]
+
+
+def _one_of(table: Any, *keys: str) -> None:
+    given = [key for key in keys if getattr(table, key) is not None]
+    if len(given) != 1:
+        found = f", not {' and '.join(given)} together" if given else ""
+        raise ValueError(f"give exactly one of {', '.join(keys)}{found}")
+
+
+@_table
+class Circle:
+    center: Annotated[tuple[Length, ...], Field(min_length=2, max_length=2)]
+    radius: Size
+
+
+@_table
+class Cylinder:
+    start: Point
+    end: Point
+    radius: Size
+
+
+@_table
+class Where:
+    """A place. Give exactly one key."""
+
+    point: Point | None = None
+    face: Face | None = None
+    """A side of the domain's bounding box."""
+    line: tuple[Point, Point] | None = None
+    box: tuple[Point, Point] | None = None
+    """Two opposite corners. It may be flat."""
+    circle: Circle | None = None
+    """A disc, or the wall of the hole that it matches. In 3D it runs through the domain along z."""
+    cylinder: Cylinder | None = None
+    """A cylinder, or the wall of the hole that it matches."""
+    polygon: Annotated[tuple[Point, ...], Field(min_length=3)] | None = None
+    """In 3D, corners with two coordinates run through the domain along z; with three they are a flat patch."""
+    file: str | None = None
+    """A DXF, STEP or STL file in the frame of the domain."""
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        _one_of(self, *(key.name for key in fields(self)))
+        return self
+
+
+@_table
+class Domain:
+    """The space that the part may fill."""
+
+    size: Annotated[tuple[Size, ...], _Vector] | None = None
+    """A box from the origin. Two numbers mean plane stress, three mean 3D."""
+    file: str | None = None
+    """A DXF, STEP or STL file, relative to the problem file."""
+    file_units: Annotated[Literal["mm", "cm", "m", "in", "ft"], _Word] | None = None
+    """The unit of DXF and STL files. Default: what the file states, or else the problem's."""
+    layer: str | None = None
+    """The DXF layer to read. Default: all visible layers."""
+    outline: Annotated[int, Field(ge=1), _Number] | None = None
+    """Which of several separate outlines or bodies to use, counted from the largest."""
+    thickness: Size | None = None
+    """2D only: the thickness of the sheet, and the depth of the STL and STEP."""
+    elements: Counts | None = None
+    """Elements along each axis of the whole domain."""
+    element_size: Size | None = None
+    symmetry: Annotated[tuple[Axis, ...], _Listed] = ()
+    """The design is mirror-symmetric about the mid-planes normal to these axes."""
+    mirror: Annotated[tuple[Face, ...], _Listed] = ()
+    """The problem describes the half on one side of these faces; the export is the whole part."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        _one_of(self, "size", "file")
+        if self.elements and self.element_size:
+            raise ValueError("give elements or element_size, not both")
+        if self.size and (self.layer or self.outline):
+            raise ValueError("layer and outline choose from a file; remove them, or give file instead of size")
+        return self
+
+
+@_table
+class Material:
+    """A linear, isotropic material. Keys given beside a name override the table's values."""
+
+    name: str | None = None
+    young_modulus: Strength | None = None
+    poisson_ratio: Annotated[float, Field(gt=-1, lt=0.5), _Number] | None = None
+    """Default 0.3."""
+    density: Annotated[Positive, _quantity("density"), AfterValidator(units.density_in_si)] | None = None
+    """In kg/m³, or with a unit."""
+    yield_strength: Strength | None = None
+
+    @model_validator(mode="after")
+    def _has_stiffness(self) -> Self:
+        if self.young_modulus is None:
+            materials.find(self.name)
+        return self
+
+
+@_table
+class Support:
+    where: Where
+    fix: Annotated[tuple[Axis, ...], Field(min_length=1), _Listed] | None = None
+    """The directions held. Default: all."""
+
+
+@_table
+class Load:
+    where: Where
+    force: Annotated[tuple[Annotated[Real, _quantity("force")], ...], _Vector] | None = None
+    """The total over the region."""
+    pressure: Annotated[Real, _quantity("stress")] | None = None
+    """Pushes on the boundary within the region; a negative one pulls."""
+    moment: (
+        Annotated[
+            tuple[Annotated[Real, _quantity("moment")], ...],
+            BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
+        ]
+        | None
+    ) = None
+    """About the region's centre: one number in 2D, three in 3D."""
+    bearing: bool = False
+    """Apply the force as a pin does: as a cosine pressure on the half of a hole that it pushes."""
+    case: CaseName = "main"
+    """Loads with one name act together."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        _one_of(self, "force", "pressure", "moment")
+        if not any(self.force or self.moment or [self.pressure]):
+            raise ValueError("the load is zero; give it a size or remove it")
+        if self.bearing and self.force is None:
+            raise ValueError("bearing says how a force is spread; give force too")
+        return self
+
+
+@_table
+class Void:
+    """A region kept empty."""
+
+    where: Where
+
+
+@_table
+class Solid:
+    """A region kept solid. Voids cut it."""
+
+    where: Where
+    ring: Size | None = None
+    """Keep a wall of this thickness around the hole that `where` matches or lies in."""
+
+
+@_table
+class Spring:
+    """A spring to the ground."""
+
+    where: Where
+    direction: Direction
+    stiffness: Annotated[Positive, _quantity("stiffness")]
+
+
+@_table
+class OutputPort:
+    """The motion that a mechanism maximizes."""
+
+    where: Where
+    direction: Direction
+
+
+@_table
+class Optimize:
+    objective: Annotated[Literal["compliance", "mechanism", "volume"], _Word] = "compliance"
+    volume_fraction: Annotated[float, Field(gt=0, lt=1), _Number] | None = None
+    """The share of the domain that the part may fill, kept solids included."""
+    max_iterations: Annotated[int, Field(ge=1, le=limits.ITERATIONS), _Number] = 200
+    max_stress: Strength | None = None
+    """A limit on the von Mises stress in every load case."""
+    case_weights: dict[CaseName, Annotated[Real, Field(ge=0)]] = field(default_factory=dict)
+    """The weight of each load case in the objective, by name. Default 1."""
+    scheme: Annotated[Literal["default", "paper"], _Word] = "default"
+
+
+@_table
+class Gaussians:
+    layout: Counts | None = None
+    """Cells along each axis of the whole domain, each with 2 crossed Gaussians (4 in 3D)."""
+    threshold: Annotated[float, Field(gt=0, lt=1), _Number] = 0.5
+    """The part is where the sum of the Gaussians exceeds this."""
+    epsilon: Annotated[float, Field(gt=0, lt=1), _Number] = 0.02
+    """The half-width, in field value, of the band between void and solid."""
+    adaptive: bool | None = None
+    """Grow, split and prune Gaussians during the run."""
+    seed: Annotated[int, Field(ge=0), _Number] = 0
+    """0 starts from the regular layout; any other value from a repeatable, disturbed one."""
+
+
+@_table
+class Manufacturing:
+    min_member: Size | None = None
+    """The narrowest material."""
+    min_hole: Size | None = None
+    """The narrowest gap or hole."""
+    extrude: Axis | None = None
+    """3D only: keep the cross-section constant along this axis."""
+    build_direction: Annotated[Literal["+x", "-x", "+y", "-y", "+z", "-z", "x", "y", "z"], _Word] = "+z"
+    """Up, for the overhang figure."""
+
+
+@_table
+class Export:
+    formats: Annotated[tuple[Format, ...], Field(min_length=1), _Listed] | None = None
+    tolerance: Size | None = None
+    """The largest distance from the true boundary. Default: 1e-4 of the diagonal in 2D, 1e-3 in 3D."""
+    resolution: Annotated[int, Field(ge=8), _Number] | None = None
+    """Samples along the longest side."""
+    dxf_curves: Annotated[Literal["spline", "bezier", "polyline"], _Word] = "spline"
+
+
+@_table
+class Validate:
+    elements: Counts | None = None
+    """The grid of the re-analysis. Default: five times as fine as the optimization's in 2D, twice in 3D."""
+
+
+@_table
+class Problem:
+    """A design space, its supports and loads, and what to make of it.
+
+    The fields are the keys of the problem file. A table may be given as a dict.
+    """
+
+    name: Annotated[str, Field(min_length=1, max_length=200)] = "part"
+    units: System = "mm"
+    """mm: N and MPa. m: N and Pa. in: lbf and psi."""
+    domain: Domain
+    material: Material
+    support: Annotated[tuple[Support, ...], _Listed] = ()
+    load: Annotated[tuple[Load, ...], _Listed] = ()
+    solid: Annotated[tuple[Solid, ...], _Listed] = ()
+    void: Annotated[tuple[Void, ...], _Listed] = ()
+    spring: Annotated[tuple[Spring, ...], _Listed] = ()
+    output_port: OutputPort | None = None
+    optimize: Optimize = field(default_factory=Optimize)
+    gaussians: Gaussians = field(default_factory=Gaussians)
+    manufacturing: Manufacturing = field(default_factory=Manufacturing)
+    export: Export = field(default_factory=Export)
+    validate: Validate = field(default_factory=Validate)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_its_units(cls, data: Any, build: Callable[[Any], Self]) -> Self:
+        keys = data if isinstance(data, dict) else getattr(data, "kwargs", None) or {}
+        token = units.current_system.set(units.SYSTEMS.get(str(_word(keys.get("units"))), units.SYSTEMS["mm"]))
+        try:
+            return build(data)
+        finally:
+            units.current_system.reset(token)

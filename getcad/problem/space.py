@@ -1,0 +1,137 @@
+"""Where material may be, must be, and must not be."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.errors import InputError
+from getcad.problem.regions import body_from_file, body_of, box_body
+from getcad.problem.rings import ring_around
+from getcad.problem.schema import AXES, Problem
+from getcad.shapes.area import Area
+from getcad.shapes.body import Body
+from getcad.shapes.shadow import across, shadow
+from getcad.shapes.volume import Volume
+
+_NOTHING = 1e-7
+"""A share of the domain that counts as no volume."""
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The part is (Gaussian shape ∪ solids) ∩ allowed."""
+
+    domain: Body
+    allowed: Body
+    """The domain without its voids."""
+    solids: Body | None
+    """The kept solids before they are cut to `allowed`. Booleans are safest on these."""
+    half: "Space | None" = None
+    """What the problem file describes, if `domain.mirror` made this whole of it."""
+    section: "Space | None" = None
+    """The cross-section, if `manufacturing.extrude` makes it constant."""
+
+    @cached_property
+    def kept(self) -> Body | None:
+        return self.solids and self.solids & self.allowed
+
+    @cached_property
+    def free(self) -> Body:
+        """What the optimizer decides on."""
+        return self.allowed if self.solids is None else self.allowed - self.solids
+
+    @cached_property
+    def bounds(self) -> Array:
+        return self.domain.bounds
+
+    @property
+    def dim(self) -> int:
+        return self.bounds.shape[1]
+
+    @property
+    def size(self) -> Array:
+        return self.bounds[1] - self.bounds[0]
+
+    @property
+    def diagonal(self) -> float:
+        return float(np.linalg.norm(self.size))
+
+    def extent_text(self) -> str:
+        return ", ".join(f"{axis} runs from {low:g} to {high:g}" for axis, (low, high) in zip(AXES, self.bounds.T))
+
+    def is_symmetric(self, axis: int) -> bool:
+        at = float(self.bounds[:, axis].mean())
+        bodies = [body for body in (self.allowed, self.kept) if body is not None]
+        return all((body - body.mirrored(axis, at)).measure < 1e-3 * body.measure for body in bodies)
+
+
+def domain_of(problem: Problem) -> Body:
+    domain = problem.domain
+    if domain.file:
+        return body_from_file("domain.file", domain.file, problem, is_domain=True)
+    size = np.array(domain.size)
+    return box_body(np.zeros_like(size), size)
+
+
+def space_of(problem: Problem, domain: Body) -> Space:
+    bare = Space(domain, domain, None)
+    allowed, kept = domain, None
+    for number, void in enumerate(problem.void, 1):
+        key = f"void[{number}].where"
+        body = body_of(key, void.where, problem, bare.bounds)
+        if (body & domain).measure <= _NOTHING * domain.measure:
+            raise InputError(f"{key}: selects nothing, it lies outside the domain ({bare.extent_text()})")
+        allowed = allowed - body
+    if allowed.measure <= _NOTHING * domain.measure:
+        raise InputError("void: the voids cover the whole domain; make them smaller")
+    for number, solid in enumerate(problem.solid, 1):
+        key = f"solid[{number}].where"
+        if solid.ring:
+            body = ring_around(key, solid.where, solid.ring, problem, allowed)
+        else:
+            body = body_of(key, solid.where, problem, bare.bounds)
+        if (body & allowed).measure <= 1e-3 * min(body.measure, 1e-4 * domain.measure):
+            raise InputError(
+                f"{key}: selects nothing, it lies in a hole or outside the domain ({bare.extent_text()}); "
+                "to keep a wall around a hole, add ring = THICKNESS"
+            )
+        kept = body if kept is None else kept | body
+    return _extruded(problem, _whole(problem, Space(domain, allowed, kept)))
+
+
+def mirror_planes(problem: Problem, half: Space) -> list[tuple[int, float]]:
+    """The axis and position of each plane of `domain.mirror`."""
+    planes = [(AXES.index(face[0]), face.endswith("max")) for face in problem.domain.mirror]
+    return [(axis, float(half.bounds[int(upper), axis])) for axis, upper in planes]
+
+
+def _whole(problem: Problem, half: Space) -> Space:
+    whole = half
+    for axis, at in mirror_planes(problem, half):
+        domain = whole.domain | whole.domain.mirrored(axis, at)
+        allowed = whole.allowed | whole.allowed.mirrored(axis, at) if problem.void else domain
+        low, high = whole.bounds + np.outer([-1, 1], whole.size)
+        (low if at < whole.bounds[:, axis].mean() else high)[axis] = at
+        solids = whole.solids and whole.solids & box_body(low, high)
+        whole = Space(domain, allowed, solids and solids | solids.mirrored(axis, at), half)
+    return whole
+
+
+def _extruded(problem: Problem, space: Space) -> Space:
+    """Carry every void and kept solid right through the part, so that its cross-section can be constant."""
+    if not problem.manufacturing.extrude:
+        return space
+    axis = AXES.index(problem.manufacturing.extrude)
+    box = Volume.box(*space.bounds)
+    assert isinstance(space.allowed, Volume)
+    frame = Area.box(*across(space.bounds, axis))
+    allowed = frame - shadow(box - space.allowed, axis)
+    solids = shadow(space.kept, axis) if isinstance(space.kept, Volume) else None
+    if allowed.measure <= 1e-3 * frame.measure:
+        raise InputError(f"manufacturing.extrude: no line along {AXES[axis]} runs right through the domain; choose another axis")
+    low, high = space.bounds[:, axis]
+    prisms = [area and Volume.prism(area, low, high, axis) for area in (allowed, solids)]
+    assert prisms[0] is not None
+    return Space(space.domain, prisms[0], prisms[1], space.half, Space(frame, allowed, solids))

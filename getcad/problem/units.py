@@ -1,0 +1,85 @@
+"""Unit systems, and quantities written as text such as "69 GPa"."""
+
+import re
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+
+@dataclass(frozen=True)
+class UnitSystem:
+    length: str
+    force: str
+    stress: str
+    metres: float
+    """One length unit, in metres."""
+    pascals: float
+    """One stress unit, in pascals."""
+
+    def unit_of(self, kind: str) -> str:
+        derived = {"moment": f"{self.force}*{self.length}", "stiffness": f"{self.force}/{self.length}"}
+        return (derived | {"density": "kg/m**3"}).get(kind) or getattr(self, kind)
+
+
+SYSTEMS = {
+    "mm": UnitSystem("mm", "N", "MPa", 1e-3, 1e6),
+    "m": UnitSystem("m", "N", "Pa", 1.0, 1.0),
+    "in": UnitSystem("in", "lbf", "psi", 0.0254, 6894.757293168361),
+}
+
+current_system: ContextVar[UnitSystem | None] = ContextVar("current_system", default=None)
+"""The system of the problem that is being validated."""
+
+_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
+_UNIT = re.compile(r"[^\W\d_]+(\^-?\d|[²³])?([ */·]+[^\W\d_]+(\^-?\d|[²³])?)*")
+# Spellings whose letter case cannot be meant any other way in a structural problem.
+_USUAL = ["GPa", "MPa", "kPa", "Pa", "psi", "ksi", "bar", "kN", "N", "lbf", "kgf", "mm", "cm", "m", "in", "kg", "g"]
+_SPELLINGS = {unit.lower(): unit for unit in _USUAL} | {"nm": "N*m", "knm": "kN*m", "nmm": "N*mm"}
+
+
+@cache
+def _registry() -> Any:
+    import pint  # slow to load, and most problems hold plain numbers
+
+    return pint.UnitRegistry()
+
+
+def convert(value: Any, kind: str) -> Any:
+    """A quantity given as text, as a number in the current system. Other values pass through."""
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    if not isinstance(value, str):
+        return value
+    if re.search(r"\d,\d", value):
+        raise ValueError(f'the comma in "{value}" is ambiguous; use a decimal point and no thousands separator')
+    match = _QUANTITY.fullmatch(" ".join(value.replace("−", "-").split()))
+    if not match:
+        raise ValueError(f'"{value}" is not a number with a unit, such as "69 GPa"')
+    number, unit = float(match[1]), re.sub(r"(?<=[a-zA-Z])(?=\d)", "^", match[2].replace("**", "^"))
+    if not unit:
+        return number
+    system = current_system.get()
+    if system is None:
+        raise ValueError("a quantity with a unit needs the problem's units: pass this table to Problem as a dict")
+    target = system.unit_of(kind)
+    unknown = ValueError(f'"{match[2]}" is not a unit of {kind}; use one such as {target}')
+    if len(unit) > 40 or not _UNIT.fullmatch(unit):
+        raise unknown
+    unit = re.sub(r"[a-zA-Z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), unit)
+    try:
+        return float(f"{_registry().Quantity(number, unit).to(target).magnitude:.14g}")
+    except (AttributeError, TypeError, ValueError):  # pint's errors derive from these
+        raise unknown from None
+
+
+def density_in_si(value: float) -> float:
+    """A plain density in kg/m³. The customary units lie so far apart that the size tells which is meant."""
+    system = current_system.get() or SYSTEMS["mm"]
+    if value >= 25:
+        return value
+    if system.length == "mm" and value < 2.5e-5:
+        return value * (1e12 if value < 2.5e-8 else 1e9)  # t/mm³ or kg/mm³
+    if system.length == "in" and 2.5e-3 < value < 1:
+        return value * 27679.9047  # lb/in³
+    raise ValueError(f'the unit of {value:g} is unclear; write it out, as in "2.7 g/cm^3" or "2700 kg/m^3"')

@@ -1,0 +1,60 @@
+"""Geometry files as bodies, in the problem's unit and the file's own frame."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from getcad.errors import GeometryError, InputError
+from getcad.problem import limits
+
+if TYPE_CHECKING:
+    from getcad.shapes.body import Body
+
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
+
+
+def read_body(path: Path, units: str, file_units: str | None = None, layer: str | None = None) -> "Body":
+    """An Area for a drawing or a flat face, else a Volume. `file_units` overrides a DXF's and an STL's."""
+    suffix = path.suffix.lower()
+    if suffix not in (".dxf", ".step", ".stp", ".stl"):
+        raise InputError("is not a kind of file that getcad reads; save it as DXF, STEP or STL")
+    try:
+        size = path.stat().st_size
+    except OSError:
+        raise InputError(f"is not found at {path}; paths are relative to the problem file") from None
+    if size > limits.GEOMETRY_BYTES:
+        raise InputError(f"is larger than the limit of {limits.GEOMETRY_BYTES >> 20} MB; simplify it")
+    scale = MILLIMETRES[file_units] / MILLIMETRES[units] if file_units else None
+    try:
+        if suffix == ".dxf":
+            from getcad.readers.dxf import read_area
+
+            return read_area(path, MILLIMETRES[units], scale, layer)
+        if suffix == ".stl":
+            from getcad.readers.stl import read_volume
+
+            return read_volume(path, scale or 1.0)
+        from getcad.shapes import require_cad
+
+        require_cad()
+        from getcad.readers.step import read_shape
+
+        return read_shape(path, MILLIMETRES[units])
+    except GeometryError as error:
+        raise InputError(str(error)) from None
+
+
+def choose_piece(body: "Body", outline: int | None) -> "Body":
+    """One of a body's separate pieces, counted from the largest. A drawing of several needs the choice."""
+    pieces = sorted(body.pieces(), key=lambda piece: -piece.measure)
+    if outline is None and (len(pieces) == 1 or body.bounds.shape[1] == 3):
+        return body
+    if outline and outline <= len(pieces):
+        return pieces[outline - 1]
+    sizes = [" x ".join(f"{side:.4g}" for side in piece.bounds[1] - piece.bounds[0]) for piece in pieces[:12]]
+    listing = "; ".join(f"{n}: {size} at {place(p.bounds.mean(axis=0))}" for n, (size, p) in enumerate(zip(sizes, pieces), 1))
+    raise InputError(f"holds {len(pieces)} separate outlines ({listing}); choose with domain.outline = NUMBER or domain.layer")
+
+
+def place(point: Iterable[float]) -> str:
+    return "(" + ", ".join(f"{value:.6g}" for value in point) + ")"

@@ -1,0 +1,83 @@
+"""What a STEP file holds, judged as a CAD program would after importing it."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve2d, BRepAdaptor_Surface
+from OCP.GeomAbs import GeomAbs_BSplineSurface
+from OCP.gp import gp_Pnt, gp_Vec
+from OCP.TopAbs import TopAbs_REVERSED
+from OCP.TopTools import TopTools_IndexedMapOfShape
+
+from getcad.compiled import Array
+from getcad.errors import InputError
+from getcad.shapes import cad
+
+LARGEST_KINK = 5.0
+_KINK_SAMPLES = np.linspace(0, 1, 7)
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """Lengths are in the problem's unit."""
+
+    valid: bool
+    solids: int
+    faces: int
+    unmeshed_faces: int
+    volume: float
+    kink: float
+    """The largest angle between two spline faces along their edge, in degrees."""
+    facets: Array
+
+    @property
+    def fault(self) -> str | None:
+        if not self.valid or not self.solids:
+            return "it does not come back as a valid solid"
+        if self.unmeshed_faces:
+            return f"{self.unmeshed_faces} of its faces cannot be tessellated"
+        return None
+
+
+def _largest_kink(shape: Any) -> float:
+    edges, normals = TopTools_IndexedMapOfShape(), dict[int, list[Array]]()
+    point, along_u, along_v = gp_Pnt(), gp_Vec(), gp_Vec()
+    for face in cad.parts(shape, "face"):
+        surface = BRepAdaptor_Surface(face, False)
+        if surface.GetType() != GeomAbs_BSplineSurface or not cad.is_height_field(surface.BSpline()):
+            continue
+        for edge in cad.parts(face, "edge"):
+            if BRep_Tool.Degenerated_s(edge):
+                continue
+            trace, rows = BRepAdaptor_Curve2d(edge, face), []
+            for t in trace.FirstParameter() + _KINK_SAMPLES * (trace.LastParameter() - trace.FirstParameter()):
+                surface.D1(*trace.Value(t).Coord(), point, along_u, along_v)
+                rows.append(along_u.Crossed(along_v).Coord())
+            side = -1 if face.Orientation() == TopAbs_REVERSED else 1
+            normals.setdefault(edges.Add(edge), []).append(side * np.array(rows))
+    pairs = np.array([sides for sides in normals.values() if len(sides) == 2]).reshape(-1, 2, len(_KINK_SAMPLES), 3)
+    sines = np.linalg.norm(np.cross(pairs[:, 0], pairs[:, 1]), axis=2)
+    return float(np.degrees(np.arctan2(sines, (pairs[:, 0] * pairs[:, 1]).sum(axis=2)).max(initial=0)))
+
+
+_latest: dict[tuple[bytes, float, float], Inspection] = {}
+
+
+def inspect_step(path: Path, to_mm: float, tolerance: float) -> Inspection:
+    """Import a file and measure it. The writer and the validator both ask, so the latest answer is kept."""
+    key = (hashlib.sha256(path.read_bytes()).digest(), to_mm, tolerance)
+    if key not in _latest:
+        shape = cad.read_step(path)
+        if shape is None:
+            raise InputError("cannot be read as STEP")
+        valid, volume, kink = cad.is_valid(shape), cad.volume(shape) / to_mm**3, _largest_kink(shape)
+        meshes = [vertices[triangles] / to_mm for _, vertices, triangles in cad.tessellate(shape, tolerance * to_mm / 4)]
+        unmeshed, solids = sum(not len(mesh) for mesh in meshes), len(cad.parts(shape, "solid"))
+        facets = np.concatenate([np.zeros((0, 3, 3)), *meshes])
+        _latest.clear()
+        _latest[key] = Inspection(valid, solids, len(meshes), unmeshed, volume, kink, facets)
+    return _latest[key]

@@ -1,0 +1,98 @@
+"""Solids and flat faces from STEP files."""
+
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from OCP.Bnd import Bnd_Box
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Fuse
+from OCP.BRepBndLib import BRepBndLib
+from OCP.Geom import Geom_TrimmedCurve
+from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_Cylinder, GeomAbs_Ellipse, GeomAbs_Line, GeomAbs_Plane
+from OCP.GeomConvert import GeomConvert
+
+from getcad.errors import InputError
+from getcad.readers.outlines import area_of, chain
+from getcad.readers.splines import from_nurbs
+from getcad.readers.stl import closed_mesh
+from getcad.shapes import cad
+from getcad.shapes.area import Area
+from getcad.shapes.body import Body
+from getcad.shapes.curves import Arc, Curve, Line
+from getcad.shapes.surfaces import Cylinder, Imported, Plane, Surface
+from getcad.shapes.volume import Labelled, Volume
+
+_CHORD_ERROR, _CHORD_TURN = 3e-5, 0.15
+
+
+def _curves(edge: Any) -> list[Curve]:
+    """An edge that lies parallel to the x-y plane."""
+    curve = BRepAdaptor_Curve(edge)
+    first, last, kind = curve.FirstParameter(), curve.LastParameter(), curve.GetType()
+    if kind == GeomAbs_Line:
+        return [Line(*(np.array(curve.Value(t).Coord()[:2]) for t in (first, last)))]
+    if kind in (GeomAbs_Circle, GeomAbs_Ellipse):
+        conic = curve.Circle() if kind == GeomAbs_Circle else curve.Ellipse()
+        major, minor = (conic.Radius(),) * 2 if kind == GeomAbs_Circle else (conic.MajorRadius(), conic.MinorRadius())
+        centre, along = np.array(conic.Location().Coord()[:2]), np.array(conic.XAxis().Direction().Coord()[:2])
+        hand = float(np.sign(conic.Axis().Direction().Z()))
+        return [Arc(centre, major * along, hand * first, hand * (last - first), minor / major)]
+    spline = GeomConvert.CurveToBSplineCurve_s(Geom_TrimmedCurve(BRep_Tool.Curve_s(edge, 0.0, 0.0), first, last))
+    if spline.IsPeriodic():
+        spline.SetNotPeriodic()
+    poles, knots = range(1, spline.NbPoles() + 1), range(1, spline.NbKnots() + 1)
+    flat = np.repeat([spline.Knot(k) for k in knots], [spline.Multiplicity(k) for k in knots])
+    points, weights = np.array([spline.Pole(p).Coord()[:2] for p in poles]), np.array([spline.Weight(p) for p in poles])
+    return from_nurbs(flat, points, spline.Degree(), weights)
+
+
+def _flat_area(shape: Any, to_mm: float) -> Area:
+    areas = []
+    for face in cad.parts(shape, "face"):
+        surface = BRepAdaptor_Surface(face)
+        if surface.GetType() != GeomAbs_Plane or abs(surface.Plane().Axis().Direction().Z()) < 1 - 1e-9:
+            raise InputError("holds neither a solid nor a flat face parallel to the x-y plane; export one of the two")
+        curves = [curve for edge in cad.parts(face, "edge") for curve in _curves(edge)]
+        areas.append(area_of(chain([curve.transformed(np.full(2, 1 / to_mm), np.zeros(2)) for curve in curves])))
+    if not areas:
+        raise InputError("holds no solid and no face; export the body, not its sketch")
+    return reduce(Area.__or__, areas)
+
+
+def _surface(face: Any, to_mm: float) -> Surface:
+    surface = BRepAdaptor_Surface(face)
+    if surface.GetType() not in (GeomAbs_Plane, GeomAbs_Cylinder):
+        return Imported(BRep_Tool.Surface_s(face), to_mm)
+    axis = (surface.Plane() if surface.GetType() == GeomAbs_Plane else surface.Cylinder()).Axis()
+    origin, direction = np.array(axis.Location().Coord()) / to_mm, np.array(axis.Direction().Coord())
+    return Plane(origin, direction) if surface.GetType() == GeomAbs_Plane else Cylinder(origin, direction, surface.Cylinder().Radius() / to_mm)
+
+
+def _volume(solid: Any, to_mm: float) -> Volume:
+    box = Bnd_Box()
+    BRepBndLib.Add_s(solid, box)
+    size = box.SquareExtent() ** 0.5
+    faces = list(cad.tessellate(solid, _CHORD_ERROR * size, _CHORD_TURN))
+    facets = np.concatenate([vertices[triangles] for _, vertices, triangles in faces]) / to_mm
+    labels = np.repeat(np.arange(len(faces)), [len(triangles) for _, _, triangles in faces])
+    vertices, triangles, real = closed_mesh(facets, 1e-5 * size / to_mm)
+    return Volume.of(Labelled(vertices, triangles, labels[real], [_surface(face, to_mm) for face, _, _ in faces]))
+
+
+def read_shape(path: Path, to_mm: float) -> Body:
+    """All solids as one. They are fused in CAD, where faces that touch are exactly the same."""
+    shape = cad.read_step(path)
+    if shape is None:
+        raise InputError("cannot be read as STEP: it is empty, cut short or damaged; export it again")
+    solids = cad.parts(shape, "solid")
+    if not solids:
+        return _flat_area(shape, to_mm)
+    if len(solids) > 1:
+        fused = reduce(lambda first, second: BRepAlgoAPI_Fuse(first, second).Shape(), solids)
+        volumes = [cad.volume(solid) for solid in solids]
+        if not fused.IsNull() and 0.999 * max(volumes) <= cad.volume(fused) <= 1.001 * sum(volumes):
+            solids = cad.parts(fused, "solid")
+    return reduce(Volume.__or__, (_volume(solid, to_mm) for solid in solids))

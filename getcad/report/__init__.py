@@ -1,0 +1,1 @@
+"""Pictures and the page. Nothing here needs a screen or a graphics card."""

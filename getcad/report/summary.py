@@ -1,0 +1,51 @@
+"""The key figures of a report as labelled text, for the terminal and the page."""
+
+from collections import Counter
+
+from getcad.problem.units import SYSTEMS
+from getcad.readers import place
+from getcad.validation.results import CaseResult, PartFigures, Report
+
+_STATUS = {
+    "converged": "converged under refinement",
+    "singular": "a sharp inner corner: it grows with refinement",
+    "unconverged": "still changing under refinement",
+}
+
+
+def _stress(case: CaseResult, unit: str) -> str:
+    text = f"{case.max_von_mises:.4g} {unit} at {place(round(x, 4 - len(str(int(abs(x))))) for x in case.peak.position)}, {_STATUS[case.peak.status]}"
+    if case.regular_peak != case.peak:
+        text += f"; elsewhere {case.regular_peak.von_mises:.4g} {unit}"
+    return text + (f"; safety factor {case.safety_factor:.3g}" if case.safety_factor else "")
+
+
+def _shape(part: PartFigures, unit: str) -> list[tuple[str, str]]:
+    narrow = [f"{name} {found.width:.3g} {unit}" for name, found in (("member", part.narrowest_member), ("gap", part.narrowest_gap)) if found]
+    removed = Counter(item.kind for item in part.removed)
+    rows = [
+        ("narrowest", ", ".join(narrow)),
+        ("cleaned away", ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in removed.items())),
+        ("closed cavities", f"{part.cavities}, which would trap powder or resin" if part.cavities else ""),
+        ("overhang over 45°", "" if part.overhang_area is None else f"{part.overhang_area:.4g} {unit}²"),
+    ]
+    return [row for row in rows if row[1]]
+
+
+def key_figures(report: Report) -> list[tuple[str, str]]:
+    units, rows = SYSTEMS[report.units], []
+    if part := report.part:
+        share = next(iter(report.exports.values())).volume_fraction
+        mass = "" if part.mass_kg is None else f", {part.mass_kg:.4g} kg"
+        rows.append(("size", " x ".join(f"{side:.5g}" for side in part.size) + f" {units.length}"))
+        rows.append(("volume", f"{part.volume:.6g} {units.length}³, {share:.2%} of the domain{mass}"))
+    if found := report.reanalysis:
+        if found.output_displacement is not None:
+            rows.append(("output motion", f"{found.output_displacement:.4g} {units.length}"))
+        rows.append(("compliance", f"{found.compliance:.5g} {units.force}·{units.length}"))
+        rows.append(("max displacement", f"{found.max_displacement:.4g} {units.length}"))
+        rows += [(f"peak stress{f' ({name})' * (len(found.cases) > 1)}", _stress(case, units.stress)) for name, case in found.cases.items()]
+    if "iterations" in report.optimization:
+        ending = "converged" if report.optimization["converged"] else "stopped at max_iterations"
+        rows.append(("optimization", f"{report.optimization['iterations']} iterations, {ending}"))
+    return rows + (_shape(part, units.length) if part else [])

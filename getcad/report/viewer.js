@@ -1,0 +1,85 @@
+// The report's 3D view. scene.py describes the data.
+(() => {
+  const element = (id) => document.getElementById(id);
+  const data = JSON.parse(element("scene").textContent);
+  const unpack = (text, Type) => new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
+  const pointsOf = (text) =>
+    new THREE.BufferGeometry().setAttribute("position", new THREE.BufferAttribute(unpack(text, Float32Array), 3));
+  const canvas = element("view");
+  const context = canvas.getContext("webgl2", { antialias: true, preserveDrawingBuffer: true });
+  if (!context) {
+    canvas.hidden = true;
+    element("controls").style.display = "none";
+    element("hint").textContent = "This browser has no WebGL. The pictures below show the part.";
+    return;
+  }
+  const renderer = new THREE.WebGLRenderer({ canvas, context });
+  renderer.localClippingEnabled = true;
+  renderer.setClearColor(0xffffff);
+
+  const geometry = pointsOf(data.vertices).setIndex(new THREE.BufferAttribute(unpack(data.triangles, Uint32Array), 1));
+  const colours = new THREE.BufferAttribute(new Float32Array(geometry.attributes.position.array.length), 3);
+  geometry.setAttribute("color", colours);
+  const clippingPlanes = [new THREE.Plane()];
+  const outside = new THREE.MeshLambertMaterial({ vertexColors: true, flatShading: true, clippingPlanes });
+  // Back faces show only through the section, where one flat colour makes them look like the cut.
+  const inside = new THREE.MeshBasicMaterial({ color: 0xd98c59, side: THREE.BackSide, clippingPlanes });
+  const cutFace = new THREE.Mesh(geometry, inside);
+  const dots = new THREE.PointsMaterial({ color: 0x1a7f4b, size: 7, sizeAttenuation: false });
+  const supports = new THREE.Points(pointsOf(data.supports), dots);
+  const loads = data.cases.map(({ arrows }) =>
+    new THREE.Group().add(
+      ...arrows.map((ends) => {
+        const start = new THREE.Vector3().fromArray(ends);
+        const span = new THREE.Vector3().fromArray(ends, 3).sub(start).multiplyScalar(1.6);
+        return new THREE.ArrowHelper(span.clone().normalize(), start, span.length(), 0xd1342f, 0.018, 0.011);
+      }),
+    ),
+  );
+
+  const camera = new THREE.PerspectiveCamera(28, 1, 0.01, 50);
+  camera.up.fromArray(data.flat ? [0, 1, 0] : [0, 0, 1]);
+  camera.position.fromArray(data.flat ? [0.3, 0.3, 1.8] : [1.05, -1.5, 0.8]);
+  const lamp = new THREE.DirectionalLight(0xffffff, 2.1);
+  lamp.position.set(-1, 1.5, 1);
+  camera.add(lamp);
+  const scene = new THREE.Scene();
+  scene.add(camera, new THREE.AmbientLight(0xffffff, 1), new THREE.Mesh(geometry, outside), cutFace, supports, ...loads);
+  const draw = () => renderer.render(scene, camera);
+  new THREE.OrbitControls(camera, canvas).addEventListener("change", draw);
+
+  const names = data.palette.map((rgb) => `rgb(${rgb})`);
+  const palette = names.map((name) => new THREE.Color(name));
+  const plain = new THREE.Color(0x8fa6bd);
+  element("scale").style.background = `linear-gradient(to right, ${names})`;
+
+  function paint() {
+    const chosen = data.cases[element("case").value];
+    const shades = chosen && unpack(chosen.shades, Uint8Array);
+    for (let i = 0; i < colours.count; i++) (chosen ? palette[shades[i]] : plain).toArray(colours.array, 3 * i);
+    colours.needsUpdate = true;
+    element("legend").hidden = !chosen;
+    element("top").textContent = chosen ? chosen.top : "";
+    update();
+  }
+
+  function update() {
+    const [axis, shown, position] = ["axis", "case", "cut"].map((id) => Number(element(id).value));
+    clippingPlanes[0].set(new THREE.Vector3().setComponent(axis, -1), (1.001 * data.half[axis] * position) / 100);
+    cutFace.visible = position < 100;
+    supports.visible = element("actions").checked;
+    loads.forEach((group, number) => (group.visible = supports.visible && (shown < 0 || shown === number)));
+    draw();
+  }
+
+  element("case").addEventListener("input", paint);
+  for (const id of ["axis", "cut", "actions"]) element(id).addEventListener("input", update);
+  new ResizeObserver(() => {
+    renderer.setPixelRatio(devicePixelRatio);
+    renderer.setSize(canvas.clientWidth, canvas.clientHeight, false);
+    camera.aspect = canvas.clientWidth / canvas.clientHeight;
+    camera.updateProjectionMatrix();
+    draw();
+  }).observe(canvas);
+  paint();
+})();

@@ -1,0 +1,98 @@
+"""What lies inside a closed boundary, found by rays along the last axis.
+
+A boundary is an array of facets (n, dim, dim): segments with the material on their left, or triangles
+that run anticlockwise as seen from outside.
+"""
+
+import numpy as np
+
+from getcad.compiled import Array, inlined, kernel
+from getcad.grid import Grid
+
+# Rays are nudged off round coordinates, where they would meet edges and vertices exactly.
+_NUDGE = np.array([2**0.5, 3**0.5]) * 1e-7
+
+
+def _as_triangles(facets: Array) -> Array:
+    """Stand each segment up as a triangle that covers 0 <= y <= 1, with 2D laid out as (x, 0, y)."""
+    if facets.shape[1] == 3:
+        return np.ascontiguousarray(facets)
+    corners = np.insert(facets, 1, 0.0, axis=2)
+    a, b, up = corners[:, 0], corners[:, 1], np.array([0.0, 1.0, 0.0])
+    return np.concatenate([np.stack([b, a, a + up], axis=1), np.stack([b, a + up, b + up], axis=1)])
+
+
+@inlined
+def _crossing(triangles: Array, t: int, x: float, y: float) -> tuple[float, float]:
+    """The height at which a ray meets a triangle, and +1 if it enters there, -1 if it leaves, else 0."""
+    ax, ay = triangles[t, 0, 0] - x, triangles[t, 0, 1] - y
+    bx, by = triangles[t, 1, 0] - x, triangles[t, 1, 1] - y
+    cx, cy = triangles[t, 2, 0] - x, triangles[t, 2, 1] - y
+    a, b, c = bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
+    if (a > 0 and b > 0 and c > 0) or (a < 0 and b < 0 and c < 0):
+        height = (a * triangles[t, 0, 2] + b * triangles[t, 1, 2] + c * triangles[t, 2, 2]) / (a + b + c)
+        return height, -np.sign(a)
+    return 0.0, 0.0
+
+
+@inlined
+def _extent(triangles: Array, t: int, axis: int) -> tuple[float, float]:
+    a, b, c = triangles[t, 0, axis], triangles[t, 1, axis], triangles[t, 2, axis]
+    return min(a, b, c), max(a, b, c)
+
+
+@kernel
+def _cover(steps: Array, triangles: Array, rays_x: int, rays_y: int) -> None:
+    top = steps.shape[2] - 2
+    for t in range(len(triangles)):
+        (left, right), (low, high) = _extent(triangles, t, 0), _extent(triangles, t, 1)
+        for i in range(max(int(left * rays_x) - 1, 0), min(int(right * rays_x) + 1, steps.shape[0] * rays_x)):
+            for j in range(max(int(low * rays_y) - 1, 0), min(int(high * rays_y) + 1, steps.shape[1] * rays_y)):
+                height, sign = _crossing(triangles, t, (i + 0.5) / rays_x + _NUDGE[0], (j + 0.5) / rays_y + _NUDGE[1])
+                if sign != 0:
+                    height = min(max(height, 0.0), top)
+                    k = int(height)
+                    steps[i // rays_x, j // rays_y, k] += sign * (k + 1 - height)
+                    steps[i // rays_x, j // rays_y, k + 1] += sign * (height - k)
+
+
+def coverage(facets: Array, grid: Grid, rays: int | None = None) -> Array:
+    """The share of each cell that is inside: exact along the last axis, from `rays` rays along each other."""
+    rays = rays or (8 if grid.dim == 2 else 4)
+    rays_y = 1 if grid.dim == 2 else rays
+    steps = np.zeros((grid.shape[0], 1 if grid.dim == 2 else grid.shape[1], grid.shape[-1] + 2))
+    _cover(steps, _as_triangles((facets - grid.origin) / grid.spacing), rays, rays_y)
+    share = np.cumsum(steps, axis=2, out=steps)[:, :, :-2].reshape(grid.shape) / (rays * rays_y)
+    share[share < 1e-6] = 0
+    share[share > 1 - 1e-6] = 1
+    return share
+
+
+@kernel
+def _wind(winding: Array, triangles: Array, points: Array, starts: Array, bins: int) -> None:
+    for t in range(len(triangles)):
+        (left, right), (low, high) = _extent(triangles, t, 0), _extent(triangles, t, 1)
+        if right < 0 or high < 0 or left >= bins or low >= bins:
+            continue
+        for i in range(max(int(left), 0), min(int(right) + 1, bins)):
+            for p in range(starts[i * bins + max(int(low), 0)], starts[i * bins + min(int(high) + 1, bins)]):
+                height, sign = _crossing(triangles, t, points[p, 0], points[p, 1])
+                if height < points[p, 2]:
+                    winding[p] += sign
+
+
+def inside_mesh(triangles: Array, points: Array) -> Array:
+    """Whether each point (n, 3) is inside a closed mesh."""
+    if not len(points) or not len(triangles):
+        return np.zeros(len(points), bool)
+    bins = int(np.clip(len(points) ** 0.5, 1, 512))
+    low, size = triangles.min(axis=(0, 1)), np.ptp(triangles, axis=(0, 1)).max()
+    scale = bins / size
+    local = (points - low) * scale + np.append(_NUDGE * 1e-3 * bins, 0)
+    key = np.clip(local[:, :2], 0, bins - 1).astype(np.int64) @ np.array([bins, 1])
+    order = np.argsort(key, kind="stable")
+    winding = np.zeros(len(points))
+    _wind(winding, (triangles - low) * scale, local[order], np.searchsorted(key[order], np.arange(bins**2 + 1)), bins)
+    inside = np.empty(len(points), bool)
+    inside[order] = winding > 0.5
+    return inside

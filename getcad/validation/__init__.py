@@ -1,0 +1,1 @@
+"""Reading the exported files back, checking them, and analysing the shape that they hold."""

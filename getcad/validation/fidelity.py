@@ -1,0 +1,99 @@
+"""Checks of each file against the design's true shape and the problem's limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.geometry.flat import FlatPart, extruded_mesh
+from getcad.geometry.level import Level
+from getcad.geometry.part import Part, domain_volume
+from getcad.problem.model import Model
+from getcad.shapes.distance import distances
+from getcad.shapes.raster import inside_mesh
+from getcad.validation.readback import ReadBack, boundary_of
+from getcad.validation.results import Check, ExportResult, check
+
+VOLUME_SLACK = 1e-3
+_VOLUME_AGREEMENT = {2: 1e-3, 3: 3e-3}
+_LARGEST_KINK = 5.0
+_MOST_POINTS = 150_000
+_REACH = 4
+"""Deviations are measured up to this many tolerances."""
+
+
+def _spread_over(facets: Array) -> Array:
+    """Corners, edge midpoints and centres of the facets; evenly thinned if they are very many."""
+    facets = facets[:: 1 + 3 * len(facets) // _MOST_POINTS]
+    return np.concatenate([facets[:, 0], facets[:, :2].mean(axis=1), facets.mean(axis=1)])
+
+
+def deviation(found: ReadBack, part: Part, model: Model) -> float:
+    """The larger of the two one-sided distances between a file's surface and the true one."""
+    reach = _REACH * model.tolerance
+    if isinstance(part, FlatPart) and model.dim == 2:
+        own, true = boundary_of(found.facets, 2), part.area.facets
+        ends = np.abs([found.facets[:, :, 2].min() - part.span[0], found.facets[:, :, 2].max() - part.span[1]])
+        return float(max(distances(true, _spread_over(own), reach).max(initial=ends.max()), distances(own, _spread_over(true), reach).max()))
+    points = _spread_over(found.facets)
+    if isinstance(part, FlatPart):
+        vertices, triangles = extruded_mesh(part.area.polygon, part.axis, part.span)
+        outward = distances(vertices[triangles], points, reach)
+    else:
+        mesh = part.reference[0]
+        # The reference mesh has a chord error of its own, so the free surface is measured on the field.
+        free = np.array([isinstance(surface, Level) for surface in mesh.surfaces])[mesh.labels]
+        outward = np.minimum(np.abs(part.level.offsets(points)[0]), reach)
+        far = outward > model.tolerance / 10
+        outward[far] = np.minimum(outward[far], distances(mesh.vertices[mesh.triangles[~free]], points[far], reach))
+        far = outward > model.tolerance / 2
+        outward[far] = np.minimum(outward[far], distances(mesh.vertices[mesh.triangles], points[far], reach))
+        vertices = mesh.vertices
+    return float(max(outward.max(), distances(found.facets, vertices[:: 1 + len(vertices) // _MOST_POINTS], reach).max()))
+
+
+def file_checks(kind: str, name: str, found: ReadBack, part: Part, model: Model) -> tuple[ExportResult | None, list[Check]]:
+    again = "export it again"
+    checks = [check(f"{kind}_valid", found.fault is not None, 0, f"{name}: {found.fault or 'reads back sound'}", again)]
+    if not len(found.facets):
+        return None, checks
+    share, strayed, unit = found.volume / domain_volume(model), deviation(found, part, model), model.problem.units
+    error = abs(found.volume / part.volume - 1)
+    agreement = _VOLUME_AGREEMENT[2 if isinstance(part, FlatPart) else 3]
+    cure = "a load or kept solid is not joined to the rest: raise optimize.volume_fraction or max_iterations"
+    checks += [
+        check(f"{kind}_one_body", abs(found.bodies - 1) + 1, 1, f"{name} holds {found.bodies} separate bodies" if found.bodies != 1 else f"{name} is one body", cure),
+        check(f"{kind}_deviation", strayed, model.tolerance, f"{name} strays up to {strayed:.3g} {unit} from the true boundary", again),
+        check(f"{kind}_volume_error", error, agreement, f"{name} is {error:.3%} off the true volume", f"{again} with a smaller --tolerance"),
+    ]
+    if limit := model.problem.optimize.volume_fraction:
+        finding = f"{name} fills {share:.4f} of the domain, and the limit is {limit:g}"
+        checks.append(check(f"{kind}_volume_fraction", share, limit * (1 + VOLUME_SLACK), finding, "raise optimize.volume_fraction or max_iterations"))
+    if "max_kink" in found.details and not isinstance(part, FlatPart):
+        kink = found.details["max_kink"]
+        checks.append(check("step_kink", kink, _LARGEST_KINK, f"smooth faces of {name} meet at up to {kink:.1f}°", f"{again} with another --tolerance"))
+    return ExportResult(name, found.volume, share, strayed, found.details), checks
+
+
+def _uncovered(facets: Array, boundary: Array, points: Array, model: Model) -> Array:
+    """Which points have no material within the tolerance."""
+    lifted = points if model.dim == 3 else np.column_stack([points, np.full(len(points), model.thickness / 2)])
+    outside = ~inside_mesh(facets, lifted)
+    slack = model.tolerance + 3e-4 * model.space.diagonal
+    outside[outside] = distances(boundary, points[outside], 2 * slack) > slack
+    return outside
+
+
+def contact_checks(facets: Array, model: Model) -> Iterator[Check]:
+    """Loads must meet material everywhere, supports somewhere, and nothing may leave the design space."""
+    boundary, shares = boundary_of(facets, model.dim), dict[str, list[float]]()
+    for action in model.actions:
+        missed = _uncovered(facets, boundary, action.patch.points, model)
+        shares.setdefault(action.key, []).append(1 - float(action.patch.shares[missed].sum()))
+    for key, covered in shares.items():
+        share, needed = max(float(np.mean(covered)), 0.0), 1e-6 if key.startswith("support") else 0.99
+        cure = "keep a pad there with [[solid]], raise optimize.volume_fraction, or remove it if it is not needed"
+        yield check(f"material_at_{key}", share, needed, f"material covers {share:.0%} of {key}", cure, at_least=True)
+    points, allowed, reach = _spread_over(boundary), model.space.allowed, _REACH * model.tolerance
+    stray = distances(allowed.facets, points[~allowed.contains(points)], reach).max(initial=0)
+    yield check("inside_design_space", stray, model.tolerance, f"the part leaves the design space by {stray:.2g} {model.problem.units}", "export it again")

@@ -1,0 +1,56 @@
+"""Compliance, displacement and stress of the shape in a file, set against the optimizer's figures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.design import Design
+from getcad.problem.model import Model
+from getcad.readers import place
+from getcad.validation.cutcells import Response
+from getcad.validation.peaks import StressSurvey
+from getcad.validation.results import CaseResult, Check, Reanalysis, check
+
+_COMPLIANCE_SLACK = 0.10
+_LEAST_OUTPUT = 0.7
+STRESS_SLACK = {2: 0.05, 3: 0.10}
+
+
+def summarize(model: Model, boundary: Array, response: Response, file: str) -> Reanalysis:
+    grid, cases = response.solutions[0].grid, {}
+    survey = StressSurvey.of(model, boundary, response.actions, grid)
+    for name, solution, compliance in zip(model.cases, response.solutions, response.compliances):
+        peaks = survey.spots(solution, name)
+        regular = next((peak for peak in peaks if peak.status != "singular"), peaks[0])
+        moved = np.sqrt((solution.displacement[:, solution.alive] ** 2).sum(axis=0).max()) / model.modulus
+        strength, stress = model.material.yield_strength, peaks[0].von_mises
+        cases[name] = CaseResult(compliance, float(moved), stress, peaks[0], regular, strength / stress if strength and stress else None)
+    return Reanalysis(
+        file,
+        grid.shape,
+        float(model.case_weights @ response.compliances),
+        float(response.regular_compliance),
+        max(case.max_displacement for case in cases.values()),
+        max(case.max_von_mises for case in cases.values()),
+        response.output and float(response.output),
+        cases,
+    )
+
+
+def load_checks(found: Reanalysis, design: Design, model: Model) -> Iterator[Check]:
+    promised, finer = design.optimization, "the optimizer's grid missed a detail: use more domain.elements"
+    if found.output_displacement is not None:
+        least = _LEAST_OUTPUT * max(promised.objective if promised else 0, 1e-300)
+        finding = f"the output moves {found.output_displacement:.4g} {model.problem.units} in its direction"
+        cure = f"raise optimize.max_iterations, or try another gaussians.layout; or else {finer}"
+        yield check("output_motion", found.output_displacement, least, finding, cure, at_least=True)
+    elif promised and promised.regular_compliance > 0:
+        excess = found.regular_compliance / promised.regular_compliance - 1
+        finding = f"away from singular points, compliance differs from the optimizer's by {excess:+.1%}"
+        yield check("compliance_agreement", excess, _COMPLIANCE_SLACK, finding, finer)
+    if limit := model.problem.optimize.max_stress:
+        peak = max((case.peak for case in found.cases.values()), key=lambda peak: peak.von_mises)
+        finding = f"the stress reaches {peak.von_mises:.4g} {model.units.stress} at {place(peak.position)}, and the limit is {limit:g}"
+        cure = "the limit could not be met: raise optimize.max_stress, allow more volume or thickness, or lower the loads"
+        yield check("max_stress", peak.von_mises, limit * (1 + STRESS_SLACK[model.dim]), finding, cure)

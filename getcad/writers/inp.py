@@ -1,0 +1,85 @@
+"""A CalculiX deck of the exported shape, with a static step for each load case.
+
+The mesh is the optimization's grid (twice as fine in 2D). A cut element gets a material that is softer by
+the share of it that is empty, so stiffness carries over well; for peak stress, mesh the STEP.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.grid import cells_to_nodes
+from getcad.problem.conditions import Conditions, conditions_on
+from getcad.problem.model import Model
+from getcad.validation.audit import Audit
+from getcad.validation.cutcells import fill_of, spread_actions
+from getcad.validation.readback import boundary_of
+from getcad.writers.hexmesh import cell_mesh
+
+_GRADES = 20
+
+
+def _rows(*columns: Array) -> Iterator[str]:
+    """Data lines. CalculiX reads at most 20 characters a field."""
+    for row in zip(*(np.asarray(column).tolist() for column in columns)):
+        yield ", ".join(f"{value:.10e}" if isinstance(value, float) else str(value) for value in row)
+
+
+def _comment(text: str) -> str:
+    return "** " + re.sub(r"[^ -~]", "?", text)[:100]
+
+
+def _springs(conditions: Conditions, number: Array, first_node: int, first_element: int, model: Model) -> Iterator[str]:
+    """Each spring runs from its node to a fixed node of its own."""
+    held, grid, count = conditions.restraints, conditions.grid, 0
+    for node, matrix in zip(held.spring_nodes, held.spring_matrices):
+        strengths, directions = np.linalg.eigh(matrix * model.modulus)
+        for strength, direction in zip(strengths, directions.T):
+            if strength > 1e-9 * strengths.max():
+                ground, element, count = first_node + count, first_element + count, count + 1
+                yield "*NODE"
+                yield from _rows([ground], *(grid.positions(np.array([node])) + grid.cell_size * direction).T)
+                yield from (f"*ELEMENT, TYPE=SPRINGA, ELSET=SPRING{count}", f"{element}, {number[node]}, {ground}")
+                yield from (f"*SPRING, ELSET=SPRING{count}", "", f"{strength:.10e}", "*BOUNDARY", f"{ground}, 1, 3")
+
+
+def _lines(facets: Array, model: Model) -> Iterator[str]:
+    dim, material, units = model.dim, model.material, model.units
+    grid = model.grid.refined(2 if dim == 2 else 1)
+    grades = np.rint(fill_of(boundary_of(facets, dim), grid, least=0.5 / _GRADES) * _GRADES).astype(int)
+    conditions = conditions_on(grid, spread_actions(model, grid), model.cases, model.modulus, cells_to_nodes(grades > 0))
+    cells = np.flatnonzero(grades)
+    nodes, corners = cell_mesh(grid, cells)
+    number = np.zeros(grid.node_count, int)
+    number[nodes] = np.arange(1, len(nodes) + 1)
+    yield from (_comment(f"getcad: {model.problem.name}"), f"** units: {units.length}, {units.force}, {units.stress}")
+    yield "*NODE, NSET=NALL"
+    yield from _rows(number[nodes], *grid.positions(nodes).T)
+    for grade in np.unique(grades.ravel()[cells]):
+        chosen = np.flatnonzero(grades.ravel()[cells] == grade)
+        yield f"*ELEMENT, TYPE={'CPS4' if dim == 2 else 'C3D8'}, ELSET=FILL{grade}"
+        yield from _rows(chosen + 1, *(corners[chosen] + 1).T)
+        yield from (f"*MATERIAL, NAME=FILL{grade}", "*ELASTIC")
+        yield from _rows([material.young_modulus * grade / _GRADES], [material.poisson_ratio])
+        yield f"*SOLID SECTION, ELSET=FILL{grade}, MATERIAL=FILL{grade}"
+        yield from _rows([model.thickness] * (dim == 2))
+    yield from _springs(conditions, number, len(nodes) + 1, len(cells) + 1, model)
+    axis, node = np.nonzero(conditions.restraints.fixed.reshape(dim, -1)[:, nodes])
+    yield from ["*BOUNDARY"] * bool(len(node))
+    yield from _rows(node + 1, axis + 1, axis + 1)
+    forces = conditions.forces.reshape(len(model.cases), dim, -1)[:, :, nodes]
+    yield "*NSET, NSET=LOADED"
+    yield from _rows(np.flatnonzero(forces.any(axis=(0, 1))) + 1)
+    for case, force in zip(model.cases, forces):
+        axis, node = np.nonzero(force)
+        yield from (_comment(f"load case: {case}"), "*STEP", "*STATIC", "*CLOAD, OP=NEW")
+        yield from _rows(node + 1, axis + 1, force[axis, node])
+        yield from ("*NODE PRINT, NSET=LOADED", "U", "*NODE FILE", "U", "*EL FILE", "S", "*END STEP")
+
+
+def write(path: Path, found: Audit, model: Model) -> None:
+    assert found.facets is not None
+    path.write_text("\n".join(_lines(found.facets, model)) + "\n", encoding="ascii", newline="\n")

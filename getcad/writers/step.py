@@ -1,0 +1,76 @@
+"""STEP AP214. A file stays only if it comes back as a sound solid."""
+
+import errno
+import itertools
+import re
+from pathlib import Path
+from typing import Any
+
+from getcad.errors import GeometryError
+from getcad.geometry.flat import FlatPart
+from getcad.geometry.part import Part
+from getcad.problem.model import Model
+from getcad.shapes import require_cad
+from getcad.writers import printable
+
+_UNITS = {"mm": "MM", "m": "M", "in": "INCH"}
+_PLACEHOLDER = "GETCADPART"
+
+
+def step_string(text: str) -> str:
+    """Text as ISO 10303-21 spells it, without the quotes around it."""
+    pieces = []
+    for plain, run in itertools.groupby(printable(text), str.isascii):
+        characters = "".join(run)
+        if plain:
+            pieces.append(characters.replace("\\", "\\\\").replace("'", "''"))
+        else:
+            pieces.append(f"\\X2\\{characters.encode('utf-16-be').hex().upper()}\\X0\\")
+    return "".join(pieces)
+
+
+def save(shape: Any, path: Path, name: str, units: str) -> None:
+    """Write a shape that was built in millimetres."""
+    from OCP.IFSelect import IFSelect_RetDone
+    from OCP.Interface import Interface_Static
+    from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
+
+    writer = STEPControl_Writer()
+    Interface_Static.SetCVal_s("xstep.cascade.unit", "MM")
+    Interface_Static.SetCVal_s("write.step.unit", _UNITS[units])
+    Interface_Static.SetCVal_s("write.step.product.name", _PLACEHOLDER)
+    Interface_Static.SetIVal_s("write.precision.mode", 1)
+    writer.Model(True)
+    try:
+        writer.Transfer(shape, STEPControl_AsIs)
+        done = writer.Write(str(path)) == IFSelect_RetDone
+    finally:  # these settings are global, and the caller may use cadquery too
+        Interface_Static.SetCVal_s("write.step.unit", "MM")
+        Interface_Static.SetCVal_s("write.step.product.name", "")
+    text = path.read_text("latin-1") if done else ""
+    if "END-ISO-10303-21;" not in text[-40:]:
+        raise OSError(errno.EIO, "the STEP file could not be written in full")
+    text = re.sub(r"'\d{4}-\d\d-\d\dT[\d:]+'", "'1970-01-01T00:00:00'", text, count=1)  # the same design, the same file
+    text = re.sub(rf"'({_PLACEHOLDER}[ \d.]*|Open CASCADE Shape Model)'", lambda _: f"'{step_string(name)}'", text)
+    path.write_text(re.sub(r"\n +", "\n", text), "ascii", newline="\n")
+
+
+def write(path: Path, part: Part, model: Model) -> None:
+    require_cad()
+    from getcad.geometry.brep.build import smooth_solids
+    from getcad.geometry.prism import prism_solid
+    from getcad.readers.inspection import inspect_step
+
+    to_mm, faults = model.units.metres * 1000, ["no surface could be fitted"]
+    for shape in [prism_solid(part, to_mm)] if isinstance(part, FlatPart) else smooth_solids(part, to_mm, faults):
+        save(shape, path, model.problem.name, model.problem.units)
+        solid = inspect_step(path, to_mm, model.tolerance)
+        if fault := solid.fault or (abs(solid.volume / part.volume - 1) > 2e-3 and "its volume is wrong"):
+            faults.append(fault)
+            path.unlink()
+        else:
+            return
+    raise GeometryError(
+        f"no valid STEP solid could be built ({faults[-1]}). Export with another --tolerance or --resolution, "
+        "or optimize with manufacturing.min_member set, which removes knife edges"
+    )
