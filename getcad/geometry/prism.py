@@ -8,12 +8,28 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace,
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.Geom import Geom_BSplineCurve, Geom_Circle, Geom_Ellipse, Geom_Line
 from OCP.gp import gp_Ax3, gp_Dir, gp_Pln, gp_Vec
+from OCP.ShapeCustom import ShapeCustom
 from OCP.TopoDS import TopoDS_Wire
 
 from getcad.compiled import Array
 from getcad.geometry.flat import FlatPart
 from getcad.shapes import cad
 from getcad.shapes.curves import Arc, Curve, Loop, Spline
+
+_FEW_FACES = 150
+
+
+def _cut(loop: Loop, spans: int) -> Loop:
+    return [piece for curve in loop for piece in (curve.pieces(spans) if isinstance(curve, Spline) else [curve])]
+
+
+def _spans_per_face(part: FlatPart) -> int:
+    """CAD programs integrate a face with a fixed number of points, and misjudge the volume of long ones.
+
+    Five spans are safe. A few more are taken if that keeps the model small.
+    """
+    loops = [loop for piece in part.profile for loop in piece]
+    return next((spans for spans in range(5, 10) if sum(len(_cut(loop, spans)) for loop in loops) + 2 <= _FEW_FACES), 5)
 
 
 def _geometry(curve: Curve, placed: Any, turned: Any) -> tuple[Any, float, float]:
@@ -32,7 +48,7 @@ def _geometry(curve: Curve, placed: Any, turned: Any) -> tuple[Any, float, float
 
 
 def prism_solid(part: FlatPart, to_mm: float) -> Any:
-    builder = BRep_Builder()
+    builder, spans = BRep_Builder(), _spans_per_face(part)
 
     def turned(vectors: Array) -> Array:
         return np.roll(vectors, part.axis + 1, axis=-1) * to_mm
@@ -41,6 +57,7 @@ def prism_solid(part: FlatPart, to_mm: float) -> Any:
         return turned(np.column_stack([points, np.full(len(points), part.span[0])]))
 
     def wire(loop: Loop) -> Any:
+        loop = _cut(loop, spans)
         starts, ends = (placed(np.array([curve.ends[side] for curve in loop])) for side in (0, 1))
         corners = [BRepBuilderAPI_MakeVertex(cad.point(start)).Vertex() for start in starts]
         for corner, gap in zip(corners, np.linalg.norm(starts - np.roll(ends, 1, axis=0), axis=1)):
@@ -60,4 +77,5 @@ def prism_solid(part: FlatPart, to_mm: float) -> Any:
         for hole in holes:
             face.Add(wire(hole))
         solids.append(BRepPrimAPI_MakePrism(face.Face(), gp_Vec(*up)).Shape())
-    return cad.gathered(solids)
+    # As B-spline surfaces, the walls are measured rightly by CAD programs; as swept curves, up to 2% off.
+    return ShapeCustom.ConvertToBSpline_s(cad.gathered(solids), True, False, False, False)

@@ -25,22 +25,15 @@ _KINK_SAMPLES = np.linspace(0, 1, 7)
 class Inspection:
     """Lengths are in the problem's unit."""
 
-    valid: bool
+    fault: str | None
+    bad_faces: Array
+    """(n, 3): the mean of the corners of each face that is invalid or cannot be tessellated."""
     solids: int
     faces: int
-    unmeshed_faces: int
     volume: float
     kink: float
-    """The largest angle between two spline faces along their edge, in degrees."""
+    """The largest angle between two free faces along their edge, in degrees."""
     facets: Array
-
-    @property
-    def fault(self) -> str | None:
-        if not self.valid or not self.solids:
-            return "it does not come back as a valid solid"
-        if self.unmeshed_faces:
-            return f"{self.unmeshed_faces} of its faces cannot be tessellated"
-        return None
 
 
 def _largest_kink(shape: Any) -> float:
@@ -64,6 +57,18 @@ def _largest_kink(shape: Any) -> float:
     return float(np.degrees(np.arctan2(sines, (pairs[:, 0] * pairs[:, 1]).sum(axis=2)).max(initial=0)))
 
 
+def _inspect(shape: Any, to_mm: float, tolerance: float) -> Inspection:
+    solids = len(cad.parts(shape, "solid"))
+    valid, volume, kink = cad.is_valid(shape) and solids, cad.volume(shape) / to_mm**3, _largest_kink(shape)
+    bad = [] if valid else [face for face in cad.parts(shape, "face") if not cad.is_valid(face)]
+    meshes = list(cad.tessellate(shape, tolerance * to_mm / 4))
+    bad += [face for face, _, triangles in meshes if not len(triangles)]
+    fault = "it does not come back as a valid solid" if not valid else "a face cannot be tessellated" if bad else None
+    places = [np.mean([BRep_Tool.Pnt_s(corner).Coord() for corner in corners], axis=0) for f in bad if (corners := cad.parts(f, "vertex"))]
+    facets = np.concatenate([np.zeros((0, 3, 3)), *(vertices[triangles] for _, vertices, triangles in meshes)])
+    return Inspection(fault, np.reshape(places, (-1, 3)) / to_mm, solids, len(meshes), volume, kink, facets / to_mm)
+
+
 _latest: dict[tuple[bytes, float, float], Inspection] = {}
 
 
@@ -74,10 +79,6 @@ def inspect_step(path: Path, to_mm: float, tolerance: float) -> Inspection:
         shape = cad.read_step(path)
         if shape is None:
             raise InputError("cannot be read as STEP")
-        valid, volume, kink = cad.is_valid(shape), cad.volume(shape) / to_mm**3, _largest_kink(shape)
-        meshes = [vertices[triangles] / to_mm for _, vertices, triangles in cad.tessellate(shape, tolerance * to_mm / 4)]
-        unmeshed, solids = sum(not len(mesh) for mesh in meshes), len(cad.parts(shape, "solid"))
-        facets = np.concatenate([np.zeros((0, 3, 3)), *meshes])
         _latest.clear()
-        _latest[key] = Inspection(valid, solids, len(meshes), unmeshed, volume, kink, facets)
+        _latest[key] = _inspect(shape, to_mm, tolerance)
     return _latest[key]

@@ -23,7 +23,7 @@ from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 from OCP.STEPControl import STEPControl_Reader
 from OCP.TColgp import TColgp_Array1OfPnt, TColgp_Array1OfPnt2d
 from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
-from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED, TopAbs_SHELL, TopAbs_SOLID, TopAbs_WIRE
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED, TopAbs_SHELL, TopAbs_SOLID, TopAbs_VERTEX, TopAbs_WIRE
 from OCP.TopExp import TopExp
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound
@@ -39,6 +39,7 @@ _KINDS = {
     "face": (TopAbs_FACE, TopoDS.Face),
     "wire": (TopAbs_WIRE, TopoDS.Wire),
     "edge": (TopAbs_EDGE, TopoDS.Edge),
+    "vertex": (TopAbs_VERTEX, TopoDS.Vertex),
 }
 
 
@@ -69,7 +70,7 @@ def knot_arrays(knots: Array) -> tuple[Any, Any]:
 
 
 def parts(shape: Any, kind: str) -> list[Any]:
-    """The distinct solids, shells, faces, wires or edges of a shape."""
+    """The distinct solids, shells, faces, wires, edges or vertices of a shape."""
     found, (code, cast) = TopTools_IndexedMapOfShape(), _KINDS[kind]
     TopExp.MapShapes_s(shape, code, found)
     return [cast(found.FindKey(index)) for index in range(1, found.Extent() + 1)]

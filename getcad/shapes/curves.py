@@ -137,9 +137,11 @@ class Spline(Curve):
     def transformed(self, scale: Array, shift: Array) -> "Spline":
         return Spline(self.knots, self.poles * scale + shift)
 
-    def beziers(self) -> list["Spline"]:
-        """One spline of four poles for each span."""
+    def pieces(self, most_spans: int) -> list["Spline"]:
+        """The spline cut at knots. A piece of one span is a Bézier curve."""
         breaks = np.unique(self.knots)
+        count = -(-(len(breaks) - 1) // most_spans)
+        breaks = breaks[np.arange(count + 1) * (len(breaks) - 1) // count]
         return [self.between(a, b) for a, b in zip(breaks, breaks[1:])]
 
 

@@ -21,6 +21,7 @@ from getcad.shapes.raster import coverage
 
 TOLERANCE = 1e-4
 _LEAST_FILL = 2e-3
+_FOOTPRINT = 0.26
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ def fill_of(boundary: Array, grid: Grid, held: Array | None = None, least: float
 
 
 def spread_actions(model: Model, grid: Grid) -> list[Action]:
-    """Actions for a fine grid. Those at a point act on half an optimization element around it.
+    """Actions for a fine grid. Those at a point act on a quarter of an optimization element to each side.
 
     The optimizer's grid spreads them about as far. Left at a point, their displacement would grow without
     bound as the grid is refined.
@@ -71,7 +72,7 @@ def spread_actions(model: Model, grid: Grid) -> list[Action]:
     actions = []
     for action in model.actions_for(grid):
         if action.patch.is_singular:
-            points, source = footprint(action.patch, model.space.allowed, model.grid.cell_size / 2, 1e-6 * model.space.diagonal)
+            points, source = footprint(action.patch, model.space.allowed, _FOOTPRINT * model.grid.cell_size, 1e-6 * model.space.diagonal)
             action = action.subdivided(Patch(points, np.ones(len(points)), action.patch.order), source)
         actions.append(action)
     return actions

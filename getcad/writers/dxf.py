@@ -30,7 +30,7 @@ def _add_curve(space: Any, curve: Curve, one_span: bool) -> None:
     if isinstance(curve, Arc):
         _add_arc(space, curve)
     elif isinstance(curve, Spline):
-        pieces = curve.beziers() if one_span else [curve]
+        pieces = curve.pieces(1) if one_span else [curve]
         joints = [curve.poles[0], *(piece.poles[0] for piece in pieces[1:]), curve.poles[-1]]
         for piece, start, end in zip(pieces, joints, joints[1:]):
             poles = np.vstack([start, piece.poles[1:-1], end])

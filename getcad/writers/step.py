@@ -3,6 +3,7 @@
 import errno
 import itertools
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -57,20 +58,26 @@ def save(shape: Any, path: Path, name: str, units: str) -> None:
 
 def write(path: Path, part: Part, model: Model) -> None:
     require_cad()
-    from getcad.geometry.brep.build import smooth_solids
+    from getcad.geometry.brep.build import smooth_solid
     from getcad.geometry.prism import prism_solid
-    from getcad.readers.inspection import inspect_step
+    from getcad.readers.inspection import LARGEST_KINK, Inspection, inspect_step
 
-    to_mm, faults = model.units.metres * 1000, ["no surface could be fitted"]
-    for shape in [prism_solid(part, to_mm)] if isinstance(part, FlatPart) else smooth_solids(part, to_mm, faults):
+    to_mm = model.units.metres * 1000
+
+    def judge(shape: Any) -> Inspection:
         save(shape, path, model.problem.name, model.problem.units)
-        solid = inspect_step(path, to_mm, model.tolerance)
-        if fault := solid.fault or (abs(solid.volume / part.volume - 1) > 2e-3 and "its volume is wrong"):
-            faults.append(fault)
-            path.unlink()
-        else:
-            return
-    raise GeometryError(
-        f"no valid STEP solid could be built ({faults[-1]}). Export with another --tolerance or --resolution, "
-        "or optimize with manufacturing.min_member set, which removes knife edges"
-    )
+        found = inspect_step(path, to_mm, model.tolerance)
+        faults = {"its volume is wrong": abs(found.volume / part.volume - 1) > 2e-3, "it has a kink": found.kink > LARGEST_KINK}
+        return replace(found, fault=found.fault or next((text for text, true in faults.items() if true), None))
+
+    try:
+        if not isinstance(part, FlatPart):
+            smooth_solid(part, to_mm, judge)
+        elif fault := judge(prism_solid(part, to_mm)).fault:
+            raise GeometryError(fault)
+    except GeometryError as error:
+        path.unlink(missing_ok=True)
+        raise GeometryError(
+            f"no valid STEP solid could be built ({error}). Export with another --tolerance or --resolution, "
+            "or optimize with manufacturing.min_member set, which removes knife edges"
+        ) from None

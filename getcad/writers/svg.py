@@ -18,7 +18,7 @@ def _numbers(values: Array) -> str:
 
 def _commands(curve: Curve) -> list[str]:
     if isinstance(curve, Spline):
-        return [f"C {_numbers(piece.poles[1:])}" for piece in curve.beziers()]
+        return [f"C {_numbers(piece.poles[1:])}" for piece in curve.pieces(1)]
     if isinstance(curve, Arc):  # in quarters at most, where the two ends fix the arc well
         tilt = np.degrees(np.arctan2(curve.major[1], curve.major[0]))
         shape = _numbers(np.array([curve.radius, curve.radius * curve.ratio, tilt, 0, curve.sweep > 0]))

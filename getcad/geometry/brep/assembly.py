@@ -1,0 +1,132 @@
+"""A layout as OpenCASCADE solids. Neighbouring faces share their edges, so nothing is sewn."""
+
+from typing import Any
+
+import numpy as np
+from OCP.BRep import BRep_Builder
+from OCP.GC import GC_MakeArcOfCircle
+from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface, Geom_CylindricalSurface, Geom_Line, Geom_Plane
+from OCP.Geom2d import Geom2d_BSplineCurve
+from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt
+from OCP.ShapeBuild import ShapeBuild_ReShape
+from OCP.ShapeFix import ShapeFix_Face
+from OCP.TColgp import TColgp_Array2OfPnt
+from OCP.TopAbs import TopAbs_FORWARD, TopAbs_REVERSED
+from OCP.TopoDS import TopoDS_Edge, TopoDS_Face, TopoDS_Shell, TopoDS_Solid, TopoDS_Vertex, TopoDS_Wire
+
+from getcad.compiled import Array
+from getcad.geometry.brep import edges, patches
+from getcad.geometry.brep.guide import FREE, Guide
+from getcad.geometry.brep.repair import Layout
+from getcad.shapes import cad
+from getcad.shapes.raster import inside_mesh
+from getcad.shapes.surfaces import Cylinder, Imported, Plane, Surface
+from getcad.shapes.volume import shells_of
+
+_LEAST_TOLERANCE = 1e-6
+
+
+def _spline(kind: Any, poles: Array) -> Any:
+    return kind(cad.pole_array(poles), *cad.knot_arrays(edges.uniform_knots(len(poles) - edges.DEGREE)), edges.DEGREE)
+
+
+def _curve(edge: edges.Edge, to_mm: float) -> tuple[Any, float, float]:
+    poles = edge.poles * to_mm
+    if edge.kind == "line":
+        return Geom_Line(cad.point(poles[0]), gp_Dir(*(poles[1] - poles[0]))), 0.0, float(np.linalg.norm(poles[1] - poles[0]))
+    if edge.kind == "circle":
+        arc = GC_MakeArcOfCircle(*map(cad.point, poles)).Value()
+        return arc.BasisCurve(), arc.FirstParameter(), arc.LastParameter()
+    return _spline(Geom_BSplineCurve, poles), 0.0, 1.0
+
+
+def _free_surface(patch: patches.Patch, to_mm: float) -> Any:
+    poles = TColgp_Array2OfPnt(1, patch.heights.shape[0], 1, patch.heights.shape[1])
+    for i, row in enumerate((patch.poles * to_mm).tolist(), 1):
+        for j, pole in enumerate(row, 1):
+            poles.SetValue(i, j, gp_Pnt(*pole))
+    (u_knots, u_counts), (v_knots, v_counts) = (cad.knot_arrays(knots * to_mm) for knots in patch.knots)
+    return Geom_BSplineSurface(poles, u_knots, v_knots, u_counts, v_counts, patches.DEGREE, patches.DEGREE)
+
+
+def _exact_surface(surface: Surface, border: list[Array], to_mm: float) -> Any:
+    if isinstance(surface, Plane):
+        return Geom_Plane(gp_Ax3(cad.axes(surface.origin * to_mm, surface.normal)))
+    if isinstance(surface, Cylinder):  # the seam starts at a corner, where it cuts no edge in two
+        start = surface.radial(border[0][:1])[0]
+        return Geom_CylindricalSurface(gp_Ax3(cad.axes(surface.origin * to_mm, surface.direction, start)), surface.radius * to_mm)
+    assert isinstance(surface, Imported)
+    return surface.geometry
+
+
+class _Assembler:
+    def __init__(self, guide: Guide, layout: Layout, to_mm: float) -> None:
+        self._guide, self._layout, self._to_mm, self._builder = guide, layout, to_mm, BRep_Builder()
+        self.healing = ShapeBuild_ReShape()
+        corners = {node: TopoDS_Vertex() for node in layout.corners}
+        for node, corner in corners.items():
+            self._builder.MakeVertex(corner, cad.point(layout.corners[node] * to_mm), _LEAST_TOLERANCE)
+        self._edges, self._tolerances = [], []
+        for chain, edge in zip(layout.chains, layout.edges):
+            gaps = [layout.patches[face].error for face in (chain.left, chain.right) if face in layout.patches]
+            ends = np.linalg.norm(edge.poles[[0, -1]] - [layout.corners[node] for node in chain.ends], axis=1)
+            tolerance = _LEAST_TOLERANCE + 1.6 * to_mm * max(edge.error, *ends, *gaps)
+            made, (curve, first, last) = TopoDS_Edge(), _curve(edge, to_mm)
+            self._builder.MakeEdge(made, curve, tolerance)
+            for node, side in zip(chain.ends, (TopAbs_FORWARD, TopAbs_REVERSED)):
+                self._builder.UpdateVertex(corners[node], 1.001 * tolerance)
+                self._builder.Add(made, corners[node].Oriented(side))
+            self._builder.Range(made, first, last)
+            self._edges.append(made)
+            self._tolerances.append(tolerance)
+
+    def face(self, number: int) -> Any:
+        layout, builder, to_mm = self._layout, self._builder, self._to_mm
+        patch, loops, face = layout.patches.get(number), layout.loops[number], TopoDS_Face()
+        outward = patch is not None or self._guide.outward[number]
+        if patch:
+            builder.MakeFace(face, _free_surface(patch, to_mm), _LEAST_TOLERANCE)
+        else:
+            border = [layout.edges[index].poles for loop in loops for index, _ in loop]
+            builder.MakeFace(face, _exact_surface(self._guide.surfaces[number], border, to_mm), _LEAST_TOLERANCE)
+        for loop in loops:
+            wire = TopoDS_Wire()
+            builder.MakeWire(wire)
+            for index, forwards in loop if outward else loop[::-1]:
+                edge = self._edges[index]
+                if patch:  # over a plane, an edge's trace in the face is just its poles seen from above
+                    trace = (layout.edges[index].poles - patch.origin) @ patch.axes[:2].T * to_mm
+                    builder.UpdateEdge(edge, _spline(Geom2d_BSplineCurve, trace), face, self._tolerances[index])
+                builder.Add(wire, edge if forwards == outward else edge.Reversed())
+            builder.Add(face, wire)
+        face = face if outward else cad.parts(face.Reversed(), "face")[0]
+        if not patch and not isinstance(self._guide.surfaces[number], Plane):
+            fixer = ShapeFix_Face(face)  # adds the traces, and a seam if the face closes on itself
+            fixer.SetContext(self.healing)
+            fixer.SetPrecision(_LEAST_TOLERANCE)
+            fixer.SetMaxTolerance(max(1e-3, 10 * max(self._tolerances)))
+            fixer.Perform()
+        return face
+
+
+def assemble(guide: Guide, labels: Array, layout: Layout, to_mm: float) -> Any:
+    """`labels` gives the chart of each vertex of the guide. A cavity becomes an inner shell of its body."""
+    assembler, builder = _Assembler(guide, layout, to_mm), BRep_Builder()
+    shell_of, volumes = shells_of(guide.vertices, guide.triangles)
+    home = np.zeros(max(labels.max(), guide.walls.max()) + 1, int)
+    home[np.where((guide.walls == FREE)[:, None], labels[guide.triangles], guide.walls[:, None])] = shell_of[:, None]
+    shells = [TopoDS_Shell() for _ in volumes]
+    for shell in shells:
+        builder.MakeShell(shell)
+        shell.Closed(True)
+    for number in sorted(layout.loops):
+        builder.Add(shells[home[number]], assembler.face(number))
+    solids = {body: TopoDS_Solid() for body in np.argsort(volumes) if volumes[body] > 0}
+    for body, solid in solids.items():
+        builder.MakeSolid(solid)
+        builder.Add(solid, shells[body])
+    for cavity in np.flatnonzero(volumes <= 0):
+        inside = guide.vertices[guide.triangles[shell_of == cavity][0, :1]]
+        holders = (body for body in solids if inside_mesh(guide.vertices[guide.triangles[shell_of == body]], inside)[0])
+        builder.Add(solids[next(holders, list(solids)[-1])], shells[cavity])
+    return assembler.healing.Apply(cad.gathered(list(solids.values())))

@@ -1,0 +1,216 @@
+"""One curve for each chain, lying on both of its faces."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from getcad.compiled import Array
+from getcad.geometry.brep.guide import Guide
+from getcad.geometry.brep.network import Chain
+from getcad.shapes.recognition import grouped
+from getcad.shapes.surfaces import Plane
+
+DEGREE = 5
+_SPANS = (1, 2, 3, 5, 8, 13, 21)
+_STRAIGHTENING = (6, 1, 0)
+"""Steps for each strictness."""
+_GRAZING = 2e-3
+"""Damps the slide along an exact face where the free surface runs almost parallel to it."""
+
+
+def uniform_knots(spans: int) -> Array:
+    return np.concatenate([np.zeros(DEGREE), np.linspace(0, 1, spans + 1), np.ones(DEGREE)])
+
+
+@cache
+def _basis(spans: int, count: int) -> Array:
+    return BSpline.design_matrix(np.linspace(0, 1, count), uniform_knots(spans), DEGREE).toarray()
+
+
+@cache
+def _fitter(spans: int, count: int) -> Array:
+    """Least-squares poles from `count` evenly spaced points, with the ends held."""
+    basis = _basis(spans, count)
+    ends = np.eye(count)[[0, -1]]
+    inner = np.linalg.pinv(basis[:, 1:-1]) @ (np.eye(count) - basis[:, [0, -1]] @ ends)
+    return np.vstack([ends[0], inner, ends[1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    kind: str
+    """"spline", "line" or "circle"."""
+    poles: Array
+    """A spline's poles; a line's two ends; an arc's start, middle and end."""
+    error: float
+    """How far it strays from its faces' surfaces."""
+    accurate: bool = True
+
+    @cached_property
+    def trace(self) -> Array:
+        """Points along a spline, close enough together to stand for it, and true to the direction at both ends."""
+        spans = len(self.poles) - DEGREE
+        fine = _basis(spans, 21 * spans + 16) @ self.poles
+        return np.vstack([fine[0], self.poles[0] * 0.98 + self.poles[1] * 0.02, fine[1:-1], self.poles[-1] * 0.98 + self.poles[-2] * 0.02, fine[-1]])
+
+
+def settle(guide: Guide, points: Array, faces: Array, reach: Array) -> tuple[Array, Array, Array]:
+    """Move points onto all their faces (n, k), padded with -1. Exact faces come first where they disagree.
+
+    Returns the points, how far each still is from its faces, and the level set's normals there.
+    """
+    walls, points = len(guide.surfaces), points.copy()
+    free, exact = (faces >= walls).any(axis=1), np.where(faces < walls, faces, -1)
+    bound = np.flatnonzero((exact >= 0).any(axis=1))
+    errors, normals, moving = np.zeros(len(points)), np.zeros_like(points), np.arange(len(points))
+    for remaining in range(7, -1, -1):
+        held = moving[np.isin(moving, bound)]
+        offsets, directions = np.zeros(exact[held].shape), np.zeros((*exact[held].shape, 3))
+        used, slots = np.unique(exact[held].ravel(), return_inverse=True)
+        for wall, members in zip(used, grouped(slots)):
+            if wall >= 0:
+                row, column = np.divmod(members, exact.shape[1])
+                offsets[row, column], directions[row, column] = guide.surfaces[wall].offsets(points[held[row]])
+        level, slot = np.zeros(len(moving)), np.searchsorted(moving, held)
+        level[free[moving]], normals[moving[free[moving]]] = guide.level.offsets(points[moving[free[moving]]])
+        errors[moving] = np.abs(level)
+        errors[held] = np.maximum(errors[held], np.abs(offsets).max(axis=1, initial=0))
+        if not remaining or not len(moving):
+            break
+        along = normals[moving]
+        across = directions.transpose(0, 2, 1)
+        inverse = np.linalg.solve(across @ directions + 1e-7 * np.eye(3), across)
+        onto = -(inverse @ offsets[:, :, None])[:, :, 0]
+        level[slot] += (onto * along[slot]).sum(axis=1)
+        along[slot] -= (inverse @ directions @ along[slot, :, None])[:, :, 0]
+        squared = (along**2).sum(axis=1)
+        length = np.clip(-level * np.sqrt(squared) / np.maximum(squared, _GRAZING), -reach[moving], reach[moving])
+        step = along * (length / np.sqrt(np.maximum(squared, 1e-12)))[:, None]
+        step[slot] += onto
+        points[moving] += step
+        moving = moving[np.linalg.norm(step, axis=1) > 2e-4 * reach[moving]]
+    return points, errors, normals
+
+
+def _resampled(rows: Array, along: Array, count: int) -> Array:
+    position = np.interp(np.linspace(0, along[-1], count), along, np.arange(len(along)))
+    low = np.minimum(position.astype(int), len(along) - 2)
+    return rows[low] + (position - low)[:, None] * (rows[low + 1] - rows[low])
+
+
+def _exact_edge(points: Array, tolerance: float) -> Edge | None:
+    """A line or an arc through all the points, if there is one."""
+    start, end = points[0], points[-1]
+    chord = (end - start) / max(np.linalg.norm(end - start), 1e-300)
+    sag = np.linalg.norm(np.cross(points - start, chord), axis=1)
+    if sag.max() <= tolerance / 20:
+        return Edge("line", points[[0, -1]], float(sag.max()))
+    middle = points[sag.argmax()]
+    a, b = start - middle, end - middle
+    normal = np.cross(a, b)
+    centre = middle + np.cross((a @ a) * b - (b @ b) * a, normal) / (2 * normal @ normal)
+    radial = np.linalg.norm(points - centre, axis=1) - np.linalg.norm(middle - centre)
+    error = float(np.hypot(radial, (points - centre) @ normal / np.linalg.norm(normal)).max())
+    return Edge("circle", np.array([start, middle, end]), error) if error <= tolerance / 20 else None
+
+
+def _parameterized(rows: Array, turning: Array) -> tuple[Array, Array]:
+    """A parameter that slows down where the path's normal turns."""
+    steps = np.diff(rows[:, :3], axis=0)
+    steps = np.hstack([steps / np.linalg.norm(steps, axis=1).sum(), 0.35 * np.diff(turning, axis=0)])
+    return rows, np.append(0, np.cumsum(np.linalg.norm(steps, axis=1) + 1e-12))
+
+
+def _paths(guide: Guide, chains: list[Chain], corners: dict[int, Array], reach: Array) -> list[tuple[Array, Array]]:
+    """Each chain on its faces, as rows of point and normal, with a parameter for each row."""
+    walls = len(guide.surfaces)
+    # A chain of one straight piece between curved faces needs a middle to show its bend.
+    raw = [np.insert(c.points, 1, c.points.mean(axis=0), 0) if len(c.points) == 2 else c.points for c in chains]
+    counts = [len(points) for points in raw]
+    faces = np.repeat([(chain.left, chain.right) for chain in chains], counts, axis=0)
+    points, _, normals = settle(guide, np.vstack(raw), faces, np.repeat(reach, counts))
+    paths = []
+    for chain, rows in zip(chains, np.split(np.hstack([points, normals]), np.cumsum(counts)[:-1])):
+        rows[[0, -1], :3] = [corners[node] for node in chain.ends]
+        turning = rows[:, 3:]
+        if chain.left < walls <= chain.right and isinstance(plane := guide.surfaces[chain.left], Plane):
+            turning = turning - np.outer(turning @ plane.normal, plane.normal)
+            turning = turning / np.maximum(np.linalg.norm(turning, axis=1, keepdims=True), 0.03)
+        paths.append(_parameterized(rows, turning))
+    return paths
+
+
+def _straightened(guide: Guide, paths: list[tuple[Array, Array]], steps: Array, reach: Array) -> list[tuple[Array, Array]]:
+    """Pull borders between charts taut on the surface, which blunts the spikes of Voronoi cells.
+
+    A border stops where its normals have turned by about 25°, so that it stays on its side of a ridge.
+    """
+    count = 25
+    rows = np.array([_resampled(*path, count) for path in paths])
+    start, bend = rows[:, :, 3:].copy(), np.diff(np.eye(count), 2, axis=0)
+    smoother = np.linalg.inv(np.eye(count) - 14 * np.pad(bend, ((1, 1), (0, 0))))
+    for step in range(steps.max()):
+        active = np.flatnonzero(steps > step)
+        points = rows[active, :, :3]
+        pull, tangent = smoother @ points - points, np.gradient(points, axis=1)
+        pull -= tangent * ((pull * tangent).sum(axis=2) / np.maximum((tangent**2).sum(axis=2), 1e-300))[:, :, None]
+        faces = np.full((len(active) * count, 1), len(guide.surfaces))
+        moved, errors, normals = settle(guide, (points + 0.7 * pull).reshape(-1, 3), faces, reach[active].repeat(count))
+        trial = np.hstack([moved, normals]).reshape(len(active), count, 6)
+        sound = np.linalg.norm(trial[:, :, 3:] - start[active], axis=2).max(axis=1) < 0.45
+        sound &= errors.reshape(-1, count).max(axis=1) < 0.01 * reach[active]
+        rows[active[sound], 1:-1] = trial[sound, 1:-1]
+    return [_parameterized(path, path[:, 3:]) for path in rows]
+
+
+def fit_edges(guide: Guide, chains: list[Chain], corners: dict[int, Array], strictness: Array, tolerance: float) -> list[Edge]:
+    """All chains are fitted together, with more spans for those that need them.
+
+    A curve need not follow its chain closely, only lie on the surfaces; `strictness` from 0 holds it closer.
+    """
+    if not chains:
+        return []
+    lengths = np.array([chain.length for chain in chains])
+    faces, reach = np.array([(chain.left, chain.right) for chain in chains]), np.minimum(lengths / 8, 20 * tolerance)
+    paths, walls = _paths(guide, chains, corners, reach), len(guide.surfaces)
+    steps = np.array(_STRAIGHTENING)[strictness] * (faces[:, 0] >= walls)
+    if len(slack_ones := np.flatnonzero(steps)):
+        taut = _straightened(guide, [paths[n] for n in slack_ones], steps[slack_ones], lengths[slack_ones] / 8)
+        for n, path in zip(slack_ones, taut):
+            paths[n] = path
+    edges = {n: edge for n in np.flatnonzero(faces[:, 1] < walls) if (edge := _exact_edge(paths[n][0][:, :3], tolerance))}
+    allowed, slack = np.minimum(tolerance / 2, 2e-3 * lengths), 0.6**strictness
+    smoothed: dict[int, Array] = {}
+    for spans in _SPANS:
+        pending, count = np.array([n for n in range(len(chains)) if n not in edges], int), 7 * spans + 6
+        if not len(pending):
+            break
+        target = np.array([_resampled(*paths[n], count) for n in pending])
+        points = np.array([_basis(len(smoothed[n]) - DEGREE, count) @ smoothed[n] if n in smoothed else t[:, :3] for n, t in zip(pending, target)])
+        for remaining in (2, 1, 0):
+            poles = _fitter(spans, count) @ points
+            fitted = _basis(spans, count) @ poles
+            moved, errors, normals = settle(guide, fitted.reshape(-1, 3), faces[pending].repeat(count, 0), reach[pending].repeat(count))
+            if remaining:
+                points[:, 1:-1] = moved.reshape(fitted.shape)[:, 1:-1]
+        shift = moved.reshape(fitted.shape) - fitted
+        # On a grazing rim, a long slide along the exact face closes only a small gap.
+        gaps = np.abs((shift * normals.reshape(fitted.shape)).sum(axis=2))
+        for column in (0, 1):
+            for row in np.flatnonzero(faces[pending, column] < walls):
+                gaps[row] = np.maximum(gaps[row], np.abs(guide.surfaces[faces[pending[row], column]].offsets(fitted[row])[0]))
+        stuck = errors.reshape(gaps.shape).max(axis=1)
+        turned = np.linalg.norm(normals.reshape(fitted.shape) - target[:, :, 3:], axis=2).max(axis=1)
+        strayed = np.linalg.norm(fitted - target[:, :, :3], axis=2).max(axis=1) / lengths[pending]
+        faithful = (turned <= 0.3 * np.sqrt(slack[pending])) & (strayed <= 0.08 * slack[pending])
+        legs = np.diff(poles, axis=1)
+        regular = (legs[:, [0, -1]] * np.diff(fitted, axis=1)[:, [0, -1]]).sum(axis=2).min(axis=1) > 0  # no hook at an end
+        for row, n in enumerate(pending):
+            accurate = gaps[row].max() <= allowed[n] + stuck[row] and regular[row]
+            if (accurate and (faithful[row] or spans >= 8)) or spans == _SPANS[-1]:
+                edges[n] = Edge("spline", poles[row], float(gaps[row].max() + stuck[row]), bool(accurate))
+            elif faithful[row]:
+                smoothed[n] = poles[row]
+    return [edges[n] for n in range(len(chains))]

@@ -1,0 +1,58 @@
+"""The mesh that guides the construction: its connectivity, and which triangles are free surface."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.geometry.level import Level
+from getcad.shapes.body import facet_normals
+from getcad.shapes.recognition import components, grouped, twins
+from getcad.shapes.surfaces import Surface
+from getcad.shapes.volume import Labelled
+
+FREE = -1
+
+
+def _merged_labels(mesh: Labelled, here: Array, there: Array, slack: float) -> Array:
+    """Labels in which neighbouring surfaces that are the same, such as two halves of a plane, are one."""
+    first, second = mesh.labels[here], mesh.labels[there]
+    pairs = np.unique(np.column_stack([first, second])[first < second], axis=0)
+    same = pairs[[mesh.surfaces[a].coincides(mesh.surfaces[b], slack) for a, b in pairs]].reshape(-1, 2)
+    return components(len(mesh.surfaces), *same.T)[mesh.labels]
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    vertices: Array
+    triangles: Array
+    twin: Array
+    """For the directed edge 3·t + k, from corner k of triangle t to the next, the opposite one."""
+    walls: Array
+    """For each triangle, the number of the exact face that it lies on, or FREE."""
+    surfaces: list[Surface]
+    """Of each exact face."""
+    outward: list[bool]
+    """Whether each exact face's surface normal points out of the material."""
+    level: Level
+    normals: Array
+    """Of the level set at each vertex."""
+
+    @classmethod
+    def of(cls, mesh: Labelled, level: Level) -> Self:
+        twin = twins(mesh.triangles)
+        here, there = np.arange(len(twin)) // 3, twin // 3
+        labels = _merged_labels(mesh, here, there, 1e-6 * float(np.abs(mesh.vertices).max()))
+        exact = ~np.array([surface is level for surface in mesh.surfaces])[mesh.labels]
+        joined = exact[here] & (labels[here] == labels[there])
+        walls = np.full(len(labels), FREE)
+        walls[exact] = np.unique(components(len(labels), here[joined], there[joined])[exact], return_inverse=True)[1]
+        surfaces, outward = [], []
+        for members in grouped(walls + 1)[1:]:
+            facets = mesh.vertices[mesh.triangles[members]]
+            normals = facet_normals(facets)
+            largest = np.linalg.norm(normals, axis=1).argmax()
+            surfaces.append(mesh.surfaces[mesh.labels[members[largest]]])
+            outward.append(bool(surfaces[-1].offsets(facets[largest].mean(axis=0)[None])[1][0] @ normals[largest] > 0))
+        return cls(mesh.vertices, mesh.triangles, twin, walls, surfaces, outward, level, level.offsets(mesh.vertices)[1])

@@ -1,0 +1,204 @@
+"""One B-spline height field for each chart."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cache
+
+import numpy as np
+import shapely
+from scipy.linalg import LinAlgError, cho_factor, cho_solve
+
+from getcad.compiled import Array, kernel
+from getcad.geometry.level import Level
+from getcad.shapes.curves import cross
+from getcad.shapes.volume import frame
+
+DEGREE = 5
+_LEAST_FACING = 0.3
+_SHARPEST_CORNER = np.radians(6)
+_BORDER_TILT = np.radians(1.7)
+"""Two neighbours may each be this far off the true normal."""
+_MOST_POLES = 200
+_MOST_POINTS = 350
+
+
+class Fault(Enum):
+    STEEP = auto()
+    """It is no height field."""
+    TANGLED = auto()
+    """Its border crosses itself, or has a cusp, when seen along its axis."""
+    ROUGH = auto()
+    """It needs too many poles."""
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """The surface origin + u·axes[0] + v·axes[1] + height(u, v)·axes[2]."""
+
+    origin: Array
+    axes: Array
+    knots: tuple[Array, Array]
+    heights: Array
+    error: float
+    """The largest gap to its edges."""
+
+    @property
+    def poles(self) -> Array:
+        u, v = (np.convolve(knots[1:-1], np.ones(DEGREE) / DEGREE, "valid") for knots in self.knots)
+        return self.origin + np.dstack([*np.meshgrid(u, v, indexing="ij"), self.heights]) @ self.axes
+
+
+@kernel
+def _bases(knots: Array, x: Array) -> tuple[Array, Array]:
+    """For each x: its first basis function that is not zero, and the values and slopes (2, 6) of those."""
+    first, out = np.empty(len(x), np.int64), np.zeros((len(x), 2, DEGREE + 1))
+    for p in range(len(x)):
+        span = DEGREE
+        while span < len(knots) - DEGREE - 2 and x[p] >= knots[span + 1]:
+            span += 1
+        first[p], out[p, 0, 0] = span - DEGREE, 1.0
+        for degree in range(1, DEGREE + 1):
+            value = slope = 0.0
+            for r in range(degree):
+                low, high = knots[span + 1 - degree + r], knots[span + 1 + r]
+                share = out[p, 0, r] / (high - low)
+                out[p, 0, r], out[p, 1, r] = value + (high - x[p]) * share, slope - degree * share
+                value, slope = (x[p] - low) * share, degree * share
+            out[p, 0, degree], out[p, 1, degree] = value, slope
+    return first, out
+
+
+@kernel
+def _normal_equations(i0: Array, u: Array, j0: Array, v: Array, data: Array, weights: Array, rows: int, columns: int) -> tuple[Array, Array]:
+    """For height and its two slopes, `data` and `weights` being (n, 3)."""
+    matrix, right, terms = np.zeros((rows * columns, rows * columns)), np.zeros(rows * columns), np.empty((3, 36))
+    for p in range(len(data)):
+        for k in range(36):
+            i, j = k // 6, k % 6
+            terms[0, k], terms[1, k], terms[2, k] = u[p, 0, i] * v[p, 0, j], u[p, 1, i] * v[p, 0, j], u[p, 0, i] * v[p, 1, j]
+        for k in range(36):
+            row = np.uint64((i0[p] + k // 6) * columns + j0[p] + k % 6)
+            a, b, c = terms[0, k] * weights[p, 0], terms[1, k] * weights[p, 1], terms[2, k] * weights[p, 2]
+            right[row] += a * data[p, 0] + b * data[p, 1] + c * data[p, 2]
+            for i in range(k // 6 + 1):  # the lower triangle is enough
+                for j in range(6):
+                    m = np.uint64(6 * i + j)
+                    matrix[row, np.uint64((i0[p] + i) * columns + j0[p] + j)] += a * terms[0, m] + b * terms[1, m] + c * terms[2, m]
+    return matrix, right
+
+
+@kernel
+def _evaluate(i0: Array, u: Array, j0: Array, v: Array, heights: Array) -> Array:
+    out = np.zeros((len(i0), 3))
+    for p in range(len(i0)):
+        for i in range(6):
+            for j in range(6):
+                height = heights[i0[p] + i, j0[p] + j]
+                out[p, 0] += height * u[p, 0, i] * v[p, 0, j]
+                out[p, 1] += height * u[p, 1, i] * v[p, 0, j]
+                out[p, 2] += height * u[p, 0, i] * v[p, 1, j]
+    return out
+
+
+@cache
+def _stiffness(rows: int, columns: int) -> Array:
+    """Keeps the surface tame where it reaches past its border and has no data."""
+    along, across = (np.diff(np.eye(n), 3, axis=0) for n in (rows, columns))
+    return 2e-6 * (np.kron(along.T @ along, np.eye(columns)) + np.kron(np.eye(rows), across.T @ across)) + 1e-10 * np.eye(rows * columns)
+
+
+def _axes(points: Array, normals: Array) -> Array | None:
+    """Rows u, v, n, where n is about the axis of the narrowest cone around the normals."""
+    axis = normals.mean(axis=0)
+    for step in range(2, 14):
+        axis += (normals[(normals @ axis).argmin()] - axis) / (step + 2)
+    if not (normals @ axis).min() > _LEAST_FACING * np.linalg.norm(axis):
+        return None
+    axes = frame(axis).T
+    flat = (points - points.mean(axis=0)) @ axes[:2].T
+    x, y = np.linalg.eigh(flat.T @ flat)[1][:, 1]
+    return np.vstack([np.array([[x, y], [-y, x]]) @ axes[:2], axes[2]])
+
+
+def outline(loops: list[list[Array]], sharpest: float = _SHARPEST_CORNER) -> shapely.Polygon | None:
+    """The region inside loops of plane polylines, if they bound one with the region on their left."""
+    rings = []
+    for loop in loops:
+        leaving, arriving = np.array([p[1] - p[0] for p in loop]), np.array([p[-2] - p[-1] for p in loop[-1:] + loop[:-1]])
+        ring = np.vstack([points[:-1] for points in loop])
+        if len(ring) < 3 or (np.abs(np.arctan2(cross(leaving, arriving), (leaving * arriving).sum(axis=1))) < sharpest).any():
+            return None
+        rings.append((float(cross(ring - ring[0], np.roll(ring, -1, axis=0) - ring[0]).sum()), ring))
+    rings.sort(key=lambda pair: -pair[0])
+    if not rings or rings[0][0] <= 0 or any(area >= 0 for area, _ in rings[1:]):
+        return None
+    polygon = shapely.Polygon(rings[0][1], [ring for _, ring in rings[1:]])
+    return polygon if polygon.is_valid else None
+
+
+def _knots(coordinates: Array, low: float, high: float, spans: int) -> Array:
+    """Between even spacing and the spacing of the mesh, which is dense where the surface turns."""
+    even = np.linspace(low, high, spans + 1)
+    dense = np.sort(coordinates)[np.arange(1, spans) * len(coordinates) // spans]
+    return np.concatenate([[low] * (DEGREE + 1), (even[1:-1] + dense) / 2, [high] * (DEGREE + 1)])
+
+
+def _inner_points(region: shapely.Polygon, count: int) -> Array:
+    low, high = np.reshape(region.bounds, (2, 2))
+    count = int(min(count * (high - low).prod() / region.area, 5 * count))
+    points = low + (np.arange(1, count + 1)[:, None] * np.array([0.7548776662, 0.5698402910]) % 1) * (high - low)
+    return points[shapely.contains_xy(region, points[:, 0], points[:, 1])]
+
+
+def _unit_normals(fitted: Array) -> Array:
+    normals = np.column_stack([-fitted[:, 1:], np.ones(len(fitted))])
+    return normals / np.linalg.norm(normals, axis=1, keepdims=True)
+
+
+def _heights_at(flat: Array, knots: tuple[Array, Array], heights: Array) -> Array:
+    return _evaluate(*_bases(knots[0], flat[:, 0].copy()), *_bases(knots[1], flat[:, 1].copy()), heights)[:, 0]
+
+
+def fit_patch(level: Level, loops: list[list[Array]], inner: Array, tolerance: float, slack: float = 0.0) -> Patch | Fault:
+    """Fit to the traces of the border's edges and to mesh vertices inside. The edges may be `slack` off the level."""
+    border = np.vstack([points[1::3] for loop in loops for points in loop])
+    points = np.vstack([border, inner[:: 1 + len(inner) // _MOST_POINTS]])
+    offsets, normals = level.offsets(points)
+    usable = (np.arange(len(points)) < len(border)) | (np.abs(offsets) < tolerance / 4)  # not the rim's cut vertices
+    points, normals = points[usable], normals[usable]
+    if (axes := _axes(points, normals)) is None:
+        return Fault.STEEP
+    origin = points.mean(axis=0)
+    if (region := outline([[(part - origin) @ axes[:2].T for part in loop] for loop in loops])) is None:
+        return Fault.TANGLED
+    local, facing = (points - origin) @ axes.T, normals @ axes.T
+    low, high = local[:, :2].min(axis=0), local[:, :2].max(axis=0)
+    low, high = low - 0.03 * (high - low), high + 0.03 * (high - low)
+    probes, spans = _inner_points(region, 120), np.ones(2, int)
+    allowed = min(tolerance, 0.02 * region.area / region.length) + slack
+    data = np.column_stack([local[:, 2], -facing[:, :2] / facing[:, 2:]])
+    while (spans + DEGREE).prod() <= _MOST_POLES:
+        knots = _knots(local[:, 0], low[0], high[0], spans[0]), _knots(local[:, 1], low[1], high[1], spans[1])
+        bases = (*_bases(knots[0], local[:, 0].copy()), *_bases(knots[1], local[:, 1].copy()))
+        on_border = (np.arange(len(local)) < len(border))[:, None]
+        lever = min(allowed / _BORDER_TILT, 0.3 * (high - low).min())
+        weights = facing[:, 2:] ** np.array([2, 3, 3]) * np.where(on_border, [2, lever**2, lever**2], [1, 0.2 * lever**2, 0.2 * lever**2])
+        matrix, right = _normal_equations(*bases, data, weights, *(spans + DEGREE))
+        try:
+            factor = cho_factor(matrix + _stiffness(*(spans + DEGREE)), lower=True, check_finite=False)
+        except LinAlgError:
+            return Fault.ROUGH
+        heights = cho_solve(factor, right, check_finite=False).reshape(spans + DEGREE)
+        fitted = _evaluate(*bases, heights)
+        gaps, tilts = np.abs(fitted[:, 0] - data[:, 0]), np.linalg.norm(_unit_normals(fitted) - facing, axis=1)
+        excess = max((gaps * facing[:, 2]).max() / allowed, tilts[: len(border)].max() / _BORDER_TILT)
+        if excess <= 1:
+            extra = origin + np.column_stack([probes, _heights_at(probes, knots, heights)]) @ axes
+            excess = np.abs(level.offsets(extra)[0]).max(initial=0) / (3 * allowed)
+            if excess <= 1:
+                rim = (np.vstack([points for loop in loops for points in loop]) - origin) @ axes.T
+                return Patch(origin, axes, knots, heights, float(np.abs(_heights_at(rim, knots, heights) - rim[:, 2]).max()))
+        # More spans go where the misfit of the slope, over a span, is larger.
+        misfit = np.abs(fitted[:, 1:] - data[:, 1:]).max(axis=0) * (high - low) / spans
+        spans += np.where(misfit >= 0.5 * misfit.max(), np.ceil(spans * np.clip(excess**0.3 - 1, 0.3, 1.5)), 0).astype(int)
+    return Fault.ROUGH

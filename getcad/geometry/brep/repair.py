@@ -1,0 +1,124 @@
+"""Fitting all edges and faces, and redrawing the charts that fail until none does."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.errors import GeometryError
+from getcad.geometry.brep.charts import Charts
+from getcad.geometry.brep.edges import Edge, fit_edges, settle
+from getcad.geometry.brep.guide import Guide
+from getcad.geometry.brep.network import Chain, chains_of, contracted, loops_of
+from getcad.geometry.brep.patches import Fault, Patch, fit_patch
+from getcad.readers import place
+from getcad.shapes.recognition import grouped
+import os
+DEBUG=os.environ.get("DEBUG")
+
+_ROUNDS = 40
+_MOST_STRICT = 2
+
+Loops = list[list[tuple[int, bool]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A boundary representation in arrays."""
+
+    corners: dict[int, Array]
+    chains: list[Chain]
+    edges: list[Edge]
+    loops: dict[int, Loops]
+    patches: dict[int, Patch]
+
+
+def _corners(guide: Guide, chains: list[Chain], tolerance: float) -> dict[int, Array]:
+    faces, points, shortest = dict[int, set[int]](), {}, dict[int, float]()
+    walls = len(guide.surfaces)
+    for chain in chains:
+        for node, point in zip(chain.ends, chain.points[[0, -1]]):
+            faces.setdefault(node, set()).update((min(chain.left, walls), min(chain.right, walls)))
+            points[node], shortest[node] = point, min(shortest.get(node, np.inf), chain.length)
+    width = max(map(len, faces.values()))
+    table = np.array([sorted(met) + [-1] * (width - len(met)) for met in faces.values()])
+    reach = np.minimum(np.array(list(shortest.values())) / 10, 20 * tolerance)
+    return dict(zip(faces, settle(guide, np.array(list(points.values())), table, reach)[0]))
+
+
+class Builder:
+    """Keeps what has been fitted, by content, so that a round redoes only what the last one changed."""
+
+    def __init__(self, guide: Guide, charts: Charts, tolerance: float) -> None:
+        self._guide, self._charts, self._tolerance = guide, charts, tolerance
+        self._breaks, self._pinned = set[int](), set[int]()
+        self._strictness = Counter[tuple[int, int]]()
+        self._failures = Counter[int]()
+        self._edges: dict[object, Edge] = {}
+        self._patches: dict[frozenset[object], Patch | Fault] = {}
+
+    def _edges_of(self, chains: list[Chain], corners: dict[int, Array]) -> list[Edge]:
+        grain = 1e-3 * self._tolerance
+        strictness = np.array([self._strictness[chain.ends] for chain in chains])
+        keys = [
+            (chain.points.tobytes(), level, np.rint(np.array([corners[node] for node in chain.ends]) / grain).tobytes())
+            for chain, level in zip(chains, strictness.tolist())
+        ]
+        new = [index for index, key in enumerate(keys) if key not in self._edges]
+        fitted = fit_edges(self._guide, [chains[index] for index in new], corners, strictness[new], self._tolerance)
+        self._edges |= {keys[index]: edge for index, edge in zip(new, fitted)}
+        return [self._edges[key] for key in keys]
+
+    def _patch(self, loops: Loops, edges: list[Edge], members: Array) -> Patch | Fault:
+        own = frozenset(edges[index] for loop in loops for index, _ in loop)
+        key = own | {len(members)}
+        if key not in self._patches:
+            borders = [[edges[index].trace[:: 1 if forwards else -1] for index, forwards in loop] for loop in loops]
+            slack = max((edge.error for edge in own), default=0.0)
+            inner = self._guide.vertices[members]
+            self._patches[key] = fit_patch(self._guide.level, borders, inner, self._tolerance, slack) if loops else Fault.STEEP
+        return self._patches[key]
+
+    def _mend(self, fault: Fault, face: int, border: list[Chain]) -> None:
+        members = np.flatnonzero(self._charts.labels == face)
+        loose = {chain.ends for chain in border if self._strictness[chain.ends] < _MOST_STRICT}
+        self._failures[face] += 1
+        if not len(members):  # redrawn already, as the neighbour of another
+            return
+        if fault is not Fault.TANGLED and len(members) >= 6:
+            self._charts.split(members)
+        elif fault is Fault.TANGLED and loose and self._failures[face] <= _MOST_STRICT:
+            self._strictness.update(loose)
+            self._pinned.update(node for chain in border for node in chain.ends)
+        else:
+            self._charts.redraw(members)
+
+    def reject(self, layout: Layout, places: Array) -> None:
+        """Redraw the faces whose corners have their mean at these places, or the charts around them."""
+        borders = {face: [layout.chains[index] for loop in loops for index, _ in loop] for face, loops in layout.loops.items()}
+        centres = [np.mean([layout.corners[n] for n in {n for chain in border for n in chain.ends}], axis=0) for border in borders.values()]
+        for place_ in places:
+            face = list(borders)[int(np.linalg.norm(centres - place_, axis=1).argmin())]
+            for chart in {face} if face in layout.patches else {chain.right for chain in borders[face]} & layout.patches.keys():
+                self._failures[chart] = _MOST_STRICT
+                self._mend(Fault.TANGLED, chart, [])
+
+    def build(self) -> Layout:
+        guide, walls = self._guide, len(self._guide.surfaces)
+        for round_ in range(_ROUNDS):
+            chains = contracted(chains_of(guide, self._charts, self._breaks), walls, 2 * self._tolerance, self._pinned)
+            corners = _corners(guide, chains, self._tolerance) if chains else {}
+            edges, loops = self._edges_of(chains, corners), loops_of(chains)
+            rough = {chain.middle_node() for chain, edge in zip(chains, edges) if not edge.accurate and len(chain.nodes) > 3} - self._breaks
+            self._breaks |= rough
+            members = {face: group for face, group in enumerate(grouped(self._charts.labels + 1)[1:]) if len(group)}
+            patches = {face: self._patch(loops.get(face, []), edges, group) for face, group in members.items() if face in loops or len(group) > 30}
+            faults = {face: fault for face, fault in patches.items() if isinstance(fault, Fault)}
+            if DEBUG: print(round_, len(patches), len(chains), len(rough), Counter(f.name for f in faults.values()), [(f.name[0],len(members[k]),guide.vertices[members[k]].mean(0).round(2).tolist()) for k,f in faults.items()] if len(faults)<4 else '', flush=True)
+            if not faults and not rough:
+                return Layout(corners, chains, edges, loops, {f: p for f, p in patches.items() if isinstance(p, Patch)})
+            for face, fault in faults.items():
+                self._mend(fault, face, [chains[index] for loop in loops.get(face, []) for index, _ in loop])
+        trouble = [guide.vertices[members[face]].mean(axis=0) for face in faults]
+        raise GeometryError(f"no smooth face fits near {place(trouble[0])}" if trouble else "an edge cannot be fitted")

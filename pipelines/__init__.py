@@ -1,0 +1,1 @@
+"""Full-size runs that reproduce the figures in docs/. Run one with `python -m pipelines.NAME`."""

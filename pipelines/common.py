@@ -1,0 +1,72 @@
+"""What the pipelines share: running the real command, and printing tables."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+OUT = Path(os.environ.get("GETCAD_PIPELINE_OUT", ROOT / "out" / "pipelines"))
+
+
+@dataclass(frozen=True)
+class Finished:
+    code: int
+    seconds: float
+    peak_gb: float
+    output: str
+
+
+def timed(arguments: Sequence[object], **environment: str) -> Finished:
+    """Run a program to its end."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [str(a) for a in arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=os.environ | environment
+    )
+    assert process.stdout is not None
+    output = process.stdout.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Finished(process.returncode, time.perf_counter() - start, peak / 1e9, output)
+
+
+def getcad(*arguments: object, settings: Iterable[str] = ()) -> Finished:
+    return timed([sys.executable, "-m", "getcad", *arguments, *(word for key in settings for word in ("--set", key))])
+
+
+def sample(name: str) -> Path:
+    return ROOT / "samples" / f"{name}.toml"
+
+
+def result(label: str, problem: Path | None = None, settings: Iterable[str] = ()) -> tuple[Path, dict[str, Any]]:
+    """The folder and report of the main job, for a sample or a problem file. A finished run is reused."""
+    folder = OUT / label
+    if not (folder / "timing.json").exists():
+        finished = getcad("optimize-and-export", problem or sample(label), "--out", folder, settings=settings)
+        if finished.code not in (0, 1) or not (folder / "report.json").exists():
+            raise RuntimeError(f"{label}: {finished.output}")
+        (folder / "timing.json").write_text(json.dumps({"seconds": finished.seconds, "peak_gb": finished.peak_gb}))
+    report = json.loads((folder / "report.json").read_text()) | json.loads((folder / "timing.json").read_text())
+    return folder, report
+
+
+def verdict(report: dict[str, Any]) -> str:
+    return ", ".join(f"{check['name']} {check['value']:.3g}" for check in report["checks"] if not check["passed"]) or "passed"
+
+
+def check_value(report: dict[str, Any], name: str) -> float:
+    return next((check["value"] for check in report["checks"] if check["name"] == name), float("nan"))
+
+
+def header(*names: str) -> None:
+    print(f"\n| {' | '.join(names)} |\n|{'---|' * len(names)}", flush=True)
+
+
+def row(*cells: object) -> None:
+    print(f"| {' | '.join(f'{cell:.4g}' if isinstance(cell, float) else str(cell) for cell in cells)} |", flush=True)
