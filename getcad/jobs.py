@@ -5,6 +5,7 @@ import json
 import shutil
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from getcad.problem.model import model_of
 from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict
 from getcad.problem.schema import Problem
 from getcad.validation.audit import Audit, audit, read_history
+from getcad.validation.reanalysis import true_peaks
 from getcad.validation.results import Report
 from getcad.writers import RESULT_FORMATS, SHAPE_FORMATS, write_result, write_shape
 
@@ -40,7 +42,7 @@ class Run:
 def run_optimizer(problem: Problem, progress: Progress | None = None, checkpoint: Checkpoint | None = None, resume: bool = False) -> Run:
     model = model_of(problem)
     model.check()
-    optimizer = Optimizer(model)
+    optimizer = Optimizer(model, partial(true_peaks, model))
     state = (checkpoint.load() if checkpoint and resume else None) or optimizer.start()
     while not state.finished:
         optimizer.advance(state)

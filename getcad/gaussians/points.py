@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from getcad.compiled import Array, inlined, prange, threaded, threads_for
+from getcad.compiled import Array, inlined, kernel, prange, threaded, threads_for
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.field import CUTOFF
 
@@ -79,10 +79,24 @@ def exponents(ensemble: Ensemble, points: Array) -> tuple[Array, Array]:
     return -0.5 * np.einsum("gpi,gpi->gp", offsets @ ensemble.precisions, offsets), offsets
 
 
-def weighted_gradient(ensemble: Ensemble, offsets: Array, terms: Array) -> Array:
-    """The gradient of Σ w·φ by the parameters, where terms[g, p] is w times Gaussian g at point p."""
-    weighted = offsets * terms[:, :, None]
-    return ensemble.parameter_gradient(weighted.sum(axis=1), weighted.transpose(0, 2, 1) @ offsets)
+@kernel
+def _moments(first: Array, second: Array, table: Array, points: Array, weights: Array) -> None:
+    for g in range(len(table)):
+        for p in range(len(points)):
+            form = _form(table, g, points[p, 0], points[p, 1], points[p, 2])[0]
+            if form < CUTOFF:
+                term = weights[p] * np.exp(-0.5 * form)
+                for i in range(3):
+                    first[g, i] += term * (points[p, i] - table[g, i])
+                    for j in range(3):
+                        second[g, i, j] += term * (points[p, i] - table[g, i]) * (points[p, j] - table[g, j])
+
+
+def evaluate_gradient(ensemble: Ensemble, points: Array, weights: Array) -> Array:
+    """The gradient of Σ weights·φ(points) by the ensemble's parameters."""
+    first, second, dim = np.zeros((len(ensemble), 3)), np.zeros((len(ensemble), 3, 3)), ensemble.dim
+    _moments(first, second, point_table(ensemble), _padded(points), weights)
+    return ensemble.parameter_gradient(first[:, :dim], second[:, :dim, :dim])
 
 
 def project(ensemble: Ensemble, level: float, points: Array, reach: float) -> Array:

@@ -43,10 +43,11 @@ def _least_squares(points: Array, t: Array, weights: Array, breaks: Array, close
 
 def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None) -> BSpline:
     origin = points[0]
-    points, t = _resampled(points - origin, 40 * tolerance)
-    weights = np.gradient(t)
+    points, along = _resampled(points - origin, 40 * tolerance)
+    weights = np.gradient(along)
     breaks = np.linspace(0, 1, 5 if closed else 2)
     while True:
+        t = along.copy()  # parameters that slid for a coarser fit would fold this one back on itself
         for _ in range(3):
             spline = _least_squares(points, t, weights, breaks, closed)
             tangent = spline(t, 1)
@@ -54,6 +55,10 @@ def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None) -
             t[1:-1] = np.clip(np.sort(t + slide), 0, 1)[1:-1]
         fitted = spline(t)
         errors = np.linalg.norm(fitted - points, axis=1) / tolerance
+        # Between two points, a spline could loop away unseen.
+        bulge = np.linalg.norm(spline((t[:-1] + t[1:]) / 2) - (fitted[:-1] + fitted[1:]) / 2, axis=1)
+        errors[1:] = np.maximum(errors[1:], bulge / tolerance)
+        errors[1:-1] += 2 * ((tangent[1:-1] * (points[2:] - points[:-2])).sum(axis=1) <= 0)
         if excess and errors.max() <= 1:
             errors = np.maximum(errors, excess(fitted + origin))
         span = np.clip(np.searchsorted(breaks, t, "right") - 1, 0, len(breaks) - 2)

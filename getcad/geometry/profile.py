@@ -70,14 +70,23 @@ def _joined(first: Curve, second: Curve, slack: float) -> Curve | None:
     return None
 
 
+def _tips(ring: Array, reach: float) -> Array:
+    """Marks the vertices at which a ring turns so sharply that, within the tolerance, they are corners."""
+    along = np.append(0, np.linalg.norm(np.diff(ring, axis=0), axis=1).cumsum())
+    along, period, points = along[:-1], along[-1], ring[:-1]
+    behind, ahead = (np.column_stack([np.interp(along + s, along, x, period=period) for x in points.T]) for s in (-reach, reach))
+    turn = np.abs(np.arctan2(cross(points - behind, ahead - points), ((points - behind) * (ahead - points)).sum(axis=1)))
+    tips = np.zeros(len(points), bool)
+    for vertex in np.argsort(-turn)[: np.count_nonzero(turn > _CORNER)]:
+        tips[vertex] = (np.abs((along[tips] - along[vertex] + period / 2) % period - period / 2) > 3 * reach).all()
+    return tips
+
+
 def _runs(ring: Array, sources: _Sources, tolerance: float) -> list[_Run]:
     owner, parameters = sources.match(ring)
     before = np.roll(np.arange(len(owner)), 1)
     jump = np.abs(parameters[:, 0] - parameters[before, 1]) > 1e-6
-    # A free edge turns by little; a sharp turn is a notch that cleaning left, or one too fine to follow.
-    edges = np.diff(ring, axis=0)
-    turn = np.abs(np.arctan2(cross(edges[before], edges), (edges[before] * edges).sum(axis=1)))
-    starts = np.flatnonzero((owner != owner[before]) | np.where(owner == _FREE, turn > 2 * _CORNER, jump))
+    starts = np.flatnonzero((owner != owner[before]) | np.where(owner == _FREE, _tips(ring, 2 * tolerance), jump))
     runs: list[_Run] = []
     for start, stop in zip(starts, np.append(starts[1:], starts[:1] + len(owner))) if len(starts) else [(0, len(owner))]:
         run = _Run(ring[np.arange(start, stop + 1) % len(owner)], None)

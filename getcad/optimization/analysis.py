@@ -10,6 +10,7 @@ from getcad.fea.solver import Solver
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.optimization.projection import CellProjection, NodalProjection, Projection
+from getcad.optimization.knobs import K
 from getcad.problem.model import Model
 from getcad.problem.reduction import design_mirrors, reduce
 
@@ -24,6 +25,14 @@ class Scheme:
     """The stiffness of empty space, relative to the material's."""
     softening: float
     """Stiffness is fill - softening·fill·(1 - fill), so features finer than an element do not pay."""
+
+
+def _least_sizes(model: Model) -> tuple[float, float]:
+    """The narrowest member and gap, or zero. Two kinds of problem need one even if none is asked for."""
+    goal, making, element = model.problem.optimize, model.problem.manufacturing, model.grid.cell_size
+    hinge = 3 * element * (goal.objective == "mechanism" and goal.scheme != "paper")  # or it shrinks to a point
+    fillet = K("FIL", 4) * element * bool(goal.max_stress)  # the grid cannot see the stress in a sharper notch
+    return making.min_member or hinge, making.min_hole or fillet
 
 
 class Analysis:
@@ -45,6 +54,7 @@ class Analysis:
         self.void = self.scheme.void * (np.ones_like(allowed) if self.is_paper else np.ceil(allowed))
         self.cell_share = self.copies * self.grid.cell_volume / space.domain.measure
         self.solver = Solver(self.grid, model.material.poisson_ratio, self.conditions.restraints)
+        self.min_member, self.min_hole = _least_sizes(model)
         self.tolerance = SOLVER_TOLERANCE
         self.carried: dict[str, Array] = {}
         """What the run keeps between iterations, by name. Each solve starts from its last solution."""
@@ -52,6 +62,11 @@ class Analysis:
     def projection(self, epsilon: float) -> Projection:
         threshold = self.model.problem.gaussians.threshold
         return NodalProjection(threshold, epsilon) if self.is_paper else CellProjection(threshold, epsilon)
+
+    def least_sigma(self, progress: float) -> float:
+        """A Gaussian that wants to be thinner than this is of no use. Minimum sizes raise it as the run goes on."""
+        wanted = max(K("KS", 0.3) * self.min_member, K("KH", 0.25) * self.min_hole) * min(progress / K("KR", 0.5), 1)
+        return max(0.5 * self.grid.cell_size, wanted)
 
     def solve(self, name: str, force: Array) -> Array:
         """The displacement at unit modulus, for the stiffness set last."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from getcad.compiled import Array
-from getcad.gaussians.points import exponents, weighted_gradient
+from getcad.gaussians.points import exponents
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.responses import Response
 from getcad.problem.patches import footprint
@@ -48,7 +48,8 @@ def contact(iterate: Iterate, points: Array) -> Response:
     total = terms.sum(axis=0)
     shortfall = _SHARPNESS * (np.log(iterate.analysis.model.problem.gaussians.threshold) - peak - np.log(total))
     worst = float(logsumexp(shortfall))
-    gradient = weighted_gradient(iterate.ensemble, offsets, -terms * (np.exp(shortfall - worst) / total))
+    weighted = offsets * (-terms * (np.exp(shortfall - worst) / total))[:, :, None]
+    gradient = iterate.ensemble.parameter_gradient(weighted.sum(axis=1), weighted.transpose(0, 2, 1) @ offsets)
     # Far from its bound the constraint is compressed, so that it does not drown the others.
     value = worst / _SHARPNESS
     return Response(float(np.arcsinh(value)), by_parameters=gradient / np.hypot(1, value))

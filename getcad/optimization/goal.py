@@ -1,53 +1,121 @@
 """Which responses a problem minimizes and constrains."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from getcad.compiled import Array
-from getcad.optimization.knobs import K
 from getcad.optimization import responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.contact import contact, contact_points
+from getcad.optimization.knobs import K
 from getcad.optimization.responses import Response
+from getcad.optimization.schedule import Schedule
+from getcad.optimization.sizes import Sizes
+from getcad.optimization.stress import MeasurePeaks, StressLimit
+
+_PERIMETER = K("PER", 0.08)
+"""The boundary costs as much as a skin this many elements thick, which discourages bumps and slits."""
+_SIZES_MET = K("MET", 4e-4)
+_SIZE_WEIGHTS = K("W0", 0.1), K("W1", 4), K("W2", 300)
+"""The weight of the size penalty when it starts, at the end of the ramp, and at most."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Evaluation:
     figures: dict[str, float]
     """For the history, in the problem's units."""
     merit: float
-    """The objective on a scale where lower is better and 0.01 is about one percent."""
-    responses: list[Response]
-    """The objective, scaled to a size of about 1, and then each constraint as g <= 0."""
+    """Lower is better, and 0.01 is about one percent of the objective."""
+    objective: Response
+    """Scaled to a size of about 1."""
     worth: Array
-    """How much each element's fill matters to the structure, as a share of the objective."""
+    """How much each element's fill matters to the structure, as a share of the whole."""
+    constraints: list[Response] = field(default_factory=list)
+    """Each as g <= 0."""
+    violation: float = 0.0
+    settled: bool = True
+    """Whether the limits that no constraint expresses exactly are known to be met."""
+
+    def require(self, constraint: Response) -> None:
+        self.constraints.append(constraint)
+        self.violation = max(self.violation, constraint.value)
 
 
 class Goal:
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, measure_peaks: MeasurePeaks | None = None) -> None:
         self._analysis, self._settings = analysis, analysis.model.problem.optimize
+        self._schedule, self._measure_peaks = Schedule(analysis.model.problem), measure_peaks
         self._contact = np.zeros(0) if analysis.is_paper else contact_points(analysis)
+        self._sizes = Sizes(analysis) if analysis.min_member or analysis.min_hole else None
+        self._stress = StressLimit(analysis) if self._settings.max_stress else None
 
-    def evaluate(self, iterate: Iterate) -> Evaluation:
-        volume, settings = responses.volume_fraction(iterate), self._settings
+    def objective(self, iterate: Iterate) -> Response:
+        """In the problem's units."""
+        kinds = {"compliance": responses.compliance, "mechanism": responses.output_motion, "volume": responses.volume_fraction}
+        return kinds[self._settings.objective](iterate)
+
+    def evaluate(self, iterate: Iterate, iteration: int) -> Evaluation:
+        analysis, settings = self._analysis, self._settings
+        raw, volume = self.objective(iterate), responses.volume_fraction(iterate)
+        compliance = raw if settings.objective == "compliance" else responses.compliance(iterate)
+        objective, merit = raw.scaled(1 / raw.value), np.log(abs(raw.value))
         if settings.objective == "mechanism":
-            raw = responses.output_motion(iterate)
             # The output starts near zero and changes sign, so the input's motion sets the scale.
-            force = np.abs(self._analysis.conditions.forces).sum() * self._analysis.copies
-            scale = 0.2 * responses.compliance(iterate).value / force
-            objective, merit = raw.scaled(-1 / scale), -np.sign(raw.value) * (100 + np.log(abs(raw.value) + 1e-40))
-        else:
-            raw = volume if settings.objective == "volume" else responses.compliance(iterate)
-            objective, merit = raw.scaled(1 / raw.value), np.log(raw.value)
-        worth = np.abs(objective.by_fill)
-        if not self._analysis.is_paper:
-            edge = responses.perimeter(iterate).scaled(K("PER", 0.08) / volume.value)
-            objective, merit = objective + edge, merit + edge.value
-        constraints = []
+            scale = 0.2 * compliance.value / (np.abs(analysis.conditions.forces).sum() * analysis.copies)
+            objective, merit = raw.scaled(-1 / scale), -raw.value / max(scale, abs(raw.value)) - merit * (raw.value > 0)
+        elif settings.objective == "volume":  # a little stiffness keeps members from fraying at their ends
+            objective += compliance.scaled(K("CW", 0.05) / compliance.value)
+        assert compliance.by_fill is not None and objective.by_fill is not None
+        worth = np.abs(objective.by_fill if settings.objective == "mechanism" else compliance.by_fill / compliance.value)
+        found = Evaluation({"objective": raw.value, "volume_fraction": volume.value}, float(merit), objective, worth)
+        if not analysis.is_paper:
+            edge = responses.perimeter(iterate).scaled(_PERIMETER / volume.value)
+            found.objective, found.merit = found.objective + edge, found.merit + edge.value
         if settings.volume_fraction:
-            constraints.append(volume.scaled(1 / settings.volume_fraction, -1))
+            found.require(volume.scaled(1 / settings.volume_fraction, -1))
         if len(self._contact):
-            constraints.append(contact(iterate, self._contact))
-        figures = {"objective": raw.value, "volume_fraction": volume.value}
-        return Evaluation(figures, float(merit), [objective, *constraints], worth)
+            found.require(contact(iterate, self._contact))
+        self._add_sizes(found, iterate, iteration, volume.value)
+        self._add_stress(found, iterate, iteration)
+        return found
+
+    def _add_sizes(self, found: Evaluation, iterate: Iterate, iteration: int, volume: float) -> None:
+        """The penalty starts once members have formed, and after the ramp it rises until the sizes are met."""
+        if not self._sizes:
+            return
+        progress, carried, start = self._schedule.progress(iteration), self._analysis.carried, K("SS", 0.25)
+        found.figures["size_shortfall"] = 0.0
+        if progress < start:
+            return
+        penalty, beyond = self._sizes.shortfall(iterate.ensemble, self._sizes.skin(iterate.ensemble))
+        first, last, most = _SIZE_WEIGHTS
+        extra = carried.setdefault("size_weight", np.ones(1))
+        found.figures["size_shortfall"] = beyond = beyond / volume
+        found.settled = beyond <= _SIZES_MET
+        if progress == 1 and not found.settled:
+            extra[0] = min(extra[0] * K("WG", 1.08), most / last)
+        weight = extra[0] * first * (last / first) ** ((progress - start) / (1 - start))
+        found.objective += penalty.scaled(weight / volume)
+        found.merit += 30 * max(beyond - _SIZES_MET, 0)
+
+    def _add_stress(self, found: Evaluation, iterate: Iterate, iteration: int) -> None:
+        limit, carried = self._settings.max_stress, self._analysis.carried
+        if not self._stress or not limit:
+            return
+        true_peak = np.inf
+        if self._measure_peaks and self._schedule.is_audit(iteration):
+            places, peaks = self._measure_peaks(iterate.ensemble)
+            if len(peaks):
+                true_peak = float(peaks.max())
+                if K("DEBUG",0): print(iteration, "true", peaks.round(1)[:6], places[peaks.argmax()].round(1), "grid", self._stress._stresses(iterate)[3].max().round(1), found.figures, flush=True)
+                self._stress.learn(iterate, places, peaks)
+        norm, peak = self._stress.norm(iterate, K("P0S", 8) + K("P1S", 22) * self._schedule.progress(iteration))
+        # The norm lies above the maximum by a ratio that drifts slowly.
+        ratio = carried.setdefault("stress_ratio", np.array([peak / norm.value]))
+        ratio += 0.3 * (peak / norm.value - ratio)
+        found.constraints.append(Response(float(np.log(norm.value * ratio[0] / limit)), norm.scaled(1 / norm.value).by_fill))
+        found.figures["max_stress"] = peak
+        # Only a design whose true stress is known can be the best, or the last.
+        found.merit += 3 * max(true_peak / limit - 1.01, 0) if self._measure_peaks else 3 * max(peak / limit - 1, 0)
+        found.settled &= true_peak <= 1.02 * limit

@@ -15,6 +15,7 @@ from getcad.optimization.goal import Evaluation, Goal
 from getcad.optimization.knobs import K
 from getcad.optimization.schedule import Schedule
 from getcad.optimization.state import State
+from getcad.optimization.stress import MeasurePeaks
 from getcad.optimization.variables import Variables
 from getcad.problem.model import Model
 
@@ -27,11 +28,12 @@ _FRAMES = 24
 
 
 class Optimizer:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, measure_peaks: MeasurePeaks | None = None) -> None:
         self.model = model
-        self.analysis, self.variables = Analysis(model), Variables(model)
+        self.analysis = Analysis(model)
+        self.variables = Variables(model)
         self.mirrors = self.analysis.mirrors
-        self.goal, self.schedule = Goal(self.analysis), Schedule(model.problem)
+        self.goal, self.schedule = Goal(self.analysis, measure_peaks), Schedule(model.problem)
 
     def iterate(self, x: Array, iteration: int) -> Iterate:
         schedule = self.schedule
@@ -69,14 +71,16 @@ class Optimizer:
             times.append(time.perf_counter())
             _ = iterate.displacements
             times.append(time.perf_counter())
-            evaluation = self.goal.evaluate(iterate)
-            values = np.array([response.value for response in evaluation.responses])
+            evaluation = self.goal.evaluate(iterate, state.iteration)
+            functions = [evaluation.objective, *evaluation.constraints]
+            values = np.array([function.value for function in functions])
             own = Ensemble.from_parameters(state.x)
-            gradients = [self.variables.gradient(own, self.mirrors.fold(r.gradient(iterate))) for r in evaluation.responses]
+            gradients = [self.variables.gradient(own, self.mirrors.fold(r.gradient(iterate))) for r in functions]
             times.append(time.perf_counter())
             self._judge(state, iterate, evaluation)
             if not state.finished:
-                bounds = self.variables.bounds(own)
+                # The bound lies just under the size at which a Gaussian is deactivated.
+                bounds = self.variables.bounds(own, 0.97 * self.analysis.least_sigma(self.schedule.progress(state.iteration)))
                 step, state.memory = mma.step(*bounds, values, np.array(gradients), state.memory, _SETTINGS)
                 state.x = self.variables.moved(own, step).parameters
                 self._renew(state, iterate, evaluation, own.parameters)
@@ -90,14 +94,14 @@ class Optimizer:
         analysis.carried = dict(state.carried)
         iterate = self.iterate(state.x if state.best is None else state.best, self.schedule.ramp)
         with threads_for(analysis.grid.node_count):
-            figures = self.goal.evaluate(iterate).figures
+            figures = self.goal.objective(iterate).value, responses.volume_fraction(iterate).value
             energies = [analysis.solver.energies(moved, moved) for moved in iterate.displacements]
         regular = model.regular_cells[tuple(map(slice, analysis.grid.shape))] * iterate.stiffness
         summary = Optimization(
             iterations=state.iteration,
             converged=state.converged,
-            objective=figures["objective"],
-            volume_fraction=figures["volume_fraction"],
+            objective=figures[0],
+            volume_fraction=figures[1],
             regular_compliance=float(np.vdot(np.tensordot(model.case_weights, energies, 1), regular)) * analysis.copies / model.modulus,
         )
         ensemble, history = iterate.ensemble, {name: np.array(column) for name, column in state.history.items()}
@@ -109,7 +113,7 @@ class Optimizer:
         last = self.model.problem.optimize.max_iterations
         if state.iteration % max(last // _FRAMES, 1) == 0:
             state.frames.append(iterate.ensemble.parameters)
-        violation = max([0.0] + [response.value for response in evaluation.responses[1:]])
+        violation = evaluation.violation
         merit = evaluation.merit + 3 * violation
         if state.iteration >= self.schedule.ramp and merit < state.best_merit:
             state.best, state.best_merit = state.x, merit
@@ -117,13 +121,14 @@ class Optimizer:
         state.record(iteration=state.iteration + 1, **evaluation.figures, **row)
         recent = np.array(state.history["objective"][self.schedule.ramp :][-_STEADY_ITERATIONS:])
         steady = len(recent) == _STEADY_ITERATIONS and np.ptp(recent) <= _STEADY_CHANGE * abs(recent[-1])
-        state.converged = bool(steady and violation <= _FEASIBLE)
+        state.converged = bool(steady and violation <= _FEASIBLE and evaluation.settled)
         state.finished = state.converged or state.iteration >= last
 
     def _renew(self, state: State, iterate: Iterate, evaluation: Evaluation, evaluated: Array) -> None:
         """Deactivate Gaussians and, in an adaptive run, make new ones."""
         variables, settings, flat = self.variables, self.model.problem.gaussians, self.variables.flat_axis
-        dead, added = pruning.degenerate(self.analysis, Ensemble.from_parameters(state.x)), state.x[:0]
+        least = self.analysis.least_sigma(self.schedule.progress(state.iteration) * K('KILLS', 1))
+        dead, added = pruning.degenerate(self.analysis, Ensemble.from_parameters(state.x), least), state.x[:0]
         if not self.analysis.is_paper and state.iteration % _ADAPT_EVERY == 0 and self.schedule.progress(state.iteration) > K("P0", 0.1):
             worth = evaluation.worth
             dead |= pruning.idle(iterate, evaluated, worth)

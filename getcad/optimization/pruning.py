@@ -13,12 +13,11 @@ _IDLE_WORTH = 0.1
 _NEGLIGIBLE = 2e-4
 
 
-def degenerate(analysis: Analysis, own: Ensemble) -> Array:
-    """The paper's rule: a sigma has fallen to half an element."""
-    sigmas = own.sigmas / analysis.model.grid.cell_size
-    if analysis.is_paper:
-        return sigmas.min(axis=1) < 0.5
-    return np.sort(sigmas, axis=1)[:, -2] < 0.51  # in 3D a thin plate is of use, a thin wire is not
+def degenerate(analysis: Analysis, own: Ensemble, least_sigma: float) -> Array:
+    """The paper's rule: a sigma has fallen to the least that is of use, which is half an element or more."""
+    sigmas = np.sort(own.sigmas, axis=1)
+    plates = own.dim == 3 and not analysis.is_paper and analysis.model.flat_axis is None
+    return sigmas[:, int(plates)] < least_sigma  # in 3D a thin plate is of use, a thin wire is not
 
 
 def idle(iterate: Iterate, x: Array, worth: Array) -> Array:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from getcad.optimization.knobs import K
 from getcad.problem.schema import Problem
 
 _LONGEST_RAMP = 450
@@ -17,12 +16,17 @@ class Schedule:
     @property
     def ramp(self) -> int:
         """The iteration from which nothing changes any more."""
-        return min(int(K("EF", 0.7) * self.problem.optimize.max_iterations), _LONGEST_RAMP)
+        return min(int(0.7 * self.problem.optimize.max_iterations), _LONGEST_RAMP)
 
     def progress(self, iteration: int) -> float:
         return min(iteration / self.ramp, 1.0) if self.ramp else 1.0
 
     def epsilon(self, iteration: int) -> float:
         final = self.problem.gaussians.epsilon
-        first = max(K("E0", 0.8) * self.problem.gaussians.threshold, final)
-        return first * (final / first) ** (self.progress(iteration) ** K("EP", 1))
+        first = max(0.8 * self.problem.gaussians.threshold, final)
+        return first * (final / first) ** self.progress(iteration)
+
+    def is_audit(self, iteration: int) -> bool:
+        """Whether a stress-limited run analyses its true shape now: ten times, late in the run, and last."""
+        last = min(self.problem.optimize.max_iterations, 2 * _LONGEST_RAMP) - 1
+        return (last - iteration) % max(last // 20, 5) == 0 and iteration > 0.52 * last

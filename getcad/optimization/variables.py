@@ -9,9 +9,10 @@ from scipy.spatial.transform import Rotation
 
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble, angles_of, rotation_matrices
-from getcad.optimization.knobs import K
 from getcad.problem.model import Model
-from getcad.problem.schema import AXES
+
+_SHIFT, _GROWTH, _TURN = 0.1, 0.07, 0.08
+"""The longest steps: as a share of a typical member's length, in log sigma, and in radians."""
 
 
 def _turns_by_angles(own: Ensemble) -> Array:
@@ -28,18 +29,17 @@ class Variables:
 
     def __init__(self, model: Model) -> None:
         dim, space, extrude = model.dim, model.space, model.problem.manufacturing.extrude
-        self.flat_axis = AXES.index(extrude) if extrude else None
+        self.flat_axis = model.flat_axis
         self._dim, self._largest_sigma = dim, space.diagonal
-        self._least_sigma = model.grid.cell_size * (0.4 if model.problem.optimize.scheme == "paper" else K("SMIN", 0.5))
         self._room = space.bounds + np.outer([-0.1, 0.1], space.size)
-        self._length = (space.allowed.measure / {2: 16, 3: 16}[dim]) ** (1 / dim)
+        self._length = (space.allowed.measure / 16) ** (1 / dim)
         along = np.arange(dim) == self.flat_axis
         self._active = np.concatenate([~along, ~along, along if extrude else np.ones(2 * dim - 3, bool)])
 
     def _scales(self, own: Ensemble) -> Array:
         sizes = np.minimum(own.sigmas / self._length, 1)
-        shifts = K("MM", 0.1) * self._length * sizes ** K("MP", 0.8)
-        return np.hstack([shifts, np.full_like(shifts, K("MS", 0.07)), np.full_like(own.angles, K("MA", 0.08))])
+        shifts = _SHIFT * self._length * sizes ** 0.8
+        return np.hstack([shifts, np.full_like(shifts, _GROWTH), np.full_like(own.angles, _TURN)])
 
     def gradient(self, own: Ensemble, by_parameters: Array) -> Array:
         by_mean, by_sigma, by_turn = np.hsplit(by_parameters, [self._dim, 2 * self._dim])
@@ -48,11 +48,11 @@ class Variables:
         by_shift = (by_mean[:, None, :] @ own.rotations)[:, 0]
         return np.hstack([by_shift, by_sigma * own.sigmas, by_turn]) * self._scales(own) * self._active
 
-    def bounds(self, own: Ensemble) -> tuple[Array, Array]:
+    def bounds(self, own: Ensemble, least_sigma: float) -> tuple[Array, Array]:
         """The lowest and the highest step allowed."""
         sigmas = slice(self._dim, 2 * self._dim)
         lower, upper = np.full((2, len(own), len(self._active)), [[[-np.inf]], [[np.inf]]])
-        lower[:, sigmas], upper[:, sigmas] = np.log(self._least_sigma / own.sigmas), np.log(self._largest_sigma / own.sigmas)
+        lower[:, sigmas], upper[:, sigmas] = np.log(least_sigma / own.sigmas), np.log(self._largest_sigma / own.sigmas)
         return np.where(self._active, lower / self._scales(own), 0), np.where(self._active, upper / self._scales(own), 0)
 
     def moved(self, own: Ensemble, step: Array) -> Ensemble:

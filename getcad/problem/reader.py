@@ -92,7 +92,7 @@ def apply_overrides(data: dict[str, Any], overrides: Iterable[str]) -> None:
 
 
 @contextmanager
-def _with_lines(path: Path, text: str) -> Iterator[None]:
+def with_lines(path: Path, text: str) -> Iterator[None]:
     """Put the file and line before each "key: cause" of an error."""
     try:
         yield
@@ -116,7 +116,7 @@ def load_problem(path: str | Path, overrides: Iterable[str] = ()) -> Problem:
     data, text = read_keys(path)
     apply_overrides(data, overrides)
     data = map_files({"name": path.stem} | data, lambda name: str(locate(name, path.parent)))
-    with _with_lines(path, text):
+    with with_lines(path, text):
         problem = problem_from_dict(data)
         model_of(problem).check()
     return problem

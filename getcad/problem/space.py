@@ -43,6 +43,11 @@ class Space:
         return self.allowed if self.solids is None else self.allowed - self.solids
 
     @cached_property
+    def walls(self) -> Array:
+        """The facets of all that the problem itself draws: the domain, its voids and its kept solids."""
+        return np.concatenate([body.facets for body in (self.allowed, self.kept) if body])
+
+    @cached_property
     def bounds(self) -> Array:
         return self.domain.bounds
 

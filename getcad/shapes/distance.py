@@ -45,8 +45,9 @@ def distances(facets: Array, points: Array, reach: float) -> Array:
     """The distance from each point to the nearest facet, or `reach` if that is less."""
     if not len(points) or not len(facets):
         return np.full(len(points), reach)
-    origin = points.min(axis=0)
-    side = max(np.ptp(points, axis=0).max(), reach) / (_BINS - 0.001)
+    origin, top = points.min(axis=0), points.max(axis=0)
+    facets = facets[((facets.max(axis=1) >= origin - reach) & (facets.min(axis=1) <= top + reach)).all(axis=1)]
+    side = max((top - origin).max(), reach, np.ptp(facets, axis=1).max(initial=0)) / (_BINS - 0.001)
     facets, points = split_facets(facets - origin, 8 * side), points - origin
     if points.shape[1] == 2:
         facets, points = np.pad(facets[:, [0, 1, 1]], ((0, 0), (0, 0), (1, 0))), np.pad(points, ((0, 0), (1, 0)))

@@ -49,7 +49,15 @@ def deviation(found: ReadBack, part: Part, model: Model) -> float:
         far = outward > model.tolerance / 2
         outward[far] = np.minimum(outward[far], distances(mesh.vertices[mesh.triangles], points[far], reach))
         vertices = mesh.vertices
-    return float(max(outward.max(), distances(found.facets, vertices[:: 1 + len(vertices) // _MOST_POINTS], reach).max()))
+    vertices = vertices[:: 1 + len(vertices) // _MOST_POINTS]
+    inward = distances(found.facets, vertices, reach)
+    if not isinstance(part, FlatPart):
+        # Where the free surface grazes a wall, the wedge between them is thinner than any mesh's chord error,
+        # so the reference itself does not know where it ends.
+        far, thin = np.flatnonzero(inward > model.tolerance / 2), model.tolerance / 3
+        wedge = np.abs(part.level.offsets(vertices[far])[0]) < thin
+        inward[far[wedge & (distances(model.space.walls, vertices[far], reach) < thin)]] = 0
+    return float(max(outward.max(), inward.max()))
 
 
 def file_checks(kind: str, name: str, found: ReadBack, part: Part, model: Model) -> tuple[ExportResult | None, list[Check]]:

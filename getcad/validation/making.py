@@ -56,8 +56,7 @@ class Widths:
         cells = np.floor((patch.points - patch.points.min(axis=0)) / (0.7 * step)).astype(np.int64)
         _, first, slot = np.unique(np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1), return_index=True, return_inverse=True)
         points, slack = patch.points[first], model.tolerance / 20
-        walls = np.concatenate([body.facets for body in (model.space.allowed, model.space.kept) if body])
-        given = distances(walls, points, 2 * slack) < slack
+        given = distances(model.space.walls, points, 2 * slack) < slack
         return cls(points, patch.normals[first], np.bincount(slot, patch.weights), given, KDTree(points), step)
 
     def _corners(self) -> KDTree:

@@ -20,6 +20,7 @@ from getcad.problem.conditions import conditions_on
 from getcad.problem.model import Model
 from getcad.problem.patches import Patch, boundary_patch
 from getcad.shapes.body import facet_normals, split_facets
+from getcad.shapes.distance import distances
 from getcad.validation.cutcells import Solution, fill_of
 from getcad.validation.results import Peak
 
@@ -89,7 +90,9 @@ class StressSurvey:
         points = boundary_patch(boundary, grid.cell_size).points
         points = points[np.sort(np.unique(grid.refined(2).nearest_nodes(points), return_index=True)[1])]
         clear = ~model.near(points, singular_only=False)
-        corners = KDTree(inner_corners(boundary, grid.cell_size))
+        # Only the problem's own walls make true corners. A fold elsewhere is a small fillet, seen as facets.
+        folds = inner_corners(boundary, grid.cell_size)
+        corners = KDTree(folds[distances(model.space.walls, folds, model.tolerance) < model.tolerance / 4])
         return cls(model, boundary, actions, points[clear] if clear.any() else points, corners)
 
     def _at_corner(self, points: Array) -> Array:

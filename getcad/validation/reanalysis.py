@@ -6,14 +6,19 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.design import Design
+from getcad.errors import GeometryError, SolverError
+from getcad.gaussians.ensemble import Ensemble
+from getcad.geometry.part import part_from
+from getcad.geometry.solid import SolidPart
 from getcad.problem.model import Model
 from getcad.readers import place
-from getcad.validation.cutcells import Response
+from getcad.validation.cutcells import Response, analyse
 from getcad.validation.peaks import StressSurvey
 from getcad.validation.results import CaseResult, Check, Reanalysis, check
 
 _COMPLIANCE_SLACK = 0.10
 _LEAST_OUTPUT = 0.7
+_LEARNT = {2: 14, 3: 6}
 STRESS_SLACK = {2: 0.05, 3: 0.10}
 
 
@@ -36,6 +41,22 @@ def summarize(model: Model, boundary: Array, response: Response, file: str) -> R
         response.output and float(response.output),
         cases,
     )
+
+
+def true_peaks(model: Model, ensemble: Ensemble) -> tuple[Array, Array]:
+    """Places and values of the highest stresses of an ensemble's shape, for a stress-limited optimization."""
+    try:
+        part = part_from(model, ensemble, model.problem.gaussians.threshold)
+        if isinstance(part, SolidPart):
+            boundary = part.reference[0].vertices[part.reference[0].triangles]
+        else:
+            boundary = part.area.facets if model.dim == 2 else part.mesh[0][part.mesh[1]]
+        response = analyse(model, boundary, model.validation_grid)
+        survey = StressSurvey.of(model, boundary, response.actions, model.validation_grid)
+        peaks = [peak for case, solution in zip(model.cases, response.solutions) for peak in survey.spots(solution, case, _LEARNT[model.dim])]
+    except (GeometryError, SolverError):  # an unfinished design may be in pieces
+        peaks = []
+    return np.array([peak.position for peak in peaks]), np.array([peak.von_mises for peak in peaks])
 
 
 def load_checks(found: Reanalysis, design: Design, model: Model) -> Iterator[Check]:

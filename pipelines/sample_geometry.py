@@ -1,0 +1,38 @@
+"""Draws the CAD files of the samples, and writes them into samples/."""
+
+from pathlib import Path
+
+import cadquery as cq
+import ezdxf
+
+from getcad.writers.step import save
+from pipelines.common import ROOT
+
+
+def laser_bracket(path: Path) -> None:
+    """A wall bracket's blank with rounded corners, three bolt holes, a pin hole and a cable slot."""
+    document = ezdxf.new("R2010", units=ezdxf.units.MM)
+    space, quarter = document.modelspace(), 2**0.5 - 1
+    outline = [(10, 0, 0), (60, 0, 0), (140, 50, 0), (170, 50, quarter), (180, 60, 0), (180, 110, quarter)]
+    outline += [(170, 120, 0), (10, 120, quarter)]
+    space.add_lwpolyline([*outline, (0, 110, 0), (0, 10, quarter)], "xyb", close=True)
+    for centre, radius in (((14, 14), 4.25), ((14, 60), 4.25), ((14, 106), 4.25), ((162, 90), 6)):
+        space.add_circle(centre, radius)
+    space.add_lwpolyline([(60, 78, 0), (80, 78, 1), (80, 90, 0), (60, 90, 1)], "xyb", close=True)
+    space.add_text("6 mm S355", height=4).set_placement((100, 10))
+    document.saveas(path)
+
+
+def bolted_bracket(path: Path) -> None:
+    """A foot with four bolt holes, and a sloping block that rises to a pin bore."""
+    foot = cq.Workplane().box(100, 60, 8, centered=(False, True, False)).edges("|Z").fillet(10)
+    side = [(20, 0), (80, 0), (120, 35), (120, 60), (60, 60), (20, 20)]
+    block = cq.Workplane("XZ").polyline(side).close().extrude(16, both=True)
+    bolts = cq.Workplane().pushPoints([(x, y) for x in (10, 88) for y in (-23, 23)]).circle(3.3).extrude(8)
+    bore = cq.Workplane("XZ").center(105, 46).circle(6).extrude(20, both=True)
+    save(foot.union(block).cut(bolts).cut(bore).val().wrapped, path, "bolted bracket design space", "mm")
+
+
+if __name__ == "__main__":
+    laser_bracket(ROOT / "samples" / "laser-bracket-blank.dxf")
+    bolted_bracket(ROOT / "samples" / "bolted-bracket-space.step")
