@@ -17,13 +17,15 @@ from getcad.fea.stencil import Stencil
 from getcad.fea.storage import Storage
 from getcad.fea.transfer import Transfer
 from getcad.grid import Grid, corner_offsets
-import os
-DEG=int(os.environ.get("DEG",2)); CDEG=int(os.environ.get("CDEG",2)); BAND=float(os.environ.get("BAND",4)); OV=float(os.environ.get("OV",1.3)); LO=float(os.environ.get("LO",0.1))
+
+_LOWEST = 0.1
+_DIRECT_WORK = 4
+"""The direct solve may hold this many numbers for each unknown of the finest grid."""
 
 
 def _chebyshev(degree: int) -> list[tuple[float, float]]:
     """(keep, gain) of each step of the polynomial that damps the eigenvalues from _LOWEST to 1."""
-    centre, radius = (1 + LO) / 2, (1 - LO) / 2
+    centre, radius = (1 + _LOWEST) / 2, (1 - _LOWEST) / 2
     steps, ratio = [(0.0, 1 / centre)], radius / centre
     for _ in range(degree - 1):
         following = 1 / (2 * centre / radius - ratio)
@@ -45,8 +47,11 @@ def _children(weights: Array) -> Array:
 class Level:
     """The smoother and work vectors of one grid."""
 
-    def __init__(self, storage: Storage, subtract: Callable[[Array, Array], None], degree: int) -> None:
-        self.storage, self.subtract, self.steps = storage, subtract, _chebyshev(degree)
+    def __init__(self, storage: Storage, subtract: Callable[[Array, Array], None], depth: int = 0) -> None:
+        # Coarse cells are too stiff in bending. In 3D the deep levels cost so little that they can work harder.
+        thorough = storage.dim == 3 and depth >= 2
+        self.storage, self.subtract = storage, subtract
+        self.steps, self.visits = _chebyshev(4 if thorough else 2), 2 if thorough else 1
         self.x, self.d, self.r, self.inverse = (storage.zeros(np.float32) for _ in range(4))
         self.coarse_b = storage.coarser().zeros(np.float32)
         self.transfer = Transfer(storage)
@@ -69,17 +74,18 @@ class Multigrid:
         self._fixed = fixed
         storage, dim = finest.storage, element.dim
         # The coarsest level is as fine as it can be while solving on it costs about one smoothing pass.
-        budget = max(BAND * dim * storage.count, 100_000)
+        budget = max(_DIRECT_WORK * dim * storage.count, 100_000)
         maps = moment_coarsening(dim)
-        self._coarsening = np.hstack(list(maps))
-        self._from_density = maps.mean(axis=2).T
+        from_density = maps.mean(axis=2).T
+        # The first coarse level keeps its children's densities, which are fewer numbers than its moments.
+        self._coarsenings = [None, np.hstack(list(maps @ from_density)), np.hstack(list(maps))]
         index = np.stack(np.unravel_index(spring_nodes, storage.node_shape), axis=1)
         self._levels, self._stencils, self._springs = [finest], [], []
         while True:
             storage, factor = storage.coarser(), 2 ** len(self._levels)
             basis = element.moment_basis * factor ** (dim - 2)
-            if not self._stencils:  # the children's densities say all that their moments do, in fewer numbers
-                basis = np.tensordot(self._from_density.T, basis, 1)
+            if not self._stencils:
+                basis = np.tensordot(from_density.T, basis, 1)
             last = band_size(storage) <= budget
             stencil = Stencil(storage, basis, np.float64 if last else np.float32)
             grid = Grid(np.zeros(dim), np.full(dim, float(factor)), tuple(n - 1 for n in storage.node_shape))
@@ -88,23 +94,19 @@ class Multigrid:
             self._springs.append((np.ascontiguousarray(nodes[:, 0]), shares))
             if last:
                 break
-            self._levels.append(Level(storage, stencil.subtract, CDEG))
+            self._levels.append(Level(storage, stencil.subtract, len(self._levels)))
         self._coarsest_x = storage.zeros(np.float32)
 
     def update(self, scale: Array, spring_matrices: Array) -> None:
         """Rebuild the coarse levels for new stiffness factors of the finest cells."""
         weights = scale[None]
         for depth, stencil in enumerate(self._stencils):
-            if depth == 1:
-                weights = np.tensordot(np.hstack(np.hsplit(self._coarsening, 2 ** scale.ndim) @ self._from_density), _children(weights), 1)
-            elif depth:
-                weights = np.tensordot(self._coarsening, _children(weights), 1)
-            else:
-                weights = _children(weights)
+            weights, coarsening = _children(weights), self._coarsenings[min(depth, 2)]
+            weights = weights if coarsening is None else np.tensordot(coarsening, weights, 1)
             stencil.update(weights)
             stencil.add_springs(*self._springs[depth], spring_matrices)
         for level, stencil in zip(self._levels[1:], self._stencils):
-            level.set_diagonal(stencil.absolute_row_sums()/OV, stencil.blocks)
+            level.set_diagonal(stencil.absolute_row_sums(), stencil.blocks)
         self._direct = BandedCholesky(self._stencils[-1])
 
     def cycle(self, b: Array, depth: int = 0) -> Array:
@@ -115,11 +117,12 @@ class Multigrid:
         level = self._levels[depth]
         vectors.start_smoothing(level.x, level.d, level.r, b, level.inverse, level.steps[0][1], level.blocks)
         level.smooth(level.steps[1:])
-        level.subtract(level.r, level.d)
-        level.transfer.restrict(level.coarse_b, level.r)
-        level.transfer.prolong(level.d, self.cycle(level.coarse_b, depth + 1))
-        if depth == 0:
-            level.d[self._fixed] = 0
-        vectors.smooth(level.x, level.d, level.r, level.inverse, 1.0, 0.0, level.blocks)
-        level.smooth(level.steps)
+        for _ in range(level.visits):
+            level.subtract(level.r, level.d)
+            level.transfer.restrict(level.coarse_b, level.r)
+            level.transfer.prolong(level.d, self.cycle(level.coarse_b, depth + 1))
+            if depth == 0:
+                level.d[self._fixed] = 0
+            vectors.smooth(level.x, level.d, level.r, level.inverse, 1.0, 0.0, level.blocks)
+            level.smooth(level.steps)
         return level.x

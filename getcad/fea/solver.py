@@ -7,7 +7,7 @@ from getcad.errors import SolverError
 from getcad.fea import vectors
 from getcad.fea.element import Element
 from getcad.fea.matrix_free import MatrixFree
-from getcad.fea.multigrid import Level, Multigrid, DEG
+from getcad.fea.multigrid import Level, Multigrid
 from getcad.fea.restraints import Restraints
 from getcad.fea.storage import Storage
 from getcad.grid import Grid, cells_to_nodes
@@ -38,7 +38,7 @@ class Solver:
         self._held_matrices = (fixed[:, self._held_nodes].T * self._diagonal)[:, None] * np.eye(grid.dim)
         root = np.sqrt(np.diag(element.stiffness))
         self._largest_eigenvalue = np.linalg.eigvalsh(element.stiffness / np.outer(root, root))[-1]
-        self._finest = Level(storage, self._subtract, DEG)
+        self._finest = Level(storage, self._subtract)
         springs = np.concatenate([self._held_nodes, restraints.spring_nodes])
         self._multigrid = Multigrid(self._finest, element, self._fixed, springs)
         self._x, self._r, self._p, self._q = (storage.zeros(np.float64) for _ in range(4))

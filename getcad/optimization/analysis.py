@@ -10,7 +10,6 @@ from getcad.fea.solver import Solver
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.optimization.projection import CellProjection, NodalProjection, Projection
-from getcad.optimization.knobs import K
 from getcad.problem.model import Model
 from getcad.problem.reduction import design_mirrors, reduce
 
@@ -31,7 +30,7 @@ def _least_sizes(model: Model) -> tuple[float, float]:
     """The narrowest member and gap, or zero. Two kinds of problem need one even if none is asked for."""
     goal, making, element = model.problem.optimize, model.problem.manufacturing, model.grid.cell_size
     hinge = 3 * element * (goal.objective == "mechanism" and goal.scheme != "paper")  # or it shrinks to a point
-    fillet = K("FIL", 4) * element * bool(goal.max_stress)  # the grid cannot see the stress in a sharper notch
+    fillet = 4 * element * bool(goal.max_stress)  # the grid cannot see the stress in a sharper notch
     return making.min_member or hinge, making.min_hole or fillet
 
 
@@ -65,12 +64,14 @@ class Analysis:
 
     def least_sigma(self, progress: float) -> float:
         """A Gaussian that wants to be thinner than this is of no use. Minimum sizes raise it as the run goes on."""
-        wanted = max(K("KS", 0.3) * self.min_member, K("KH", 0.25) * self.min_hole) * min(progress / K("KR", 0.5), 1)
+        wanted = max(0.3 * self.min_member, 0.25 * self.min_hole) * min(progress / 0.5, 1)
         return max(0.5 * self.grid.cell_size, wanted)
 
     def solve(self, name: str, force: Array) -> Array:
         """The displacement at unit modulus, for the stiffness set last."""
-        self.carried[name] = self.solver.solve(force, self.tolerance, self.carried.get(name))
+        # A force spread over many nodes has a small 2-norm, against which the tolerance would be needlessly tight.
+        spread = np.abs(force).sum() / max(8 * np.linalg.norm(force), 1e-300)
+        self.carried[name] = self.solver.solve(force, self.tolerance * np.clip(spread, 1, 10), self.carried.get(name))
         return self.carried[name]
 
 

@@ -8,16 +8,16 @@ from getcad.compiled import Array
 from getcad.optimization import responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.contact import contact, contact_points
-from getcad.optimization.knobs import K
 from getcad.optimization.responses import Response
 from getcad.optimization.schedule import Schedule
 from getcad.optimization.sizes import Sizes
 from getcad.optimization.stress import MeasurePeaks, StressLimit
 
-_PERIMETER = K("PER", 0.08)
+_PERIMETER = 0.08
 """The boundary costs as much as a skin this many elements thick, which discourages bumps and slits."""
-_SIZES_MET = K("MET", 4e-4)
-_SIZE_WEIGHTS = K("W0", 0.1), K("W1", 4), K("W2", 300)
+_SIZES_START, _SIZES_MET = 0.25, 4e-4
+"""The progress at which the size penalty starts, and the share of the part that may stay too narrow."""
+_SIZE_WEIGHTS = 0.1, 4.0, 300.0
 """The weight of the size penalty when it starts, at the end of the ramp, and at most."""
 
 
@@ -55,7 +55,8 @@ class Goal:
         kinds = {"compliance": responses.compliance, "mechanism": responses.output_motion, "volume": responses.volume_fraction}
         return kinds[self._settings.objective](iterate)
 
-    def evaluate(self, iterate: Iterate, iteration: int) -> Evaluation:
+    def evaluate(self, iterate: Iterate, iteration: int, multipliers: Array) -> Evaluation:
+        """`multipliers` are those of the constraints in the step before."""
         analysis, settings = self._analysis, self._settings
         raw, volume = self.objective(iterate), responses.volume_fraction(iterate)
         compliance = raw if settings.objective == "compliance" else responses.compliance(iterate)
@@ -65,7 +66,7 @@ class Goal:
             scale = 0.2 * compliance.value / (np.abs(analysis.conditions.forces).sum() * analysis.copies)
             objective, merit = raw.scaled(-1 / scale), -raw.value / max(scale, abs(raw.value)) - merit * (raw.value > 0)
         elif settings.objective == "volume":  # a little stiffness keeps members from fraying at their ends
-            objective += compliance.scaled(K("CW", 0.05) / compliance.value)
+            objective += compliance.scaled(0.05 / compliance.value)
         assert compliance.by_fill is not None and objective.by_fill is not None
         worth = np.abs(objective.by_fill if settings.objective == "mechanism" else compliance.by_fill / compliance.value)
         found = Evaluation({"objective": raw.value, "volume_fraction": volume.value}, float(merit), objective, worth)
@@ -76,15 +77,16 @@ class Goal:
             found.require(volume.scaled(1 / settings.volume_fraction, -1))
         if len(self._contact):
             found.require(contact(iterate, self._contact))
-        self._add_sizes(found, iterate, iteration, volume.value)
+        # Where the stress limit presses hard, the sizes must press as hard, or they would be traded away.
+        self._add_sizes(found, iterate, iteration, volume.value, 1 + multipliers[-1:].sum() * bool(self._stress))
         self._add_stress(found, iterate, iteration)
         return found
 
-    def _add_sizes(self, found: Evaluation, iterate: Iterate, iteration: int, volume: float) -> None:
+    def _add_sizes(self, found: Evaluation, iterate: Iterate, iteration: int, volume: float, urgency: float) -> None:
         """The penalty starts once members have formed, and after the ramp it rises until the sizes are met."""
         if not self._sizes:
             return
-        progress, carried, start = self._schedule.progress(iteration), self._analysis.carried, K("SS", 0.25)
+        progress, carried, start = self._schedule.progress(iteration), self._analysis.carried, _SIZES_START
         found.figures["size_shortfall"] = 0.0
         if progress < start:
             return
@@ -92,12 +94,14 @@ class Goal:
         first, last, most = _SIZE_WEIGHTS
         extra = carried.setdefault("size_weight", np.ones(1))
         found.figures["size_shortfall"] = beyond = beyond / volume
-        found.settled = beyond <= _SIZES_MET
+        # The fillets that a stress limit brings are a help, not a promise.
+        promised = self._analysis.min_member or self._analysis.model.problem.manufacturing.min_hole
+        found.settled = beyond <= _SIZES_MET or not promised
         if progress == 1 and not found.settled:
-            extra[0] = min(extra[0] * K("WG", 1.08), most / last)
-        weight = extra[0] * first * (last / first) ** ((progress - start) / (1 - start))
+            extra[0] = min(extra[0] * 1.08, most / last)
+        weight = urgency * extra[0] * first * (last / first) ** ((progress - start) / (1 - start))
         found.objective += penalty.scaled(weight / volume)
-        found.merit += 30 * max(beyond - _SIZES_MET, 0)
+        found.merit += 30 * (beyond - _SIZES_MET) * (not found.settled)
 
     def _add_stress(self, found: Evaluation, iterate: Iterate, iteration: int) -> None:
         limit, carried = self._settings.max_stress, self._analysis.carried
@@ -108,14 +112,14 @@ class Goal:
             places, peaks = self._measure_peaks(iterate.ensemble)
             if len(peaks):
                 true_peak = float(peaks.max())
-                if K("DEBUG",0): print(iteration, "true", peaks.round(1)[:6], places[peaks.argmax()].round(1), "grid", self._stress._stresses(iterate)[3].max().round(1), found.figures, flush=True)
                 self._stress.learn(iterate, places, peaks)
-        norm, peak = self._stress.norm(iterate, K("P0S", 8) + K("P1S", 22) * self._schedule.progress(iteration))
+        norm, peak = self._stress.norm(iterate, 8 + 14 * self._schedule.progress(iteration))
         # The norm lies above the maximum by a ratio that drifts slowly.
         ratio = carried.setdefault("stress_ratio", np.array([peak / norm.value]))
         ratio += 0.3 * (peak / norm.value - ratio)
         found.constraints.append(Response(float(np.log(norm.value * ratio[0] / limit)), norm.scaled(1 / norm.value).by_fill))
         found.figures["max_stress"] = peak
+        found.worth = found.worth + np.abs(found.constraints[-1].by_fill) * (peak > 0.9 * limit)
         # Only a design whose true stress is known can be the best, or the last.
         found.merit += 3 * max(true_peak / limit - 1.01, 0) if self._measure_peaks else 3 * max(peak / limit - 1, 0)
         found.settled &= true_peak <= 1.02 * limit

@@ -9,7 +9,6 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.layout import UNBOUNDED, bars
 from getcad.gaussians.points import exponents
 from getcad.optimization.analysis import Iterate
-from getcad.optimization.knobs import K
 
 _CANDIDATES = 1500
 
@@ -58,14 +57,14 @@ def bridging_bars(iterate: Iterate, count: int, flat_axis: int | None, random: n
     edge = (iterate.fill > 0.4) & (iterate.fill < 0.9) & (analysis.free > 0.5)
     if not edge.any():
         return iterate.ensemble.parameters[:0]
-    gains = (energy / np.median(np.asarray(typical)[edge]) - K("GAIN", 1.0)) * lengths
+    gains = (energy / np.median(np.asarray(typical)[edge]) - 1) * lengths
     centres, chosen = grid.origin + ends.mean(axis=0) * grid.spacing, list[int]()
     for index in np.argsort(-gains)[: np.count_nonzero(gains > 0)]:
         apart = np.linalg.norm(centres[chosen] - centres[index], axis=1)
         if len(chosen) < count and (apart > 0.4 * np.maximum(lengths[chosen], lengths[index])).all():
             chosen.append(index)
     model = analysis.model
-    width = max(K("BW", 0.9) * grid.cell_size, 0.45 * (model.problem.manufacturing.min_member or 0))
+    width = max(0.9 * grid.cell_size, 0.45 * (model.problem.manufacturing.min_member or 0))
     sizes = np.maximum(0.5 * lengths[chosen], width), np.full(len(chosen), width)
     return bars(centres[chosen], spans[chosen], *sizes, flat_axis, UNBOUNDED * model.space.diagonal).parameters
 

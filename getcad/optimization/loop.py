@@ -1,6 +1,7 @@
 """The optimization loop."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -12,17 +13,16 @@ from getcad.gaussians.layout import initial_ensemble
 from getcad.optimization import growth, mma, pruning, responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.goal import Evaluation, Goal
-from getcad.optimization.knobs import K
 from getcad.optimization.schedule import Schedule
 from getcad.optimization.state import State
 from getcad.optimization.stress import MeasurePeaks
 from getcad.optimization.variables import Variables
 from getcad.problem.model import Model
 
-_SETTINGS = mma.Settings(nearest=K("AMIN",.01),widen=K("AW",1.15),narrow=K("AN",.7))
+_SETTINGS = mma.Settings(widen=1.15)
 _STEADY_ITERATIONS, _STEADY_CHANGE, _FEASIBLE = 10, 3e-4, 2e-3
-_ADAPT_EVERY = int(K("EVERY", 10))
-_GROWN = {2: int(K("GROWN", 96)), 3: 128}
+_ADAPT_EVERY = 10
+_GROWN = {2: 96, 3: 128}
 """How many Gaussians, mirror images included, an adaptive run may grow to from a smaller start."""
 _FRAMES = 24
 
@@ -71,7 +71,7 @@ class Optimizer:
             times.append(time.perf_counter())
             _ = iterate.displacements
             times.append(time.perf_counter())
-            evaluation = self.goal.evaluate(iterate, state.iteration)
+            evaluation = self.goal.evaluate(iterate, state.iteration, state.memory.multipliers)
             functions = [evaluation.objective, *evaluation.constraints]
             values = np.array([function.value for function in functions])
             own = Ensemble.from_parameters(state.x)
@@ -81,9 +81,11 @@ class Optimizer:
             if not state.finished:
                 # The bound lies just under the size at which a Gaussian is deactivated.
                 bounds = self.variables.bounds(own, 0.97 * self.analysis.least_sigma(self.schedule.progress(state.iteration)))
-                step, state.memory = mma.step(*bounds, values, np.array(gradients), state.memory, _SETTINGS)
+                settings = replace(_SETTINGS, move=self.schedule.move(state.iteration))
+                step, state.memory = mma.step(*bounds, values, np.array(gradients), state.memory, settings)
                 state.x = self.variables.moved(own, step).parameters
-                self._renew(state, iterate, evaluation, own.parameters)
+                if self.schedule.renews(state.iteration):
+                    self._renew(state, iterate, evaluation, own.parameters)
             times.append(time.perf_counter())
         parts = dict(zip(("field_seconds", "fea_seconds", "gradient_seconds", "update_seconds"), np.diff(times)))
         state.record(seconds=times[-1] - times[0], **parts)
@@ -127,18 +129,18 @@ class Optimizer:
     def _renew(self, state: State, iterate: Iterate, evaluation: Evaluation, evaluated: Array) -> None:
         """Deactivate Gaussians and, in an adaptive run, make new ones."""
         variables, settings, flat = self.variables, self.model.problem.gaussians, self.variables.flat_axis
-        least = self.analysis.least_sigma(self.schedule.progress(state.iteration) * K('KILLS', 1))
+        least = self.analysis.least_sigma(self.schedule.progress(state.iteration))
         dead, added = pruning.degenerate(self.analysis, Ensemble.from_parameters(state.x), least), state.x[:0]
-        if not self.analysis.is_paper and state.iteration % _ADAPT_EVERY == 0 and self.schedule.progress(state.iteration) > K("P0", 0.1):
+        if not self.analysis.is_paper and state.iteration % _ADAPT_EVERY == 0 and self.schedule.progress(state.iteration) > 0.1:
             worth = evaluation.worth
             dead |= pruning.idle(iterate, evaluated, worth)
-            if settings.adaptive is not False and self.schedule.progress(state.iteration) < K("P1", 0.8):
+            if settings.adaptive is not False and self.schedule.progress(state.iteration) < 0.8:
                 own = Ensemble.from_parameters(state.x)
                 twins, added = growth.mergers(own, settings.threshold)
                 dead[twins] = True
-                room = min(state.budget - np.count_nonzero(~dead) - len(added), max(4, int(len(own) * K("RATE", .3))))
+                room = min(state.budget - np.count_nonzero(~dead) - len(added), max(4, int(len(own) * 0.3)))
                 random = np.random.default_rng([settings.seed, state.iteration])
-                bars = growth.bridging_bars(iterate, int(np.ceil(room * K("BARS", .5))) if settings.adaptive else 0, flat, random)
+                bars = growth.bridging_bars(iterate, (room + 1) // 2 if settings.adaptive else 0, flat, random)
                 split = growth.most_strained(iterate, own, worth, room - len(bars), flat)
                 split = split[~dead[split]]
                 dead[split] = True

@@ -26,6 +26,17 @@ class Schedule:
         first = max(0.8 * self.problem.gaussians.threshold, final)
         return first * (final / first) ** self.progress(iteration)
 
+    def move(self, iteration: int) -> float:
+        """The longest step. Stress reacts to small changes of shape, so under a stress limit it shrinks."""
+        done = iteration / min(self.problem.optimize.max_iterations, 2 * _LONGEST_RAMP)
+        return 0.08 ** min(done, 1) if self.problem.optimize.max_stress else 1.0
+
+    def renews(self, iteration: int) -> bool:
+        """Whether Gaussians may still be removed or made. Each such change is a jolt to stress and sizes."""
+        goal, making = self.problem.optimize, self.problem.manufacturing
+        delicate = goal.max_stress or goal.objective == "mechanism" or making.min_member or making.min_hole
+        return self.progress(iteration) < (0.7 if goal.max_stress else 1) or not delicate
+
     def is_audit(self, iteration: int) -> bool:
         """Whether a stress-limited run analyses its true shape now: ten times, late in the run, and last."""
         last = min(self.problem.optimize.max_iterations, 2 * _LONGEST_RAMP) - 1

@@ -20,9 +20,8 @@ from getcad.optimization.responses import Response
 from getcad.problem.patches import boundary_patch
 from getcad.shapes.body import facet_normals
 from getcad.shapes.width import touching_balls
-from getcad.optimization.knobs import K
 
-_MARGIN = K("MARG", 1.04)
+_MARGIN = 1.04
 """A penalty leaves a small shortfall, so it aims this much higher."""
 _CHECKED = 0.96
 _CORNER = 0.7

@@ -14,11 +14,11 @@ from getcad.fea.stress import cell_stresses, centre_stress_matrix, corner_nodes
 from getcad.gaussians.ensemble import Ensemble
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.responses import Response
-from getcad.optimization.knobs import K
 
 MeasurePeaks = Callable[[Ensemble], tuple[Array, Array]]
 """Gives the places (n, dim) and values (n,) of the highest stresses of an ensemble's true shape."""
 
+_FIRST_CORRECTION = 1.15
 _RELAXATION = 0.5
 """Stress is that of solid material times this power of the density, so that it fades with the material."""
 
@@ -36,7 +36,7 @@ class StressLimit:
         cells = np.flatnonzero(self._counted & (iterate.density.ravel() > 1e-6))
         density = iterate.density.ravel()[cells] / self._room[cells]
         voigt = np.array([cell_stresses(analysis.grid, analysis.solver.element, u, cells) for u in iterate.displacements])
-        correction = analysis.carried.setdefault("stress_correction", np.ones(len(self._room)))[cells]
+        correction = analysis.carried.setdefault("stress_correction", np.full(len(self._room), _FIRST_CORRECTION))[cells]
         return cells, density, voigt, von_mises(voigt) * density**_RELAXATION * correction / analysis.model.thickness
 
     def norm(self, iterate: Iterate, power: float) -> tuple[Response, float]:
@@ -70,7 +70,7 @@ class StressLimit:
             gaps = np.min([np.linalg.norm(self._centres - image, axis=1) for image in images], axis=0) / element
             if (near := gaps[cells] < 3).any():
                 nearness.append(np.exp(-((gaps / 5) ** 4)).astype(np.float32))
-                ratios.append(np.clip(np.log(peak / highest[near].max()), -0.3, 0.5))
+                ratios.append(np.clip(np.log(peak / highest[near].max()), -0.2, 0.25))
         if ratios:
             typical, weights = min(float(np.median(ratios)), float(np.log(peaks.max() / highest.max()))), np.array(nearness)
             local = np.max(np.where(weights > 0.01, weights * (np.array(ratios)[:, None] - typical), -np.inf), axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.problem.loads import point_forces
-from getcad.problem.patches import Patch, select
+from getcad.problem.patches import Patch, select, with_fringe
 from getcad.problem.schema import AXES, Problem
 from getcad.problem.space import Space, mirror_planes
 from getcad.problem.units import UnitSystem
@@ -64,7 +64,7 @@ def actions_of(problem: Problem, whole: Space, step: float) -> list[Action]:
     space, actions = whole.half or whole, []
     for number, support in enumerate(problem.support, 1):
         key = f"support[{number}]"
-        patch = select(f"{key}.where", support.where, problem, space, step)
+        patch = with_fringe(select(f"{key}.where", support.where, problem, space, step), space, step)
         held = [float(axis in (support.fix or AXES)) for axis in AXES[: space.dim]]
         actions.append(Action(key, "support", patch, np.tile(held, (len(patch.points), 1))))
     for number, load in enumerate(problem.load, 1):

@@ -128,11 +128,11 @@ class Model:
         """Whether points are so close to an idealization that their stress says nothing of the real part.
 
         That is within three elements of a load, spring or support at a point (or on a line, in 3D) and,
-        unless `singular_only`, within two of any support: a rigid clamp is singular where it ends.
+        unless `singular_only`, within two of a clamp, which is singular where it ends. A roller is not.
         """
         found = np.zeros(len(points), bool)
         for action in self.actions:
-            if action.patch.is_singular or (action.kind == "support" and not singular_only):
+            if action.patch.is_singular or (action.kind == "support" and action.vectors.all() and not singular_only):
                 reach = (3 if action.patch.is_singular else 2) * self.grid.cell_size
                 low, high = action.patch.points.min(axis=0) - reach, action.patch.points.max(axis=0) + reach
                 close = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1) & ~found)

@@ -137,6 +137,22 @@ def _sample(key: str, where: Where, problem: Problem, space: Space, step: float,
     return _in_body(body_of(key, where, problem, space.bounds), space, step, on_boundary)
 
 
+def with_fringe(patch: Patch, space: Space, step: float) -> Patch:
+    """A flat patch with weightless points just past where the space ends under it.
+
+    A support must hold all nodes of the cells that it cuts there, or it opens like a crack.
+    """
+    flat = np.ptp(patch.points, axis=0) < 1e-9 * space.diagonal
+    if patch.order != space.dim - 1 or flat.sum() != 1 or patch.normals is None:
+        return patch
+    shifts = np.array(list(itertools.product(*([0] if fixed else [-2 * step, 0, 2 * step] for fixed in flat))))
+    points, source = (patch.points[:, None] + shifts).reshape(-1, space.dim), np.arange(len(patch.points)).repeat(len(shifts))
+    beyond = ((points >= space.bounds[0]) & (points <= space.bounds[1]) | flat).all(axis=1)
+    beyond[beyond] = ~space.allowed.contains(points[beyond] - _SLACK * space.diagonal * patch.normals[source[beyond]])
+    normals = np.vstack([patch.normals, patch.normals[source[beyond]]])
+    return Patch(np.vstack([patch.points, points[beyond]]), np.append(patch.weights, np.zeros(beyond.sum())), patch.order, normals)
+
+
 def select(key: str, where: Where, problem: Problem, space: Space, step: float, on_boundary: bool = False) -> Patch:
     """Points about `step` apart on a place. With `on_boundary`, a volume selects the boundary inside it."""
     patch = _sample(key, where, problem, space, step, on_boundary)

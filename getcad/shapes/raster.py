@@ -58,7 +58,7 @@ def _cover(steps: Array, triangles: Array, rays_x: int, rays_y: int) -> None:
 
 def coverage(facets: Array, grid: Grid, rays: int | None = None) -> Array:
     """The share of each cell that is inside: exact along the last axis, from `rays` rays along each other."""
-    rays = rays or (8 if grid.dim == 2 else 4)
+    rays = rays or (32 if grid.dim == 2 else 4)
     rays_y = 1 if grid.dim == 2 else rays
     steps = np.zeros((grid.shape[0], 1 if grid.dim == 2 else grid.shape[1], grid.shape[-1] + 2))
     _cover(steps, _as_triangles((facets - grid.origin) / grid.spacing), rays, rays_y)

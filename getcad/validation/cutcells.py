@@ -53,9 +53,9 @@ class Solution:
         return interpolate(self.grid, self.nodal_stress[None], self.alive, points)[:, 0]
 
 
-def fill_of(boundary: Array, grid: Grid, held: Array | None = None, least: float = _LEAST_FILL) -> Array:
+def fill_of(boundary: Array, grid: Grid, held: Array | None = None, least: float = _LEAST_FILL, rays: int | None = None) -> Array:
     """The largest connected piece of material, or every piece that touches a cell marked as held."""
-    fill = coverage(boundary, grid)
+    fill = coverage(boundary, grid, rays)
     pieces, count = ndimage.label(fill >= least)
     sizes = np.bincount(pieces.ravel() if held is None else pieces[held], minlength=count + 1)
     sizes[0] = 0

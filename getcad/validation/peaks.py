@@ -29,10 +29,12 @@ _WINDOW = {2: 24, 3: 8}
 _MOST_HALVINGS = {2: 5, 3: 3}
 _SETTLED = {2: 0.01, 3: 0.03}
 _SPOTS = {2: 8, 3: 4}
+_RAYS = {2: 64, 3: 12}
+"""Fewer would leave steps in the boundary, each a small notch."""
 _CORNER = np.radians(35)
 
 
-def inner_corners(boundary: Array, step: float) -> Array:
+def inner_corners(boundary: Array, step: float, angle: float = _CORNER) -> Array:
     """Points on the sharp inner corners of a boundary, where elasticity has no finite stress."""
     dim = boundary.shape[1]
     normals = facet_normals(boundary)
@@ -44,18 +46,20 @@ def inner_corners(boundary: Array, step: float) -> Array:
     same = np.flatnonzero((middles[order[:-1]] == middles[order[1:]]).all(axis=1))
     joint, first, second = order[same], order[same] // dim, order[same + 1] // dim
     concave = ((boundary[second].mean(axis=1) - middles[joint]) * normals[first]).sum(axis=1) > 0
-    sharp = joints[joint[concave & ((normals[first] * normals[second]).sum(axis=1) < np.cos(_CORNER))]]
+    sharp = joints[joint[concave & ((normals[first] * normals[second]).sum(axis=1) < np.cos(angle))]]
     return sharp[:, 0] if dim == 2 else split_facets(sharp, step).mean(axis=1)
 
 
 def _finer(action: Action, grid: Grid) -> Action | None:
     """The action's points in a window, multiplied until they are as dense as its nodes."""
     patch, dim = action.patch, grid.dim
-    sizes = patch.weights[:, None] ** (1 / max(patch.order, 1)) * (not patch.is_singular)
+    weights = np.where(patch.weights > 0, patch.weights, patch.weights.max())
+    sizes = weights[:, None] ** (1 / max(patch.order, 1)) * (not patch.is_singular)
     near = np.flatnonzero(((patch.points >= grid.origin - sizes) & (patch.points <= grid.high + sizes)).all(axis=1))
     if not len(near):
         return None
-    count = int(np.clip(np.ceil((1 if patch.order == dim else 2) * sizes[near].max() / grid.cell_size), 1, 12))
+    count = int(np.clip(np.ceil((1 if patch.order == dim else 2) * sizes[near].max() / grid.cell_size), 1, 12 if dim == 3 else 64))
+    count = min(count, 12) if patch.order == dim else count
     steps = (np.arange(count) + 0.5) / count - 0.5
     if patch.order == dim or patch.normals is None:
         spread = np.ptp(patch.points, axis=0) > 1e-9 * grid.cell_size
@@ -108,8 +112,8 @@ class StressSurvey:
         for axis in range(model.dim):  # where the window ends on the domain's box, the part ends too
             np.moveaxis(border, axis, 0)[0] |= grid.origin[axis] > model.grid.origin[axis] + slack[axis]
             np.moveaxis(border, axis, 0)[-1] |= grid.high[axis] < model.grid.high[axis] - slack[axis]
-        inherited = np.kron(parent.fill[tuple(map(slice, low, high))] > 0, np.ones((2,) * model.dim, bool))
-        fill = fill_of(columns, grid, nodes_to_cells(border * 1.0) > 0 if border.any() else None) * inherited
+        border &= cells_to_nodes(np.kron(parent.fill[tuple(map(slice, low, high))] > 0, np.ones((2,) * model.dim, bool)))
+        fill = fill_of(columns, grid, nodes_to_cells(border * 1.0) > 0 if border.any() else None, rays=_RAYS[model.dim])
         alive = cells_to_nodes(fill > 0)
         actions = [fine for a in self.actions if a.case in ("", case) and (fine := _finer(a, grid))]
         conditions = conditions_on(grid, actions, [case], model.modulus, alive)

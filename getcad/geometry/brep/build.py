@@ -11,7 +11,7 @@ from getcad.errors import GeometryError
 from getcad.geometry.brep.assembly import assemble
 from getcad.geometry.brep.charts import Charts
 from getcad.geometry.brep.guide import Guide
-from getcad.geometry.brep.repair import Builder, DEBUG
+from getcad.geometry.brep.repair import Builder
 from getcad.geometry.level import Level
 from getcad.geometry.solid import SolidPart
 from getcad.readers.inspection import Inspection
@@ -40,7 +40,6 @@ def smooth_solid(part: SolidPart, to_mm: float, judge: Callable[[Any], Inspectio
                 with threads_for(0):
                     layout = builder.build()
                 verdict = judge(assemble(guide, charts.labels, layout, to_mm))
-                if DEBUG: print("verdict", verdict.fault, verdict.bad_faces.round(2).tolist(), verdict.faces, verdict.kink, verdict.volume/part.volume-1)
                 if not verdict.fault:
                     return
                 fault = verdict.fault

@@ -14,8 +14,6 @@ from getcad.geometry.brep.network import Chain, chains_of, contracted, loops_of
 from getcad.geometry.brep.patches import Fault, Patch, fit_patch
 from getcad.readers import place
 from getcad.shapes.recognition import grouped
-import os
-DEBUG=os.environ.get("DEBUG")
 
 _ROUNDS = 40
 _MOST_STRICT = 2
@@ -106,7 +104,7 @@ class Builder:
 
     def build(self) -> Layout:
         guide, walls = self._guide, len(self._guide.surfaces)
-        for round_ in range(_ROUNDS):
+        for _ in range(_ROUNDS):
             chains = contracted(chains_of(guide, self._charts, self._breaks), walls, 2 * self._tolerance, self._pinned)
             corners = _corners(guide, chains, self._tolerance) if chains else {}
             edges, loops = self._edges_of(chains, corners), loops_of(chains)
@@ -115,7 +113,6 @@ class Builder:
             members = {face: group for face, group in enumerate(grouped(self._charts.labels + 1)[1:]) if len(group)}
             patches = {face: self._patch(loops.get(face, []), edges, group) for face, group in members.items() if face in loops or len(group) > 30}
             faults = {face: fault for face, fault in patches.items() if isinstance(fault, Fault)}
-            if DEBUG: print(round_, len(patches), len(chains), len(rough), Counter(f.name for f in faults.values()), [(f.name[0],len(members[k]),guide.vertices[members[k]].mean(0).round(2).tolist()) for k,f in faults.items()] if len(faults)<4 else '', flush=True)
             if not faults and not rough:
                 return Layout(corners, chains, edges, loops, {f: p for f, p in patches.items() if isinstance(p, Patch)})
             for face, fault in faults.items():

@@ -1,0 +1,86 @@
+"""Each stage of the smooth solid, on a ball that a wall cuts."""
+
+import numpy as np
+import pytest
+
+from getcad.gaussians.ensemble import Ensemble
+from getcad.geometry.brep import edges, network, patches
+from getcad.geometry.brep.assembly import assemble
+from getcad.geometry.brep.charts import Charts
+from getcad.geometry.brep.guide import FREE, Guide
+from getcad.geometry.brep.repair import Builder
+from getcad.geometry.part import part_of
+from getcad.shapes import cad
+from tests.helpers import BLOCK, design_of, problem
+
+CENTRE, RADIUS, TOLERANCE = np.array([2.0, 6, 9]), 5.0, 1e-3
+
+
+@pytest.fixture(scope="module")
+def guide():
+    ball = Ensemble(CENTRE[None], np.full((1, 3), RADIUS / np.sqrt(2 * np.log(2))), np.zeros((1, 3)))
+    part = part_of(design_of(problem(BLOCK), ball))
+    return Guide.of(part.reference[0], part.level)
+
+
+@pytest.fixture
+def charts(guide):
+    return Charts(guide, 8.0, np.random.default_rng(0))
+
+
+def off_the_ball(points):
+    return np.abs(np.linalg.norm(points - CENTRE, axis=-1) - RADIUS).max()
+
+
+def test_the_guide_knows_its_wall(guide):
+    assert len(guide.surfaces) == 1
+    assert (guide.vertices[guide.triangles[guide.walls != FREE], 0] == 0).all()
+    assert np.array_equal(guide.twin[guide.twin], np.arange(len(guide.twin)))
+
+
+def test_charts_cover_the_free_surface_with_narrow_cones_and_can_be_split(guide, charts):
+    assert (charts.labels[guide.triangles[guide.walls == FREE]] >= 1).all()
+    labels = np.unique(charts.labels[charts.labels >= 0])
+    for label in labels:
+        normals = guide.normals[charts.labels == label]
+        assert (normals @ normals.mean(axis=0)).min() > 0.5
+    charts.split(np.flatnonzero(charts.labels == labels[0]))
+    assert len(np.unique(charts.labels[charts.labels >= 0])) == len(labels) + 1
+
+
+@pytest.mark.parametrize("tiny", [0, 1.0])
+def test_the_network_obeys_eulers_formula(guide, charts, tiny):
+    chains = network.contracted(network.chains_of(guide, charts, set()), 1, tiny, set())
+    loops = network.loops_of(chains)
+    assert all(len(face) == 1 for face in loops.values())
+    assert len({node for chain in chains for node in chain.ends}) - len(chains) + len(loops) == 2
+    assert min(chain.length for chain in chains) > tiny / 2
+
+
+def test_edges_lie_on_both_their_faces(guide, charts):
+    layout = Builder(guide, charts, TOLERANCE).build()
+    for chain, edge in zip(layout.chains, layout.edges):
+        assert off_the_ball(edge.trace) < TOLERANCE
+        assert chain.left > 0 or np.abs(edge.poles[:, 0]).max() < 1e-7
+    points = edges.settle(guide, np.array([[0.1, 6, 13.5]]), np.array([[0, 1]]), np.ones(1))[0]
+    np.testing.assert_allclose(points, [[0, 6, 9 + np.sqrt(21)]], atol=1e-4)
+
+
+def cap(polar, turns=1):
+    angle = np.linspace(0, turns * 2 * np.pi, 121)
+    ring = CENTRE + RADIUS * np.column_stack([np.sin(polar) * np.cos(angle), np.sin(polar) * np.sin(angle), np.full(121, np.cos(polar))])
+    return [[ring[:61], ring[60:]]]
+
+
+def test_a_patch_fits_a_cap_and_names_what_it_cannot_fit(guide):
+    inner = guide.vertices[(guide.normals[:, 2] > 0.9) & (guide.vertices[:, 0] > 0)]
+    assert patches.fit_patch(guide.level, cap(0.5), inner, TOLERANCE).error < TOLERANCE
+    assert patches.fit_patch(guide.level, cap(1.5), inner, TOLERANCE) is patches.Fault.STEEP
+    assert patches.fit_patch(guide.level, cap(0.5, -1), inner, TOLERANCE) is patches.Fault.TANGLED
+    assert patches.fit_patch(guide.level, cap(1.1), inner, 1e-9) is patches.Fault.ROUGH
+
+
+def test_the_assembly_is_a_valid_solid_of_the_known_volume(guide, charts):
+    solid = assemble(guide, charts.labels, Builder(guide, charts, TOLERANCE).build(), 1.0)
+    assert cad.is_valid(solid)
+    assert cad.volume(solid) == pytest.approx(np.pi * 7**2 * (RADIUS - 7 / 3), rel=2e-4)

@@ -1,0 +1,116 @@
+import csv
+import json
+import os
+
+import pytest
+
+import getcad
+from tests.helpers import BEAM_TOML, ROOT, run_python
+
+HEAVY = {"numpy", "scipy", "numba", "matplotlib", "pydantic", "shapely", "trimesh", "ezdxf", "OCP", "cadquery", "rich"}
+
+
+def test_the_main_job_in_an_empty_folder(tmp_path):
+    ran = run_python("-m", "getcad", "optimize-and-export", "cantilever.toml", cwd=tmp_path)
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    assert "bundled sample" in ran.stdout.splitlines()[0]
+    out = tmp_path / "out" / "cantilever"
+    pictures = {"setup.png", "part.png", "stress.png", "convergence.png", "evolution.gif"}
+    files = {"design.json", "history.csv", "report.json", "report.html", *(f"cantilever.{kind}" for kind in ("dxf", "svg", "stl", "step"))}
+    assert {path.name for path in out.glob("[!.]*")} == files | pictures
+    report, design = (json.loads((out / name).read_text()) for name in ("report.json", "design.json"))
+    assert report["passed"] and report["format_version"] == design["format_version"] == 1
+    assert set(report["optimization"]) >= {"iterations", "converged", "objective", "volume_fraction", "seconds_per_iteration"}
+    assert set(design["gaussians"][0]) == {"mean", "sigma", "angles"}
+    assert report["reanalysis"]["compliance"] * 69000 * 10 / 1000**2 < 74
+    assert report["exports"]["step"]["faces"] <= 150
+    assert [entry["volume_fraction"] for entry in report["exports"].values()] == pytest.approx([0.4] * 4, abs=3e-4)
+    with (out / "history.csv").open() as file:
+        assert len(list(csv.DictReader(file))) == report["optimization"]["iterations"]
+
+
+def test_help_imports_nothing_heavy(tmp_path):
+    ran = run_python("-X", "importtime", "-m", "getcad", "--help", cwd=tmp_path)
+    assert "optimize-and-export" in ran.stdout
+    assert not HEAVY & {line.split("|")[-1].strip().split(".")[0] for line in ran.stderr.splitlines()}
+
+
+def test_the_stages_one_by_one(cli, tmp_path):
+    out = tmp_path / "out" / "beam"
+    assert "memory" in cli("check", "beam.toml").out and (out / "setup.png").exists()
+    assert cli("optimize", "beam.toml", "--set", "optimize.max_iterations=30").code == 0
+    assert getcad.load_design(out / "design.json").optimization.iterations == 30
+    assert cli("export", out / "design.json").code == 0
+    assert cli("export", out / "design.json", "--formats", "stl,svg").code == 0
+    assert set(getcad.validate(out).exports) == {"dxf", "stl", "svg"}
+    assert cli("export", out / "design.json", "--formats", "stl", "--tolerance", "0.001", "--resolution", "300").code == 0
+    assert not (out / "beam.dxf").exists() and (out / "previous" / "beam.dxf").exists()
+    assert (out / "history.csv").exists() and cli("validate", out).code == 0
+    (out / "beam.stl").write_bytes(b"")
+    ran = cli("validate", out)
+    assert ran.code == 1 and "failed stl_valid" in ran.out
+    assert json.loads((out / "report.json").read_text())["passed"] is False
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["optimize", "absent.toml"], "no such file"),
+        (["optimize", "folder/cantilever.toml"], "no such file"),
+        (["check", "."], "cannot be read"),
+        (["optimize", "beam.toml", "--out", "beam.toml/x"], "cannot write here"),
+        (["export", "beam.toml"], "not a design file"),
+        (["validate", "."], "no such file"),
+        (["init", "cantilver"], 'did you mean "cantilever"'),
+        (["sweep", "beam.toml"], "base: is missing"),
+    ],
+)
+def test_bad_input_exits_with_2(cli, arguments, message):
+    ran = cli(*arguments)
+    assert ran.code == 2 and message in ran.err
+
+
+def test_init_lists_writes_and_never_overwrites(cli, tmp_path):
+    assert "laser-bracket" in cli("init").out
+    assert cli("init", "laser-bracket").code == cli("check", "laser-bracket.toml").code == 0
+    (tmp_path / "laser-bracket.toml").write_text("mine")
+    assert cli("init", "laser-bracket").code == 2
+    assert (tmp_path / "laser-bracket.toml").read_text() == "mine"
+
+
+def test_a_result_never_overwrites_its_own_input(cli):
+    cli("init", "laser-bracket")
+    ran = cli("optimize-and-export", "laser-bracket.toml", "--out", ".", "--set", "name=laser-bracket-blank")
+    assert ran.code == 2 and "overwrite this input" in ran.err
+
+
+def test_without_the_cad_kernel_the_other_formats_are_written(tmp_path):
+    (tmp_path / "OCP.py").write_text("raise ImportError('libGL.so.1: cannot open shared object file')")
+    (tmp_path / "beam.toml").write_text(BEAM_TOML.replace('["dxf"]', '["dxf", "step"]'))
+    ran = run_python("-m", "getcad", "optimize-and-export", "beam.toml", cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    assert ran.returncode == 1 and "apt install libgl1" in ran.stdout and "Traceback" not in ran.stderr
+    assert [path.suffix for path in (tmp_path / "out" / "beam").glob("beam.*")] == [".dxf"]
+
+
+def test_a_design_of_format_1_opens_whole():
+    design = getcad.load_design(ROOT / "tests" / "stored" / "design-1.json")
+    assert design.problem.domain.size == (60, 30) and design.optimization.iterations == 40
+    assert design.means.shape == design.sigmas.shape == (len(design.angles), 2)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"format_version": 2}, "upgrade"), ({"threshold": -1}, "threshold"), ({"gaussians": [{"mean": [1], "sigma": [1], "angles": []}]}, "needs 2")],
+)
+def test_a_wrong_design_file_is_explained(tmp_path, change, message):
+    stored = json.loads((ROOT / "tests" / "stored" / "design-1.json").read_text())
+    (tmp_path / "design.json").write_text(json.dumps(stored | change))
+    with pytest.raises(getcad.InputError, match=message):
+        getcad.load_design(tmp_path)
+
+
+def test_the_public_names_exist_and_stay_functions():
+    import getcad.optimization
+    import getcad.validation
+
+    assert all(callable(getattr(getcad, name)) for name in getcad.__all__)

@@ -1,0 +1,134 @@
+import numpy as np
+import pytest
+import shapely
+
+import getcad
+from getcad.design import ensemble_of
+from getcad.gaussians.ensemble import Ensemble
+from getcad.geometry.part import part_of
+from getcad.optimization import growth, pruning, responses
+from getcad.optimization.analysis import Analysis, Iterate
+from getcad.problem.model import Model
+from pipelines.random_problems import random_problem, write_problem
+from tests.helpers import BEAM, BLOCK, ROOT, failed, plain_field, problem, struts
+
+CANTILEVER = ROOT / "samples" / "cantilever.toml"
+TRUSS = [([-9, 31], [66, 13], 6), ([-9, -1], [66, 17], 6)]
+
+
+def validated(design, folder, formats=("dxf",)):
+    getcad.export(design, folder, formats=formats)
+    return getcad.validate(folder)
+
+
+def test_the_paper_scheme_reaches_the_papers_compliance():
+    design = getcad.optimize(getcad.load_problem(CANTILEVER, ["optimize.scheme=paper"]))
+    assert design.optimization.objective * 69000 * 10 / 1000**2 == pytest.approx(74.0, rel=0.02)
+
+
+def test_the_same_input_gives_the_same_design_and_progress_is_reported():
+    rows = []
+    first, second = getcad.optimize(problem(), progress=rows.append), getcad.optimize(problem())
+    assert np.array_equal(ensemble_of(first).parameters, ensemble_of(second).parameters)
+    assert [row["iteration"] for row in rows] == list(range(1, first.optimization.iterations + 1))
+    assert not np.array_equal(first.means, getcad.optimize(problem(gaussians={"seed": 1})).means)
+
+
+def test_units_do_not_change_the_design():
+    metres = problem(
+        units="m",
+        domain={"size": [0.06, 0.03], "thickness": 0.004},
+        material={"young_modulus": 1e9},
+        load=[{"where": {"point": [0.06, 0.015]}, "force": [0, -10]}],
+    )
+    assert getcad.optimize(metres).optimization.objective * 1000 == pytest.approx(getcad.optimize(problem()).optimization.objective, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", [4, 8])
+def test_a_random_problem_passes_on_defaults(seed, tmp_path):
+    keys = random_problem(2, seed)
+    keys["domain"]["elements"] = keys["domain"]["elements"] // 2 | 1
+    design = getcad.optimize(getcad.load_problem(write_problem(keys, tmp_path / "p.toml")))
+    report = validated(design, tmp_path)
+    assert report.passed
+    assert report.exports["dxf"].volume_fraction == pytest.approx(keys["optimize"]["volume_fraction"], rel=1e-3)
+
+
+def test_a_mechanism_moves_its_output_and_has_real_hinges(tmp_path):
+    settings = ["domain.elements=[80, 80]", "optimize.max_iterations=120", "gaussians.layout=[4, 6]"]
+    report = validated(getcad.optimize(getcad.load_problem(ROOT / "samples" / "mechanism.toml", settings)), tmp_path)
+    assert report.passed
+    assert report.reanalysis.output_displacement > 0.005
+    assert report.part.narrowest_member.width > 2.5
+
+
+def test_minimum_sizes_hold_under_an_independent_opening():
+    changes = {"domain": {"elements": [80, 40]}, "optimize": {"max_iterations": 150}, "gaussians": {"layout": [4, 4]}}
+    shape = part_of(getcad.optimize(problem(**changes, manufacturing={"min_member": 3, "min_hole": 3}))).area.polygon
+    radius, clear = 0.95 * 1.5, shapely.box(3, -1, 57, 31)  # the true corners are at the two ends
+    assert ((shape - shape.buffer(-radius).buffer(1.002 * radius)) & clear).area < 1e-3 * shape.area
+    assert (shape.buffer(radius).buffer(-1.002 * radius) - shape).area < 1e-3 * (1800 - shape.area)
+
+
+def lightest(limit):
+    goal = {"objective": "volume", "volume_fraction": None, "max_stress": limit, "max_iterations": 80}
+    return getcad.optimize(problem(optimize=goal, load=[{"where": {"line": [[60, 11], [60, 19]]}, "force": [0, -10]}]))
+
+
+def test_the_lightest_part_works_at_its_stress_limit(tmp_path):
+    report = validated(lightest(2.0), tmp_path)
+    assert report.passed
+    assert report.reanalysis.max_von_mises == pytest.approx(2.0, rel=0.05)
+    assert report.exports["dxf"].volume_fraction < 0.4
+
+
+def test_a_stress_limit_that_cannot_be_met_is_said_plainly(tmp_path):
+    report = validated(lightest(0.05), tmp_path)
+    assert "max_stress" in failed(report)
+    assert "could not be met" in next(check.message for check in report.checks if check.name == "max_stress")
+
+
+def test_an_extruded_part_has_one_cross_section(tmp_path):
+    pocket = [{"where": {"box": [[12, 0, 7], [16, 5, 11]]}}]
+    design = getcad.optimize(problem(BLOCK, void=pocket, manufacturing={"extrude": "y"}, gaussians={"layout": [2, 1, 2]}))
+    report = validated(design, tmp_path, ("dxf", "stl", "step"))
+    assert report.passed
+    assert report.exports["stl"].volume == pytest.approx(12 * report.exports["dxf"].details["area"], rel=1e-3)
+    points = np.random.default_rng(0).uniform(0, 18, (200, 3))
+    np.testing.assert_allclose(*(plain_field(ensemble_of(design), points * [1, y, 1]) for y in (0, 1)), atol=1e-9)
+
+
+def test_adaptive_gaussians_escape_the_smallest_layout():
+    changes = {"domain": {"elements": [80, 40]}, "optimize": {"max_iterations": 120}}
+    fixed, grown = (getcad.optimize(problem(**changes, gaussians={"layout": [1, 1], "adaptive": on})) for on in (False, True))
+    assert len(fixed.means) == 2 < len(grown.means)
+    assert grown.optimization.objective < 0.9 * fixed.optimization.objective
+
+
+def iterate_of(ensemble):
+    analysis = Analysis(Model(problem(BEAM, optimize={"scheme": "default"}, load=[{"where": {"point": [60, 15]}, "force": [1, -9]}])))
+    return Iterate(analysis, ensemble, 0.02)
+
+
+def test_idle_gaussians_are_found():
+    iterate = iterate_of(struts(*TRUSS, ([48, 20], [48, 30], 3), ([100, 0], [110, 0], 3)))
+    compliance = responses.compliance(iterate)
+    found = pruning.idle(iterate, iterate.ensemble.parameters, np.abs(compliance.by_fill) / compliance.value)
+    assert found.tolist() == [False, False, True, True]
+
+
+def test_a_broken_load_path_gets_a_bar_across_the_break():
+    iterate = iterate_of(struts(([-10, 15], [26, 15], 9), ([36, 15], [70, 15], 9)))
+    added = Ensemble.from_parameters(growth.bridging_bars(iterate, 1, None, np.random.default_rng(0)))
+    assert len(added) == 1
+    assert 24 < added.means[0, 0] < 38
+
+
+def test_splitting_and_merging_keep_the_shape():
+    one, points = struts(([0, 0], [40, 10], 6)), np.random.default_rng(0).uniform(-5, 45, (20_000, 2))
+    twins = Ensemble.from_parameters(np.vstack([one.parameters, one.parameters + 0.01]))
+    rows, merged = growth.mergers(twins, 0.5)
+    assert sorted(rows) == [0, 1]
+    for before, after in ((one, growth.halves(one, None)), (twins, merged)):
+        inside, now = plain_field(before, points) > 0.5, plain_field(Ensemble.from_parameters(after), points) > 0.5
+        assert (inside != now).sum() < 0.15 * inside.sum()

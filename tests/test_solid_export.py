@@ -1,0 +1,115 @@
+import shutil
+
+import cadquery as cq
+import numpy as np
+import pytest
+import trimesh
+
+import getcad
+from getcad.design import ensemble_of
+from getcad.gaussians.ensemble import Ensemble
+from getcad.geometry import surface
+from getcad.geometry.brep import repair
+from getcad.geometry.part import part_of
+from getcad.shapes.volume import Volume, shells_of
+from pipelines.printing import admesh_repairs
+from tests.helpers import BLOCK, design_of, plain_field, problem, random_ensemble, struts
+
+ARMS = [([-9, 6, 19], [36, 6, 8], 6), ([-9, 6, -1], [36, 6, 10], 6)]
+REGIONS = {
+    "void": [{"where": {"cylinder": {"start": [24, -1, 9], "end": [24, 13, 9], "radius": 1.2}}}],
+    "solid": [{"where": {"box": [[28, 0, 6], [30, 12, 12]]}}],
+}
+
+
+def test_an_ellipsoid_has_its_known_volume_and_its_vertices_lie_on_it(tmp_path):
+    design = design_of(problem(BLOCK), struts(([3, 4, 4], [27, 8, 14], 5)))
+    expected = np.pi / 6 * np.linalg.norm([24, 4, 10]) * 25
+    assert part_of(design).volume == pytest.approx(expected, rel=2e-4)
+    mesh = trimesh.load(getcad.export(design, tmp_path, formats=["stl"])["stl"])
+    assert mesh.is_volume and mesh.volume == pytest.approx(expected, rel=3e-3)
+    assert np.abs(plain_field(ensemble_of(design), mesh.vertices) - 0.5).max() < 2e-3
+
+
+def test_slabs_do_not_show_in_the_mesh(monkeypatch):
+    arguments = random_ensemble(0, [30, 12, 18]), 0.5, Volume.box(np.zeros(3), np.array([30.0, 12, 18])), surface.Fineness(1.5, 0.05, 50, 0.1)
+    whole = surface.level_mesh(*arguments)
+    monkeypatch.setattr(surface, "_SLAB_NODES", 1)
+    sliced = surface.level_mesh(*arguments)
+    assert len(whole[1]) == len(sliced[1]) > 1000
+    assert shells_of(*whole)[1].sum() == pytest.approx(shells_of(*sliced)[1].sum())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_designs_give_watertight_meshes_with_flat_walls(seed, tmp_path):
+    design = design_of(problem(BLOCK, **REGIONS), random_ensemble(seed, [30, 12, 18], 9).scaled(np.array([1.5, 0.6, 0.25])))
+    path = getcad.export(design, tmp_path, formats=["stl"], resolution=20)["stl"]
+    mesh = trimesh.load(path)
+    assert mesh.is_volume and mesh.nondegenerate_faces(1e-9).all()
+    assert mesh.bounds[1, 0] == 30 and (mesh.bounds[0] >= 0).all()
+    assert not shutil.which("admesh") or admesh_repairs(path) == {}
+
+
+@pytest.fixture(scope="module")
+def bracket(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bracket")
+    design = design_of(problem(BLOCK, **REGIONS), struts(*ARMS))
+    return design, getcad.export(design, folder, formats=["stl", "3mf", "step", "vtu"]), getcad.validate(folder)
+
+
+def test_the_step_is_one_smooth_solid_with_exact_walls(bracket):
+    design, paths, report = bracket
+    solid = cq.importers.importStep(str(paths["step"])).solids()
+    assert report.passed and solid.size() == 1 and solid.val().isValid()
+    assert {face.geomType() for face in solid.faces()} == {"BSPLINE", "PLANE", "CYLINDER"}
+    assert solid.val().Volume(1e-5) == pytest.approx(part_of(design).volume, rel=1e-3)
+    assert 0 < report.exports["step"].details["max_kink"] < 5
+
+
+def test_the_step_can_be_drilled(bracket):
+    _, paths, _ = bracket
+    solid, drill = cq.importers.importStep(str(paths["step"])).val(), cq.Solid.makeCylinder(1, 40, (9, 6, -10))
+    tool = trimesh.creation.cylinder(1, segment=[[9, 6, -10], [9, 6, 30]], sections=256)
+    drilled = solid.cut(drill)
+    assert drilled.isValid()
+    assert solid.Volume(1e-6) - drilled.Volume(1e-6) == pytest.approx(trimesh.load(paths["stl"]).intersection(tool).volume, rel=0.02)
+
+
+def test_3mf_and_vtu_hold_what_they_promise(bracket):
+    import meshio
+
+    _, paths, report = bracket
+    scene = trimesh.load(paths["3mf"])
+    assert scene.units == "millimeter" and scene.volume == pytest.approx(report.exports["stl"].volume, rel=1e-6)
+    results = meshio.read(paths["vtu"]).point_data
+    assert np.linalg.norm(results["displacement"], axis=1).max() == pytest.approx(report.reanalysis.max_displacement, rel=0.05)
+
+
+def test_a_cavity_is_an_inner_shell_and_is_reported(tmp_path):
+    ball = trimesh.creation.icosphere(1, 4.4).vertices + np.array([9.0, 9, 9])
+    shell = Ensemble(ball, np.full(ball.shape, 1.25), np.zeros(ball.shape))
+    given = problem(BLOCK, domain={"size": [18, 18, 18], "elements": [18, 18, 18]}, load=[{"where": {"point": [14, 9, 9]}, "force": [1, 0, 0]}])
+    paths = getcad.export(design_of(given, shell), tmp_path, formats=["stl", "step"], tolerance=0.1)
+    solid = cq.importers.importStep(str(paths["step"])).solids()
+    assert (solid.size(), solid.shells().size()) == (1, 2)
+    assert getcad.validate(tmp_path).part.cavities == 1
+
+
+def test_metres_are_written_as_metres_and_a_tighter_tolerance_gives_more_faces(tmp_path):
+    given = problem(BLOCK, units="m")
+    design, faces = design_of(given, struts(ARMS[0])), []
+    for tolerance in (0.12, 0.012):
+        path = getcad.export(design, tmp_path, formats=["step"], tolerance=tolerance)["step"]
+        solid = cq.importers.importStep(str(path)).val()
+        assert solid.Volume(1e-5) == pytest.approx(1e9 * part_of(design).volume, rel=2e-3)
+        faces.append(len(solid.Faces()))
+    assert "SI_UNIT($,.METRE.)" in path.read_text() and faces[0] < faces[1]
+
+
+def test_when_no_solid_results_the_other_files_are_still_written(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr(repair, "fit_patch", lambda *_: repair.Fault.TANGLED)
+    monkeypatch.setattr(repair, "_ROUNDS", 1)
+    design_of(problem(BLOCK), struts(*ARMS)).save(tmp_path / "d" / "design.json")
+    ran = cli("export", "d/design.json", "--formats", "stl,step", "--resolution", "16")
+    assert ran.code == 1 and "another --tolerance" in ran.out
+    assert (tmp_path / "d" / "beam.stl").exists() and not list(tmp_path.rglob("*.step"))
