@@ -106,9 +106,13 @@ def _parse(text: str, folder: Path) -> Design:
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"is not a design file ({error}); give the design.json that optimize wrote") from None
+        raise InputError(
+            f"is not a design file ({error}); give the design.json that optimize wrote"
+        ) from None
     if isinstance(data, dict) and data.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-        raise InputError(f"has format_version {data['format_version']}, this getcad reads {FORMAT_VERSION}; upgrade getcad")
+        raise InputError(
+            f"has format_version {data['format_version']}, this getcad reads {FORMAT_VERSION}; upgrade getcad"
+        )
     try:
         stored = _File.model_validate(data)
     except ValidationError as failure:
@@ -119,10 +123,14 @@ def _parse(text: str, folder: Path) -> Design:
     dim = model_of(problem).dim
     for number, gaussian in enumerate(stored.gaussians, 1):
         if (len(gaussian.mean), len(gaussian.sigma), len(gaussian.angles)) != (dim, dim, 2 * dim - 3):
-            raise InputError(f"gaussians[{number}]: needs {dim} numbers in mean and sigma, and {2 * dim - 3} in angles")
+            raise InputError(
+                f"gaussians[{number}]: needs {dim} numbers in mean and sigma, and {2 * dim - 3} in angles"
+            )
     rows = np.array([g.mean + g.sigma + g.angles for g in stored.gaussians]).reshape(-1, 4 * dim - 3)
     ensemble = Ensemble.from_parameters(rows)
-    return Design(problem, stored.threshold, ensemble.means, ensemble.sigmas, ensemble.angles, stored.optimization)
+    return Design(
+        problem, stored.threshold, ensemble.means, ensemble.sigmas, ensemble.angles, stored.optimization
+    )
 
 
 def load_design(path: str | Path) -> Design:

@@ -11,7 +11,12 @@ from pathlib import Path
 
 from getcad import files
 
-_BUILDING, _READY, _LISTING, _KEEP_MARK = ".getcad-partial", ".getcad-ready", ".getcad-files", ".keep-previous"
+_BUILDING, _READY, _LISTING, _KEEP_MARK = (
+    ".getcad-partial",
+    ".getcad-ready",
+    ".getcad-files",
+    ".keep-previous",
+)
 PREVIOUS = "previous"
 
 

@@ -39,7 +39,12 @@ class Run:
     """The Gaussians' parameters at intervals through the optimization."""
 
 
-def run_optimizer(problem: Problem, progress: Progress | None = None, checkpoint: Checkpoint | None = None, resume: bool = False) -> Run:
+def run_optimizer(
+    problem: Problem,
+    progress: Progress | None = None,
+    checkpoint: Checkpoint | None = None,
+    resume: bool = False,
+) -> Run:
     model = model_of(problem)
     model.check()
     optimizer = Optimizer(model, partial(true_peaks, model))
@@ -104,20 +109,27 @@ def _write_design(design: Design, building: Path) -> None:
 
 
 def _carry_over(design: Design, directory: Path, building: Path) -> Design:
-    """Keep what an earlier export of this very design wrote, and return the design with those formats added."""
+    """Keep what an earlier export of this very design wrote, and return the design with those
+    formats added.
+    """
     try:
         earlier = load_design(directory / "design.json")
     except GetcadError:
         return design
     same = earlier.threshold == design.threshold and all(
-        np.array_equal(getattr(earlier, name), getattr(design, name)) for name in ("means", "sigmas", "angles")
+        np.array_equal(getattr(earlier, name), getattr(design, name))
+        for name in ("means", "sigmas", "angles")
     )
     if not same:
         return design
     design = with_history(design, directory)
     if (directory / "evolution.gif") in folder.result_files(directory):
         shutil.copyfile(directory / "evolution.gif", building / "evolution.gif")
-    kept = [kind for kind in model_of(earlier.problem).formats if (directory / f"{file_stem(earlier.problem.name)}.{kind}").exists()]
+    kept = [
+        kind
+        for kind in model_of(earlier.problem).formats
+        if (directory / f"{file_stem(earlier.problem.name)}.{kind}").exists()
+    ]
     kept = [kind for kind in kept if kind not in model_of(design.problem).formats]
     settings = [problem_to_dict(problem) for problem in (earlier.problem, design.problem)]
     for keys in settings:
@@ -194,7 +206,9 @@ def store_design(design: Design, directory: Path) -> None:
 def _write_report(run: Run, found: Audit, building: Path) -> None:
     from getcad.report.page import write_report  # loads matplotlib
 
-    (building / "report.json").write_text(json.dumps(found.report.as_dict(), indent=2) + "\n", encoding="utf-8")
+    (building / "report.json").write_text(
+        json.dumps(found.report.as_dict(), indent=2) + "\n", encoding="utf-8"
+    )
     write_report(building, run.design, found, run.frames)
 
 

@@ -27,27 +27,57 @@ def _true_bores(step: Path) -> int:
     faces = cq.importers.importStep(str(step)).faces("%CYLINDER").vals()
     found = [(BRepAdaptor_Surface(face.wrapped).Cylinder(), face.Center().x) for face in faces]  # type: ignore[union-attr]
     bolts = sum(
-        any(low - 0.01 < c.Radius() < high + 0.01 and np.hypot(c.Location().X() - x, c.Location().Y() - y) < 0.05 for c, _ in found)
+        any(
+            low - 0.01 < c.Radius() < high + 0.01
+            and np.hypot(c.Location().X() - x, c.Location().Y() - y) < 0.05
+            for c, _ in found
+        )
         for x, y, low, high in _GE_BORES
     )
-    return bolts + sum(any(abs(c.Radius() - 9.56) < 0.05 and abs(x - middle) < 2 for c, x in found) for middle in (-88.3, -59.7))
+    return bolts + sum(
+        any(abs(c.Radius() - 9.56) < 0.05 and abs(x - middle) < 2 for c, x in found)
+        for middle in (-88.3, -59.7)
+    )
 
 
 def main(parts: Path) -> None:
-    header("part", "checks", "STEP faces", "outside the design space, mm", "true bores", "seconds", "in 3D cantilever runs")
+    header(
+        "part",
+        "checks",
+        "STEP faces",
+        "outside the design space, mm",
+        "true bores",
+        "seconds",
+        "in 3D cantilever runs",
+    )
     unit = result("cantilever-3d")[1]["seconds"]
     for name in ("ge-bracket", "aircraft-bracket"):
         problem = OUT / f"{name}.toml"
-        problem.write_text((_PROBLEMS / problem.name).read_text().replace("PARTS", parts.resolve().as_posix()))
+        problem.write_text(
+            (_PROBLEMS / problem.name).read_text().replace("PARTS", parts.resolve().as_posix())
+        )
         folder, report = result(name, problem)
         step = report["exports"].get("step")
         bores = f"{_true_bores(folder / step['file'])} of 6" if step and name == "ge-bracket" else ""
         outside = check_value(report, "inside_design_space")
-        row(name, verdict(report), step and step["faces"], outside, bores, round(report["seconds"]), report["seconds"] / unit)
+        row(
+            name,
+            verdict(report),
+            step and step["faces"],
+            outside,
+            bores,
+            round(report["seconds"]),
+            report["seconds"] / unit,
+        )
     header("file", "size in mm, or message")
     for path in sorted(path for path in parts.rglob("*") if path.suffix.lower() in (".dxf", ".step", ".stl")):
         try:
-            row(path.name, " x ".join(f"{side:.4g}" for side in np.ptp(choose_piece(read_body(path, "mm"), None).bounds, axis=0)))
+            row(
+                path.name,
+                " x ".join(
+                    f"{side:.4g}" for side in np.ptp(choose_piece(read_body(path, "mm"), None).bounds, axis=0)
+                ),
+            )
         except InputError as error:
             row(path.name, error)
 

@@ -25,7 +25,9 @@ _FACES = [[0, 2, 1, 6, 5, 4], [0, 1, 3, 4, 8, 7], [1, 2, 3, 5, 9, 8], [2, 0, 3, 
 
 def _solve(deck: Path) -> None:
     environment = os.environ | {"OMP_NUM_THREADS": str(os.cpu_count())}
-    ran = subprocess.run(["ccx", deck.stem], cwd=deck.parent, capture_output=True, text=True, env=environment, check=False)
+    ran = subprocess.run(
+        ["ccx", deck.stem], cwd=deck.parent, capture_output=True, text=True, env=environment, check=False
+    )
     if "Job finished" not in ran.stdout or "*ERROR" in ran.stdout:
         raise RuntimeError(ran.stdout[-2000:])
 
@@ -38,7 +40,10 @@ def deck_compliance(deck: Path) -> float:
     total = 0.0
     for load, block in zip(loads, printed, strict=True):
         moved = {int(line[0]): line[1:] for line in np.array(block.split(), float).reshape(-1, 4)}
-        total += sum(force * moved[int(node)][int(axis) - 1] for node, axis, force in np.array(load.replace(",", " ").split(), float).reshape(-1, 3))
+        total += sum(
+            force * moved[int(node)][int(axis) - 1]
+            for node, axis, force in np.array(load.replace(",", " ").split(), float).reshape(-1, 3)
+        )
     return total
 
 
@@ -50,7 +55,12 @@ def _nodal_stresses(results: Path, count: int) -> list[np.ndarray]:
         for line in (line for line in block.splitlines() if line.startswith(" -1")):
             stress[int(line[3:13]) - 1] = [float(line[13 + 12 * k : 25 + 12 * k]) for k in range(6)]
         normal = stress[:, :3]
-        found.append(np.sqrt(0.5 * ((normal - np.roll(normal, 1, axis=1)) ** 2).sum(axis=1) + 3 * (stress[:, 3:] ** 2).sum(axis=1)))
+        found.append(
+            np.sqrt(
+                0.5 * ((normal - np.roll(normal, 1, axis=1)) ** 2).sum(axis=1)
+                + 3 * (stress[:, 3:] ** 2).sum(axis=1)
+            )
+        )
     return found
 
 
@@ -64,29 +74,52 @@ def _on(patch: Patch, centres: np.ndarray, normals: np.ndarray, step: float) -> 
 
 def _deck(model: Model, nodes: np.ndarray, elements: np.ndarray) -> str:
     faces = elements[:, _FACES].reshape(-1, 6)
-    _, slot, counts = np.unique(np.sort(faces[:, :3], axis=1), axis=0, return_inverse=True, return_counts=True)
+    _, slot, counts = np.unique(
+        np.sort(faces[:, :3], axis=1), axis=0, return_inverse=True, return_counts=True
+    )
     faces = faces[counts[slot] == 1]
     normals = np.cross(nodes[faces[:, 1]] - nodes[faces[:, 0]], nodes[faces[:, 2]] - nodes[faces[:, 0]]) / 2
     areas, centres = np.linalg.norm(normals, axis=1), nodes[faces[:, 3:]].mean(axis=1)
     lines = ["*NODE, NSET=NALL", *(f"{n}, {x:.9e}, {y:.9e}, {z:.9e}" for n, (x, y, z) in enumerate(nodes, 1))]
-    lines += ["*ELEMENT, TYPE=C3D10, ELSET=EALL", *(f"{n}, {', '.join(map(str, e + 1))}" for n, e in enumerate(elements, 1))]
-    lines += ["*MATERIAL, NAME=M", "*ELASTIC", f"{model.material.young_modulus:.9e}, {model.material.poisson_ratio}"]
+    lines += [
+        "*ELEMENT, TYPE=C3D10, ELSET=EALL",
+        *(f"{n}, {', '.join(map(str, e + 1))}" for n, e in enumerate(elements, 1)),
+    ]
+    lines += [
+        "*MATERIAL, NAME=M",
+        "*ELASTIC",
+        f"{model.material.young_modulus:.9e}, {model.material.poisson_ratio}",
+    ]
     lines += ["*SOLID SECTION, ELSET=EALL, MATERIAL=M", "*BOUNDARY"]
     forces, fine = {case: np.zeros((len(nodes), model.dim)) for case in model.cases}, model.grid.refined(4)
     for action in model.actions_for(fine):
-        chosen, nearest = _on(action.patch, centres, normals / areas[:, None], fine.cell_size / 2 + 0.02 * model.grid.cell_size)
+        chosen, nearest = _on(
+            action.patch, centres, normals / areas[:, None], fine.cell_size / 2 + 0.02 * model.grid.cell_size
+        )
         if action.kind == "support":
             lines += [f"{node + 1}, 1, {model.dim}" for node in np.unique(faces[chosen])]
             # A sheet in plane stress is free to thin, so only its middle is held across.
             middle = np.unique(faces[chosen])
-            lines += [f"{middle[np.abs(nodes[middle, 2] - model.thickness / 2).argmin()] + 1}, 3, 3"] * (model.dim == 2)
+            lines += [f"{middle[np.abs(nodes[middle, 2] - model.thickness / 2).argmin()] + 1}, 3, 3"] * (
+                model.dim == 2
+            )
         else:
             shares = (action.vectors / action.patch.weights[:, None])[nearest[chosen]] * areas[chosen, None]
             shares *= np.linalg.norm(action.vectors, axis=1).sum() / np.linalg.norm(shares, axis=1).sum()
-            np.add.at(forces[action.case], faces[chosen, 3:], shares[:, None] / 3)  # uniform traction loads only midside nodes
-    lines += ["*NSET, NSET=LOADED", *(str(n + 1) for n in np.flatnonzero(np.any(list(forces.values()), axis=(0, 2))))]
+            np.add.at(
+                forces[action.case], faces[chosen, 3:], shares[:, None] / 3
+            )  # uniform traction loads only midside nodes
+    lines += [
+        "*NSET, NSET=LOADED",
+        *(str(n + 1) for n in np.flatnonzero(np.any(list(forces.values()), axis=(0, 2)))),
+    ]
     for force in forces.values():
-        lines += ["*STEP", "*STATIC", "*CLOAD, OP=NEW", *(f"{n + 1}, {k + 1}, {force[n, k]:.9e}" for n, k in np.argwhere(force))]
+        lines += [
+            "*STEP",
+            "*STATIC",
+            "*CLOAD, OP=NEW",
+            *(f"{n + 1}, {k + 1}, {force[n, k]:.9e}" for n, k in np.argwhere(force)),
+        ]
         lines += ["*NODE PRINT, NSET=LOADED", "U", "*EL FILE", "S", "*END STEP"]
     return "\n".join(lines) + "\n"
 
@@ -110,10 +143,21 @@ def main(names: list[str]) -> None:
         deck = folder / "quadratic.inp"
         deck.write_text(_deck(model, *mesh))
         compliance, regular = deck_compliance(deck), _regular(model, folder / f"{name}.stl", mesh[0])
-        theirs = max(float(stress[regular].max()) for stress in _nodal_stresses(deck.with_suffix(".frd"), len(mesh[0])))
+        theirs = max(
+            float(stress[regular].max()) for stress in _nodal_stresses(deck.with_suffix(".frd"), len(mesh[0]))
+        )
         peak = max(case["regular_peak"]["von_mises"] for case in ours["cases"].values())
         differences = f"{ours['compliance'] / compliance - 1:+.1%}", f"{peak / theirs - 1:+.1%}"
-        row(name, f"{len(mesh[0]):,}", ours["compliance"], compliance, differences[0], peak, theirs, differences[1])
+        row(
+            name,
+            f"{len(mesh[0]):,}",
+            ours["compliance"],
+            compliance,
+            differences[0],
+            peak,
+            theirs,
+            differences[1],
+        )
 
 
 if __name__ == "__main__":

@@ -14,7 +14,9 @@ def main() -> None:
     runs |= {f"{n}x{n}, adaptive": [f"gaussians.layout=[{n}, {n}]", *grown] for n in (1, 2, 3, 4, 6, 8)}
     header("start", "checks", "Gaussians", "iterations", "own grid", "DXF on 1000x500", "volume fraction")
     for name, settings in runs.items():
-        folder, report = result(f"cantilever-{name.replace(', ', '-')}", sample("cantilever"), [*settings, "export.formats=dxf"])
+        folder, report = result(
+            f"cantilever-{name.replace(', ', '-')}", sample("cantilever"), [*settings, "export.formats=dxf"]
+        )
         polygon, ended = dxf_polygon(folder / "cantilever.dxf"), report["optimization"]
         figures = ended["gaussians"], ended["iterations"], ended["objective"] * UNIT
         row(name, verdict(report), *figures, cantilever_compliance(polygon), f"{polygon.area / 20_000:.4f}")

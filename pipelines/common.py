@@ -26,7 +26,11 @@ def timed(arguments: Sequence[object], **environment: str) -> Finished:
     """Run a program to its end."""
     start = time.perf_counter()
     process = subprocess.Popen(
-        [str(a) for a in arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=os.environ | environment
+        [str(a) for a in arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=os.environ | environment,
     )
     assert process.stdout is not None
     output = process.stdout.read()
@@ -37,27 +41,40 @@ def timed(arguments: Sequence[object], **environment: str) -> Finished:
 
 
 def getcad(*arguments: object, settings: Iterable[str] = ()) -> Finished:
-    return timed([sys.executable, "-m", "getcad", *arguments, *(word for key in settings for word in ("--set", key))])
+    return timed(
+        [sys.executable, "-m", "getcad", *arguments, *(word for key in settings for word in ("--set", key))]
+    )
 
 
 def sample(name: str) -> Path:
     return ROOT / "samples" / f"{name}.toml"
 
 
-def result(label: str, problem: Path | None = None, settings: Iterable[str] = ()) -> tuple[Path, dict[str, Any]]:
+def result(
+    label: str, problem: Path | None = None, settings: Iterable[str] = ()
+) -> tuple[Path, dict[str, Any]]:
     """The folder and report of the main job, for a sample or a problem file. A finished run is reused."""
     folder = OUT / label
     if not (folder / "timing.json").exists():
         finished = getcad("optimize-and-export", problem or sample(label), "--out", folder, settings=settings)
         if finished.code not in (0, 1) or not (folder / "report.json").exists():
             raise RuntimeError(f"{label}: {finished.output}")
-        (folder / "timing.json").write_text(json.dumps({"seconds": finished.seconds, "peak_gb": finished.peak_gb}))
-    report = json.loads((folder / "report.json").read_text()) | json.loads((folder / "timing.json").read_text())
+        (folder / "timing.json").write_text(
+            json.dumps({"seconds": finished.seconds, "peak_gb": finished.peak_gb})
+        )
+    report = json.loads((folder / "report.json").read_text()) | json.loads(
+        (folder / "timing.json").read_text()
+    )
     return folder, report
 
 
 def verdict(report: dict[str, Any]) -> str:
-    return ", ".join(f"{check['name']} {check['value']:.3g}" for check in report["checks"] if not check["passed"]) or "passed"
+    return (
+        ", ".join(
+            f"{check['name']} {check['value']:.3g}" for check in report["checks"] if not check["passed"]
+        )
+        or "passed"
+    )
 
 
 def check_value(report: dict[str, Any], name: str) -> float:
@@ -69,4 +86,7 @@ def header(*names: str) -> None:
 
 
 def row(*cells: object) -> None:
-    print(f"| {' | '.join(f'{cell:.4g}' if isinstance(cell, float) else str(cell) for cell in cells)} |", flush=True)
+    print(
+        f"| {' | '.join(f'{cell:.4g}' if isinstance(cell, float) else str(cell) for cell in cells)} |",
+        flush=True,
+    )

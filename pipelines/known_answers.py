@@ -8,6 +8,7 @@ import numpy as np
 
 from getcad import Problem
 from getcad.problem.model import model_of
+from getcad.problem.reader import problem_from_dict
 from getcad.validation.cutcells import analyse
 from getcad.validation.reanalysis import summarize
 from getcad.validation.results import Peak
@@ -31,16 +32,16 @@ def strip_stress(ratio: float) -> float:
 
 def strip(dim: int, elements_across: int) -> Problem:
     """A strip 50 wide with a hole of 10, pulled by 1 MPa."""
+    domain: dict = {"size": [150, 50], "thickness": 2} if dim == 2 else {"size": [150, 50, 4]}
     keys = {
-        "domain": {"size": [150, 50], "thickness": 2} if dim == 2 else {"size": [150, 50, 4]},
+        "domain": {**domain, "element_size": 50 / elements_across},
         "material": {"young_modulus": 210000},
         "void": [{"where": {"circle": {"center": [75, 25], "radius": 5}}}],
         "support": [{"where": {"face": "x_min"}}],
         "load": [{"where": {"face": "x_max"}, "pressure": -1}],
         "optimize": {"volume_fraction": 0.5},
     }
-    keys["domain"]["element_size"] = 50 / elements_across  # type: ignore[index]
-    return Problem(**keys)  # type: ignore[arg-type]
+    return problem_from_dict(keys)
 
 
 def le1(folder: Path, element_size: float) -> Problem:
@@ -53,7 +54,14 @@ def le1(folder: Path, element_size: float) -> Problem:
     space.add_line((0, 1), (0, 2.75))
     document.saveas(folder / "le1.dxf")
     turn = np.linspace(0, np.pi / 2, 40)
-    outside = [*np.column_stack([3.24 * np.cos(turn), 2.74 * np.sin(turn)])[1:-1].tolist(), [0.001, 2.74], [0.001, 3], [4, 3], [4, 0.001], [3.24, 0.001]]
+    outside = [
+        *np.column_stack([3.24 * np.cos(turn), 2.74 * np.sin(turn)])[1:-1].tolist(),
+        [0.001, 2.74],
+        [0.001, 3],
+        [4, 3],
+        [4, 0.001],
+        [3.24, 0.001],
+    ]
     keys = {
         "units": "m",
         "domain": {"file": str(folder / "le1.dxf"), "thickness": 0.1, "element_size": element_size},
@@ -62,7 +70,7 @@ def le1(folder: Path, element_size: float) -> Problem:
         "load": [{"where": {"polygon": outside}, "pressure": "-10 MPa"}],
         "optimize": {"volume_fraction": 0.5},
     }
-    return Problem(**keys)  # type: ignore[arg-type]
+    return problem_from_dict(keys)
 
 
 def main() -> None:
@@ -75,7 +83,13 @@ def main() -> None:
         }
         for name, (problem, reference, to_mpa) in cases.items():
             peak = peak_of(problem)
-            row(name, reference, peak.von_mises * to_mpa, f"{peak.von_mises * to_mpa / reference - 1:+.1%}", peak.status)
+            row(
+                name,
+                reference,
+                peak.von_mises * to_mpa,
+                f"{peak.von_mises * to_mpa / reference - 1:+.1%}",
+                peak.status,
+            )
 
 
 if __name__ == "__main__":

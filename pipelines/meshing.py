@@ -11,11 +11,21 @@ import numpy as np
 from pipelines.common import timed
 
 
-def tetrahedra(step: Path, size: float, order: int = 1, per_turn: int = 8) -> tuple[np.ndarray, np.ndarray] | None:
-    """Nodes, and elements in CalculiX's node order. A thin wedge can need a finer mesh, so three are tried."""
+def tetrahedra(
+    step: Path, size: float, order: int = 1, per_turn: int = 8
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Nodes, and elements in CalculiX's node order.
+
+    A thin wedge can need a finer mesh, so three are tried.
+    """
     target = step.with_name(f"mesh-{order}-{size:g}-{per_turn}.npz")
     for finer in (1, 0.7, 0.5):
-        if target.exists() or not timed([sys.executable, "-m", __name__, step, target, size * finer, order, round(per_turn / finer)]).code:
+        if (
+            target.exists()
+            or not timed(
+                [sys.executable, "-m", __name__, step, target, size * finer, order, round(per_turn / finer)]
+            ).code
+        ):
             with np.load(target) as mesh:
                 return mesh["nodes"], mesh["elements"]
     return None
@@ -27,7 +37,13 @@ def _mesh(step: str, target: str, size: float, order: int, per_turn: int) -> Non
     gmsh.initialize()
     gmsh.model.occ.importShapes(step)
     gmsh.model.occ.synchronize()
-    options = {"MeshSizeMax": size, "MeshSizeMin": size / 8, "MeshSizeFromCurvature": per_turn, "ElementOrder": order, "MeshSizeExtendFromBoundary": 0}
+    options = {
+        "MeshSizeMax": size,
+        "MeshSizeMin": size / 8,
+        "MeshSizeFromCurvature": per_turn,
+        "ElementOrder": order,
+        "MeshSizeExtendFromBoundary": 0,
+    }
     for name, value in options.items():
         gmsh.option.setNumber(f"Mesh.{name}", value)
     gmsh.model.mesh.generate(3)

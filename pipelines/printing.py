@@ -7,7 +7,10 @@ from pathlib import Path
 
 from pipelines.common import timed
 
-_REPAIRS = r"(Degenerate facets|Edges fixed|Facets removed|Facets added|Facets reversed|Backwards edges|Normals fixed)\s*:\s*(\d+)"
+_REPAIRS = (
+    r"(Degenerate facets|Edges fixed|Facets removed|Facets added|Facets reversed|Backwards edges|Normals "
+    r"fixed)\s*:\s*(\d+)"
+)
 
 
 def admesh_repairs(stl: Path) -> dict[str, int]:
@@ -26,4 +29,8 @@ def slices(stl: Path) -> bool:
 def printer_verdict(stl: Path) -> str:
     if not (shutil.which("admesh") and shutil.which("prusa-slicer")):
         return "needs admesh and prusa-slicer"
-    return f"{admesh_repairs(stl) or 'no repairs'}, {'slices' if slices(stl) else 'DOES NOT SLICE'}" if stl.exists() else "no STL"
+    return (
+        f"{admesh_repairs(stl) or 'no repairs'}, {'slices' if slices(stl) else 'DOES NOT SLICE'}"
+        if stl.exists()
+        else "no STL"
+    )

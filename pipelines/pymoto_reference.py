@@ -50,7 +50,11 @@ def run(iterations: int, shape: list[int]) -> dict[str, Any]:
     start = time.perf_counter()
     optimizer.optimize(maxiter=iterations, tolx=0, tolf=0)
     seconds = time.perf_counter() - start
-    return {"seconds": seconds, "seconds_per_iteration": seconds / iterations, "solver": type(solver).__name__}
+    return {
+        "seconds": seconds,
+        "seconds_per_iteration": seconds / iterations,
+        "solver": type(solver).__name__,
+    }
 
 
 if __name__ == "__main__":

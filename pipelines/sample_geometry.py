@@ -30,7 +30,9 @@ def bolted_bracket(path: Path) -> None:
     block = cq.Workplane("XZ").polyline(side).close().extrude(16, both=True)
     bolts = cq.Workplane().pushPoints([(x, y) for x in (10, 88) for y in (-23, 23)]).circle(3.3).extrude(8)
     bore = cq.Workplane("XZ").center(105, 46).circle(6).extrude(20, both=True)
-    save(foot.union(block).cut(bolts).cut(bore).val().wrapped, path, "bolted bracket design space", "mm")
+    save(
+        foot.union(block).cut(bolts).cut(bore).findSolid().wrapped, path, "bolted bracket design space", "mm"
+    )
 
 
 if __name__ == "__main__":

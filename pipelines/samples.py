@@ -13,10 +13,23 @@ from pipelines.printing import printer_verdict
 
 
 def main(names: list[str]) -> None:
-    header("sample", "checks", "volume fraction", "files' volumes differ", "compliance vs optimizer", "STL MB", "admesh, slicer", "s", "GB")
+    header(
+        "sample",
+        "checks",
+        "volume fraction",
+        "files' volumes differ",
+        "compliance vs optimizer",
+        "STL MB",
+        "admesh, slicer",
+        "s",
+        "GB",
+    )
     for name in names:
         folder, report = result(name)
-        shares, stl = [entry["volume_fraction"] for entry in report["exports"].values()], folder / f"{name}.stl"
+        shares, stl = (
+            [entry["volume_fraction"] for entry in report["exports"].values()],
+            folder / f"{name}.stl",
+        )
         agreement = check_value(report, "compliance_agreement")
         row(
             name,

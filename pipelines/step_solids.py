@@ -23,28 +23,54 @@ def drilled(solid: Any, mesh: Any) -> list[float]:
     radius, length = 0.06 * mesh.extents.min(), 3 * mesh.extents.max()
     whole = solid.Volume(1e-7)
     for direction in np.eye(3):
-        start = mesh.triangles_center[random.choice(len(mesh.faces), p=mesh.area_faces / mesh.area)] - direction * length / 2
+        start = (
+            mesh.triangles_center[random.choice(len(mesh.faces), p=mesh.area_faces / mesh.area)]
+            - direction * length / 2
+        )
         start += random.uniform(0.1, 0.4, 3) * radius
         rest = solid.cut(cq.Solid.makeCylinder(radius, length, tuple(start), tuple(direction)))
         tool = trimesh.creation.cylinder(radius, segment=[start, start + direction * length], sections=256)
-        errors.append((whole - rest.Volume(1e-7)) / mesh.intersection(tool).volume - 1 if rest.isValid() else float("nan"))
+        errors.append(
+            (whole - rest.Volume(1e-7)) / mesh.intersection(tool).volume - 1
+            if rest.isValid()
+            else float("nan")
+        )
     return errors
 
 
 def in_freecad(step: Path) -> str:
     program = shutil.which("freecadcmd") or shutil.which("FreeCADCmd")
-    script = f"import Part; s = Part.read({str(step)!r}); print('>>', len(s.Solids), 'solid,', 'valid' if s.isValid() else 'INVALID')"
+    script = (
+        f"import Part; s = Part.read({str(step)!r}); print('>>', len(s.Solids), 'solid,', 'valid' if "
+        "s.isValid() else 'INVALID')"
+    )
     lines = timed([program, "-c", script]).output.splitlines() if program else [">> needs FreeCAD"]
     return next((line.partition(">> ")[2] for line in lines if ">> " in line), "FAILED")
 
 
 def main(names: list[str]) -> None:
-    header("part", "faces", "MB", "volume error", "deviation / tolerance", "kink °", "drilled: volume errors", "gmsh", "FreeCAD", "STEP s", "optimization s")
+    header(
+        "part",
+        "faces",
+        "MB",
+        "volume error",
+        "deviation / tolerance",
+        "kink °",
+        "drilled: volume errors",
+        "gmsh",
+        "FreeCAD",
+        "STEP s",
+        "optimization s",
+    )
     for name in names:
         folder, report = result(name)
         design, start = getcad.load_design(folder), time.perf_counter()
         step = getcad.export(design, OUT / f"{name}-step", formats=["step"])["step"]
-        seconds, mesh, figures = time.perf_counter() - start, trimesh.load_mesh(folder / f"{name}.stl"), report["exports"]["step"]
+        seconds, mesh, figures = (
+            time.perf_counter() - start,
+            trimesh.load_mesh(folder / f"{name}.stl"),
+            report["exports"]["step"],
+        )
         errors = drilled(cq.importers.importStep(str(step)).val(), mesh)
         meshed = tetrahedra(step, mesh.extents.min() / 12)
         tolerance = next(check["limit"] for check in report["checks"] if check["name"] == "step_deviation")

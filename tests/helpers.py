@@ -55,7 +55,9 @@ def keys(base=BEAM, **changes):
     result = copy.deepcopy(base)
     for name, change in changes.items():
         merged = result.get(name, {}) | change if isinstance(change, dict) else change
-        result[name] = {k: v for k, v in merged.items() if v is not None} if isinstance(change, dict) else merged
+        result[name] = (
+            {k: v for k, v in merged.items() if v is not None} if isinstance(change, dict) else merged
+        )
     return result
 
 
@@ -78,7 +80,11 @@ def struts(*rows):
 def random_ensemble(seed, size, count=6):
     random, size = np.random.default_rng(seed), np.array(size, float)
     sigmas = random.uniform(0.07, 0.3, (count, len(size))) * size.mean()
-    return Ensemble(random.uniform(0.1, 0.9, sigmas.shape) * size, sigmas, random.uniform(-3, 3, (count, 2 * len(size) - 3)))
+    return Ensemble(
+        random.uniform(0.1, 0.9, sigmas.shape) * size,
+        sigmas,
+        random.uniform(-3, 3, (count, 2 * len(size) - 3)),
+    )
 
 
 def plain_field(ensemble, points):
@@ -100,7 +106,9 @@ def assert_gradient(function, x, gradient, step=1e-5, tolerance=1e-4):
 
 
 def run_python(*arguments, cwd, **options):
-    return subprocess.run([sys.executable, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options)
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options
+    )
 
 
 def failed(report):

@@ -68,7 +68,9 @@ def test_edges_lie_on_both_their_faces(guide, charts):
 
 def cap(polar, turns=1):
     angle = np.linspace(0, turns * 2 * np.pi, 121)
-    ring = CENTRE + RADIUS * np.column_stack([np.sin(polar) * np.cos(angle), np.sin(polar) * np.sin(angle), np.full(121, np.cos(polar))])
+    ring = CENTRE + RADIUS * np.column_stack(
+        [np.sin(polar) * np.cos(angle), np.sin(polar) * np.sin(angle), np.full(121, np.cos(polar))]
+    )
     return [[ring[:61], ring[60:]]]
 
 

@@ -77,7 +77,10 @@ def test_a_damaged_file_gets_a_message(tmp_path, name, content):
 @pytest.mark.parametrize("kind", ["stl", "stl_ascii"])
 @pytest.mark.parametrize("turned", [slice(0), slice(None), slice(0, 3)], ids=["right", "inverted", "mixed"])
 def test_stl_shells_are_united_and_cavities_kept(tmp_path, kind, turned):
-    shells = [trimesh.creation.box(bounds=b) for b in ([[0, 0, 0], [4, 4, 4]], [[3, 0, 0], [6, 2, 2]], [[1, 1, 1], [2, 2, 2]])]
+    shells = [
+        trimesh.creation.box(bounds=b)
+        for b in ([[0, 0, 0], [4, 4, 4]], [[3, 0, 0], [6, 2, 2]], [[1, 1, 1], [2, 2, 2]])
+    ]
     shells[2].invert()
     mesh = trimesh.util.concatenate(shells)
     faces = mesh.faces.copy()
@@ -110,10 +113,14 @@ def test_a_drawings_holes_come_out_exact_and_the_design_stands_alone(drawing, tm
     read()
     ring = [{"where": {"circle": {"center": [41.25, 15.5], "radius": 3.3}}, "ring": 2}]
     given = problem(domain={"size": None, "file": str(tmp_path / "space.dxf")}, solid=ring)
-    paths = getcad.export(design_of(given, struts(([-20, 15], [80, 15], 12))), tmp_path / "out", formats=["dxf", "step", "svg"])
+    paths = getcad.export(
+        design_of(given, struts(([-20, 15], [80, 15], 12))), tmp_path / "out", formats=["dxf", "step", "svg"]
+    )
     (tmp_path / "space.dxf").unlink()
     assert getcad.validate(tmp_path / "out").passed
     written = ezdxf.readfile(paths["dxf"]).modelspace()
     assert [(*c.dxf.center.vec2, c.dxf.radius) for c in written.query("CIRCLE")] == [(41.25, 15.5, 3.3)]
-    assert max(arc.dxf.radius for arc in written.query("ARC")) == pytest.approx(15 * (1 + 0.3**2) / 0.6, rel=1e-12)
+    assert max(arc.dxf.radius for arc in written.query("ARC")) == pytest.approx(
+        15 * (1 + 0.3**2) / 0.6, rel=1e-12
+    )
     assert cq.importers.importStep(str(paths["step"])).faces("%CYLINDER").size() >= 2

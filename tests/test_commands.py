@@ -7,7 +7,19 @@ import pytest
 import getcad
 from tests.helpers import BEAM_TOML, ROOT, run_python
 
-HEAVY = {"numpy", "scipy", "numba", "matplotlib", "pydantic", "shapely", "trimesh", "ezdxf", "OCP", "cadquery", "rich"}
+HEAVY = {
+    "numpy",
+    "scipy",
+    "numba",
+    "matplotlib",
+    "pydantic",
+    "shapely",
+    "trimesh",
+    "ezdxf",
+    "OCP",
+    "cadquery",
+    "rich",
+}
 
 
 def test_the_main_job_in_an_empty_folder(tmp_path):
@@ -16,15 +28,29 @@ def test_the_main_job_in_an_empty_folder(tmp_path):
     assert "bundled sample" in ran.stdout.splitlines()[0]
     out = tmp_path / "out" / "cantilever"
     pictures = {"setup.png", "part.png", "stress.png", "convergence.png", "evolution.gif"}
-    files = {"design.json", "history.csv", "report.json", "report.html", *(f"cantilever.{kind}" for kind in ("dxf", "svg", "stl", "step"))}
+    files = {
+        "design.json",
+        "history.csv",
+        "report.json",
+        "report.html",
+        *(f"cantilever.{kind}" for kind in ("dxf", "svg", "stl", "step")),
+    }
     assert {path.name for path in out.glob("[!.]*")} == files | pictures
     report, design = (json.loads((out / name).read_text()) for name in ("report.json", "design.json"))
     assert report["passed"] and report["format_version"] == design["format_version"] == 1
-    assert set(report["optimization"]) >= {"iterations", "converged", "objective", "volume_fraction", "seconds_per_iteration"}
+    assert set(report["optimization"]) >= {
+        "iterations",
+        "converged",
+        "objective",
+        "volume_fraction",
+        "seconds_per_iteration",
+    }
     assert set(design["gaussians"][0]) == {"mean", "sigma", "angles"}
     assert report["reanalysis"]["compliance"] * 69000 * 10 / 1000**2 < 74
     assert report["exports"]["step"]["faces"] <= 150
-    assert [entry["volume_fraction"] for entry in report["exports"].values()] == pytest.approx([0.4] * 4, abs=3e-4)
+    assert [entry["volume_fraction"] for entry in report["exports"].values()] == pytest.approx(
+        [0.4] * 4, abs=3e-4
+    )
     with (out / "history.csv").open() as file:
         assert len(list(csv.DictReader(file))) == report["optimization"]["iterations"]
 
@@ -43,7 +69,12 @@ def test_the_stages_one_by_one(cli, tmp_path):
     assert cli("export", out / "design.json").code == 0
     assert cli("export", out / "design.json", "--formats", "stl,svg").code == 0
     assert set(getcad.validate(out).exports) == {"dxf", "stl", "svg"}
-    assert cli("export", out / "design.json", "--formats", "stl", "--tolerance", "0.001", "--resolution", "300").code == 0
+    assert (
+        cli(
+            "export", out / "design.json", "--formats", "stl", "--tolerance", "0.001", "--resolution", "300"
+        ).code
+        == 0
+    )
     assert not (out / "beam.dxf").exists() and (out / "previous" / "beam.dxf").exists()
     assert (out / "history.csv").exists() and cli("validate", out).code == 0
     (out / "beam.stl").write_bytes(b"")
@@ -87,7 +118,14 @@ def test_a_result_never_overwrites_its_own_input(cli):
 def test_without_the_cad_kernel_the_other_formats_are_written(tmp_path):
     (tmp_path / "OCP.py").write_text("raise ImportError('libGL.so.1: cannot open shared object file')")
     (tmp_path / "beam.toml").write_text(BEAM_TOML.replace('["dxf"]', '["dxf", "step"]'))
-    ran = run_python("-m", "getcad", "optimize-and-export", "beam.toml", cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    ran = run_python(
+        "-m",
+        "getcad",
+        "optimize-and-export",
+        "beam.toml",
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path)},
+    )
     assert ran.returncode == 1 and "apt install libgl1" in ran.stdout and "Traceback" not in ran.stderr
     assert [path.suffix for path in (tmp_path / "out" / "beam").glob("beam.*")] == [".dxf"]
 
@@ -100,7 +138,11 @@ def test_a_design_of_format_1_opens_whole():
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"format_version": 2}, "upgrade"), ({"threshold": -1}, "threshold"), ({"gaussians": [{"mean": [1], "sigma": [1], "angles": []}]}, "needs 2")],
+    [
+        ({"format_version": 2}, "upgrade"),
+        ({"threshold": -1}, "threshold"),
+        ({"gaussians": [{"mean": [1], "sigma": [1], "angles": []}]}, "needs 2"),
+    ],
 )
 def test_a_wrong_design_file_is_explained(tmp_path, change, message):
     stored = json.loads((ROOT / "tests" / "stored" / "design-1.json").read_text())

@@ -16,7 +16,9 @@ BORE = {"cylinder": {"start": [20, 0, 9], "end": [20, 12, 9], "radius": 4}}
 def resultants(model):
     forces = model.conditions().forces[0].reshape(model.dim, -1).T
     flat = ((0, 0), (0, 3 - model.dim))
-    return forces.sum(axis=0), np.cross(np.pad(model.grid.positions(), flat), np.pad(forces, flat)).sum(axis=0)
+    return forces.sum(axis=0), np.cross(np.pad(model.grid.positions(), flat), np.pad(forces, flat)).sum(
+        axis=0
+    )
 
 
 @pytest.mark.parametrize(
@@ -42,12 +44,16 @@ def test_pressure_pushes_on_the_area_that_is_left():
     force, _ = resultants(Model(problem(void=notch, load=[{"where": {"face": "y_max"}, "pressure": 2}])))
     np.testing.assert_allclose(force, [0, -2 * 45 * 4], rtol=0.02, atol=1e-9)
     patch = {"polygon": [[10, 2, 18], [20, 2, 18], [10, 10, 18]]}
-    np.testing.assert_allclose(resultants(Model(problem(BLOCK, load=[{"where": patch, "pressure": 2}])))[0], [0, 0, -80], atol=1e-9)
+    np.testing.assert_allclose(
+        resultants(Model(problem(BLOCK, load=[{"where": patch, "pressure": 2}])))[0], [0, 0, -80], atol=1e-9
+    )
 
 
 @pytest.mark.parametrize(("base", "hole", "moment"), [(BEAM, HOLE, [50]), (BLOCK, BORE, [10, -20, 50])])
 def test_a_moment_on_a_hole_has_no_net_force(base, hole, moment):
-    force, found = resultants(Model(problem(base, void=[{"where": hole}], load=[{"where": hole, "moment": moment}])))
+    force, found = resultants(
+        Model(problem(base, void=[{"where": hole}], load=[{"where": hole, "moment": moment}]))
+    )
     np.testing.assert_allclose(force, 0, atol=1e-9)
     np.testing.assert_allclose(found[-len(moment) :], moment, rtol=1e-6)
 
@@ -56,17 +62,24 @@ def test_a_bearing_load_is_a_cosine_on_half_the_wall():
     model = Model(problem(void=[{"where": HOLE}], load=[{"where": HOLE, "force": [0, -10], "bearing": True}]))
     load = model.actions[-1]
     cosine = np.maximum(15 - load.patch.points[:, 1], 0) / 6
-    np.testing.assert_allclose(np.linalg.norm(load.vectors, axis=1) / load.patch.weights, 20 / (6 * np.pi) * cosine, atol=2e-3)
+    np.testing.assert_allclose(
+        np.linalg.norm(load.vectors, axis=1) / load.patch.weights, 20 / (6 * np.pi) * cosine, atol=2e-3
+    )
 
 
-@pytest.mark.parametrize(("base", "hole", "kept"), [(BEAM, HOLE, np.pi * (64 - 36)), (BLOCK, BORE, np.pi * (36 - 16) * 12)])
+@pytest.mark.parametrize(
+    ("base", "hole", "kept"), [(BEAM, HOLE, np.pi * (64 - 36)), (BLOCK, BORE, np.pi * (36 - 16) * 12)]
+)
 def test_a_ring_has_its_thickness(base, hole, kept):
     space = Model(problem(base, void=[{"where": hole}], solid=[{"where": hole, "ring": 2}])).space
     assert space.kept.measure == pytest.approx(kept, rel=1e-3)
 
 
 def test_a_ring_follows_a_hole_of_any_shape():
-    changes = {"void": [{"where": {"box": [[30, 10], [40, 20]]}}], "solid": [{"where": {"point": [35, 15]}, "ring": 2}]}
+    changes = {
+        "void": [{"where": {"box": [[30, 10], [40, 20]]}}],
+        "solid": [{"where": {"point": [35, 15]}, "ring": 2}],
+    }
     assert Model(problem(**changes)).space.kept.measure == pytest.approx(80 + 4 * np.pi, rel=1e-3)
 
 
@@ -95,7 +108,9 @@ CUBE = {
 def test_the_reduced_model_has_the_compliance_of_the_whole(base, changes, axes, halved):
     values = []
     for symmetry in ([], list(axes)):
-        model = Model(problem(base, **changes | {"domain": changes.get("domain", {}) | {"symmetry": symmetry}}))
+        model = Model(
+            problem(base, **changes | {"domain": changes.get("domain", {}) | {"symmetry": symmetry}})
+        )
         analysis = Analysis(model)
         analysis.tolerance = 1e-9
         mirrors = Mirrors(model.space.size / 2, tuple(map("xyz".index, axes)))

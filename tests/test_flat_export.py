@@ -23,7 +23,9 @@ def truss():
 
 
 def flattened(path):
-    return [np.array([v.vec2 for v in make_path(e).flattening(1e-4)]) for e in ezdxf.readfile(path).modelspace()]
+    return [
+        np.array([v.vec2 for v in make_path(e).flattening(1e-4)]) for e in ezdxf.readfile(path).modelspace()
+    ]
 
 
 def test_an_ellipse_has_its_known_area_at_any_resolution(tmp_path):
@@ -36,7 +38,9 @@ def test_an_ellipse_has_its_known_area_at_any_resolution(tmp_path):
 
 def test_other_programs_read_the_same_volume(truss, tmp_path):
     paths = getcad.export(truss, tmp_path, formats=["dxf", "stl", "step", "svg", "3mf"])
-    area = shapely.build_area(shapely.MultiLineString([np.round(part, 8) for part in flattened(paths["dxf"])])).area
+    area = shapely.build_area(
+        shapely.MultiLineString([np.round(part, 8) for part in flattened(paths["dxf"])])
+    ).area
     mesh, solid = trimesh.load(paths["stl"]), cq.importers.importStep(str(paths["step"])).solids().val()
     assert mesh.is_volume and solid.isValid()
     assert [mesh.volume, solid.Volume()] == pytest.approx([4 * area] * 2, rel=1e-3)
@@ -49,9 +53,16 @@ def test_dxf_follows_the_rules_of_its_readers(truss, tmp_path, mode):
     path = getcad.export(design_of(given, ensemble_of(truss)), tmp_path, formats=["dxf"])["dxf"]
     document, curves = ezdxf.readfile(path), flattened(path)
     assert document.units == ezdxf.units.IN and not document.audit().errors
-    assert {e.dxftype() for e in document.modelspace()} == ({"LWPOLYLINE"} if mode == "polyline" else {"LINE", "SPLINE"})
+    assert {e.dxftype() for e in document.modelspace()} == (
+        {"LWPOLYLINE"} if mode == "polyline" else {"LINE", "SPLINE"}
+    )
     for spline in document.modelspace().query("SPLINE"):
-        assert (spline.dxf.degree, spline.closed, len(spline.fit_points), len(spline.weights)) == (3, False, 0, 0)
+        assert (spline.dxf.degree, spline.closed, len(spline.fit_points), len(spline.weights)) == (
+            3,
+            False,
+            0,
+            0,
+        )
         assert len(spline.control_points) == 4 or mode == "spline"
     ends = np.vstack([curve[[0, -1]] for curve in curves])
     assert KDTree(ends).query(ends, 2)[0].max() < 1e-11
@@ -83,12 +94,16 @@ def test_random_designs_give_sound_files(seed, tmp_path):
     design = design_of(problem(**regions), random_ensemble(seed, [60, 30], 14).scaled(np.array([1, 0.15])))
     getcad.export(design, tmp_path, formats=["dxf", "stl", "step", "svg"])
     faults = failed(getcad.validate(tmp_path))
-    assert not {name for name in faults if name.endswith(("valid", "deviation", "volume_error", "design_space"))}
+    assert not {
+        name for name in faults if name.endswith(("valid", "deviation", "volume_error", "design_space"))
+    }
 
 
 def test_a_name_stays_text_and_stays_in_the_folder(truss, tmp_path):
     name = "../<b>'é\\\n$x$"
-    paths = getcad.export(design_of(problem(name=name), ensemble_of(truss)), tmp_path / "out", formats=["svg", "step", "3mf"])
+    paths = getcad.export(
+        design_of(problem(name=name), ensemble_of(truss)), tmp_path / "out", formats=["svg", "step", "3mf"]
+    )
     assert {path.parent for path in paths.values()} == {tmp_path / "out"}
     assert ElementTree.parse(paths["svg"]).find("{*}title").text == name.replace("\n", " ")
     assert "'../<b>''\\X2\\00E9\\X0\\\\\\ $x$'" in paths["step"].read_text("ascii")
@@ -96,5 +111,7 @@ def test_a_name_stays_text_and_stays_in_the_folder(truss, tmp_path):
 
 
 def test_exporting_twice_gives_the_same_bytes(truss, tmp_path):
-    first, second = (getcad.export(truss, tmp_path / name, formats=["dxf", "stl", "svg", "3mf", "step"]) for name in "ab")
+    first, second = (
+        getcad.export(truss, tmp_path / name, formats=["dxf", "stl", "svg", "3mf", "step"]) for name in "ab"
+    )
     assert [kind for kind in first if first[kind].read_bytes() != second[kind].read_bytes()] == []

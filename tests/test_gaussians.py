@@ -52,15 +52,22 @@ def test_gradients_by_parameters_and_in_space(grid):
 @pytest.mark.parametrize("grid", GRIDS)
 def test_mirror_images_make_a_symmetric_field_and_fold_their_gradient(grid):
     mirrors = Mirrors((grid.origin + grid.high) / 2, tuple(range(grid.dim)))
-    own, weights = random_ensemble(4, grid.high).parameters, np.random.default_rng(5).normal(size=grid.node_shape)
+    own, weights = (
+        random_ensemble(4, grid.high).parameters,
+        np.random.default_rng(5).normal(size=grid.node_shape),
+    )
     values = field.sample(mirrors.unfold(own), grid)
     for axis in range(grid.dim):
         np.testing.assert_allclose(values, np.flip(values, axis), atol=1e-7)
     gradient = mirrors.fold(field.sample_gradient(mirrors.unfold(own), grid, weights))
-    assert_gradient(lambda x: plain_field(mirrors.unfold(x), grid.positions()) @ weights.ravel(), own, gradient)
+    assert_gradient(
+        lambda x: plain_field(mirrors.unfold(x), grid.positions()) @ weights.ravel(), own, gradient
+    )
 
 
-@pytest.mark.parametrize(("layout", "axes", "count"), [((4, 4), (), 32), ((3, 3), (1,), 9), ((4, 2, 2), (1,), 32)])
+@pytest.mark.parametrize(
+    ("layout", "axes", "count"), [((4, 4), (), 32), ((3, 3), (1,), 9), ((4, 2, 2), (1,), 32)]
+)
 def test_the_layout_has_the_papers_count(layout, axes, count):
     grid = GRIDS[len(layout) - 2]
     mirrors = Mirrors((grid.origin + grid.high) / 2, axes)

@@ -10,6 +10,7 @@ from getcad.gaussians.points import bisect_edges, evaluate, evaluate_gradient
 from getcad.optimization import responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.contact import contact, contact_points
+from getcad.optimization.perimeter import perimeter
 from getcad.optimization.sizes import Sizes
 from getcad.optimization.stress import StressLimit
 from getcad.optimization.variables import Variables
@@ -26,7 +27,9 @@ def analysis_of(base, **changes):
     changes["optimize"] = {"case_weights": {"top": 0.3}} | changes.get("optimize", {})
     analysis = Analysis(Model(problem(base, load=[*base["load"], top], solid=[corner], **changes)))
     analysis.tolerance = 1e-11
-    analysis.void = analysis.void + 1e-3  # keeps the differences clear of rounding where a load hangs in the air
+    analysis.void = (
+        analysis.void + 1e-3
+    )  # keeps the differences clear of rounding where a load hangs in the air
     return analysis, random_ensemble(7, size, 8)
 
 
@@ -35,12 +38,14 @@ def check(analysis, ensemble, response, **options):
         return Iterate(analysis, Ensemble.from_parameters(parameters), 0.2)
 
     iterate = at(ensemble.parameters)
-    assert_gradient(lambda x: response(at(x)).value, ensemble.parameters, response(iterate).gradient(iterate), **options)
+    assert_gradient(
+        lambda x: response(at(x)).value, ensemble.parameters, response(iterate).gradient(iterate), **options
+    )
 
 
 @BOTH
 @pytest.mark.parametrize("scheme", ["default", "paper"])
-@pytest.mark.parametrize("response", [responses.compliance, responses.volume_fraction, responses.perimeter])
+@pytest.mark.parametrize("response", [responses.compliance, responses.volume_fraction, perimeter])
 def test_compliance_volume_and_perimeter(base, scheme, response):
     check(*analysis_of(base, optimize={"scheme": scheme}), response, tolerance=1e-3)
 
@@ -49,7 +54,11 @@ def test_compliance_volume_and_perimeter(base, scheme, response):
 def test_output_motion(base):
     size = base["domain"]["size"]
     port = {"where": {"point": size}, "direction": [1, 2, 0][: len(size)]}
-    changes = {"optimize": {"objective": "mechanism"}, "output_port": port, "spring": [port | {"stiffness": 50}]}
+    changes = {
+        "optimize": {"objective": "mechanism"},
+        "output_port": port,
+        "spring": [port | {"stiffness": 50}],
+    }
     check(*analysis_of(base, **changes), responses.output_motion, tolerance=1e-3)
 
 
@@ -76,11 +85,17 @@ def test_minimum_sizes(base):
     inward = 0.01 * slopes / np.linalg.norm(slopes, axis=1, keepdims=True)
 
     def followed(moved):
-        share = bisect_edges(moved, 0.5, skin.points + inward, skin.points - inward, np.full(len(inward), 0.5))
-        return sizes.shortfall(moved, replace(skin, points=skin.points + inward * (1 - 2 * share[:, None])))[0]
+        share = bisect_edges(
+            moved, 0.5, skin.points + inward, skin.points - inward, np.full(len(inward), 0.5)
+        )
+        return sizes.shortfall(moved, replace(skin, points=skin.points + inward * (1 - 2 * share[:, None])))[
+            0
+        ]
 
     gradient = followed(ensemble).by_parameters
-    assert_gradient(lambda x: followed(Ensemble.from_parameters(x)).value, ensemble.parameters, gradient, 1e-6, 1e-2)
+    assert_gradient(
+        lambda x: followed(Ensemble.from_parameters(x)).value, ensemble.parameters, gradient, 1e-6, 1e-2
+    )
 
 
 @pytest.mark.parametrize(("base", "extrude"), [(BEAM, None), (BLOCK, None), (BLOCK, "y")])
@@ -89,4 +104,6 @@ def test_the_optimizers_variables(base, extrude):
     own, variables, points = random_ensemble(1, model.space.size), Variables(model), model.grid.positions()
     own = replace(own, angles=own.angles * [0, 1, 0]) if extrude else own
     gradient = variables.gradient(own, evaluate_gradient(own, points, np.ones(len(points))))
-    assert_gradient(lambda step: plain_field(variables.moved(own, step), points).sum(), np.zeros(gradient.shape), gradient)
+    assert_gradient(
+        lambda step: plain_field(variables.moved(own, step), points).sum(), np.zeros(gradient.shape), gradient
+    )

@@ -18,7 +18,9 @@ def test_svanbergs_cantilever():
     weights = np.array([61, 37, 19, 7, 1])
 
     def functions(x):
-        return np.array([0.0624 * x.sum(), (weights / x**3).sum() - 1]), np.array([np.full(5, 0.0624), -3 * weights / x**4])
+        return np.array([0.0624 * x.sum(), (weights / x**3).sum() - 1]), np.array(
+            [np.full(5, 0.0624), -3 * weights / x**4]
+        )
 
     x = run(functions, np.full(5, 5.0), 1, 10)
     assert 0.0624 * x.sum() == pytest.approx(1.340, abs=5e-4)
@@ -35,7 +37,9 @@ def test_several_constraints_agree_with_slsqp(seed):
         return (((x - centres) ** 2).sum(axis=1) - limits) / 30, 2 * (x - centres) / 30
 
     constraints = {"type": "ineq", "fun": lambda x: -functions(x)[0][1:]}
-    expected = minimize(lambda x: functions(x)[0][0], np.zeros(8), bounds=[(-2, 1.8)] * 8, constraints=constraints, tol=1e-12)
+    expected = minimize(
+        lambda x: functions(x)[0][0], np.zeros(8), bounds=[(-2, 1.8)] * 8, constraints=constraints, tol=1e-12
+    )
     values = functions(run(functions, np.zeros(8), -2, 1.8))[0]
     assert values[0] == pytest.approx(expected.fun, rel=1e-3)
     assert values[1:].max() < 1e-3

@@ -27,7 +27,10 @@ def load(tmp_path):
         ("support=[]", "has no support"),
         ("load[1].force=[0, 0]", r"line 11: load\[1\]: the load is zero"),
         ("load[1].force=[0, 1, 5]", "line 13: .*needs 2 numbers.*decimal comma"),
-        ("load[1].where={point=[250, 15]}", r"load\[1\].where: point \[250, 15\] is outside the domain \(x runs from 0 to 60\)"),
+        (
+            "load[1].where={point=[250, 15]}",
+            r"load\[1\].where: point \[250, 15\] is outside the domain \(x runs from 0 to 60\)",
+        ),
         ("load[1].where={point=[0, 15]}", "act only on supports"),
         ("load[1].where={box=[[70, 0], [80, 5]]}", "selects nothing"),
         ("load[1].where={face='z_max'}", "needs a third dimension"),
@@ -86,7 +89,9 @@ def test_symmetry_needs_a_symmetric_domain(load):
         ("# Консоль\n" + BEAM_TOML).encode("cp1251"),
         BEAM_TOML.upper().replace("BEAM", "beam"),
         BEAM_TOML.replace(" = ", "\u00a0=\u00a0").replace("-10", "\u221210"),
-        BEAM_TOML.replace("= 1000", '= "1 gpa"').replace("-10]", '"-0.01 kN"]').replace("= 4\n", '= "0.4cm"\n'),
+        BEAM_TOML.replace("= 1000", '= "1 gpa"')
+        .replace("-10]", '"-0.01 kN"]')
+        .replace("= 4\n", '= "0.4cm"\n'),
     ],
 )
 def test_files_as_people_save_them_give_the_same_problem(load, content):
@@ -122,11 +127,19 @@ def test_windows_paths_find_their_file(tmp_path):
     (tmp_path / "New Parts").mkdir()
     (tmp_path / "New Parts" / "tränke.DXF").touch()
     (tmp_path / "p.toml").write_text('file = "new parts\\tränke.dxf"', encoding="utf-8")
-    assert locate(read_keys(tmp_path / "p.toml")[0]["file"], tmp_path) == tmp_path / "New Parts" / "tränke.DXF"
+    assert (
+        locate(read_keys(tmp_path / "p.toml")[0]["file"], tmp_path) == tmp_path / "New Parts" / "tränke.DXF"
+    )
 
 
 def test_quantities_take_the_problems_units(load):
-    problem = load(BEAM_TOML, "units=in", "material.young_modulus=69 GPa", "load[1].force=[0, '1 kN']", "material.density=2.7 g/cm3")
+    problem = load(
+        BEAM_TOML,
+        "units=in",
+        "material.young_modulus=69 GPa",
+        "load[1].force=[0, '1 kN']",
+        "material.density=2.7 g/cm3",
+    )
     assert problem.material.young_modulus == pytest.approx(10_007_604)
     assert problem.load[0].force[1] == pytest.approx(224.809)
     assert problem.material.density == pytest.approx(2700)
@@ -136,7 +149,9 @@ def test_the_name_defaults_to_the_files(load):
     assert load(BEAM_TOML.replace('name = "beam"', "")).name == "мой файл"
 
 
-@pytest.mark.parametrize("path", [p for p in sorted((ROOT / "samples").glob("*.toml")) if p.stem != "study"], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path", [p for p in sorted((ROOT / "samples").glob("*.toml")) if p.stem != "study"], ids=lambda p: p.stem
+)
 def test_each_sample_is_sound_and_fits_the_schema(path):
     problem, schema = getcad.load_problem(path), json_schema()
     jsonschema.validate(read_keys(path)[0], schema)

@@ -11,21 +11,33 @@ from tests.helpers import BLOCK, design_of, problem, struts
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 NAME = '</title></script><img src=x onerror="console.error(1)"> $\\frac$'
-FLAGS = ["--enable-unsafe-swiftshader", "--use-angle=swiftshader", "--disable-quic", "--disable-background-networking"]
+FLAGS = [
+    "--enable-unsafe-swiftshader",
+    "--use-angle=swiftshader",
+    "--disable-quic",
+    "--disable-background-networking",
+]
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
 def test_the_model_renders_the_controls_work_and_a_name_is_text(cli, tmp_path):
     loads = [*BLOCK["load"], {"where": {"point": [15, 6, 12]}, "force": [0, 5, 0], "case": NAME}]
-    design_of(problem(BLOCK, name=NAME, load=loads), struts(([-99, 6, 9], [130, 6, 9], 9))).save(tmp_path / "design.json")
+    design_of(problem(BLOCK, name=NAME, load=loads), struts(([-99, 6, 9], [130, 6, 9], 9))).save(
+        tmp_path / "design.json"
+    )
     assert cli("export", "design.json", "--formats", "stl").code == 0
     with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
         page, trouble = browser.new_context(offline=True).new_page(), []
         # The software graphics driver comments on its own speed when a screenshot is taken.
-        page.on("console", lambda message: "GL Driver Message" in message.text or trouble.append(message.text))
+        page.on(
+            "console", lambda message: "GL Driver Message" in message.text or trouble.append(message.text)
+        )
         page.on("pageerror", trouble.append)
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url))
+        page.on(
+            "request",
+            lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url),
+        )
         page.goto((tmp_path / "report.html").as_uri())
         assert page.inner_text("h1") == NAME and page.inner_text("#verdict").startswith("Passed")
 

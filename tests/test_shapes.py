@@ -11,13 +11,22 @@ from getcad.shapes.shadow import shadow
 from getcad.shapes.surfaces import Cylinder
 from getcad.shapes.volume import Volume
 
-DRILLED = Volume.box(np.zeros(3), np.array([10.0, 8, 6])) - Volume.cylinder(np.array([4.0, 4, -1]), np.array([4.0, 4, 7]), 2)
+DRILLED = Volume.box(np.zeros(3), np.array([10.0, 8, 6])) - Volume.cylinder(
+    np.array([4.0, 4, -1]), np.array([4.0, 4, 7]), 2
+)
 
 
 def test_coverage_matches_exact_clipping():
-    area, grid = Area.box([0, 0], [10, 8]) - Area.disc([4.3, 4], 2.7), Grid.spanning([-1, -1], [11, 9], (13, 9))
-    cells = shapely.box(*(grid.centres().positions() - grid.spacing / 2).T, *(grid.centres().positions() + grid.spacing / 2).T)
-    np.testing.assert_allclose(area.coverage(grid).ravel(), shapely.area(cells & area.polygon) / grid.cell_volume, atol=0.02)
+    area, grid = (
+        Area.box([0, 0], [10, 8]) - Area.disc([4.3, 4], 2.7),
+        Grid.spanning([-1, -1], [11, 9], (13, 9)),
+    )
+    cells = shapely.box(
+        *(grid.centres().positions() - grid.spacing / 2).T, *(grid.centres().positions() + grid.spacing / 2).T
+    )
+    np.testing.assert_allclose(
+        area.coverage(grid).ravel(), shapely.area(cells & area.polygon) / grid.cell_volume, atol=0.02
+    )
     grid = Grid.spanning([0, 0, 0], [10, 8, 6], (20, 16, 7))
     assert DRILLED.coverage(grid).sum() * grid.cell_volume == pytest.approx(480 - 24 * np.pi, rel=2e-3)
 
@@ -28,16 +37,24 @@ def test_containment_and_distance_match_the_formula():
     depth = np.minimum(np.minimum(points, [10, 8, 6] - points).min(axis=1), radial)
     clear = np.abs(depth) > 1e-3
     assert np.array_equal(DRILLED.contains(points)[clear], depth[clear] > 0)
-    np.testing.assert_allclose(distances(DRILLED.facets, points[depth > 0], 1), np.minimum(depth[depth > 0], 1), atol=1e-3)
+    np.testing.assert_allclose(
+        distances(DRILLED.facets, points[depth > 0], 1), np.minimum(depth[depth > 0], 1), atol=1e-3
+    )
 
 
 @pytest.mark.parametrize("ends", [(0.1, 0.7), (0.9, 0.3), (0, 1), (0.5, 0.2)])
 def test_a_piece_of_a_curve_lies_on_it(ends):
-    spline = Spline(np.array([0, 0, 0, 0, 0.2, 0.5, 1, 1, 1, 1]), np.random.default_rng(0).normal(size=(6, 2)))
+    spline = Spline(
+        np.array([0, 0, 0, 0, 0.2, 0.5, 1, 1, 1, 1]), np.random.default_rng(0).normal(size=(6, 2))
+    )
     t, scale = np.linspace(0, 1, 9), np.array([-2.0, 2.0])
     for curve in (spline, Arc(np.ones(2), np.array([1.0, 2.0]), 0.3, -4, 0.5)):
-        np.testing.assert_allclose(curve.between(*ends).at(t), curve.at(np.interp(t, [0, 1], ends)), atol=1e-12)
-        np.testing.assert_allclose(curve.transformed(scale, np.ones(2)).at(t), curve.at(t) * scale + 1, atol=1e-12)
+        np.testing.assert_allclose(
+            curve.between(*ends).at(t), curve.at(np.interp(t, [0, 1], ends)), atol=1e-12
+        )
+        np.testing.assert_allclose(
+            curve.transformed(scale, np.ones(2)).at(t), curve.at(t) * scale + 1, atol=1e-12
+        )
 
 
 def test_a_cylinder_is_recognized_in_a_plain_mesh():

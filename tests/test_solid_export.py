@@ -32,7 +32,12 @@ def test_an_ellipsoid_has_its_known_volume_and_its_vertices_lie_on_it(tmp_path):
 
 
 def test_slabs_do_not_show_in_the_mesh(monkeypatch):
-    arguments = random_ensemble(0, [30, 12, 18]), 0.5, Volume.box(np.zeros(3), np.array([30.0, 12, 18])), surface.Fineness(1.5, 0.05, 50, 0.1)
+    arguments = (
+        random_ensemble(0, [30, 12, 18]),
+        0.5,
+        Volume.box(np.zeros(3), np.array([30.0, 12, 18])),
+        surface.Fineness(1.5, 0.05, 50, 0.1),
+    )
     whole = surface.level_mesh(*arguments)
     monkeypatch.setattr(surface, "_SLAB_NODES", 1)
     sliced = surface.level_mesh(*arguments)
@@ -42,7 +47,9 @@ def test_slabs_do_not_show_in_the_mesh(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_random_designs_give_watertight_meshes_with_flat_walls(seed, tmp_path):
-    design = design_of(problem(BLOCK, **REGIONS), random_ensemble(seed, [30, 12, 18], 9).scaled(np.array([1.5, 0.6, 0.25])))
+    design = design_of(
+        problem(BLOCK, **REGIONS), random_ensemble(seed, [30, 12, 18], 9).scaled(np.array([1.5, 0.6, 0.25]))
+    )
     path = getcad.export(design, tmp_path, formats=["stl"], resolution=20)["stl"]
     mesh = trimesh.load(path)
     assert mesh.is_volume and mesh.nondegenerate_faces(1e-9).all()
@@ -54,7 +61,11 @@ def test_random_designs_give_watertight_meshes_with_flat_walls(seed, tmp_path):
 def bracket(tmp_path_factory):
     folder = tmp_path_factory.mktemp("bracket")
     design = design_of(problem(BLOCK, **REGIONS), struts(*ARMS))
-    return design, getcad.export(design, folder, formats=["stl", "3mf", "step", "vtu"]), getcad.validate(folder)
+    return (
+        design,
+        getcad.export(design, folder, formats=["stl", "3mf", "step", "vtu"]),
+        getcad.validate(folder),
+    )
 
 
 def test_the_step_is_one_smooth_solid_with_exact_walls(bracket):
@@ -68,11 +79,16 @@ def test_the_step_is_one_smooth_solid_with_exact_walls(bracket):
 
 def test_the_step_can_be_drilled(bracket):
     _, paths, _ = bracket
-    solid, drill = cq.importers.importStep(str(paths["step"])).val(), cq.Solid.makeCylinder(1, 40, (9, 6, -10))
+    solid, drill = (
+        cq.importers.importStep(str(paths["step"])).val(),
+        cq.Solid.makeCylinder(1, 40, (9, 6, -10)),
+    )
     tool = trimesh.creation.cylinder(1, segment=[[9, 6, -10], [9, 6, 30]], sections=256)
     drilled = solid.cut(drill)
     assert drilled.isValid()
-    assert solid.Volume(1e-6) - drilled.Volume(1e-6) == pytest.approx(trimesh.load(paths["stl"]).intersection(tool).volume, rel=0.02)
+    assert solid.Volume(1e-6) - drilled.Volume(1e-6) == pytest.approx(
+        trimesh.load(paths["stl"]).intersection(tool).volume, rel=0.02
+    )
 
 
 def test_3mf_and_vtu_hold_what_they_promise(bracket):
@@ -80,15 +96,23 @@ def test_3mf_and_vtu_hold_what_they_promise(bracket):
 
     _, paths, report = bracket
     scene = trimesh.load(paths["3mf"])
-    assert scene.units == "millimeter" and scene.volume == pytest.approx(report.exports["stl"].volume, rel=1e-6)
+    assert scene.units == "millimeter" and scene.volume == pytest.approx(
+        report.exports["stl"].volume, rel=1e-6
+    )
     results = meshio.read(paths["vtu"]).point_data
-    assert np.linalg.norm(results["displacement"], axis=1).max() == pytest.approx(report.reanalysis.max_displacement, rel=0.05)
+    assert np.linalg.norm(results["displacement"], axis=1).max() == pytest.approx(
+        report.reanalysis.max_displacement, rel=0.05
+    )
 
 
 def test_a_cavity_is_an_inner_shell_and_is_reported(tmp_path):
     ball = trimesh.creation.icosphere(1, 4.4).vertices + np.array([9.0, 9, 9])
     shell = Ensemble(ball, np.full(ball.shape, 1.25), np.zeros(ball.shape))
-    given = problem(BLOCK, domain={"size": [18, 18, 18], "elements": [18, 18, 18]}, load=[{"where": {"point": [14, 9, 9]}, "force": [1, 0, 0]}])
+    given = problem(
+        BLOCK,
+        domain={"size": [18, 18, 18], "elements": [18, 18, 18]},
+        load=[{"where": {"point": [14, 9, 9]}, "force": [1, 0, 0]}],
+    )
     paths = getcad.export(design_of(given, shell), tmp_path, formats=["stl", "step"], tolerance=0.1)
     solid = cq.importers.importStep(str(paths["step"])).solids()
     assert (solid.size(), solid.shells().size()) == (1, 2)

@@ -44,12 +44,17 @@ def test_agrees_with_a_direct_solve(shape, void):
     solver = Solver(grid, 0.3, restraints)
     solver.set_stiffness(scale)
     found = solver.solve(force, 1e-10)
-    matrix, dofs = assembled(grid, scale).tolil(), restraints.spring_nodes[0] + grid.node_count * np.arange(grid.dim)
+    matrix, dofs = (
+        assembled(grid, scale).tolil(),
+        restraints.spring_nodes[0] + grid.node_count * np.arange(grid.dim),
+    )
     matrix[np.ix_(dofs, dofs)] += restraints.spring_matrices[0]
     free = np.flatnonzero(~restraints.fixed & (cells_to_nodes(scale) > 0))
     expected = spsolve(matrix.tocsc()[free][:, free], force.ravel()[free])
     np.testing.assert_allclose(found.ravel()[free], expected, atol=1e-6 * np.abs(expected).max())
-    assert (solver.energies(found, found) * scale).sum() == pytest.approx(found.ravel() @ assembled(grid, scale) @ found.ravel())
+    assert (solver.energies(found, found) * scale).sum() == pytest.approx(
+        found.ravel() @ assembled(grid, scale) @ found.ravel()
+    )
 
 
 @pytest.mark.parametrize("dim", [2, 3])
@@ -58,9 +63,13 @@ def test_the_element_matches_scikit_fem(dim):
     mesh = (skfem.MeshQuad if dim == 2 else skfem.MeshHex).init_tensor(*([0, side] for side in spacing))
     basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementQuad1() if dim == 2 else skfem.ElementHex1()))
     lame, shear = lame_parameters(1.0, 0.3)
-    matrix = linear_elasticity(lame if dim == 3 else 2 * lame * shear / (lame + 2 * shear), shear).assemble(basis)
+    matrix = linear_elasticity(lame if dim == 3 else 2 * lame * shear / (lame + 2 * shear), shear).assemble(
+        basis
+    )
     order = basis.nodal_dofs[:, np.lexsort(mesh.p[::-1])].T.ravel()
-    np.testing.assert_allclose(Element(spacing, 0.3).stiffness, matrix.toarray()[np.ix_(order, order)], atol=1e-12)
+    np.testing.assert_allclose(
+        Element(spacing, 0.3).stiffness, matrix.toarray()[np.ix_(order, order)], atol=1e-12
+    )
 
 
 def test_multigrid_needs_no_more_steps_on_a_finer_grid():

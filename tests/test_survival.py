@@ -19,7 +19,11 @@ from tests.helpers import BEAM_TOML, ROOT
 
 
 def contents(path):
-    return {file.name: file.read_bytes() for file in path.iterdir() if file.is_file() and file.name != checkpoint.NAME}
+    return {
+        file.name: file.read_bytes()
+        for file in path.iterdir()
+        if file.is_file() and file.name != checkpoint.NAME
+    }
 
 
 @pytest.mark.parametrize("extra", ["gaussians.adaptive=true", "optimize.max_stress=1.2"])
@@ -40,21 +44,32 @@ def test_resuming_after_any_iteration_gives_the_unbroken_design(cli, monkeypatch
         codes.append(cli("optimize", "beam.toml", "--set", extra, "--out", "broken", "--resume").code)
         assert len(codes) < 10 and codes[-1] in (0, 130)
     assert len(codes) > 3
-    assert (tmp_path / "broken" / "design.json").read_bytes() == (tmp_path / "whole" / "design.json").read_bytes()
+    assert (tmp_path / "broken" / "design.json").read_bytes() == (
+        tmp_path / "whole" / "design.json"
+    ).read_bytes()
 
 
 def test_resuming_after_a_kill(cli, tmp_path):
     (tmp_path / "beam.toml").write_text(BEAM_TOML.replace("= 40\n", "= 300\n"))
-    process = subprocess.Popen([sys.executable, "-m", "getcad", "optimize-and-export", "beam.toml", "--out", "broken"])
+    process = subprocess.Popen(
+        [sys.executable, "-m", "getcad", "optimize-and-export", "beam.toml", "--out", "broken"]
+    )
     while not (tmp_path / "broken" / checkpoint.NAME).exists():
         assert process.poll() is None
         time.sleep(0.02)
     process.send_signal(signal.SIGKILL if hasattr(signal, "SIGKILL") else signal.SIGTERM)
     process.wait()
-    assert "other optimize.volume_fraction" in cli("optimize", "beam.toml", "--out", "broken", "--resume", "--set", "optimize.volume_fraction=0.5").err
+    assert (
+        "other optimize.volume_fraction"
+        in cli(
+            "optimize", "beam.toml", "--out", "broken", "--resume", "--set", "optimize.volume_fraction=0.5"
+        ).err
+    )
     assert "resuming" in cli("optimize-and-export", "beam.toml", "--out", "broken", "--resume").out
     cli("optimize", "beam.toml", "--out", "whole")
-    assert (tmp_path / "broken" / "design.json").read_bytes() == (tmp_path / "whole" / "design.json").read_bytes()
+    assert (tmp_path / "broken" / "design.json").read_bytes() == (
+        tmp_path / "whole" / "design.json"
+    ).read_bytes()
 
 
 def test_a_checkpoint_of_format_1_resumes_and_a_damaged_one_is_explained(cli, tmp_path):
@@ -86,8 +101,23 @@ def test_stale_files_go_the_users_stay_and_a_failed_result_keeps_the_good_one(cl
     (out / "notes.dxf").write_text("mine")
     assert cli("optimize-and-export", "beam.toml", "--out", out, "--set", "name=other").code == 0
     assert sorted(path.name for path in out.rglob("*.dxf")) == ["notes.dxf", "other.dxf"]
-    assert cli("optimize-and-export", "beam.toml", "--out", out, "--set", "optimize.max_iterations=1").code == 1
-    assert json.loads((out / "previous" / "report.json").read_text())["passed"] and (out / "previous" / "other.dxf").exists()
+    assert (
+        cli(
+            "optimize-and-export",
+            "beam.toml",
+            "--out",
+            out,
+            "--set",
+            "optimize.max_iterations=2",
+            "--set",
+            "optimize.max_stress=0.01",
+        ).code
+        == 1
+    )
+    assert (
+        json.loads((out / "previous" / "report.json").read_text())["passed"]
+        and (out / "previous" / "other.dxf").exists()
+    )
 
 
 @pytest.mark.parametrize("moment", range(8))
@@ -114,5 +144,9 @@ def test_a_kill_while_a_result_moves_in_never_mixes_old_and_new(tmp_path, monkey
         write(["b", "c", "report.json"], "new")
     assert len({path.read_text() for path in tmp_path.glob("[!.]*")}) <= 1
     folder.finish_pending(tmp_path)
-    expected = dict.fromkeys(["b", "c", "report.json"], "new") if moment else dict.fromkeys(["a", "b", "report.json"], "old")
+    expected = (
+        dict.fromkeys(["b", "c", "report.json"], "new")
+        if moment
+        else dict.fromkeys(["a", "b", "report.json"], "old")
+    )
     assert {path.name: path.read_text() for path in tmp_path.glob("[!.]*")} == expected

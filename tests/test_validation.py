@@ -31,22 +31,38 @@ def test_the_strip_with_a_hole_and_nafems_le1(tmp_path):
 
 
 def test_a_sharp_inner_corner_is_called_singular():
-    peak = known_answers.peak_of(problem(void=[{"where": {"box": [[20, 12], [60, 30]]}}], load=[{"where": {"face": "x_max"}, "force": [0, -1]}]))
+    peak = known_answers.peak_of(
+        problem(
+            void=[{"where": {"box": [[20, 12], [60, 30]]}}],
+            load=[{"where": {"face": "x_max"}, "force": [0, -1]}],
+        )
+    )
     assert peak.status == "singular"
     assert peak.position == pytest.approx((20, 12), abs=0.5)
     assert peak.refinements[-1] > 1.3 * peak.refinements[0]
 
 
 def test_a_slender_beam_bends_as_timoshenko_says():
-    model = Model(problem(domain={"size": [200, 10], "elements": [100, 5]}, load=[{"where": {"face": "x_max"}, "force": [0, -1]}]))
+    model = Model(
+        problem(
+            domain={"size": [200, 10], "elements": [100, 5]},
+            load=[{"where": {"face": "x_max"}, "force": [0, -1]}],
+        )
+    )
     expected = 200**3 / (3 * 1000 * 4 * 10**3 / 12) + 200 / (5 / 6 * 1000 / 2.6 * 40)
-    assert analyse(model, model.space.allowed.facets, model.validation_grid).compliances[0] == pytest.approx(expected, rel=3e-3)
+    assert analyse(model, model.space.allowed.facets, model.validation_grid).compliances[0] == pytest.approx(
+        expected, rel=3e-3
+    )
 
 
 def test_a_point_load_does_not_reach_the_peak_or_grow_with_the_grid(tmp_path):
     found = []
     for factor in (5, 10):
-        getcad.export(design_of(problem(validate={"elements": [40 * factor, 20 * factor]}), ARM[2]), tmp_path, formats=["dxf"])
+        getcad.export(
+            design_of(problem(validate={"elements": [40 * factor, 20 * factor]}), ARM[2]),
+            tmp_path,
+            formats=["dxf"],
+        )
         found.append(getcad.validate(tmp_path).reanalysis)
     assert found[0].max_von_mises == pytest.approx(found[1].max_von_mises, rel=0.02)
     assert found[0].compliance == pytest.approx(found[1].compliance, rel=2e-3)
@@ -63,7 +79,13 @@ def test_the_files_are_judged_and_not_the_design(tmp_path):
     trimesh.Trimesh(mesh.vertices, mesh.faces[1:]).export(paths["stl"])
     paths["step"].write_text(paths["step"].read_text()[:2000])
     paths["svg"].unlink()
-    assert failed(getcad.validate(tmp_path)) >= {"dxf_deviation", "dxf_volume_error", "stl_valid", "step_valid", "svg_valid"}
+    assert failed(getcad.validate(tmp_path)) >= {
+        "dxf_deviation",
+        "dxf_volume_error",
+        "stl_valid",
+        "step_valid",
+        "svg_valid",
+    }
 
 
 @pytest.mark.parametrize(
@@ -81,7 +103,12 @@ def test_a_bad_part_fails_the_right_check(tmp_path, ensemble, names):
 
 
 def test_the_narrowest_member_and_gap_are_measured():
-    area = Area.box([0, 0], [60, 30]) - Area.disc([20, 15], 8) - Area.disc([38.5, 15], 8) - Area.disc([52, 6], 1.5)
+    area = (
+        Area.box([0, 0], [60, 30])
+        - Area.disc([20, 15], 8)
+        - Area.disc([38.5, 15], 8)
+        - Area.disc([52, 6], 1.5)
+    )
     model = Model(problem(manufacturing={"min_member": 4, "min_hole": 4}))
     widths = making.Widths.of(area.facets, model)
     member, gap = (widths.narrowest(side, 10, 1) for side in (-1, 1))
@@ -91,16 +118,26 @@ def test_the_narrowest_member_and_gap_are_measured():
 
 
 def test_overhang_counts_what_hangs_in_the_air():
-    tee = Volume.box(np.array([4.0, 0, 0]), np.array([6.0, 3, 5])) | Volume.box(np.array([0.0, 0, 5]), np.array([10.0, 3, 6]))
-    assert [making.overhang_area(tee.facets, direction) for direction in ("+z", "-z")] == pytest.approx([24, 0])
+    tee = Volume.box(np.array([4.0, 0, 0]), np.array([6.0, 3, 5])) | Volume.box(
+        np.array([0.0, 0, 5]), np.array([10.0, 3, 6])
+    )
+    assert [making.overhang_area(tee.facets, direction) for direction in ("+z", "-z")] == pytest.approx(
+        [24, 0]
+    )
 
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX (ccx)")
 @pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])
 def test_calculix_runs_the_deck_and_agrees(base, tmp_path):
     size = base["domain"]["size"]
-    spring = {"where": {"point": [size[0] / 2, *np.divide(size[1:], 2)]}, "direction": [1] * len(size), "stiffness": 200}
+    spring = {
+        "where": {"point": [size[0] / 2, *np.divide(size[1:], 2)]},
+        "direction": [1] * len(size),
+        "stiffness": 200,
+    }
     given = problem(base, name="deck\n*STOP", spring=[spring], domain={"elements": None, "element_size": 1})
     paths = getcad.export(design_of(given, ARM[len(size)]), tmp_path, formats=["inp"])
     assert not re.search(r"^\*STOP", paths["inp"].read_text(), re.MULTILINE)
-    assert deck_compliance(paths["inp"]) == pytest.approx(getcad.validate(tmp_path).reanalysis.compliance, rel=0.05)
+    assert deck_compliance(paths["inp"]) == pytest.approx(
+        getcad.validate(tmp_path).reanalysis.compliance, rel=0.05
+    )

@@ -19,7 +19,11 @@ from getcad.problem.schema import AXES, Problem
 
 def _source(options: Namespace) -> Path:
     if sample := samples.bundled(options.source):
-        print(f"{options.source} is not here, so this is the bundled sample; `getcad init {sample.stem}` writes a copy to edit", flush=True)
+        print(
+            f"{options.source} is not here, so this is the bundled sample; `getcad init {sample.stem}` "
+            "writes a copy to edit",
+            flush=True,
+        )
     return sample or options.source
 
 
@@ -35,7 +39,11 @@ def _optimized(problem: Problem, checkpoint: Checkpoint, resume: bool, shown: St
 
     folder.ensure_writable(checkpoint.path.parent)
     if resume:
-        print("resuming from the checkpoint" if checkpoint.path.exists() else "no checkpoint to resume; starting afresh")
+        print(
+            "resuming from the checkpoint"
+            if checkpoint.path.exists()
+            else "no checkpoint to resume; starting afresh"
+        )
     shown.stage("optimizing (the first run after installing also compiles, for about a minute)")
     return jobs.run_optimizer(problem, progress, checkpoint, resume)
 
@@ -45,7 +53,9 @@ def optimize_and_export(options: Namespace) -> int:
     jobs.protect_inputs(problem, out)
     checkpoint = Checkpoint(out, problem)
     with status() as shown:
-        report = jobs.export_and_validate(_optimized(problem, checkpoint, options.resume, shown), out, shown.stage)
+        report = jobs.export_and_validate(
+            _optimized(problem, checkpoint, options.resume, shown), out, shown.stage
+        )
     checkpoint.path.unlink(missing_ok=True)
     return print_report(report, out)
 
@@ -60,11 +70,16 @@ def optimize(options: Namespace) -> int:
     assert design.optimization is not None
     ended = design.optimization
     print(f"wrote {out / 'design.json'}; `getcad export` turns it into files")
-    print_rows([
-        ("iterations", f"{ended.iterations}, {'converged' if ended.converged else 'stopped at max_iterations'}"),
-        ("objective", f"{ended.objective:.6g}"),
-        ("volume fraction", f"{ended.volume_fraction:.4f}"),
-    ])
+    print_rows(
+        [
+            (
+                "iterations",
+                f"{ended.iterations}, {'converged' if ended.converged else 'stopped at max_iterations'}",
+            ),
+            ("objective", f"{ended.objective:.6g}"),
+            ("volume fraction", f"{ended.volume_fraction:.4f}"),
+        ]
+    )
     return 0
 
 
@@ -72,8 +87,12 @@ def export(options: Namespace) -> int:
     home = options.source if options.source.is_dir() else options.source.parent
     folder.finish_pending(home)
     design = jobs.with_overrides(load_design(options.source), options.set)
-    formats = None if options.formats is None else [name for name in options.formats.split(",") if name.strip()]
-    design = jobs.with_export_settings(design, formats=formats, resolution=options.resolution, tolerance=options.tolerance)
+    formats = (
+        None if options.formats is None else [name for name in options.formats.split(",") if name.strip()]
+    )
+    design = jobs.with_export_settings(
+        design, formats=formats, resolution=options.resolution, tolerance=options.tolerance
+    )
     with status() as shown:
         run = jobs.Run(jobs.with_history(design, home), [])
         report = jobs.export_and_validate(run, options.out or home, shown.stage, fresh=False)
@@ -97,14 +116,37 @@ def check(options: Namespace) -> int:
         setup_picture(model, temporary)
     halved = reduce(model.conditions(), model.mirrors.axes)[1]
     rows = [
-        ("domain", f"{' x '.join(f'{side:.6g}' for side in space.size)} {unit}, volume {space.domain.measure * model.thickness:.6g} {unit}³ ({space.extent_text()})"),
+        (
+            "domain",
+            f"{' x '.join(f'{side:.6g}' for side in space.size)} {unit}, volume "
+            f"{space.domain.measure * model.thickness:.6g} {unit}³ ({space.extent_text()})",
+        ),
         ("elements", " x ".join(map(str, model.grid.shape)) + f" = {math.prod(model.grid.shape):,}"),
-        ("symmetry", ", ".join(f"{AXES[axis]} ({'half' if axis in halved else 'all'} is analysed)" for axis in model.mirrors.axes)),
+        (
+            "symmetry",
+            ", ".join(
+                f"{AXES[axis]} ({'half' if axis in halved else 'all'} is analysed)"
+                for axis in model.mirrors.axes
+            ),
+        ),
         ("validation", " x ".join(map(str, model.validation_grid.shape))),
-        ("material", f"E = {model.material.young_modulus:.6g} {model.units.stress}, Poisson's ratio {model.material.poisson_ratio:g}"),
-        ("volume fraction", f"{problem.optimize.volume_fraction or 0:g}" * bool(problem.optimize.volume_fraction)),
-        *((action.key, action.describe(model.units)) for action in model.actions[: len(model.actions) >> len(problem.domain.mirror)]),
-        ("memory", f"about {memory.needed_bytes(model) / 1e9:.1f} GB of {memory.available_bytes() / 1e9:.1f} GB"),
+        (
+            "material",
+            f"E = {model.material.young_modulus:.6g} {model.units.stress}, Poisson's ratio "
+            f"{model.material.poisson_ratio:g}",
+        ),
+        (
+            "volume fraction",
+            f"{problem.optimize.volume_fraction or 0:g}" * bool(problem.optimize.volume_fraction),
+        ),
+        *(
+            (action.key, action.describe(model.units))
+            for action in model.actions[: len(model.actions) >> len(problem.domain.mirror)]
+        ),
+        (
+            "memory",
+            f"about {memory.needed_bytes(model) / 1e9:.1f} GB of {memory.available_bytes() / 1e9:.1f} GB",
+        ),
         ("picture", str(picture)),
     ]
     print(f"{options.source}: no errors")
@@ -130,9 +172,18 @@ def sweep(options: Namespace) -> int:
     study = load_study(_source(options), options.set)
     out = options.out or Path("out", files.file_stem(study.name))
     with status() as shown:
-        outcomes = run_study(study, out, options.scheduler, options.workers, lambda done: shown.count(done, len(study.runs), "runs"))
+        outcomes = run_study(
+            study,
+            out,
+            options.scheduler,
+            options.workers,
+            lambda done: shown.count(done, len(study.runs), "runs"),
+        )
     bad = [outcome for outcome in outcomes if outcome.status != "passed"]
-    print(f"{len(outcomes) - len(bad)} of {len(outcomes)} runs passed; see {out / 'results.csv'} and {out / 'gallery.html'}")
+    print(
+        f"{len(outcomes) - len(bad)} of {len(outcomes)} runs passed; see {out / 'results.csv'} and "
+        f"{out / 'gallery.html'}"
+    )
     print_rows([(outcome.run, f"{outcome.status}: {outcome.message}") for outcome in bad])
     return 1 if bad else 0
 

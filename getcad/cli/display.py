@@ -40,7 +40,9 @@ class Status:
 def status() -> Iterator[Status]:
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, refresh_per_second=5, disable=not console.is_terminal) as progress:
+    with Progress(
+        *columns, console=console, transient=True, refresh_per_second=5, disable=not console.is_terminal
+    ) as progress:
         yield Status(progress)
 
 

@@ -24,7 +24,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"getcad {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    def command(name: str, job: str, source: str | None = None, out: str | None = None) -> argparse.ArgumentParser:
+    def command(
+        name: str, job: str, source: str | None = None, out: str | None = None
+    ) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=job, description=job, allow_abbrev=False)
         if source:
             sub.add_argument("source", metavar=source, type=Path)
@@ -34,19 +36,33 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--out", metavar="DIR", type=Path, help=f"default: {out}")
         return sub
 
-    for name, job in (("optimize-and-export", "optimize, export, validate and report"), ("optimize", "write design.json alone")):
+    for name, job in (
+        ("optimize-and-export", "optimize, export, validate and report"),
+        ("optimize", "write design.json alone"),
+    ):
         sub = command(name, job, "PROBLEM.toml", "out/<name>")
-        sub.add_argument("--resume", action="store_true", help="continue from the checkpoint in the output folder")
-    sub = command("export", "export and validate a design, with no new optimization", "DESIGN.json", "the design's folder")
+        sub.add_argument(
+            "--resume", action="store_true", help="continue from the checkpoint in the output folder"
+        )
+    sub = command(
+        "export",
+        "export and validate a design, with no new optimization",
+        "DESIGN.json",
+        "the design's folder",
+    )
     sub.add_argument("--formats", metavar="dxf,stl", help="any of dxf, svg, stl, 3mf, step, vtu, inp")
     sub.add_argument("--resolution", metavar="N", type=int, help="samples along the longest side")
     sub.add_argument("--tolerance", metavar="T", help="largest distance from the true boundary")
     command("validate", "read the exported files back, check them and analyse them", "DIR")
     command("check", "find errors, draw the problem and estimate the memory", "PROBLEM.toml", "out/<name>")
-    command("init", "write a sample problem here, or list the samples").add_argument("sample", nargs="?", metavar="SAMPLE")
+    command("init", "write a sample problem here, or list the samples").add_argument(
+        "sample", nargs="?", metavar="SAMPLE"
+    )
     sub = command("sweep", "run a problem over a grid of values, and compare", "STUDY.toml", "out/<name>")
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    sub.add_argument("--workers", metavar="N", type=int, help="local processes; default: one a core, as memory allows")
+    sub.add_argument(
+        "--workers", metavar="N", type=int, help="local processes; default: one a core, as memory allows"
+    )
     command("schema", "print the JSON Schema of the problem file")
     return parser
 

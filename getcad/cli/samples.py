@@ -38,7 +38,9 @@ def copy_here(name: str) -> list[Path]:
     contents = {Path(name): (FOLDER / name).read_bytes() for name in names}
     for path, content in contents.items():
         if path.exists() and (path.is_dir() or path.read_bytes() != content):
-            raise InputError(f"{path}: already exists and differs from the sample; move it, or run this in another folder")
+            raise InputError(
+                f"{path}: already exists and differs from the sample; move it, or run this in another folder"
+            )
     for path, content in contents.items():
         with files.replacing(path) as temporary:
             temporary.write_bytes(content)

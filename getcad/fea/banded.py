@@ -49,7 +49,7 @@ class BandedCholesky:
 
     def __init__(self, stencil: Stencil) -> None:
         storage, dim = stencil.storage, stencil.storage.dim
-        alive = storage.nodal(stencil.absolute_row_sums()).any(axis=0)
+        alive = storage.nodal(stencil.absolute_row_sums()).max(axis=0) > 0
         # Numbering along the longest axis last gives the narrowest band.
         order = np.argsort(storage.node_shape, kind="stable")[::-1]
         places = storage.margin + np.arange(storage.count).reshape(storage.node_shape)

@@ -1,11 +1,9 @@
-"""A single precision multigrid cycle with Galerkin coarse levels, used as a preconditioner.
+"""A single precision multigrid cycle, used as a preconditioner.
 
 A coarse cell's exact Galerkin matrix follows from the moments of the density inside it (see
 `Element.moment_basis`), so no matrix product is ever formed. Supports reach the coarse levels as springs
 at their true position, which is why point supports and odd grid sizes need no special case.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
@@ -13,25 +11,12 @@ from getcad.compiled import Array
 from getcad.fea import vectors
 from getcad.fea.banded import BandedCholesky, band_size
 from getcad.fea.element import Element, moment_coarsening
+from getcad.fea.levels import Level, ScaledLevel, StoredLevel, spring_places
 from getcad.fea.stencil import Stencil
-from getcad.fea.storage import Storage
-from getcad.fea.transfer import Transfer
-from getcad.grid import Grid, corner_offsets
+from getcad.grid import corner_offsets
 
-_LOWEST = 0.1
 _DIRECT_WORK = 4
 """The direct solve may hold this many numbers for each unknown of the finest grid."""
-
-
-def _chebyshev(degree: int) -> list[tuple[float, float]]:
-    """(keep, gain) of each step of the polynomial that damps the eigenvalues from _LOWEST to 1."""
-    centre, radius = (1 + _LOWEST) / 2, (1 - _LOWEST) / 2
-    steps, ratio = [(0.0, 1 / centre)], radius / centre
-    for _ in range(degree - 1):
-        following = 1 / (2 * centre / radius - ratio)
-        steps.append((following * ratio, 2 * following / radius))
-        ratio = following
-    return steps
 
 
 def _children(weights: Array) -> Array:
@@ -44,69 +29,52 @@ def _children(weights: Array) -> Array:
     return out.reshape(-1, *out.shape[2:])
 
 
-class Level:
-    """The smoother and work vectors of one grid."""
-
-    def __init__(self, storage: Storage, subtract: Callable[[Array, Array], None], depth: int = 0) -> None:
-        # Coarse cells are too stiff in bending. In 3D the deep levels cost so little that they can work harder.
-        thorough = storage.dim == 3 and depth >= 2
-        self.storage, self.subtract = storage, subtract
-        self.steps, self.visits = _chebyshev(4 if thorough else 2), 2 if thorough else 1
-        self.x, self.d, self.r, self.inverse = (storage.zeros(np.float32) for _ in range(4))
-        self.coarse_b = storage.coarser().zeros(np.float32)
-        self.transfer = Transfer(storage)
-
-    def set_diagonal(self, bound: Array, blocks: Array) -> None:
-        """`bound` is a diagonal matrix no smaller than the stiffness, and zero where nothing may move."""
-        for vector in (self.x, self.d, self.r, self.inverse):
-            vector[:] = 0
-        np.divide(1, bound, out=self.inverse, where=bound > 1e-25)
-        self.blocks = (self.storage.stride * np.arange(self.storage.dim)[:, None] + blocks).T.ravel()
-
-    def smooth(self, steps: list[tuple[float, float]]) -> None:
-        for keep, gain in steps:
-            self.subtract(self.r, self.d)
-            vectors.smooth(self.x, self.d, self.r, self.inverse, keep, gain, self.blocks)
-
-
 class Multigrid:
-    def __init__(self, finest: Level, element: Element, fixed: Array, spring_nodes: Array) -> None:
-        self._fixed = fixed
+    def __init__(self, finest: Level, element: Element, spring_index: Array) -> None:
+        """`spring_index` (n, dim) places the springs, and the supports, on the finest grid."""
         storage, dim = finest.storage, element.dim
-        # The coarsest level is as fine as it can be while solving on it costs about one smoothing pass.
         budget = max(_DIRECT_WORK * dim * storage.count, 100_000)
+        self._levels, self._averaged = [finest], None
+        if dim == 3 and band_size(storage.coarser()) > budget:
+            # A stored first coarse level would cost more than the finest. Mean densities serve almost as
+            # well.
+            storage = storage.coarser()
+            self._averaged = ScaledLevel(
+                storage, 1, Element(2 * element.spacing, element.poisson_ratio), spring_index
+            )
+            self._levels.append(self._averaged)
         maps = moment_coarsening(dim)
         from_density = maps.mean(axis=2).T
-        # The first coarse level keeps its children's densities, which are fewer numbers than its moments.
+        # The first stored level keeps its children's densities, which are fewer numbers than its moments.
         self._coarsenings = [None, np.hstack(list(maps @ from_density)), np.hstack(list(maps))]
-        index = np.stack(np.unravel_index(spring_nodes, storage.node_shape), axis=1)
-        self._levels, self._stencils, self._springs = [finest], [], []
+        self._stencils, self._springs, self._stored = list[Stencil](), [], list[StoredLevel]()
         while True:
-            storage, factor = storage.coarser(), 2 ** len(self._levels)
-            basis = element.moment_basis * factor ** (dim - 2)
-            if not self._stencils:
-                basis = np.tensordot(from_density.T, basis, 1)
+            storage, depth = storage.coarser(), len(self._levels)
+            basis = element.moment_basis * 2 ** (depth * (dim - 2))
+            basis = basis if self._stencils else np.tensordot(from_density.T, basis, 1)
             last = band_size(storage) <= budget
-            stencil = Stencil(storage, basis, np.float64 if last else np.float32)
-            grid = Grid(np.zeros(dim), np.full(dim, float(factor)), tuple(n - 1 for n in storage.node_shape))
-            nodes, shares = grid.interpolation(index)
-            self._stencils.append(stencil)
+            self._stencils.append(Stencil(storage, basis, np.float64 if last else np.float32))
+            nodes, shares = spring_places(storage, depth, spring_index)
             self._springs.append((np.ascontiguousarray(nodes[:, 0]), shares))
             if last:
                 break
-            self._levels.append(Level(storage, stencil.subtract, len(self._levels)))
+            self._stored.append(StoredLevel(self._stencils[-1], depth))
+            self._levels.append(self._stored[-1])
         self._coarsest_x = storage.zeros(np.float32)
 
-    def update(self, scale: Array, spring_matrices: Array) -> None:
+    def update(self, scale: Array, springs: Array) -> None:
         """Rebuild the coarse levels for new stiffness factors of the finest cells."""
         weights = scale[None]
-        for depth, stencil in enumerate(self._stencils):
-            weights, coarsening = _children(weights), self._coarsenings[min(depth, 2)]
+        if self._averaged:
+            weights = _children(weights).mean(axis=0, keepdims=True)
+            self._averaged.update(weights[0], springs)
+        for number, stencil in enumerate(self._stencils):
+            weights, coarsening = _children(weights), self._coarsenings[min(number, 2)]
             weights = weights if coarsening is None else np.tensordot(coarsening, weights, 1)
             stencil.update(weights)
-            stencil.add_springs(*self._springs[depth], spring_matrices)
-        for level, stencil in zip(self._levels[1:], self._stencils):
-            level.set_diagonal(stencil.absolute_row_sums(), stencil.blocks)
+            stencil.add_springs(*self._springs[number], springs)
+        for level in self._stored:
+            level.update()
         self._direct = BandedCholesky(self._stencils[-1])
 
     def cycle(self, b: Array, depth: int = 0) -> Array:
@@ -121,8 +89,7 @@ class Multigrid:
             level.subtract(level.r, level.d)
             level.transfer.restrict(level.coarse_b, level.r)
             level.transfer.prolong(level.d, self.cycle(level.coarse_b, depth + 1))
-            if depth == 0:
-                level.d[self._fixed] = 0
+            level.d[level.fixed] = 0
             vectors.smooth(level.x, level.d, level.r, level.inverse, 1.0, 0.0, level.blocks)
             level.smooth(level.steps)
         return level.x

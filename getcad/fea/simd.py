@@ -10,8 +10,10 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic as _intrinsic
+from numba.extending import models, overload, register_model
 
+intrinsic: Callable[[Any], Any] = _intrinsic  # callers do not pass its first argument
 LANES = 16
 _INDEX = ir.IntType(32)
 

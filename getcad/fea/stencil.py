@@ -91,7 +91,9 @@ def _absolute_row_sums(out: Array, values: Array, blocks: Array, dim: int, strid
             total = zeros(values)
             for slot in range(slots):
                 for j in range(dim):
-                    total = total + magnitude(load(values, (((block * slots + slot) * dim + i) * dim + j) * LANES))
+                    total = total + magnitude(
+                        load(values, (((block * slots + slot) * dim + i) * dim + j) * LANES)
+                    )
             store(out, blocks[block] + i * stride, total)
 
 
@@ -113,7 +115,7 @@ class Stencil:
         storage = self.storage
         storage.cells(self._weights)[:] = weights
         alive = storage.zeros(np.float32, 1)
-        storage.nodal(alive)[0] = cells_to_nodes(weights.any(axis=0))
+        storage.nodal(alive)[0] = cells_to_nodes(np.asarray(weights.any(axis=0)))
         self.blocks = storage.blocks(alive)
         size = len(self.blocks) * len(self.neighbours) * storage.dim**2 * LANES
         if size != len(self.values):

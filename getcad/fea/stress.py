@@ -40,7 +40,9 @@ def interpolate(grid: Grid, values: Array, known: Array, points: Array) -> Array
     return np.column_stack([(component.ravel()[nodes] * weights).sum(axis=1) for component in values])
 
 
-def recovered_stresses(grid: Grid, element: Element, displacement: Array, fill: Array, points: Array) -> Array:
+def recovered_stresses(
+    grid: Grid, element: Element, displacement: Array, fill: Array, points: Array
+) -> Array:
     """Stress at boundary points, from a quadratic fitted to the stresses in the cells around each.
 
     Cut cells count for little, since their own stress is noisy; the fit carries the trend of the whole
@@ -52,12 +54,20 @@ def recovered_stresses(grid: Grid, element: Element, displacement: Array, fill: 
     index = np.floor(local).astype(int)[:, None] + around[np.linalg.norm(around, axis=1) <= _REACH + 0.5]
     cells = np.ravel_multi_index(tuple(np.moveaxis(index, 2, 0)), grid.shape, mode="clip")
     offsets = (index + 0.5 - local[:, None]) / _REACH
-    weights = ((index >= 0) & (index < grid.shape)).all(axis=2) * fill.ravel()[cells] ** 3 * np.exp(-2 * (offsets**2).sum(axis=2))
+    weights = (
+        ((index >= 0) & (index < grid.shape)).all(axis=2)
+        * fill.ravel()[cells] ** 3
+        * np.exp(-2 * (offsets**2).sum(axis=2))
+    )
     distinct, slot = np.unique(cells, return_inverse=True)
     stress = cell_stresses(grid, element, displacement, distinct)[slot.reshape(cells.shape)]
-    squares = [offsets[..., i] * offsets[..., j] for i, j in itertools.combinations_with_replacement(range(dim), 2)]
+    squares = [
+        offsets[..., i] * offsets[..., j] for i, j in itertools.combinations_with_replacement(range(dim), 2)
+    ]
     terms = np.dstack([np.ones(cells.shape), offsets, *squares])
-    weighted = (terms * (weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300))[..., None]).transpose(0, 2, 1)
+    weighted = (
+        terms * (weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300))[..., None]
+    ).transpose(0, 2, 1)
     # In a member too thin to show a trend, the ridge leaves the mean.
     ridge = np.diag([1e-12] + [2e-4] * dim + [2e-3] * len(squares))
     return np.linalg.solve(weighted @ terms + ridge, weighted @ stress)[:, 0]

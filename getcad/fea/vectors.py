@@ -13,7 +13,9 @@ _PARTS = 64
 
 
 @threaded
-def start_smoothing(x: Array, d: Array, r: Array, b: Array, inverse: Array, gain: float, blocks: Array) -> None:
+def start_smoothing(
+    x: Array, d: Array, r: Array, b: Array, inverse: Array, gain: float, blocks: Array
+) -> None:
     """r = b and x = d = gain·inverse·b."""
     for i in prange(len(blocks)):
         n = blocks[i]
@@ -79,11 +81,20 @@ def advance(x: Array, r: Array, p: Array, q: Array, step: float, blocks: Array) 
 
 
 @kernel
-def constrain(y: Array, x: Array, fixed: Array, spring_dofs: Array, spring_matrices: Array) -> None:
-    """Finish y -= K·x: subtract the springs' forces and clear the rows of the supports."""
-    for s in range(len(spring_dofs)):
-        for i in range(spring_dofs.shape[1]):
-            for j in range(spring_dofs.shape[1]):
-                y[spring_dofs[s, i]] -= spring_matrices[s, i, j] * x[spring_dofs[s, j]]
+def constrain(y: Array, x: Array, fixed: Array, nodes: Array, shares: Array, springs: Array) -> None:
+    """Finish y -= K·x: subtract the forces of springs that act between nodes, and clear the
+    supports' rows.
+    """
+    dim = springs.shape[1]
+    stride = len(x) // dim
+    for s in range(len(springs)):
+        for j in range(dim):
+            moved = 0.0
+            for corner in range(nodes.shape[1]):
+                moved += shares[s, corner] * x[j * stride + nodes[s, corner]]
+            for i in range(dim):
+                if springs[s, i, j] != 0:
+                    for corner in range(nodes.shape[1]):
+                        y[i * stride + nodes[s, corner]] -= shares[s, corner] * springs[s, i, j] * moved
     for dof in fixed:
         y[dof] = 0

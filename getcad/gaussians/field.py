@@ -103,6 +103,8 @@ def sample_gradient(ensemble: Ensemble, grid: Grid, weights: Array) -> Array:
     """The gradient of Σ weights·φ over the grid's nodes by the ensemble's parameters, (n, 5 or 9)."""
     moments = np.zeros((len(ensemble), 9))
     _moments(moments, np.ascontiguousarray(as_3d(weights)), _in_grid_units(ensemble, grid))
-    first, second = ([0, 2], [[3, 5], [5, 8]]) if grid.dim == 2 else ([0, 1, 2], [[3, 4, 5], [4, 6, 7], [5, 7, 8]])
+    first, second = (
+        ([0, 2], [[3, 5], [5, 8]]) if grid.dim == 2 else ([0, 1, 2], [[3, 4, 5], [4, 6, 7], [5, 7, 8]])
+    )
     scale = np.outer(grid.spacing, grid.spacing)
     return ensemble.parameter_gradient(moments[:, first] * grid.spacing, moments[:, second] * scale)

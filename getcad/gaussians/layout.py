@@ -31,7 +31,9 @@ def frames(directions: Array, flat_axis: int | None = None) -> Array:
     return columns if flat_axis is None else np.roll(columns, flat_axis + 1, axis=2)
 
 
-def bars(centres: Array, directions: Array, lengths: Array, widths: Array, flat_axis: int | None, depth: float) -> Ensemble:
+def bars(
+    centres: Array, directions: Array, lengths: Array, widths: Array, flat_axis: int | None, depth: float
+) -> Ensemble:
     """Gaussians with one long sigma. With `flat_axis` they have the sigma `depth` along that axis."""
     dim = centres.shape[1]
     sigmas = np.column_stack([lengths, *[widths] * (dim - 1)])
@@ -61,7 +63,9 @@ def _fitted_cells(grid: Grid, room: Array, layout: tuple[int, ...]) -> tuple[Arr
 
     mass = moment(0, 0)
     used = mass >= _LEAST_SHARE * mass.max()
-    first, second = (np.column_stack([moment(a, p)[used] / mass[used] for a in range(grid.dim)]) for p in (1, 2))
+    first, second = (
+        np.column_stack([moment(a, p)[used] / mass[used] for a in range(grid.dim)]) for p in (1, 2)
+    )
     return grid.origin + first, np.sqrt(12 * (second - first**2))
 
 
@@ -73,7 +77,9 @@ def initial_ensemble(
     if flat_axis is not None:
         layout = tuple(1 if axis == flat_axis else cells for axis, cells in enumerate(layout))
     centres, sizes = _fitted_cells(grid, room, layout)
-    signs = np.array([(1, *rest) for rest in itertools.product((1, -1), repeat=dim - 1 - (flat_axis is not None))], float)
+    signs = np.array(
+        [(1, *rest) for rest in itertools.product((1, -1), repeat=dim - 1 - (flat_axis is not None))], float
+    )
     if flat_axis is not None:
         signs = np.insert(signs, flat_axis, 0, axis=1)
     offsets = (centres - mirrors.centre) / (grid.high - grid.origin) * layout
@@ -84,7 +90,9 @@ def initial_ensemble(
             continue
         # A cell on a plane is its own image, and the plane swaps its diagonals.
         images = Mirrors(mirrors.centre, tuple(on_planes)).signs
-        orbits = {min(tuple(side * image * sign) for image in images for side in (1, -1)): sign for sign in signs}
+        orbits = {
+            min(tuple(side * image * sign) for image in images for side in (1, -1)): sign for sign in signs
+        }
         chosen += [(cell, sign) for sign in orbits.values()]
     cells = [cell for cell, _ in chosen]
     diagonals = sizes[cells] * np.array([sign for _, sign in chosen])

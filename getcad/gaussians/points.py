@@ -18,7 +18,9 @@ def point_table(ensemble: Ensemble) -> Array:
     extra = 3 - ensemble.dim
     precisions = np.pad(ensemble.precisions, ((0, 0), (0, extra), (0, extra)))
     rows, columns = np.triu_indices(3)
-    return np.column_stack([_padded(ensemble.means), precisions[:, rows, columns], 1 / ensemble.sigmas.min(axis=1)]).copy()
+    return np.column_stack(
+        [_padded(ensemble.means), precisions[:, rows, columns], 1 / ensemble.sigmas.min(axis=1)]
+    ).copy()
 
 
 @inlined

@@ -68,9 +68,13 @@ def without_spurs(shape: Any, anchors: Any, walls: Any, radius: float) -> tuple[
     ]
     largest = int(np.argmax([part.area for part in thick]))
     held = {largest} | {number for number, part in enumerate(parts) if part.dwithin(anchors, radius)}
-    held |= {len(thick) + n for n, part in enumerate(thin) if (part.buffer(slack) & walls).length > 3 * radius}
+    held |= {
+        len(thick) + n for n, part in enumerate(thin) if (part.buffer(slack) & walls).length > 3 * radius
+    }
     dead: set[int] = set()
-    while leaves := {n for n in set(range(len(parts))) - held - dead if sum(n in link for link in links) <= 1}:
+    while leaves := {
+        n for n in set(range(len(parts))) - held - dead if sum(n in link for link in links) <= 1
+    }:
         dead |= leaves
         links = [link for link in links if not leaves.intersection(link)]
     living = shapely.union_all([part for number, part in enumerate(parts) if number not in dead])

@@ -9,7 +9,7 @@ from skimage.measure import find_contours
 from getcad.compiled import Array, threads_for
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
-from getcad.gaussians.points import bisect_edges, project
+from getcad.gaussians.points import bisect_edges, evaluate
 from getcad.grid import Grid
 from getcad.shapes.area import polygons_of
 
@@ -21,7 +21,9 @@ def padded_grid(bounds: Array, spacing: float, cells: float = 2.0) -> Grid:
     return Grid(origin, np.full(len(origin), spacing), tuple(shape.tolist()))
 
 
-def _on_level(ensemble: Ensemble, level: float, grid: Grid, index: Array, inside: Array) -> tuple[Array, Array]:
+def _on_level(
+    ensemble: Ensemble, level: float, grid: Grid, index: Array, inside: Array
+) -> tuple[Array, Array]:
     """Slide contour vertices along their grid edges onto the level. Those at the grid's border stay."""
     low, high = np.floor(index).astype(int), np.ceil(index).astype(int)
     real = ((low > 0) & (high < grid.shape)).all(axis=1) & (low != high).any(axis=1)
@@ -35,17 +37,34 @@ def _on_level(ensemble: Ensemble, level: float, grid: Grid, index: Array, inside
 
 
 def _refined(ensemble: Ensemble, level: float, points: Array, real: Array, error: float) -> Array:
-    """Halve the chords that stray from the boundary by more than `error`."""
-    for _ in range(12):
-        lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
-        chords = np.flatnonzero(real[:-1] & real[1:] & (lengths > 4 * error))
-        middles = (points[chords] + points[chords + 1]) / 2
-        moved = project(ensemble, level, middles, lengths.max() / 4)
-        stray = np.linalg.norm(moved - middles, axis=1)
-        split = (stray > error) & (stray < 3 * lengths[chords])
-        if not split.any():
+    """Halve the chords that stray from the boundary by more than `error`.
+
+    A new point is sought at right angles to its chord, which keeps the points in order around a sharp tip.
+    """
+    for _ in range(14):
+        steps = np.diff(points, axis=0)
+        chords = np.flatnonzero(real[:-1] & real[1:] & (np.linalg.norm(steps, axis=1) > 2 * error))
+        middles, outward = points[chords] + steps[chords] / 2, steps[chords, ::-1] * [1, -1]
+        value, slope = evaluate(ensemble, middles)
+        coarse = np.abs(value - level) > error * np.linalg.norm(slope, axis=1)
+        chords, middles, inside = chords[coarse], middles[coarse], value[coarse] > level
+        across, far = (
+            np.where(inside[:, None], outward[coarse], -outward[coarse]),
+            np.full(middles.shape, np.nan),
+        )
+        for reach in 2.0 ** np.arange(4, -4, -1):  # the nearest point on the other side wins
+            crossed = (evaluate(ensemble, middles + reach * across)[0] > level) != inside
+            far[crossed] = (middles + reach * across)[crossed]
+        if not (found := ~np.isnan(far[:, 0])).any():
             break
-        points, real = np.insert(points, chords[split] + 1, moved[split], 0), np.insert(real, chords[split] + 1, True)
+        start, end = (np.where(inside[:, None], a, b)[found] for a, b in ((middles, far), (far, middles)))
+        moved = start + bisect_edges(ensemble, level, start, end, np.full(len(start), 0.5))[:, None] * (
+            end - start
+        )
+        points, real = (
+            np.insert(points, chords[found] + 1, moved, 0),
+            np.insert(real, chords[found] + 1, True),
+        )
     return points
 
 
@@ -57,13 +76,17 @@ def level_polygon(ensemble: Ensemble, level: float, bounds: Array, spacing: floa
     values -= level
     values[np.abs(values) < 1e-9] = 1e-9  # a sample on the level would join two contours
     values[[0, -1]] = values[:, [0, -1]] = -level
-    inside, outlines, holes = values > 0, [], []
+    inside, outlines, holes = values > 0, list[Any](), list[Any]()
     for contour in find_contours(values, 0.0, positive_orientation="high"):
         points = _refined(ensemble, level, *_on_level(ensemble, level, grid, contour, inside), error)
         ring = shapely.LinearRing(points)
-        (outlines if ring.is_ccw else holes).append(shapely.make_valid(shapely.Polygon(ring), method="structure"))
+        (outlines if ring.is_ccw else holes).append(
+            shapely.make_valid(shapely.Polygon(ring), method="structure")
+        )
     # Largest first, so that an island in a hole is added after the hole is cut.
     shape = shapely.Polygon()
-    for solid, polygon in sorted([(True, p) for p in outlines] + [(False, p) for p in holes], key=lambda i: -i[1].area):
+    for solid, polygon in sorted(
+        [(True, p) for p in outlines] + [(False, p) for p in holes], key=lambda i: -i[1].area
+    ):
         shape = shape | polygon if solid else shape - polygon
     return shapely.MultiPolygon(polygons_of(shape))

@@ -51,7 +51,9 @@ def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None) -
         for _ in range(3):
             spline = _least_squares(points, t, weights, breaks, closed)
             tangent = spline(t, 1)
-            slide = ((points - spline(t)) * tangent).sum(axis=1) / np.maximum((tangent**2).sum(axis=1), 1e-300)
+            slide = ((points - spline(t)) * tangent).sum(axis=1) / np.maximum(
+                (tangent**2).sum(axis=1), 1e-300
+            )
             t[1:-1] = np.clip(np.sort(t + slide), 0, 1)[1:-1]
         fitted = spline(t)
         errors = np.linalg.norm(fitted - points, axis=1) / tolerance
@@ -66,7 +68,9 @@ def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None) -
         np.maximum.at(worst, span, errors)
         # A span with few points cannot be split, so its neighbours are.
         starved = np.where(counts < 4, worst, 0)
-        worst = np.maximum(worst, np.maximum(np.append(starved[1:], 0), np.append(0, starved[:-1]))) * (counts >= 4)
+        worst = np.maximum(worst, np.maximum(np.append(starved[1:], 0), np.append(0, starved[:-1]))) * (
+            counts >= 4
+        )
         if worst.max() <= 1:
             return BSpline(spline.t, spline.c + origin, 3)
         cuts = [np.median(t[span == k]) for k in np.flatnonzero(worst > max(1, worst.max() / 4))]

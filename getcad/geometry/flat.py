@@ -53,9 +53,17 @@ def extruded_mesh(polygon: shapely.MultiPolygon, axis: int, span: tuple[float, f
     caps = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)))
     corners = shapely.get_coordinates(caps).reshape(-1, 4, 2)[:, :3]
     sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings_of(polygon)])
-    points, index = np.unique(np.vstack([corners.reshape(-1, 2), sides.reshape(-1, 2)]), axis=0, return_inverse=True)
-    cap, (a, b), top = index[: 3 * len(corners)].reshape(-1, 3), index[3 * len(corners) :].reshape(-1, 2).T, len(points)
-    triangles = np.vstack([cap[:, ::-1], cap + top, np.column_stack([a, b, b + top]), np.column_stack([a, b + top, a + top])])
+    points, index = np.unique(
+        np.vstack([corners.reshape(-1, 2), sides.reshape(-1, 2)]), axis=0, return_inverse=True
+    )
+    cap, (a, b), top = (
+        index[: 3 * len(corners)].reshape(-1, 3),
+        index[3 * len(corners) :].reshape(-1, 2).T,
+        len(points),
+    )
+    triangles = np.vstack(
+        [cap[:, ::-1], cap + top, np.column_stack([a, b, b + top]), np.column_stack([a, b + top, a + top])]
+    )
     vertices = np.vstack([np.column_stack([points, np.full(top, height)]) for height in span])
     return np.roll(vertices, axis + 1, axis=1), triangles
 
@@ -63,7 +71,9 @@ def extruded_mesh(polygon: shapely.MultiPolygon, axis: int, span: tuple[float, f
 def section_of(ensemble: Ensemble, axis: int) -> Ensemble:
     """The 2D Gaussians that extruded 3D ones cut out of a plane."""
     strengths, directions = np.linalg.eigh(across(across(ensemble.precisions, axis).transpose(0, 2, 1), axis))
-    return Ensemble(across(ensemble.means, axis), strengths**-0.5, np.arctan2(directions[:, 1, :1], directions[:, 0, :1]))
+    return Ensemble(
+        across(ensemble.means, axis), strengths**-0.5, np.arctan2(directions[:, 1, :1], directions[:, 0, :1])
+    )
 
 
 def span_of(model: Model) -> tuple[int, tuple[float, float]]:
@@ -75,21 +85,38 @@ def span_of(model: Model) -> tuple[int, tuple[float, float]]:
 
 def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
     space, axis = model.space.section or model.space, model.flat_axis
-    places = [(action.kind, action.patch.points if axis is None else across(action.patch.points, axis)) for action in model.actions]
+    places = [
+        (action.kind, action.patch.points if axis is None else across(action.patch.points, axis))
+        for action in model.actions
+    ]
     if axis is not None:
         ensemble = section_of(ensemble, axis)
     allowed, solids, element = space.allowed, space.solids, model.grid.cell_size
     assert isinstance(allowed, Area) and isinstance(solids, Area | None)
     resolution, longest = model.problem.export.resolution, float(space.size.max())
-    spacing = longest / resolution if resolution else max(min(element / 3, ensemble.sigmas.min(initial=np.inf)), longest / 4000)
-    shape = Area(level_polygon(ensemble, threshold, space.bounds, spacing, min(model.tolerance, element / 50) / 20))
+    spacing = (
+        longest / resolution
+        if resolution
+        else max(min(element / 3, ensemble.sigmas.min(initial=np.inf)), longest / 4000)
+    )
+    shape = Area(
+        level_polygon(ensemble, threshold, space.bounds, spacing, min(model.tolerance, element / 50) / 20)
+    )
     area = allowed & (shape if solids is None else solids | shape)
     if area.polygon.is_empty:
-        raise GeometryError("the design holds no material; optimize again with a larger optimize.volume_fraction")
+        raise GeometryError(
+            "the design holds no material; optimize again with a larger optimize.volume_fraction"
+        )
     kept = [space.kept.polygon] if isinstance(space.kept, Area) else []
-    needed = shapely.GeometryCollection(kept + [shapely.multipoints(p) for kind, p in places if kind != "support"])
-    anchors = shapely.GeometryCollection(kept + [shapely.multipoints(np.unique(p, axis=0)) for _, p in places])
+    needed = shapely.GeometryCollection(
+        kept + [shapely.multipoints(p) for kind, p in places if kind != "support"]
+    )
+    anchors = shapely.GeometryCollection(
+        kept + [shapely.multipoints(np.unique(p, axis=0)) for _, p in places]
+    )
     polygon, pinholes = cleanup.without_pinholes(area.polygon, allowed.polygon, element)
     polygon, spurs = cleanup.without_spurs(polygon, anchors, allowed.polygon.boundary, 1.5 * element)
     polygon, islands = cleanup.without_islands(polygon, needed, element / 100)
-    return FlatPart(Area(polygon, area.sources), allowed, *span_of(model), model.tolerance, islands + pinholes + spurs)
+    return FlatPart(
+        Area(polygon, area.sources), allowed, *span_of(model), model.tolerance, islands + pinholes + spurs
+    )

@@ -38,7 +38,7 @@ def _coordinates(key: int) -> tuple[int, int, int]:
 
 
 @inlined
-def _slot(keys: Array, key: int) -> int:
+def _slot(keys: Array, key: int) -> Any:
     """The place of a key in an open-addressed table, or the empty place (-1) where it belongs."""
     slot = np.int64((np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(34)) & (len(keys) - 1)
     while keys[slot] != key and keys[slot] != -1:
@@ -62,7 +62,9 @@ def _vertex(keys: Array, values: Array, used: Array, key: int, table: Array, las
 
 
 @kernel
-def _halve(keys: Array, values: Array, used: Array, first: int, table: Array, last: Array, queue: Any) -> None:
+def _halve(
+    keys: Array, values: Array, used: Array, first: int, table: Array, last: Array, queue: Any
+) -> None:
     """Mark a diamond, and all that it depends on. A cube whose centre is marked goes in the queue."""
     pending = [first]
     while pending:
@@ -70,7 +72,14 @@ def _halve(keys: Array, values: Array, used: Array, first: int, table: Array, la
         point = _coordinates(key)
         bits = point[0] | point[1] | point[2]
         half = bits & -bits
-        if key < 0 or half >= UNIT or min(point) == 0 or point[0] >= last[0] or point[1] >= last[1] or point[2] >= last[2]:
+        if (
+            key < 0
+            or half >= UNIT
+            or min(point) == 0
+            or point[0] >= last[0]
+            or point[1] >= last[1]
+            or point[2] >= last[2]
+        ):
             continue
         if keys[_slot(keys, key)] == key:
             continue
@@ -117,8 +126,21 @@ def _is_coarse(values: Array, slots: Array, corners: Array, limits: Array) -> bo
 
 
 @kernel
-def _walk(keys: Array, values: Array, used: Array, queue: Any, table: Array, last: Array, limits: Array, wanted: Array, out: Any) -> bool:
-    """Visit the tetrahedra of the queued cubes. Halve those that are coarse or, given `out`, list the cut ones."""
+def _walk(
+    keys: Array,
+    values: Array,
+    used: Array,
+    queue: Any,
+    table: Array,
+    last: Array,
+    limits: Array,
+    wanted: Array,
+    out: Any,
+) -> bool:
+    """Visit the tetrahedra of the queued cubes.
+
+    Halve those that are coarse or, given `out`, list the cut ones.
+    """
     stack = np.empty((4 * DEPTH + 16, 5), np.int64)
     slots, corners, position = np.empty(4, np.int64), np.empty(4, np.int64), 0
     while position < len(queue):
@@ -129,7 +151,11 @@ def _walk(keys: Array, values: Array, used: Array, queue: Any, table: Array, las
         for top in range(6):
             first, second = _PATHS[top]
             stack[top, 0], stack[top, 1] = cube, cube + UNIT * _AXES[first]
-            stack[top, 2], stack[top, 3], stack[top, 4] = stack[top, 1] + UNIT * _AXES[second], cube + 2 * _CENTRE, 0
+            stack[top, 2], stack[top, 3], stack[top, 4] = (
+                stack[top, 1] + UNIT * _AXES[second],
+                cube + 2 * _CENTRE,
+                0,
+            )
         top = 6
         while top:
             if used[0] > 0.7 * len(keys):
@@ -164,7 +190,9 @@ def _walk(keys: Array, values: Array, used: Array, queue: Any, table: Array, las
 
 
 @kernel
-def cut_tetrahedra(keys: Array, values: Array, cubes: Array, table: Array, last: Array, limits: Array, wanted: Array) -> tuple[bool, Array]:
+def cut_tetrahedra(
+    keys: Array, values: Array, cubes: Array, table: Array, last: Array, limits: Array, wanted: Array
+) -> tuple[bool, Array]:
     """Whether the table had room, and the vertex slots (n, 4) of the tetrahedra that the surface cuts."""
     used, queue, out = np.zeros(1, np.int64), [cube for cube in cubes], [np.int64(0)][:0]
     for turn in range(3):  # halving a neighbour can reveal more, so look twice; then list

@@ -11,13 +11,17 @@ from getcad.shapes.recognition import twins
 from getcad.shapes.volume import Labelled, manifold_of, mesh_of, shells_of
 
 
-def simplified(vertices: Array, triangles: Array, level: Level, error: float, tolerance: float) -> tuple[Array, Array]:
+def simplified(
+    vertices: Array, triangles: Array, level: Level, error: float, tolerance: float
+) -> tuple[Array, Array]:
     """Fewer triangles, with the vertices put back on the level set."""
     if not len(triangles):
         return vertices, triangles
     vertices, triangles = mesh_of(manifold_of(vertices, triangles).simplify(error))
     moved = level.project(vertices, tolerance / 4)
-    near = np.linalg.norm(moved - vertices, axis=1) < tolerance / 2  # the others close the mesh, outside the domain
+    near = (
+        np.linalg.norm(moved - vertices, axis=1) < tolerance / 2
+    )  # the others close the mesh, outside the domain
     before = facet_normals(vertices[triangles])
     while True:  # a vertex stays where it is if moving it would fold a sliver over
         result = np.where(near[:, None], moved, vertices)
@@ -44,63 +48,84 @@ def polished(mesh: Labelled, tolerance: float) -> tuple[Array, Array]:
     """Remove the slivers that cutting leaves, and round the vertices to single precision."""
     vertices, triangles = mesh.vertices.copy(), mesh.triangles
     grain = float(np.spacing(np.float32(np.abs(vertices).max())))
+    firmness = _firmness(mesh, vertices)
     for attempt in range(8):
-        vertices, triangles = _without_slivers(vertices, triangles, mesh, min(8 * grain * 2**attempt, tolerance / 8))
+        thinnest = min(8 * grain * 2**attempt, tolerance / 8)
+        if (
+            attempt > 1
+        ):  # manifold's own cleaning can also part sheets and close cracks, but it moves vertices
+            vertices, triangles = mesh_of(manifold_of(vertices, triangles).simplify(thinnest))
+            firmness = np.zeros(len(vertices), int)
+        triangles = _without_slivers(vertices, triangles, firmness, thinnest)
         used, compact = np.unique(triangles, return_inverse=True)
         rounded = vertices[used].astype(np.float32).astype(float)
         if not len(pinched := flaws(rounded, compact.reshape(-1, 3))):
             return rounded, compact.reshape(-1, 3)
         for vertex in used[pinched]:  # two sheets that touch in a point are drawn apart
             away = vertices[triangles[(triangles == vertex).any(axis=1)]].mean(axis=(0, 1)) - vertices[vertex]
-            vertices[vertex] += away * min(0.5, 4 * grain / max(np.linalg.norm(away), 1e-300))
+            vertices[vertex] += away * min(0.5, 4 * grain / max(float(np.linalg.norm(away)), 1e-300))
     raise GeometryError(
         "the mesh keeps a sliver that an STL cannot hold. If the part lies far from the origin, move it "
         "closer; otherwise export with another --resolution"
     )
 
 
-def _without_slivers(vertices: Array, triangles: Array, source: Labelled, thinnest: float) -> tuple[Array, Array]:
-    """Collapse short edges and flip the long edge of flat triangles, a few at a time."""
-    triangles, firmness = triangles.copy(), _firmness(source, vertices)
-    for _ in range(50):
+class _Surgery:
+    """Local edits of a closed mesh. No two touch the same vertex, so the connectivity is found once."""
+
+    def __init__(self, triangles: Array, firmness: Array) -> None:
+        self.triangles, self._firmness, self._twin = triangles.copy(), firmness, twins(triangles)
+        self._order = np.argsort(triangles.ravel(), kind="stable") // 3
+        self._starts = np.append(0, np.cumsum(np.bincount(triangles.ravel(), minlength=len(firmness))))
+        self._touched, self.dead = set[int](), list[int]()
+
+    def _faces(self, vertex: int) -> Array:
+        return self._order[self._starts[vertex] : self._starts[vertex + 1]]
+
+    def _ring(self, vertex: int) -> set[int]:
+        return set(self.triangles[self._faces(vertex)].ravel().tolist())
+
+    def _merge(self, gone: int, stays: int) -> None:
+        faces = self._faces(gone)
+        self._touched |= self._ring(gone) | self._ring(stays)
+        self.dead += faces[(self.triangles[faces] == stays).any(axis=1)].tolist()
+        self.triangles[faces] = np.where(self.triangles[faces] == gone, stays, self.triangles[faces])
+
+    def mend(self, face: int, corner: int, collapse: bool) -> None:
+        """Collapse or flip the edge that leaves a corner of a face, if the mesh stays a manifold."""
+        other, far = divmod(int(self._twin[3 * face + corner]), 3)
+        a, b, c = np.roll(self.triangles[face], -corner).tolist()
+        d = int(self.triangles[other, (far + 2) % 3])
+        if self._touched & {a, b, c, d} or c == d:
+            return
+        if collapse and self._ring(a) & self._ring(b) == {a, b, c, d}:
+            self._merge(*((a, b) if self._firmness[a] <= self._firmness[b] else (b, a)))
+        elif not collapse and d not in self._ring(c):
+            self.triangles[face], self.triangles[other] = (a, d, c), (d, b, c)
+            self._touched |= {a, b, c, d}
+        elif len(self._faces(c)) == 3:  # a vertex of three edges is in the way
+            self._merge(c, a)
+
+
+def _without_slivers(vertices: Array, triangles: Array, firmness: Array, thinnest: float) -> Array:
+    """Collapse short edges and flip the long edge of flat triangles, for as long as that helps."""
+    counts = [np.inf] * 3
+    while True:
         facets = vertices[triangles]
         lengths = np.linalg.norm(np.roll(facets, -1, axis=1) - facets, axis=2)
-        thin = np.flatnonzero(2 * np.linalg.norm(facet_normals(facets), axis=1) < thinnest * lengths.max(axis=1) + 1e-300)
-        order = np.argsort(triangles.ravel(), kind="stable") // 3
-        starts = np.append(0, np.cumsum(np.bincount(triangles.ravel(), minlength=len(vertices))))
-        twin, touched, dead = twins(triangles), set[int](), []
-        for t in thin.tolist():
-            collapse = lengths[t].min() < 4 * thinnest
-            k = int(lengths[t].argmin() if collapse else lengths[t].argmax())
-            other, m = divmod(int(twin[3 * t + k]), 3)
-            a, b, c, d = (*np.roll(triangles[t], -k).tolist(), int(triangles[other, (m + 2) % 3]))
-            if touched & {a, b, c, d}:
-                continue
-            around = {v: order[starts[v] : starts[v + 1]] for v in (a, b, c)}
-            near = {v: set(triangles[faces].ravel().tolist()) for v, faces in around.items()}
-            if collapse and near[a] & near[b] == {a, b, c, d} and c != d:
-                gone, stays = (a, b) if firmness[a] <= firmness[b] else (b, a)
-                triangles[around[gone]] = np.where(triangles[around[gone]] == gone, stays, triangles[around[gone]])
-                dead += [t, other]
-                touched |= near[a] | near[b]
-            elif not collapse and d not in near[c]:
-                triangles[t], triangles[other] = (a, d, c), (d, b, c)
-                touched |= {a, b, c, d}
-            elif len(around[c]) == 3 or len(near[a] & near[b]) > 4:  # merging away a vertex of three edges clears the way
-                for v in sorted((near[a] & near[b]) - touched):
-                    faces = order[starts[v] : starts[v + 1]]
-                    ring = set(triangles[faces].ravel().tolist())
-                    if len(faces) == 3 and not touched & ring and any(len(set(triangles[f].tolist()) & {a, b, c}) >= 2 for f in faces):
-                        (spare,) = ring - set(triangles[faces[0]].tolist())
-                        triangles[faces[0]] = np.where(triangles[faces[0]] == v, spare, triangles[faces[0]])
-                        dead += faces[1:].tolist()
-                        touched |= ring
-                        break
-        triangles = np.delete(triangles, dead, axis=0)
-        if not touched:
+        thin = np.flatnonzero(
+            2 * np.linalg.norm(facet_normals(facets), axis=1) <= thinnest * lengths.max(axis=1)
+        )
+        counts.append(len(thin))
+        if not 0 < len(thin) < counts[-4]:
             break
+        surgery = _Surgery(triangles, firmness)
+        for face in thin.tolist():
+            collapse = bool(lengths[face].min() < 4 * thinnest)
+            surgery.mend(face, int(lengths[face].argmin() if collapse else lengths[face].argmax()), collapse)
+        triangles = np.delete(surgery.triangles, surgery.dead, axis=0)
     shell, volumes = shells_of(vertices, triangles)
-    return vertices, triangles[(np.abs(volumes) > (10 * thinnest) ** 3)[shell]]
+    return triangles[(np.abs(volumes) > (10 * thinnest) ** 3)[shell]]
 
 
 def _firmness(source: Labelled, vertices: Array) -> Array:

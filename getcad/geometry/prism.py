@@ -20,7 +20,9 @@ _FEW_FACES = 150
 
 
 def _cut(loop: Loop, spans: int) -> Loop:
-    return [piece for curve in loop for piece in (curve.pieces(spans) if isinstance(curve, Spline) else [curve])]
+    return [
+        piece for curve in loop for piece in (curve.pieces(spans) if isinstance(curve, Spline) else [curve])
+    ]
 
 
 def _spans_per_face(part: FlatPart) -> int:
@@ -29,18 +31,29 @@ def _spans_per_face(part: FlatPart) -> int:
     Five spans are safe. A few more are taken if that keeps the model small.
     """
     loops = [loop for piece in part.profile for loop in piece]
-    return next((spans for spans in range(5, 10) if sum(len(_cut(loop, spans)) for loop in loops) + 2 <= _FEW_FACES), 5)
+    return next(
+        (spans for spans in range(5, 10) if sum(len(_cut(loop, spans)) for loop in loops) + 2 <= _FEW_FACES),
+        5,
+    )
 
 
 def _geometry(curve: Curve, placed: Any, turned: Any) -> tuple[Any, float, float]:
     """An OpenCASCADE curve with its first and last parameter."""
     if isinstance(curve, Spline):
-        return Geom_BSplineCurve(cad.pole_array(placed(curve.poles)), *cad.knot_arrays(curve.knots), 3), 0.0, 1.0
+        return (
+            Geom_BSplineCurve(cad.pole_array(placed(curve.poles)), *cad.knot_arrays(curve.knots), 3),
+            0.0,
+            1.0,
+        )
     if isinstance(curve, Arc):
         hand, major = np.sign(curve.sweep), turned(np.append(curve.major, 0))
         frame = cad.axes(placed(curve.centre[None])[0], turned(np.array([0, 0, hand])), major)
         radius = float(np.linalg.norm(major))
-        conic = Geom_Circle(frame, radius) if curve.ratio == 1 else Geom_Ellipse(frame, radius, radius * curve.ratio)
+        conic = (
+            Geom_Circle(frame, radius)
+            if curve.ratio == 1
+            else Geom_Ellipse(frame, radius, radius * curve.ratio)
+        )
         start = hand * curve.start % (2 * np.pi)
         return conic, start, start + abs(curve.sweep)
     start, end = placed(curve.ends)

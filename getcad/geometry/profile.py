@@ -26,7 +26,9 @@ class _Sources:
         ends = [np.stack([s.points[:-1], s.points[1:]], axis=1) for s in sources]
         self._ends = np.concatenate([np.zeros((0, 2, 2)), *ends])
         self._owner = np.repeat(np.arange(len(sources)), [len(part) for part in ends])
-        self._range = np.concatenate([np.zeros((0, 2)), *(np.stack([s.parameters[:-1], s.parameters[1:]], 1) for s in sources)])
+        self._range = np.concatenate(
+            [np.zeros((0, 2)), *(np.stack([s.parameters[:-1], s.parameters[1:]], 1) for s in sources)]
+        )
         self._tree = shapely.STRtree(shapely.linestrings(self._ends))
 
     def match(self, ring: Array) -> tuple[Array, Array]:
@@ -35,10 +37,15 @@ class _Sources:
         edge, chord = self._tree.query(shapely.points(edges.mean(axis=1)), "dwithin", self._slack)
         order = np.argsort(-chord, kind="stable")  # of coincident curves, the first listed wins
         edge, chord = edge[order], chord[order]
-        along, offset = (self._ends[chord, 1] - self._ends[chord, 0])[:, None], edges[edge] - self._ends[chord, :1]
+        along, offset = (
+            (self._ends[chord, 1] - self._ends[chord, 0])[:, None],
+            edges[edge] - self._ends[chord, :1],
+        )
         length = np.linalg.norm(along, axis=2)
         share = (offset * along).sum(axis=2) / length**2
-        on = ((np.abs(cross(along, offset)) <= self._slack * length) & (np.abs(share - 0.5) <= 0.5 + 1e-6)).all(axis=1)
+        on = (
+            (np.abs(cross(along, offset)) <= self._slack * length) & (np.abs(share - 0.5) <= 0.5 + 1e-6)
+        ).all(axis=1)
         edge, chord, share = edge[on], chord[on], np.clip(share[on], 0, 1)
         owner, parameters = np.full(len(edges), _FREE), np.zeros((len(edges), 2))
         owner[edge] = self._owner[chord]
@@ -74,11 +81,18 @@ def _tips(ring: Array, reach: float) -> Array:
     """Marks the vertices at which a ring turns so sharply that, within the tolerance, they are corners."""
     along = np.append(0, np.linalg.norm(np.diff(ring, axis=0), axis=1).cumsum())
     along, period, points = along[:-1], along[-1], ring[:-1]
-    behind, ahead = (np.column_stack([np.interp(along + s, along, x, period=period) for x in points.T]) for s in (-reach, reach))
-    turn = np.abs(np.arctan2(cross(points - behind, ahead - points), ((points - behind) * (ahead - points)).sum(axis=1)))
+    behind, ahead = (
+        np.column_stack([np.interp(along + s, along, x, period=period) for x in points.T])
+        for s in (-reach, reach)
+    )
+    turn = np.abs(
+        np.arctan2(cross(points - behind, ahead - points), ((points - behind) * (ahead - points)).sum(axis=1))
+    )
     tips = np.zeros(len(points), bool)
     for vertex in np.argsort(-turn)[: np.count_nonzero(turn > _CORNER)]:
-        tips[vertex] = (np.abs((along[tips] - along[vertex] + period / 2) % period - period / 2) > 3 * reach).all()
+        tips[vertex] = (
+            np.abs((along[tips] - along[vertex] + period / 2) % period - period / 2) > 3 * reach
+        ).all()
     return tips
 
 
@@ -86,9 +100,13 @@ def _runs(ring: Array, sources: _Sources, tolerance: float) -> list[_Run]:
     owner, parameters = sources.match(ring)
     before = np.roll(np.arange(len(owner)), 1)
     jump = np.abs(parameters[:, 0] - parameters[before, 1]) > 1e-6
-    starts = np.flatnonzero((owner != owner[before]) | np.where(owner == _FREE, _tips(ring, 2 * tolerance), jump))
+    starts = np.flatnonzero(
+        (owner != owner[before]) | np.where(owner == _FREE, _tips(ring, 2 * tolerance), jump)
+    )
     runs: list[_Run] = []
-    for start, stop in zip(starts, np.append(starts[1:], starts[:1] + len(owner))) if len(starts) else [(0, len(owner))]:
+    for start, stop in (
+        zip(starts, np.append(starts[1:], starts[:1] + len(owner))) if len(starts) else [(0, len(owner))]
+    ):
         run = _Run(ring[np.arange(start, stop + 1) % len(owner)], None)
         if owner[start] != _FREE and run.length > tolerance / 4:
             ends = parameters[start, 0], parameters[(stop - 1) % len(owner), 1]
@@ -161,7 +179,12 @@ def profile_of(area: Area, tolerance: float, allowed: Area | None = None) -> Pro
     # Narrow members need a closer fit than the tolerance asks, for the area to hold.
     fit = min(tolerance / 2, 0.01 * area.measure / area.polygon.length)
     for closer in (1, 4, 16):
-        profile = [[_loop(ring, sources, fit / closer, excess) for ring in rings_of(p)] for p in polygons_of(area.polygon)]
+        profile = [
+            [_loop(ring, sources, fit / closer, excess) for ring in rings_of(p)]
+            for p in polygons_of(area.polygon)
+        ]
         if polygon_of(profile, fit / closer / 10).is_valid:
             return profile
-    raise GeometryError("the fitted outline touches itself at a very fine gap; export with a smaller --tolerance")
+    raise GeometryError(
+        "the fitted outline touches itself at a very fine gap; export with a smaller --tolerance"
+    )

@@ -29,14 +29,23 @@ def _without_specks(mesh: Labelled, model: Model) -> tuple[Labelled, list[Remove
     shell, volumes = shells_of(mesh.vertices, mesh.triangles)
     members = grouped(shell)
     free = np.array([isinstance(surface, Level) for surface in mesh.surfaces])[mesh.labels]
-    loads = np.concatenate([action.patch.points[:: 1 + len(action.patch.points) // 2000] for action in model.actions if action.kind != "support"])
-    keep, removed, dropped = np.ones(len(volumes), bool), [], []
+    loads = np.concatenate(
+        [
+            action.patch.points[:: 1 + len(action.patch.points) // 2000]
+            for action in model.actions
+            if action.kind != "support"
+        ]
+    )
+    keep, removed, dropped = np.ones(len(volumes), bool), [], list[Array]()
     for number in np.argsort(-np.abs(volumes))[1:]:
         facets = mesh.vertices[mesh.triangles[members[number]]]
         centre = facets.mean(axis=(0, 1))
         if volumes[number] <= 0:
             small = -volumes[number] < _SMALLEST_CAVITY * model.grid.cell_volume
-            thin = -volumes[number] < 1e-3 * model.grid.cell_size * np.linalg.norm(facet_normals(facets), axis=1).sum()
+            thin = (
+                -volumes[number]
+                < 1e-3 * model.grid.cell_size * np.linalg.norm(facet_normals(facets), axis=1).sum()
+            )
             orphan = any(inside_mesh(island, facets[0, :1])[0] for island in dropped)
             keep[number] = not (orphan or thin or (small and free[members[number]].any()))
         else:
@@ -46,9 +55,17 @@ def _without_specks(mesh: Labelled, model: Model) -> tuple[Labelled, list[Remove
             keep[number] = (holds_kept or holds_load) and volumes[number] > 0.01 * model.grid.cell_volume
             dropped += [facets] * (not keep[number])
         if not keep[number]:
-            removed.append(Removed("island" if volumes[number] > 0 else "pinhole", float(abs(volumes[number])), tuple(centre.tolist())))
+            removed.append(
+                Removed(
+                    "island" if volumes[number] > 0 else "pinhole",
+                    float(abs(volumes[number])),
+                    tuple(centre.tolist()),
+                )
+            )
     used, triangles = np.unique(mesh.triangles[keep[shell]], return_inverse=True)
-    return Labelled(mesh.vertices[used], triangles.reshape(-1, 3), mesh.labels[keep[shell]], mesh.surfaces), removed
+    return Labelled(
+        mesh.vertices[used], triangles.reshape(-1, 3), mesh.labels[keep[shell]], mesh.surfaces
+    ), removed
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +78,11 @@ class SolidPart:
         model, tolerance = self.model, self.model.tolerance
         resolution, longest = model.problem.export.resolution, float(model.space.size.max())
         natural = (model.space.size.prod() / 30_000) ** (1 / 3)
-        spacing = longest / resolution if resolution else max(min(natural, 4 * self.level.ensemble.sigmas.min(initial=np.inf)), natural / 4)
+        spacing = (
+            longest / resolution
+            if resolution
+            else max(min(natural, 4 * self.level.ensemble.sigmas.min(initial=np.inf)), natural / 4)
+        )
         tolerance = min(tolerance, spacing / 8)
         return Fineness(spacing, error * tolerance, turn, smallest * tolerance)
 
@@ -78,7 +99,9 @@ class SolidPart:
         assert isinstance(space.allowed, Volume) and isinstance(space.solids, Volume | None)
         shape = shape | space.solids if shape and space.solids else shape or space.solids
         if shape is None or (body := shape & space.allowed).manifold.is_empty():
-            raise GeometryError("the design holds no material; optimize again with a larger optimize.volume_fraction")
+            raise GeometryError(
+                "the design holds no material; optimize again with a larger optimize.volume_fraction"
+            )
         return _without_specks(body.mesh, self.model)
 
     def bulge(self, mesh: Labelled) -> float:
@@ -110,7 +133,9 @@ class SolidPart:
 
     @cached_property
     def mesh(self) -> tuple[Array, Array]:
-        """Vertices and triangles within the tolerance, as few as keep the volume, safe in single precision."""
+        """Vertices and triangles within the tolerance, as few as keep the volume, safe in single
+        precision.
+        """
         tolerance, source, chosen = self.model.tolerance, self._level_mesh, None
         for error in tolerance / np.array([5, 15, 45]):
             vertices, triangles = simplified(*source, self.level, error, tolerance)

@@ -51,7 +51,9 @@ def _crossed_cubes(ensemble: Ensemble, level: float, grid: Grid, region: Body) -
     cubes, wanted = [], np.zeros(grid.shape, bool)
     for first in range(0, grid.shape[0], thickness):
         count = min(thickness, grid.shape[0] - first)
-        slab = Grid(grid.origin + np.array([first, 0, 0]) * grid.spacing, grid.spacing, (count, *grid.shape[1:]))
+        slab = Grid(
+            grid.origin + np.array([first, 0, 0]) * grid.spacing, grid.spacing, (count, *grid.shape[1:])
+        )
         with threads_for(slab.node_count):
             values = field.sample(ensemble, slab) / level
         values[:, [0, -1]] = values[:, :, [0, -1]] = 0
@@ -64,7 +66,9 @@ def _crossed_cubes(ensemble: Ensemble, level: float, grid: Grid, region: Body) -
 
 
 def _triangle_table() -> Array:
-    """For each pattern of inside corners of a positive tetrahedron: two triangles of (inside, outside) pairs."""
+    """For each pattern of inside corners of a positive tetrahedron: two triangles of (inside,
+    outside) pairs.
+    """
     table, corners = np.full((16, 2, 3, 2), -1), np.vstack([np.zeros(3), np.eye(3)])
     for pattern in range(1, 15):
         inside, outside = ([i for i in range(4) if (pattern >> i & 1) == side] for side in (1, 0))
@@ -76,21 +80,27 @@ def _triangle_table() -> Array:
     return table
 
 
-def level_mesh(ensemble: Ensemble, level: float, region: Body, fineness: Fineness, shift: float = 0.0) -> tuple[Array, Array]:
+def level_mesh(
+    ensemble: Ensemble, level: float, region: Body, fineness: Fineness, shift: float = 0.0
+) -> tuple[Array, Array]:
     """Vertices and triangles. The mesh is true within `region`, and is closed somewhere outside its box."""
     grid = padded_grid(region.bounds, fineness.spacing, 2 + shift)
     unit = fineness.spacing / octree.UNIT
     cubes, wanted = _crossed_cubes(ensemble, level, grid, region)
     if not len(cubes):
         return np.zeros((0, 3)), np.zeros((0, 3), np.int64)
-    table = point_table(Ensemble((ensemble.means - grid.origin) / unit, ensemble.sigmas / unit, ensemble.angles))
+    table = point_table(
+        Ensemble((ensemble.means - grid.origin) / unit, ensemble.sigmas / unit, ensemble.angles)
+    )
     last = np.append(np.array(grid.shape) * octree.UNIT, np.log(level))
     limits = np.array([fineness.error / unit, fineness.smallest / unit, np.cos(np.radians(fineness.turn))])
     size, complete = 1 << int(np.log2(12 * len(cubes) + 1e5)), False
     while not complete:
         size *= 2
         if size > _MOST_VERTICES:
-            raise GeometryError("the surface needs too many triangles; raise --tolerance or lower --resolution")
+            raise GeometryError(
+                "the surface needs too many triangles; raise --tolerance or lower --resolution"
+            )
         keys, values = np.full(size, -1), np.empty((size, 4))
         complete, cut = octree.cut_tetrahedra(keys, values, cubes, table, last, limits, wanted)
     corners = octree.unpack(keys[cut])
@@ -105,7 +115,9 @@ def level_mesh(ensemble: Ensemble, level: float, region: Body, fineness: Finenes
     start, end = (grid.origin + octree.unpack(keys[side]) * unit for side in (inner, outer))
     share = values[inner, 0] / (values[inner, 0] - values[outer, 0])
     real = values[outer, 0] != octree.OUTSIDE
-    order = np.flatnonzero(real)[np.argsort(octree.pack(octree.unpack(keys[inner[real]]) // (4 * octree.UNIT)))]
+    order = np.flatnonzero(real)[
+        np.argsort(octree.pack(octree.unpack(keys[inner[real]]) // (4 * octree.UNIT)))
+    ]
     share[order] = bisect_edges(ensemble, level, start[order], end[order], share[order])
     share = np.where(real, np.clip(share, 1e-4, 1 - 1e-4), 0.5)
     return start + share[:, None] * (end - start), triangles.reshape(-1, 3)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from getcad.compiled import Array
+from getcad.errors import SolverError
 from getcad.fea.solver import Solver
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
@@ -14,6 +15,7 @@ from getcad.problem.model import Model
 from getcad.problem.reduction import design_mirrors, reduce
 
 SOLVER_TOLERANCE = 1e-4
+_RESCUE_VOID = 1e-3
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,9 @@ class Scheme:
 def _least_sizes(model: Model) -> tuple[float, float]:
     """The narrowest member and gap, or zero. Two kinds of problem need one even if none is asked for."""
     goal, making, element = model.problem.optimize, model.problem.manufacturing, model.grid.cell_size
-    hinge = 3 * element * (goal.objective == "mechanism" and goal.scheme != "paper")  # or it shrinks to a point
+    hinge = (
+        3 * element * (goal.objective == "mechanism" and goal.scheme != "paper")
+    )  # or it shrinks to a point
     fillet = 4 * element * bool(goal.max_stress)  # the grid cannot see the stress in a sharper notch
     return making.min_member or hinge, making.min_hole or fillet
 
@@ -63,15 +67,21 @@ class Analysis:
         return NodalProjection(threshold, epsilon) if self.is_paper else CellProjection(threshold, epsilon)
 
     def least_sigma(self, progress: float) -> float:
-        """A Gaussian that wants to be thinner than this is of no use. Minimum sizes raise it as the run goes on."""
+        """A Gaussian that wants to be thinner than this is of no use.
+
+        Minimum sizes raise it as the run goes on.
+        """
         wanted = max(0.3 * self.min_member, 0.25 * self.min_hole) * min(progress / 0.5, 1)
         return max(0.5 * self.grid.cell_size, wanted)
 
     def solve(self, name: str, force: Array) -> Array:
         """The displacement at unit modulus, for the stiffness set last."""
-        # A force spread over many nodes has a small 2-norm, against which the tolerance would be needlessly tight.
+        # A force spread over many nodes has a small 2-norm, against which the tolerance would be needlessly
+        # tight.
         spread = np.abs(force).sum() / max(8 * np.linalg.norm(force), 1e-300)
-        self.carried[name] = self.solver.solve(force, self.tolerance * np.clip(spread, 1, 10), self.carried.get(name))
+        self.carried[name] = self.solver.solve(
+            force, self.tolerance * np.clip(spread, 1, 10), self.carried.get(name)
+        )
         return self.carried[name]
 
 
@@ -106,13 +116,25 @@ class Iterate:
     def stiffness_slope(self) -> Array:
         """The derivative of `stiffness` by `fill`."""
         scheme = self.analysis.scheme
-        return (1 - scheme.void) * self.analysis.free * (1 - self.analysis.scheme.softening * (1 - 2 * self.fill))
+        return (
+            (1 - scheme.void)
+            * self.analysis.free
+            * (1 - self.analysis.scheme.softening * (1 - 2 * self.fill))
+        )
 
     @cached_property
     def displacements(self) -> list[Array]:
         """For each load case, at unit modulus."""
-        self.analysis.solver.set_stiffness(self.stiffness)
-        return [self.analysis.solve(f"case{i}", force) for i, force in enumerate(self.analysis.conditions.forces)]
+        analysis, cases = self.analysis, list(enumerate(self.analysis.conditions.forces))
+        try:
+            analysis.solver.set_stiffness(self.stiffness)
+            return [analysis.solve(f"case{case}", force) for case, force in cases]
+        except SolverError:
+            # A design that is in pieces hangs on the void alone, which single precision cannot resolve. It is
+            # bad either way, and a stiffer void still says where to mend it.
+            analysis.solver.set_stiffness(self.stiffness + _RESCUE_VOID * (analysis.void > 0))
+            analysis.carried |= {f"case{case}": np.zeros_like(force) for case, force in cases}
+            return [analysis.solve(f"case{case}", force) for case, force in cases]
 
     def by_parameters(self, by_fill: Array) -> Array:
         """Turn a gradient by `fill` into one by the ensemble's parameters."""

@@ -24,8 +24,13 @@ _PLAIN = ("budget", "finished", "converged", "best_merit", "history")
 
 def fingerprint(problem: Problem) -> str:
     """The same for problems that give the same run. Defaults are left out, so new keys do not change it."""
-    keys = map_files(problem_to_dict(problem, defaults=False), lambda name: hashlib.sha256(Path(name).read_bytes()).hexdigest())
-    return json.dumps({key: value for key, value in keys.items() if key not in ("name", "export", "validate")})
+    keys = map_files(
+        problem_to_dict(problem, defaults=False),
+        lambda name: hashlib.sha256(Path(name).read_bytes()).hexdigest(),
+    )
+    return json.dumps(
+        {key: value for key, value in keys.items() if key not in ("name", "export", "validate")}
+    )
 
 
 def _differences(stored: dict, current: dict) -> list[str]:
@@ -49,7 +54,9 @@ class Checkpoint:
         start = time.monotonic()
         if start < self._due and not state.finished:
             return
-        head = {"format_version": FORMAT_VERSION, "problem": self._fingerprint} | {n: getattr(state, n) for n in _PLAIN}
+        head = {"format_version": FORMAT_VERSION, "problem": self._fingerprint} | {
+            n: getattr(state, n) for n in _PLAIN
+        }
         arrays = {"head": np.frombuffer(json.dumps(head).encode(), np.uint8), "x": state.x}
         arrays |= {} if state.best is None else {"best": state.best}
         arrays |= {f"memory.{name}": value for name, value in vars(state.memory).items()}
@@ -75,7 +82,9 @@ class Checkpoint:
                     mma.Memory(*(arrays[f"memory.{field.name}"] for field in fields(mma.Memory))),
                     best=arrays.get("best"),
                     frames=[value for name, value in arrays.items() if name.startswith("frame.")],
-                    carried={n.removeprefix("carried."): v for n, v in arrays.items() if n.startswith("carried.")},
+                    carried={
+                        n.removeprefix("carried."): v for n, v in arrays.items() if n.startswith("carried.")
+                    },
                     **{name: head[name] for name in _PLAIN},
                 )
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
@@ -85,5 +94,8 @@ class Checkpoint:
         if head["problem"] != self._fingerprint:
             stored, current = json.loads(head["problem"]), json.loads(self._fingerprint)
             changed = sorted({*_differences(stored, current), *_differences(current, stored)})
-            raise InputError(f"{self.path}: belongs to a problem with other {', '.join(changed)}; restore that, or {way_out}")
+            raise InputError(
+                f"{self.path}: belongs to a problem with other {', '.join(changed)}; restore that, or "
+                f"{way_out}"
+            )
         return state

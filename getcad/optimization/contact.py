@@ -28,7 +28,10 @@ def contact_points(analysis: Analysis) -> Array:
             if patch.is_singular:
                 found.append(footprint(patch, space.allowed, depth, slack)[0])
             else:
-                found += [patch.points, *([] if patch.normals is None else [patch.points - depth * patch.normals])]
+                found += [
+                    patch.points,
+                    *([] if patch.normals is None else [patch.points - depth * patch.normals]),
+                ]
     points = np.concatenate(found)
     points = points[(points <= grid.high + slack).all(axis=1)]
     if space.kept:
@@ -46,10 +49,14 @@ def contact(iterate: Iterate, points: Array) -> Response:
     peak = logs.max(axis=0)
     terms = np.exp(np.maximum(logs - peak, -60))
     total = terms.sum(axis=0)
-    shortfall = _SHARPNESS * (np.log(iterate.analysis.model.problem.gaussians.threshold) - peak - np.log(total))
+    shortfall = _SHARPNESS * (
+        np.log(iterate.analysis.model.problem.gaussians.threshold) - peak - np.log(total)
+    )
     worst = float(logsumexp(shortfall))
     weighted = offsets * (-terms * (np.exp(shortfall - worst) / total))[:, :, None]
-    gradient = iterate.ensemble.parameter_gradient(weighted.sum(axis=1), weighted.transpose(0, 2, 1) @ offsets)
+    gradient = iterate.ensemble.parameter_gradient(
+        weighted.sum(axis=1), weighted.transpose(0, 2, 1) @ offsets
+    )
     # Far from its bound the constraint is compressed, so that it does not drown the others.
     value = worst / _SHARPNESS
     return Response(float(np.arcsinh(value)), by_parameters=gradient / np.hypot(1, value))

@@ -8,6 +8,8 @@ from getcad.compiled import Array
 from getcad.optimization import responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.contact import contact, contact_points
+from getcad.optimization.perimeter import perimeter
+from getcad.optimization.pruning import material_price
 from getcad.optimization.responses import Response
 from getcad.optimization.schedule import Schedule
 from getcad.optimization.sizes import Sizes
@@ -52,7 +54,11 @@ class Goal:
 
     def objective(self, iterate: Iterate) -> Response:
         """In the problem's units."""
-        kinds = {"compliance": responses.compliance, "mechanism": responses.output_motion, "volume": responses.volume_fraction}
+        kinds = {
+            "compliance": responses.compliance,
+            "mechanism": responses.output_motion,
+            "volume": responses.volume_fraction,
+        }
         return kinds[self._settings.objective](iterate)
 
     def evaluate(self, iterate: Iterate, iteration: int, multipliers: Array) -> Evaluation:
@@ -64,26 +70,44 @@ class Goal:
         if settings.objective == "mechanism":
             # The output starts near zero and changes sign, so the input's motion sets the scale.
             scale = 0.2 * compliance.value / (np.abs(analysis.conditions.forces).sum() * analysis.copies)
-            objective, merit = raw.scaled(-1 / scale), -raw.value / max(scale, abs(raw.value)) - merit * (raw.value > 0)
+            objective, merit = (
+                raw.scaled(-1 / scale),
+                -raw.value / max(scale, abs(raw.value)) - merit * (raw.value > 0),
+            )
         elif settings.objective == "volume":  # a little stiffness keeps members from fraying at their ends
             objective += compliance.scaled(0.05 / compliance.value)
         assert compliance.by_fill is not None and objective.by_fill is not None
-        worth = np.abs(objective.by_fill if settings.objective == "mechanism" else compliance.by_fill / compliance.value)
-        found = Evaluation({"objective": raw.value, "volume_fraction": volume.value}, float(merit), objective, worth)
+        worth = np.abs(
+            objective.by_fill if settings.objective == "mechanism" else compliance.by_fill / compliance.value
+        )
+        found = Evaluation(
+            {"objective": raw.value, "volume_fraction": volume.value}, float(merit), objective, worth
+        )
         if not analysis.is_paper:
-            edge = responses.perimeter(iterate).scaled(_PERIMETER / volume.value)
-            found.objective, found.merit = found.objective + edge, found.merit + edge.value
+            price = (
+                material_price(iterate, worth) / analysis.cell_share
+                if settings.objective == "compliance"
+                else np.inf
+            )
+            edge = perimeter(iterate).scaled(_PERIMETER * min(1.2 * price, 1 / volume.value))
+            found.objective += edge
         if settings.volume_fraction:
             found.require(volume.scaled(1 / settings.volume_fraction, -1))
         if len(self._contact):
             found.require(contact(iterate, self._contact))
         # Where the stress limit presses hard, the sizes must press as hard, or they would be traded away.
-        self._add_sizes(found, iterate, iteration, volume.value, 1 + multipliers[-1:].sum() * bool(self._stress))
+        self._add_sizes(
+            found, iterate, iteration, volume.value, 1 + multipliers[-1:].sum() * bool(self._stress)
+        )
         self._add_stress(found, iterate, iteration)
         return found
 
-    def _add_sizes(self, found: Evaluation, iterate: Iterate, iteration: int, volume: float, urgency: float) -> None:
-        """The penalty starts once members have formed, and after the ramp it rises until the sizes are met."""
+    def _add_sizes(
+        self, found: Evaluation, iterate: Iterate, iteration: int, volume: float, urgency: float
+    ) -> None:
+        """The penalty starts once members have formed, and after the ramp it rises until the sizes
+        are met.
+        """
         if not self._sizes:
             return
         progress, carried, start = self._schedule.progress(iteration), self._analysis.carried, _SIZES_START
@@ -114,12 +138,17 @@ class Goal:
                 true_peak = float(peaks.max())
                 self._stress.learn(iterate, places, peaks)
         norm, peak = self._stress.norm(iterate, 8 + 14 * self._schedule.progress(iteration))
+        assert norm.by_fill is not None
         # The norm lies above the maximum by a ratio that drifts slowly.
         ratio = carried.setdefault("stress_ratio", np.array([peak / norm.value]))
         ratio += 0.3 * (peak / norm.value - ratio)
-        found.constraints.append(Response(float(np.log(norm.value * ratio[0] / limit)), norm.scaled(1 / norm.value).by_fill))
+        found.constraints.append(
+            Response(float(np.log(norm.value * ratio[0] / limit)), norm.scaled(1 / norm.value).by_fill)
+        )
         found.figures["max_stress"] = peak
-        found.worth = found.worth + np.abs(found.constraints[-1].by_fill) * (peak > 0.9 * limit)
+        found.worth = found.worth + np.abs(norm.by_fill) / norm.value * (peak > 0.9 * limit)
         # Only a design whose true stress is known can be the best, or the last.
-        found.merit += 3 * max(true_peak / limit - 1.01, 0) if self._measure_peaks else 3 * max(peak / limit - 1, 0)
+        found.merit += (
+            3 * max(true_peak / limit - 1.01, 0) if self._measure_peaks else 3 * max(peak / limit - 1, 0)
+        )
         found.settled &= true_peak <= 1.02 * limit

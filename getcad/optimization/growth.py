@@ -14,13 +14,15 @@ _CANDIDATES = 1500
 
 
 def _interpolate(values: Array, index: Array) -> Array:
-    return np.column_stack([ndimage.map_coordinates(part, index.T, order=1, mode="nearest") for part in values])
+    return np.column_stack(
+        [ndimage.map_coordinates(part, index.T, order=1, mode="nearest") for part in values]
+    )
 
 
 def _first_hit(iterate: Iterate, starts: Array, directions: Array) -> tuple[Array, Array]:
     """How many cells each ray runs before it meets material or a support, and whether it does."""
     analysis = iterate.analysis
-    shape, held = np.array(analysis.grid.shape), analysis.conditions.restraints.fixed.all(axis=0)
+    shape, held = np.array(analysis.grid.shape), analysis.conditions.restraints.fixed.min(axis=0)
     reach, hit, running = np.zeros(len(starts)), np.zeros(len(starts), bool), np.arange(len(starts))
     while len(running):
         reach[running] += 1
@@ -45,8 +47,12 @@ def bridging_bars(iterate: Iterate, count: int, flat_axis: int | None, random: n
     starts = empty[random.integers(len(empty), size=_CANDIDATES)] + 0.5
     directions = random.normal(size=starts.shape) * (np.arange(grid.dim) != flat_axis)
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    (ahead, hit_ahead), (behind, hit_behind) = (_first_hit(iterate, starts, side * directions) for side in (1, -1))
-    ends = np.stack([starts + ahead[:, None] * directions, starts - behind[:, None] * directions])[:, hit_ahead & hit_behind]
+    (ahead, hit_ahead), (behind, hit_behind) = (
+        _first_hit(iterate, starts, side * directions) for side in (1, -1)
+    )
+    ends = np.stack([starts + ahead[:, None] * directions, starts - behind[:, None] * directions])[
+        :, hit_ahead & hit_behind
+    ]
     spans = (ends[0] - ends[1]) * grid.spacing
     lengths = np.linalg.norm(spans, axis=1)
     energy, typical = np.zeros(len(spans)), 0.0
@@ -66,7 +72,9 @@ def bridging_bars(iterate: Iterate, count: int, flat_axis: int | None, random: n
     model = analysis.model
     width = max(0.9 * grid.cell_size, 0.45 * (model.problem.manufacturing.min_member or 0))
     sizes = np.maximum(0.5 * lengths[chosen], width), np.full(len(chosen), width)
-    return bars(centres[chosen], spans[chosen], *sizes, flat_axis, UNBOUNDED * model.space.diagonal).parameters
+    return bars(
+        centres[chosen], spans[chosen], *sizes, flat_axis, UNBOUNDED * model.space.diagonal
+    ).parameters
 
 
 def _in_plane(ensemble: Ensemble, flat_axis: int | None) -> Array:
@@ -88,9 +96,11 @@ def halves(ensemble: Ensemble, flat_axis: int | None) -> Array:
     """Each Gaussian as two, end to end, whose sum has nearly the same level set."""
     rows, longest = np.arange(len(ensemble)), _in_plane(ensemble, flat_axis).argmax(axis=1)
     offset = 0.58 * ensemble.rotations[rows, :, longest] * ensemble.sigmas[rows, longest, None]
-    sigmas = ensemble.sigmas.copy()
-    sigmas[rows, longest] *= 0.52
-    return np.vstack([np.hstack([ensemble.means + side * offset, sigmas, ensemble.angles]) for side in (1, -1)])
+    sigmas = ensemble.sigmas * np.where(np.arange(ensemble.dim) == flat_axis, 1, 0.9)  # the pair is blunter
+    sigmas[rows, longest] *= 0.56
+    return np.vstack(
+        [np.hstack([ensemble.means + side * offset, sigmas, ensemble.angles]) for side in (1, -1)]
+    )
 
 
 def mergers(ensemble: Ensemble, threshold: float) -> tuple[Array, Array]:
@@ -100,12 +110,16 @@ def mergers(ensemble: Ensemble, threshold: float) -> tuple[Array, Array]:
     first = np.arange(len(ensemble))
     second = KDTree(ensemble.means).query(ensemble.means, 2)[1].sum(axis=1) - first
     second = np.clip(second, 0, len(ensemble) - 1)
-    covariances = (ensemble.rotations * ensemble.sigmas[:, None, :] ** 2) @ ensemble.rotations.transpose(0, 2, 1)
+    covariances = (ensemble.rotations * ensemble.sigmas[:, None, :] ** 2) @ ensemble.rotations.transpose(
+        0, 2, 1
+    )
     mean, gap = (covariances + covariances[second]) / 2, ensemble.means - ensemble.means[second]
     sizes = np.log(ensemble.sigmas).sum(axis=1)
     bhattacharyya = (gap * np.linalg.solve(mean, gap[:, :, None])[:, :, 0]).sum(axis=1) / 8
     bhattacharyya += (np.linalg.slogdet(mean)[1] - sizes - sizes[second]) / 2
     twins = first[(bhattacharyya < 0.03) & (second[second] == first) & (first < second)]
     wider = np.sqrt(np.log(2 / threshold) / np.log(1 / threshold))
-    merged = np.hstack([ensemble.means[twins] - gap[twins] / 2, ensemble.sigmas[twins] * wider, ensemble.angles[twins]])
+    merged = np.hstack(
+        [ensemble.means[twins] - gap[twins] / 2, ensemble.sigmas[twins] * wider, ensemble.angles[twins]]
+    )
     return np.concatenate([twins, second[twins]]), merged

@@ -10,18 +10,18 @@ from getcad.compiled import Array, threads_for
 from getcad.design import Design, Optimization
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.layout import initial_ensemble
-from getcad.optimization import growth, mma, pruning, responses
+from getcad.optimization import mma, responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.goal import Evaluation, Goal
+from getcad.optimization.renewal import renewal
 from getcad.optimization.schedule import Schedule
 from getcad.optimization.state import State
 from getcad.optimization.stress import MeasurePeaks
 from getcad.optimization.variables import Variables
 from getcad.problem.model import Model
 
-_SETTINGS = mma.Settings(widen=1.15)
+_SETTINGS = mma.Settings()
 _STEADY_ITERATIONS, _STEADY_CHANGE, _FEASIBLE = 10, 3e-4, 2e-3
-_ADAPT_EVERY = 10
 _GROWN = {2: 96, 3: 128}
 """How many Gaussians, mirror images included, an adaptive run may grow to from a smaller start."""
 _FRAMES = 24
@@ -45,7 +45,11 @@ class Optimizer:
         room = model.space.free.coverage(model.grid)
         ensemble = initial_ensemble(model.grid, room, model.layout, self.mirrors, variables.flat_axis)
         across = ensemble.sigmas < 1.01 * ensemble.sigmas.min(axis=1, keepdims=True)
-        shake = 3 * np.random.default_rng(settings.seed).normal(size=ensemble.parameters.shape) * bool(settings.seed)
+        shake = (
+            3
+            * np.random.default_rng(settings.seed).normal(size=ensemble.parameters.shape)
+            * bool(settings.seed)
+        )
 
         def widened(factor: float) -> Array:
             return variables.moved(ensemble.scaled(np.where(across, factor, 1)), shake).parameters
@@ -56,7 +60,13 @@ class Optimizer:
 
         # Thinner than this, a start falls apart on the grid or dies at once; the constraint thins it later.
         low, high = 0.8 * model.grid.cell_size / np.median(ensemble.sigmas.min(axis=1)), 8.0
-        factor = low if excess(low) >= 0 or low >= high else high if excess(high) <= 0 else brentq(excess, low, high, xtol=1e-3)
+        factor = (
+            low
+            if excess(low) >= 0 or low >= high
+            else high
+            if excess(high) <= 0
+            else brentq(excess, low, high, xtol=1e-3)
+        )
         x = widened(factor)
         grown = _GROWN[model.dim] // len(self.mirrors.signs) if settings.adaptive else 0
         return State(x, mma.Memory.fresh(x.shape, _SETTINGS), max(len(x), grown))
@@ -75,19 +85,26 @@ class Optimizer:
             functions = [evaluation.objective, *evaluation.constraints]
             values = np.array([function.value for function in functions])
             own = Ensemble.from_parameters(state.x)
-            gradients = [self.variables.gradient(own, self.mirrors.fold(r.gradient(iterate))) for r in functions]
+            gradients = [
+                self.variables.gradient(own, self.mirrors.fold(r.gradient(iterate))) for r in functions
+            ]
             times.append(time.perf_counter())
             self._judge(state, iterate, evaluation)
             if not state.finished:
                 # The bound lies just under the size at which a Gaussian is deactivated.
-                bounds = self.variables.bounds(own, 0.97 * self.analysis.least_sigma(self.schedule.progress(state.iteration)))
+                bounds = self.variables.bounds(
+                    own, 0.97 * self.analysis.least_sigma(self.schedule.progress(state.iteration))
+                )
                 settings = replace(_SETTINGS, move=self.schedule.move(state.iteration))
                 step, state.memory = mma.step(*bounds, values, np.array(gradients), state.memory, settings)
                 state.x = self.variables.moved(own, step).parameters
                 if self.schedule.renews(state.iteration):
-                    self._renew(state, iterate, evaluation, own.parameters)
+                    progress = self.schedule.progress(state.iteration)
+                    state.replace_rows(*renewal(state, iterate, evaluation.worth, progress), _SETTINGS)
             times.append(time.perf_counter())
-        parts = dict(zip(("field_seconds", "fea_seconds", "gradient_seconds", "update_seconds"), np.diff(times)))
+        parts = dict(
+            zip(("field_seconds", "fea_seconds", "gradient_seconds", "update_seconds"), np.diff(times))
+        )
         state.record(seconds=times[-1] - times[0], **parts)
 
     def design(self, state: State) -> Design:
@@ -104,11 +121,18 @@ class Optimizer:
             converged=state.converged,
             objective=figures[0],
             volume_fraction=figures[1],
-            regular_compliance=float(np.vdot(np.tensordot(model.case_weights, energies, 1), regular)) * analysis.copies / model.modulus,
+            regular_compliance=float(np.vdot(np.tensordot(model.case_weights, energies, 1), regular))
+            * analysis.copies
+            / model.modulus,
         )
-        ensemble, history = iterate.ensemble, {name: np.array(column) for name, column in state.history.items()}
+        ensemble, history = (
+            iterate.ensemble,
+            {name: np.array(column) for name, column in state.history.items()},
+        )
         threshold = model.problem.gaussians.threshold
-        return Design(model.resolved(), threshold, ensemble.means, ensemble.sigmas, ensemble.angles, summary, history)
+        return Design(
+            model.resolved(), threshold, ensemble.means, ensemble.sigmas, ensemble.angles, summary, history
+        )
 
     def _judge(self, state: State, iterate: Iterate, evaluation: Evaluation) -> None:
         """Record the iteration, remember it if it is the best, and decide whether to stop."""
@@ -125,25 +149,3 @@ class Optimizer:
         steady = len(recent) == _STEADY_ITERATIONS and np.ptp(recent) <= _STEADY_CHANGE * abs(recent[-1])
         state.converged = bool(steady and violation <= _FEASIBLE and evaluation.settled)
         state.finished = state.converged or state.iteration >= last
-
-    def _renew(self, state: State, iterate: Iterate, evaluation: Evaluation, evaluated: Array) -> None:
-        """Deactivate Gaussians and, in an adaptive run, make new ones."""
-        variables, settings, flat = self.variables, self.model.problem.gaussians, self.variables.flat_axis
-        least = self.analysis.least_sigma(self.schedule.progress(state.iteration))
-        dead, added = pruning.degenerate(self.analysis, Ensemble.from_parameters(state.x), least), state.x[:0]
-        if not self.analysis.is_paper and state.iteration % _ADAPT_EVERY == 0 and self.schedule.progress(state.iteration) > 0.1:
-            worth = evaluation.worth
-            dead |= pruning.idle(iterate, evaluated, worth)
-            if settings.adaptive is not False and self.schedule.progress(state.iteration) < 0.8:
-                own = Ensemble.from_parameters(state.x)
-                twins, added = growth.mergers(own, settings.threshold)
-                dead[twins] = True
-                room = min(state.budget - np.count_nonzero(~dead) - len(added), max(4, int(len(own) * 0.3)))
-                random = np.random.default_rng([settings.seed, state.iteration])
-                bars = growth.bridging_bars(iterate, (room + 1) // 2 if settings.adaptive else 0, flat, random)
-                split = growth.most_strained(iterate, own, worth, room - len(bars), flat)
-                split = split[~dead[split]]
-                dead[split] = True
-                added = np.vstack([added, bars, growth.halves(Ensemble.from_parameters(own.parameters[split]), flat)])
-        if len(added) or not dead.all():
-            state.replace_rows(~dead, added, _SETTINGS)

@@ -22,7 +22,7 @@ class Settings:
     """The first distance of the asymptotes."""
     nearest: float = 0.01
     farthest: float = 20.0
-    widen: float = 1.1
+    widen: float = 1.15
     narrow: float = 0.7
     penalty: float = 1000.0
 
@@ -45,7 +45,9 @@ class Memory:
 class _Subproblem:
     """Row i approximates fᵢ as offsetᵢ + Σ p/(spread - d) + q/(spread + d) in the step d."""
 
-    def __init__(self, values: Array, gradients: Array, spread: Array, low: Array, high: Array, penalty: float) -> None:
+    def __init__(
+        self, values: Array, gradients: Array, spread: Array, low: Array, high: Array, penalty: float
+    ) -> None:
         size = np.abs(gradients)
         floor = 1e-3 * size + 1e-4 * size.mean(axis=1, keepdims=True) + 1e-14  # keeps it strictly convex
         self.p = spread**2 * (np.maximum(gradients, 0) + floor)
@@ -78,7 +80,9 @@ class _Subproblem:
                 break
             scale = np.abs(slope[free]).max() / (1e-3 + multipliers[free])
             trial = multipliers.copy()
-            trial[free] += np.linalg.solve(hessian[np.ix_(free, free)] + np.diag(damping * scale), slope[free])
+            trial[free] += np.linalg.solve(
+                hessian[np.ix_(free, free)] + np.diag(damping * scale), slope[free]
+            )
             trial = np.maximum(trial, 0)
             outcome = self.dual(trial)
             if outcome[0] >= value - 1e-14 * abs(value):

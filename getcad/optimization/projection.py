@@ -20,7 +20,7 @@ class NodalProjection:
         return 0.5 + 0.25 * x * (3 - x * x)
 
     def fill(self, field: Array) -> Array:
-        return nodes_to_cells(self.at_nodes(field))
+        return np.ascontiguousarray(nodes_to_cells(self.at_nodes(field)))
 
     def pull_back(self, field: Array, by_fill: Array) -> Array:
         x = np.clip((field - self.threshold) / self.epsilon, -1, 1)
@@ -70,7 +70,9 @@ def _pull_back(out: Array, field: Array, by_fill: Array, threshold: float, epsil
                     for corner in range(8):
                         a, b, c = corner >> 2, corner >> 1 & 1, corner & 1
                         rise = (2 * a - 1) * x + (2 * b - 1) * y + (2 * c - 1) * z
-                        out[np.uint64(i + a), np.uint64(j + b * up), np.uint64(k + c)] += by_mean / 8 + by_rise * rise
+                        out[np.uint64(i + a), np.uint64(j + b * up), np.uint64(k + c)] += (
+                            by_mean / 8 + by_rise * rise
+                        )
 
 
 @dataclass(frozen=True)

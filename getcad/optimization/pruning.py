@@ -4,13 +4,13 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.gaussians import field
+from getcad.gaussians.ensemble import Ensemble
 from getcad.grid import Grid
 from getcad.optimization.analysis import Analysis, Iterate
-from getcad.gaussians.ensemble import Ensemble
 
 _IDLE_WORTH = 0.1
-"""Material is idle if it does less than this share of the average material's work."""
-_NEGLIGIBLE = 2e-4
+"""Material is idle if it does less than this share of the work of typical material."""
+_NEGLIGIBLE, _MOST_AT_ONCE = 2e-4, 3e-3
 
 
 def degenerate(analysis: Analysis, own: Ensemble, least_sigma: float) -> Array:
@@ -18,6 +18,16 @@ def degenerate(analysis: Analysis, own: Ensemble, least_sigma: float) -> Array:
     sigmas = np.sort(own.sigmas, axis=1)
     plates = own.dim == 3 and not analysis.is_paper and analysis.model.flat_axis is None
     return sigmas[:, int(plates)] < least_sigma  # in 3D a thin plate is of use, a thin wire is not
+
+
+def material_price(iterate: Iterate, worth: Array) -> float:
+    """What an element of material on the boundary typically gains.
+
+    A mean would not do: under point loads and supports, a few elements can hold most of the compliance.
+    """
+    free = iterate.analysis.free
+    edge = (iterate.fill > 0.3) & (iterate.fill < 0.95) & (free > 0.5)
+    return float(np.median(worth[edge] / free[edge])) if edge.any() else 0.0
 
 
 def idle(iterate: Iterate, x: Array, worth: Array) -> Array:
@@ -29,8 +39,8 @@ def idle(iterate: Iterate, x: Array, worth: Array) -> Array:
     analysis = iterate.analysis
     grid = analysis.grid
     projection, remaining = analysis.projection(iterate.epsilon), iterate.field.copy()
-    average = np.vdot(worth, iterate.fill) / max(np.vdot(analysis.free, iterate.fill), 1e-30)
-    found = np.zeros(len(x), bool)
+    price = material_price(iterate, worth)
+    found, whole, spent = np.zeros(len(x), bool), price * np.vdot(analysis.free, iterate.fill), 0.0
     for row in range(len(x)):
         images = analysis.mirrors.unfold(x[row : row + 1])
         reach = 4 * np.sqrt(((images.rotations * images.sigmas[:, None, :]) ** 2).sum(axis=2))
@@ -47,6 +57,8 @@ def idle(iterate: Iterate, x: Array, worth: Array) -> Array:
         without = remaining[nodes] - field.sample(images, window)
         lost = np.abs(projection.fill(remaining[nodes].copy()) - projection.fill(without))
         work = np.vdot(lost, worth[cells])
-        if work < _NEGLIGIBLE or work < _IDLE_WORTH * average * np.vdot(lost, analysis.free[cells]):
-            found[row], remaining[nodes] = True, without
+        useless = work < max(_NEGLIGIBLE * whole, _IDLE_WORTH * price * np.vdot(lost, analysis.free[cells]))
+        # `worth` is only true of small changes, so a limit holds on what goes at one time.
+        if useless and spent + work <= _MOST_AT_ONCE * whole:
+            found[row], remaining[nodes], spent = True, without, spent + work
     return found

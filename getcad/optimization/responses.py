@@ -7,8 +7,6 @@ import numpy as np
 from getcad.compiled import Array
 from getcad.optimization.analysis import Iterate
 
-_FLAT = 0.02
-
 
 @dataclass(frozen=True, eq=False)
 class Response:
@@ -24,10 +22,14 @@ class Response:
 
     def __add__(self, other: "Response") -> "Response":
         pairs = ((self.by_fill, other.by_fill), (self.by_parameters, other.by_parameters))
-        return Response(self.value + other.value, *(b if a is None else a if b is None else a + b for a, b in pairs))
+        return Response(
+            self.value + other.value, *(b if a is None else a if b is None else a + b for a, b in pairs)
+        )
 
     def gradient(self, iterate: Iterate) -> Array:
-        total = np.zeros_like(iterate.ensemble.parameters) if self.by_parameters is None else self.by_parameters
+        total = (
+            np.zeros_like(iterate.ensemble.parameters) if self.by_parameters is None else self.by_parameters
+        )
         return total if self.by_fill is None else total + iterate.by_parameters(self.by_fill)
 
 
@@ -35,7 +37,9 @@ def compliance(iterate: Iterate) -> Response:
     """C = Σ weight·fᵀu, with ∂C/∂kₑ = -uᵀ·k·u."""
     analysis = iterate.analysis
     value, energy = 0.0, np.zeros(analysis.grid.shape)
-    for weight, force, moved in zip(analysis.model.case_weights, analysis.conditions.forces, iterate.displacements):
+    for weight, force, moved in zip(
+        analysis.model.case_weights, analysis.conditions.forces, iterate.displacements
+    ):
         value += weight * np.vdot(force, moved)
         energy += weight * analysis.solver.energies(moved, moved)
     factor = analysis.copies / analysis.model.modulus
@@ -56,24 +60,8 @@ def volume_fraction(iterate: Iterate) -> Response:
     analysis = iterate.analysis
     if analysis.is_paper:  # its void has the density alpha too
         void = analysis.scheme.void
-        return Response(float(iterate.stiffness.sum() * analysis.cell_share), (1 - void) * analysis.free * analysis.cell_share)
+        return Response(
+            float(iterate.stiffness.sum() * analysis.cell_share),
+            (1 - void) * analysis.free * analysis.cell_share,
+        )
     return Response(float(iterate.density.sum() * analysis.cell_share), analysis.free * analysis.cell_share)
-
-
-def perimeter(iterate: Iterate) -> Response:
-    """The size of the free boundary times an element's, as a share of the domain: Σ |∇fill| over elements."""
-    analysis, fill = iterate.analysis, iterate.fill
-    cuts = [((slice(None),) * axis + (slice(-1),), (slice(None),) * axis + (slice(1, None),)) for axis in range(fill.ndim)]
-    rises = [np.diff(fill, axis=axis) for axis in range(fill.ndim)]
-    squared = np.full(fill.shape, _FLAT**2)
-    for rise, (low, high) in zip(rises, cuts):
-        half = 0.5 * rise * rise
-        squared[low] += half
-        squared[high] += half
-    slope = np.sqrt(squared)
-    share, gradient = analysis.free * (0.5 * analysis.cell_share) / slope, np.zeros(fill.shape)
-    for rise, (low, high) in zip(rises, cuts):
-        pull = rise * (share[low] + share[high])
-        gradient[low] -= pull
-        gradient[high] += pull
-    return Response(float(np.vdot(slope - _FLAT, analysis.free)) * analysis.cell_share, gradient)

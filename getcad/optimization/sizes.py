@@ -47,7 +47,11 @@ def _contour(values: Array, level: float) -> tuple[Array, Array]:
     if values.ndim == 3:
         vertices, triangles, _, _ = marching_cubes(values, level)
         return vertices.astype(float), triangles
-    points, segments = np.unique(np.vstack([np.stack([c[:-1], c[1:]], 1).reshape(-1, 2) for c in find_contours(values, level)]) @ [1, 1j], return_inverse=True)
+    points, segments = np.unique(
+        np.vstack([np.stack([c[:-1], c[1:]], 1).reshape(-1, 2) for c in find_contours(values, level)])
+        @ [1, 1j],
+        return_inverse=True,
+    )
     return np.column_stack([points.real, points.imag]), segments.reshape(-1, 2)
 
 
@@ -65,32 +69,51 @@ def _sizes_and_slopes(corners: Array) -> tuple[Array, Array]:
 class Sizes:
     def __init__(self, analysis: Analysis) -> None:
         model, self._mirrors = analysis.model, analysis.mirrors
-        self._sizes = {side: size for side, size in ((-1, analysis.min_member), (1, analysis.min_hole)) if size}
+        self._sizes = {
+            side: size for side, size in ((-1, analysis.min_member), (1, analysis.min_hole)) if size
+        }
         self._space, self._threshold = model.space, model.problem.gaussians.threshold
         samples = 8 if model.dim == 2 else 4
-        self._grid = model.grid.refined(int(np.ceil(samples * model.grid.cell_size / min(self._sizes.values()) - 0.35)) or 1)
+        self._grid = model.grid.refined(
+            int(np.ceil(samples * model.grid.cell_size / min(self._sizes.values()) - 0.35)) or 1
+        )
         walls = boundary_patch(self._space.free.facets, self._grid.cell_size / (model.dim - 1))
         assert walls.normals is not None
-        self._walls, self._wall_normals, beyond = walls.points, walls.normals, walls.points + 0.01 * self._grid.cell_size * walls.normals
-        self._against_kept = self._space.kept.contains(beyond) if self._space.kept else np.zeros(len(beyond), bool)
+        self._walls, self._wall_normals, beyond = (
+            walls.points,
+            walls.normals,
+            walls.points + 0.01 * self._grid.cell_size * walls.normals,
+        )
+        self._against_kept = (
+            self._space.kept.contains(beyond) if self._space.kept else np.zeros(len(beyond), bool)
+        )
         outer = boundary_patch(self._space.kept.facets, self._grid.cell_size) if self._space.kept else None
         self._always = walls.points[:0]
         if outer and outer.normals is not None:
-            self._always = outer.points[~self._space.free.contains(outer.points + 0.01 * self._grid.cell_size * outer.normals)]
+            self._always = outer.points[
+                ~self._space.free.contains(outer.points + 0.01 * self._grid.cell_size * outer.normals)
+            ]
 
     def skin(self, ensemble: Ensemble) -> Skin:
         grid, level = self._grid, self._threshold
         vertices, facets = _contour(np.log(field.sample(ensemble, grid) + 1e-6), np.log(level))
         points = project(ensemble, level, grid.origin + vertices * grid.spacing, grid.cell_size / 2)
-        usable = self._space.free.contains(points) & (np.abs(evaluate(ensemble, points)[0] / level - 1) < 1e-3)
+        usable = self._space.free.contains(points) & (
+            np.abs(evaluate(ensemble, points)[0] / level - 1) < 1e-3
+        )
         on_walls, slopes = evaluate(ensemble, self._walls)
         in_plane = slopes - self._wall_normals * (slopes * self._wall_normals).sum(axis=1, keepdims=True)
         meeting = np.abs(on_walls - level) < 0.6 * grid.cell_size * np.linalg.norm(in_plane, axis=1)
         exposed = np.vstack([self._walls[(on_walls > level) != self._against_kept], self._always])
-        return Skin(points[usable], (np.cumsum(usable) - 1)[facets[usable[facets].all(axis=1)]], exposed, KDTree(self._walls[meeting]))
+        return Skin(
+            points[usable],
+            (np.cumsum(usable) - 1)[facets[usable[facets].all(axis=1)]],
+            exposed,
+            KDTree(self._walls[meeting]),
+        )
 
     def shortfall(self, ensemble: Ensemble, skin: Skin) -> tuple[Response, float]:
-        """∫ radius·(1 - ρ/radius)² over the boundary, as a share of the domain; and about how much is too narrow.
+        """∫ radius·(1 - ρ/radius)² over the boundary, and about how much is too narrow; shares of the domain.
 
         The gradient moves each point along its normal. It includes the change of area, without which a wedge
         would only ever be widened, and never filled.
@@ -113,27 +136,47 @@ class Sizes:
             density[here] += radius * (1 - radii / radius) ** 2
             chord, toward = points[there] - points[here], toward[here]
             # Between facing sides, the ball loses the whole width at once; in a notch, only the shortfall.
-            lack = np.maximum(_CHECKED * size / 2 - radii, 0) * np.where(np.linalg.norm(chord, axis=1) > 1.95 * radii, 50, 1)
+            lack = np.maximum(_CHECKED * size / 2 - radii, 0) * np.where(
+                np.linalg.norm(chord, axis=1) > 1.95 * radii, 50, 1
+            )
             beyond += float(areas[here] @ np.minimum(lack, np.maximum(radii, radius / 4)))
             by_radius = (-2 * areas[here] * (1 - radii / radius) / (chord * toward).sum(axis=1))[:, None]
-            by_chord, by_toward = by_radius * (chord - radii[:, None] * toward), -by_radius * radii[:, None] * chord
+            by_chord, by_toward = (
+                by_radius * (chord - radii[:, None] * toward),
+                -by_radius * radii[:, None] * chord,
+            )
             np.add.at(by_point, there, by_chord)
             by_point[here] -= by_chord
-            by_slope[here] -= side * (by_toward - toward * (by_toward * toward).sum(axis=1, keepdims=True)) / steepness[here]
+            by_slope[here] -= (
+                side
+                * (by_toward - toward * (by_toward * toward).sum(axis=1, keepdims=True))
+                / steepness[here]
+            )
         busy = density[facets].any(axis=1)
-        np.add.at(by_point, facets[busy], by_corner[busy] * (scale * density[facets[busy]].sum(axis=1))[:, None, None])
+        np.add.at(
+            by_point,
+            facets[busy],
+            by_corner[busy] * (scale * density[facets[busy]].sum(axis=1))[:, None, None],
+        )
         gradient = self._pull_back(ensemble, skin.points, -slopes / steepness**2, by_point[:count], by_slope)
         return Response(float(areas @ density), by_parameters=gradient), beyond
 
-    def _pull_back(self, ensemble: Ensemble, points: Array, slides: Array, by_point: Array, by_slope: Array) -> Array:
+    def _pull_back(
+        self, ensemble: Ensemble, points: Array, slides: Array, by_point: Array, by_slope: Array
+    ) -> Array:
         """`slides` is how far each point moves as φ rises by one there.
 
         ∇φ along a direction is the difference of φ at two points a hair apart, so φ's own gradient serves.
         """
         turning = np.flatnonzero(np.linalg.norm(by_slope, axis=1) > 1e-100)
         reach = 1e-3 * self._grid.cell_size / np.linalg.norm(by_slope[turning], axis=1, keepdims=True)
-        ahead, behind = points[turning] + reach * by_slope[turning], points[turning] - reach * by_slope[turning]
+        ahead, behind = (
+            points[turning] + reach * by_slope[turning],
+            points[turning] - reach * by_slope[turning],
+        )
         by_point[turning] += (evaluate(ensemble, ahead)[1] - evaluate(ensemble, behind)[1]) / (2 * reach)
         moving = np.flatnonzero(by_point.any(axis=1))
-        weights = np.concatenate([(by_point * slides).sum(axis=1)[moving], 0.5 / reach[:, 0], -0.5 / reach[:, 0]])
+        weights = np.concatenate(
+            [(by_point * slides).sum(axis=1)[moving], 0.5 / reach[:, 0], -0.5 / reach[:, 0]]
+        )
         return evaluate_gradient(ensemble, np.vstack([points[moving], ahead, behind]), weights)

@@ -38,6 +38,9 @@ class State:
     def replace_rows(self, keep: Array, added: Array, settings: mma.Settings) -> None:
         """Drop the Gaussians that are not marked, and append new ones with no past."""
         old, new = self.memory, mma.Memory.fresh(added.shape, settings)
-        rows = (np.vstack([getattr(old, n)[keep], getattr(new, n)]) for n in ("spread", "last_step", "step_before"))
+        rows = (
+            np.vstack([getattr(old, n)[keep], getattr(new, n)])
+            for n in ("spread", "last_step", "step_before")
+        )
         self.memory = mma.Memory(next(rows), next(rows), next(rows), old.multipliers)
         self.x = np.vstack([self.x[keep], added])

@@ -31,13 +31,24 @@ class StressLimit:
         self._counted = (self._room > 0.3) & ~analysis.model.near(self._centres, singular_only=False)
 
     def _stresses(self, iterate: Iterate) -> tuple[Array, Array, Array, Array]:
-        """The cells that count, their density, their Voigt stress in each case, and the corrected measure of it."""
+        """The cells that count, their density, their Voigt stress in each case, and the corrected
+        measure of it.
+        """
         analysis = self._analysis
         cells = np.flatnonzero(self._counted & (iterate.density.ravel() > 1e-6))
         density = iterate.density.ravel()[cells] / self._room[cells]
-        voigt = np.array([cell_stresses(analysis.grid, analysis.solver.element, u, cells) for u in iterate.displacements])
-        correction = analysis.carried.setdefault("stress_correction", np.full(len(self._room), _FIRST_CORRECTION))[cells]
-        return cells, density, voigt, von_mises(voigt) * density**_RELAXATION * correction / analysis.model.thickness
+        voigt = np.array(
+            [cell_stresses(analysis.grid, analysis.solver.element, u, cells) for u in iterate.displacements]
+        )
+        correction = analysis.carried.setdefault(
+            "stress_correction", np.full(len(self._room), _FIRST_CORRECTION)
+        )[cells]
+        return (
+            cells,
+            density,
+            voigt,
+            von_mises(voigt) * density**_RELAXATION * correction / analysis.model.thickness,
+        )
 
     def norm(self, iterate: Iterate, power: float) -> tuple[Response, float]:
         """The p-norm of the stress, and its maximum."""
@@ -48,15 +59,24 @@ class StressLimit:
         value = peak * max(terms.sum(), 1.0) ** (1 / power)
         by_log = value * terms / max(terms.sum(), 1.0)
         by_fill = np.zeros(grid.shape)
-        by_fill.ravel()[cells] = by_log.sum(axis=0) * _RELAXATION * analysis.free.ravel()[cells] / (density * self._room[cells])
+        by_fill.ravel()[cells] = (
+            by_log.sum(axis=0) * _RELAXATION * analysis.free.ravel()[cells] / (density * self._room[cells])
+        )
         normal = voigt[..., : grid.dim]
-        by_voigt = np.concatenate([1.5 * normal - 0.5 * normal.sum(axis=2, keepdims=True), 3 * voigt[..., grid.dim :]], axis=2)
+        by_voigt = np.concatenate(
+            [1.5 * normal - 0.5 * normal.sum(axis=2, keepdims=True), 3 * voigt[..., grid.dim :]], axis=2
+        )
         by_voigt *= (by_log / np.maximum(von_mises(voigt) ** 2, 1e-300))[..., None]
         nodes = corner_nodes(grid, cells).ravel()
         for case, moved in enumerate(iterate.displacements):
             pulls = (by_voigt[case] @ centre_stress_matrix(analysis.solver.element)).reshape(-1, grid.dim)
-            load = np.array([np.bincount(nodes, pull, grid.node_count) for pull in pulls.T]).reshape(moved.shape)
-            by_fill -= analysis.solver.energies(moved, analysis.solve(f"adjoint{case}", load)) * iterate.stiffness_slope
+            load = np.array([np.bincount(nodes, pull, grid.node_count) for pull in pulls.T]).reshape(
+                moved.shape
+            )
+            by_fill -= (
+                analysis.solver.energies(moved, analysis.solve(f"adjoint{case}", load))
+                * iterate.stiffness_slope
+            )
         return Response(value, by_fill), peak
 
     def learn(self, iterate: Iterate, places: Array, peaks: Array) -> None:
@@ -67,11 +87,18 @@ class StressLimit:
         nearness, ratios = [], []
         for place, peak in zip(places, peaks):
             images = mirrors.centre + (place - mirrors.centre) * mirrors.signs
-            gaps = np.min([np.linalg.norm(self._centres - image, axis=1) for image in images], axis=0) / element
+            gaps = (
+                np.min([np.linalg.norm(self._centres - image, axis=1) for image in images], axis=0) / element
+            )
             if (near := gaps[cells] < 3).any():
                 nearness.append(np.exp(-((gaps / 5) ** 4)).astype(np.float32))
                 ratios.append(np.clip(np.log(peak / highest[near].max()), -0.2, 0.25))
         if ratios:
-            typical, weights = min(float(np.median(ratios)), float(np.log(peaks.max() / highest.max()))), np.array(nearness)
-            local = np.max(np.where(weights > 0.01, weights * (np.array(ratios)[:, None] - typical), -np.inf), axis=0)
+            typical, weights = (
+                min(float(np.median(ratios)), float(np.log(peaks.max() / highest.max()))),
+                np.array(nearness),
+            )
+            local = np.max(
+                np.where(weights > 0.01, weights * (np.array(ratios)[:, None] - typical), -np.inf), axis=0
+            )
             analysis.carried["stress_correction"] *= np.exp(typical + np.where(np.isfinite(local), local, 0))

@@ -38,7 +38,7 @@ class Variables:
 
     def _scales(self, own: Ensemble) -> Array:
         sizes = np.minimum(own.sigmas / self._length, 1)
-        shifts = _SHIFT * self._length * sizes ** 0.8
+        shifts = _SHIFT * self._length * sizes**0.8
         return np.hstack([shifts, np.full_like(shifts, _GROWTH), np.full_like(own.angles, _TURN)])
 
     def gradient(self, own: Ensemble, by_parameters: Array) -> Array:
@@ -52,8 +52,13 @@ class Variables:
         """The lowest and the highest step allowed."""
         sigmas = slice(self._dim, 2 * self._dim)
         lower, upper = np.full((2, len(own), len(self._active)), [[[-np.inf]], [[np.inf]]])
-        lower[:, sigmas], upper[:, sigmas] = np.log(least_sigma / own.sigmas), np.log(self._largest_sigma / own.sigmas)
-        return np.where(self._active, lower / self._scales(own), 0), np.where(self._active, upper / self._scales(own), 0)
+        lower[:, sigmas], upper[:, sigmas] = (
+            np.log(least_sigma / own.sigmas),
+            np.log(self._largest_sigma / own.sigmas),
+        )
+        return np.where(self._active, lower / self._scales(own), 0), np.where(
+            self._active, upper / self._scales(own), 0
+        )
 
     def moved(self, own: Ensemble, step: Array) -> Ensemble:
         shift, growth, turn = np.hsplit(step * self._scales(own) * self._active, [self._dim, 2 * self._dim])

@@ -30,7 +30,11 @@ class Action:
         """What was selected and, for a load, what it adds up to."""
         patch, kind = self.patch, ("a point", "a line", "a surface", "a volume")[self.patch.order]
         kind = "an area" if patch.order == patch.points.shape[1] == 2 else kind
-        size = f" of {patch.weights.sum():.4g} {units.length}{' ²³'[patch.order - 1].strip()}" if patch.order else ""
+        size = (
+            f" of {patch.weights.sum():.4g} {units.length}{' ²³'[patch.order - 1].strip()}"
+            if patch.order
+            else ""
+        )
         text = f"{kind}{size} at {_rounded(patch.shares @ patch.points, np.abs(patch.points).max())}"
         if self.kind == "support":
             return f"{text}, holding {', '.join(axis for axis, held in zip(AXES, self.vectors[0]) if held)}"
@@ -42,7 +46,9 @@ class Action:
     def subdivided(self, patch: Patch, source: Array) -> "Action":
         """The same action on finer points. Each shares out the old point that `source` names."""
         power = {"support": 0.0, "spring": 0.5}.get(self.kind, 1.0)
-        return replace(self, patch=patch, vectors=self.vectors[source] / np.bincount(source)[source, None] ** power)
+        return replace(
+            self, patch=patch, vectors=self.vectors[source] / np.bincount(source)[source, None] ** power
+        )
 
     def mirrored(self, axis: int, at: float) -> "Action":
         sign = 1 - 2 * np.eye(self.vectors.shape[1])[axis] * (self.kind != "support")
@@ -69,7 +75,9 @@ def actions_of(problem: Problem, whole: Space, step: float) -> list[Action]:
         actions.append(Action(key, "support", patch, np.tile(held, (len(patch.points), 1))))
     for number, load in enumerate(problem.load, 1):
         key = f"load[{number}]"
-        patch = select(f"{key}.where", load.where, problem, space, step, load.pressure is not None or load.bearing)
+        patch = select(
+            f"{key}.where", load.where, problem, space, step, load.pressure is not None or load.bearing
+        )
         forces = point_forces(key, load, patch, problem.domain.thickness or 1.0)
         actions.append(Action(key, "load", patch, forces, load.case))
     for number, spring in enumerate(problem.spring, 1):

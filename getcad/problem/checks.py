@@ -43,13 +43,19 @@ def _dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     if dim == 2 and problem.domain.thickness is None:
         yield "domain.thickness: a 2D problem needs the thickness of the sheet; add it"
     if dim == 3 and problem.domain.thickness is not None:
-        yield f"domain.thickness: is for 2D only, and the domain has three sizes{comma}; remove one or the other"
+        yield (
+            f"domain.thickness: is for 2D only, and the domain has three sizes{comma}; remove one or the "
+            "other"
+        )
         return
     for key, name, value in _entries(problem):
         rows = value if name in ("line", "box", "polygon") else [value] if name in _VECTORS else []
         wanted = 2 if name == "polygon" and len(value[0]) == 2 else dim
         if wrong := [len(row) for row in rows if len(row) != wanted]:
-            yield f"{key}: needs {wanted} numbers in this {dim}D problem, not {wrong[0]}{comma * (wrong[0] > dim)}"
+            yield (
+                f"{key}: needs {wanted} numbers in this {dim}D problem, not "
+                f"{wrong[0]}{comma * (wrong[0] > dim)}"
+            )
         if name == "moment" and len(value) != 2 * dim - 3 and (len(value) != 3 or any(value[:2])):
             yield f"{key}: needs {'one number, about z,' if dim == 2 else 'three numbers'} in {dim}D"
         if dim == 2 and ((name in _AXIS_NAMES and "z" in "".join(value)) or name == "extrude"):
@@ -68,22 +74,33 @@ def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     if goal.objective != "volume" and goal.volume_fraction is None:
         yield "optimize.volume_fraction: is missing; give the share of the domain to fill, such as 0.4"
     if goal.objective == "volume" and goal.max_stress is None:
-        yield 'optimize.objective: "volume" finds the lightest part under a stress limit; add optimize.max_stress'
+        yield (
+            'optimize.objective: "volume" finds the lightest part under a stress limit; add '
+            "optimize.max_stress"
+        )
     if (goal.objective == "mechanism") != (problem.output_port is not None):
         yield 'output_port: goes together with optimize.objective = "mechanism"; give both or neither'
     for name in sorted(goal.case_weights.keys() - cases):
         yield f'optimize.case_weights: no load has the case "{name}"; {suggestion(name, sorted(cases))}'
     if cases and not any(goal.case_weights.get(case, 1) for case in cases):
         yield "optimize.case_weights: every weight is zero; give at least one case a weight"
-    if goal.scheme == "paper" and (goal.max_stress or making.min_member or making.min_hole or problem.gaussians.adaptive):
-        yield 'optimize.scheme: "paper" has no stress limit, minimum sizes or adaptive Gaussians; remove it or them'
+    if goal.scheme == "paper" and (
+        goal.max_stress or making.min_member or making.min_hole or problem.gaussians.adaptive
+    ):
+        yield (
+            'optimize.scheme: "paper" has no stress limit, minimum sizes or adaptive Gaussians; remove '
+            "it or them"
+        )
     if problem.gaussians.epsilon >= problem.gaussians.threshold:
         yield "gaussians.epsilon: must be below gaussians.threshold, or empty space would count as material"
     axes = [face[0] for face in problem.domain.mirror]
     if len(set(axes)) < len(axes) or set(axes) & set(problem.domain.symmetry):
         yield "domain.mirror: name each axis once, in either mirror or symmetry"
     if dim == 3 and not making.extrude and {"dxf", "svg"} & set(problem.export.formats or ()):
-        yield "export.formats: a 3D part has no profile for dxf or svg; remove them, or set manufacturing.extrude"
+        yield (
+            "export.formats: a 3D part has no profile for dxf or svg; remove them, or set "
+            "manufacturing.extrude"
+        )
 
 
 def check_keys(problem: Problem, dim: int) -> None:
@@ -94,7 +111,9 @@ def check_keys(problem: Problem, dim: int) -> None:
 def check_export(model: "Model") -> None:
     resolution, dim, diagonal = model.problem.export.resolution, model.dim, model.space.diagonal
     if resolution and resolution > limits.RESOLUTION[dim]:
-        raise InputError(f"export.resolution: {resolution} is above the limit of {limits.RESOLUTION[dim]} in {dim}D")
+        raise InputError(
+            f"export.resolution: {resolution} is above the limit of {limits.RESOLUTION[dim]} in {dim}D"
+        )
     if not limits.FINEST_TOLERANCE[dim] * diagonal <= model.tolerance <= diagonal / 20:
         low, high = 1.01 * limits.FINEST_TOLERANCE[dim] * diagonal, diagonal / 20.2
         raise InputError(f"export.tolerance: for a part of this size, choose from {low:.3g} to {high:.3g}")
@@ -108,13 +127,17 @@ def _check_sizes(model: "Model") -> None:
     check_memory(model)
     if grid.cell_size > 8 * grid.spacing.min():
         sides = " x ".join(f"{side:.3g}" for side in grid.spacing)
-        raise InputError(f"domain.elements: gives elements of {sides}, too slender to trust; give element_size")
+        raise InputError(
+            f"domain.elements: gives elements of {sides}, too slender to trust; give element_size"
+        )
     if (count := math.prod(model.layout) * 2 ** (model.dim - 1)) > limits.GAUSSIANS:
         raise InputError(f"gaussians.layout: gives {count:,} Gaussians; the limit is {limits.GAUSSIANS:,}")
     for key in ("min_member", "min_hole"):
         size = getattr(model.problem.manufacturing, key)
         if size and size < 2 * grid.cell_size * (1 - 1e-9):
-            raise InputError(f"manufacturing.{key}: is under two elements; set domain.element_size to {size / 4:g}")
+            raise InputError(
+                f"manufacturing.{key}: is under two elements; set domain.element_size to {size / 4:g}"
+            )
         if size and size > np.sort(model.space.size)[-2] / 2:
             raise InputError(f"manufacturing.{key}: is over half the domain's width; make it smaller")
 
@@ -128,7 +151,9 @@ def _check_volume(model: "Model") -> None:
             f"{kept:.3g} of the domain; raise it or make them smaller"
         )
     if limit and limit >= (room := space.allowed.measure / space.domain.measure):
-        raise InputError(f"optimize.volume_fraction: the voids leave only {room:.3g} of the domain; choose less")
+        raise InputError(
+            f"optimize.volume_fraction: the voids leave only {room:.3g} of the domain; choose less"
+        )
     for name in model.problem.domain.symmetry:
         if not space.is_symmetric(AXES.index(name)):
             raise InputError(
@@ -150,7 +175,9 @@ def free_motion(conditions: Conditions, within: Array) -> str | None:
             return f"slide along {AXES[i]}"
     arms = (points - points.mean(axis=0)) / np.linalg.norm(grid.high - grid.origin)
     planes = list(itertools.combinations(range(dim), 2))
-    work = np.column_stack([directions, *(arms[:, i] * directions[:, j] - arms[:, j] * directions[:, i] for i, j in planes)])
+    work = np.column_stack(
+        [directions, *(arms[:, i] * directions[:, j] - arms[:, j] * directions[:, i] for i, j in planes)]
+    )
     strengths, motions = np.linalg.eigh(work.T @ work)
     if strengths[0] > 1e-13 * strengths[-1]:
         return None
@@ -163,7 +190,9 @@ def _check_conditions(model: "Model") -> None:
     pieces, count = ndimage.label(cells_to_nodes(model.space.allowed.coverage(model.grid)) > 0)
     loaded = np.unique(pieces[conditions.forces.any(axis=(0, 1))])
     if len(loaded[loaded > 0]) > 1:
-        raise InputError(f"load: the loads act on separate pieces of the domain ({count} in all); join the pieces")
+        raise InputError(
+            f"load: the loads act on separate pieces of the domain ({count} in all); join the pieces"
+        )
     for case, force in zip(model.cases, conditions.forces):
         total = sum(np.abs(action.vectors).sum() for action in model.actions if action.case == case)
         if np.abs(force[~conditions.restraints.fixed]).sum() <= 1e-6 * total:

@@ -32,7 +32,10 @@ def _spread(grid: Grid, points: Array, alive: Array | None) -> tuple[Array, Arra
 def conditions_on(
     grid: Grid, actions: list[Action], cases: list[str], modulus: float, alive: Array | None = None
 ) -> Conditions:
-    """`modulus` is Young's modulus, times the thickness in 2D. `alive` marks the nodes that touch material."""
+    """`modulus` is Young's modulus, times the thickness in 2D.
+
+    `alive` marks the nodes that touch material.
+    """
     dim = grid.dim
     fixed = np.zeros((dim, grid.node_count), bool)
     forces = np.zeros((len(cases), dim, grid.node_count))
@@ -57,4 +60,6 @@ def conditions_on(
     np.add.at(matrices, slot, np.concatenate(spring_matrices))
     shape = (dim, *grid.node_shape)
     restraints = Restraints(fixed.reshape(shape), sprung, matrices)
-    return Conditions(grid, restraints, forces.reshape(-1, *shape), None if port is None else port.reshape(shape))
+    return Conditions(
+        grid, restraints, forces.reshape(-1, *shape), None if port is None else port.reshape(shape)
+    )

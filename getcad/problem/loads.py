@@ -17,7 +17,9 @@ def _moment(key: str, moment: Array, patch: Patch) -> Array:
     inertia = np.trace(spread) * np.eye(3) - spread
     turn = np.linalg.lstsq(inertia, moment, rcond=1e-9)[0]
     if np.linalg.norm(inertia @ turn - moment) > 1e-6 * np.linalg.norm(moment):
-        raise InputError(f"{key}.moment: the region has no lever arm about this axis; use a face, box or hole")
+        raise InputError(
+            f"{key}.moment: the region has no lever arm about this axis; use a face, box or hole"
+        )
     return (np.cross(turn, arms) * patch.shares[:, None])[:, :dim]
 
 
@@ -25,7 +27,8 @@ def _bearing(key: str, force: Array, patch: Patch) -> Array:
     pushed = np.zeros(1) if patch.normals is None else np.maximum(-patch.normals @ force, 0) * patch.weights
     if patch.normals is None or pushed.sum() < 0.05 * patch.weights.sum() * np.linalg.norm(force):
         raise InputError(
-            f"{key}.bearing: the force pushes on no wall here; give a circle or cylinder that matches a hole, "
+            f"{key}.bearing: the force pushes on no wall here; give a circle or cylinder that matches a "
+            "hole, "
             "and a force across its axis"
         )
     forces = -patch.normals * pushed[:, None]

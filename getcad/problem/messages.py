@@ -44,7 +44,11 @@ def _unknown_key(root: Any, location: tuple[Any, ...]) -> str:
     if word in _keys(root):
         return "unknown key here; it belongs at the top of the file, before any table"
     homes = [name for name, other in _keys(root).items() if other and word in _keys(other)]
-    return f"unknown key here; it belongs in [{homes[0]}]" if homes else f"unknown key; {suggestion(word, _keys(table))}"
+    return (
+        f"unknown key here; it belongs in [{homes[0]}]"
+        if homes
+        else f"unknown key; {suggestion(word, _keys(table))}"
+    )
 
 
 def _cause(root: Any, error: Mapping[str, Any]) -> str:
@@ -59,7 +63,9 @@ def _cause(root: Any, error: Mapping[str, Any]) -> str:
         choices = re.findall(r"'([^']+)'", context["expected"])
         return f'"{given}" is not known; {suggestion(str(given), choices)}'
     if kind in ("too_short", "too_long"):
-        bound = f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
+        bound = (
+            f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
+        )
         return f"needs {bound} entries, not {len(given)}"
     if isinstance(given, float) and (given != given or abs(given) == float("inf")):
         kind = "finite_number"

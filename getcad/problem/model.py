@@ -41,7 +41,9 @@ class Model:
         return tuple(count * (2 if axis in doubled else 1) for axis, count in enumerate(counts))
 
     def _of_half(self, counts: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(max(count // factor, 1) for count, factor in zip(counts, self._of_whole((1,) * self.dim)))
+        return tuple(
+            max(count // factor, 1) for count, factor in zip(counts, self._of_whole((1,) * self.dim))
+        )
 
     def _divisions(self, total: int) -> np.ndarray:
         """Near-cubic cells along each axis, such that about `total` of them lie in the domain."""
@@ -60,7 +62,9 @@ class Model:
             shape = self._of_whole(domain.elements)
         elif domain.element_size:
             half = self.space.half or self.space
-            shape = self._of_whole(tuple(max(round(min(n, 1e12)), 1) for n in half.size / domain.element_size))
+            shape = self._of_whole(
+                tuple(max(round(min(n, 1e12)), 1) for n in half.size / domain.element_size)
+            )
         else:
             counts = self._divisions(_DEFAULT_ELEMENTS[self.dim])
             if sizes := [size for size in (making.min_member, making.min_hole) if size]:
@@ -105,7 +109,9 @@ class Model:
         profile = ("dxf", "svg") if self.dim == 2 or self.problem.manufacturing.extrude else ()
         default = (*profile, "stl", "step", *(("3mf", "vtu") if self.dim == 3 else ()))
         chosen = tuple(dict.fromkeys(self.problem.export.formats or default))
-        return (*chosen, "stl") if set(chosen) <= {"vtu", "inp"} else chosen  # those two come from a shape's file
+        return (
+            (*chosen, "stl") if set(chosen) <= {"vtu", "inp"} else chosen
+        )  # those two come from a shape's file
 
     @property
     def flat_axis(self) -> int | None:
@@ -132,11 +138,15 @@ class Model:
         """
         found = np.zeros(len(points), bool)
         for action in self.actions:
-            if action.patch.is_singular or (action.kind == "support" and action.vectors.all() and not singular_only):
+            if action.patch.is_singular or (
+                action.kind == "support" and action.vectors.all() and not singular_only
+            ):
                 reach = (3 if action.patch.is_singular else 2) * self.grid.cell_size
                 low, high = action.patch.points.min(axis=0) - reach, action.patch.points.max(axis=0) + reach
                 close = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1) & ~found)
-                found[close] = KDTree(action.patch.points).query(points[close], distance_upper_bound=reach)[0] < reach
+                found[close] = (
+                    KDTree(action.patch.points).query(points[close], distance_upper_bound=reach)[0] < reach
+                )
         return found
 
     @cached_property
@@ -153,7 +163,12 @@ class Model:
         problem = self.problem
         domain = replace(problem.domain, elements=self._of_half(self.grid.shape), element_size=None)
         gaussians = replace(problem.gaussians, layout=self._of_half(self.layout))
-        return replace(problem, domain=domain, gaussians=gaussians, material=replace(problem.material, **vars(self.material)))
+        return replace(
+            problem,
+            domain=domain,
+            gaussians=gaussians,
+            material=replace(problem.material, **vars(self.material)),
+        )
 
 
 _latest: list[Model] = []

@@ -39,7 +39,12 @@ class Patch:
         return self.order < self.points.shape[1] - 1
 
     def subset(self, keep: Array) -> "Patch":
-        return Patch(self.points[keep], self.weights[keep], self.order, None if self.normals is None else self.normals[keep])
+        return Patch(
+            self.points[keep],
+            self.weights[keep],
+            self.order,
+            None if self.normals is None else self.normals[keep],
+        )
 
     def mirrored(self, axis: int, at: float) -> "Patch":
         sign = 1 - 2 * np.eye(self.points.shape[1])[axis]
@@ -53,7 +58,9 @@ def _lattice(origin: Array, edges: Array, step: float) -> tuple[Array, Array]:
     points = origin[None]
     for edge, length in zip(edges, lengths):
         count = 2 * int(np.ceil(length / step / 2 - 1e-6)) or 2
-        points = (points[:, None] + ((np.arange(count) + 0.5) / count)[:, None] * edge).reshape(-1, len(origin))
+        points = (points[:, None] + ((np.arange(count) + 0.5) / count)[:, None] * edge).reshape(
+            -1, len(origin)
+        )
     return points, np.full(len(points), lengths.prod() / len(points))
 
 
@@ -88,15 +95,22 @@ def boundary_patch(facets: Array, step: float) -> Patch:
     normals = facet_normals(facets)
     sizes = np.linalg.norm(normals, axis=1)
     real = sizes > 0
-    return Patch(facets[real].mean(axis=1), sizes[real], facets.shape[1] - 1, normals[real] / sizes[real, None])
+    return Patch(
+        facets[real].mean(axis=1), sizes[real], facets.shape[1] - 1, normals[real] / sizes[real, None]
+    )
 
 
 def _in_body(body: Body, space: Space, step: float, on_boundary: bool) -> Patch:
     """The volume that a body shares with the space; or the space's boundary in it, if that is all."""
     shared, slack = body & space.allowed, _SLACK * space.diagonal
-    if not on_boundary and shared.measure > slack * np.linalg.norm(facet_normals(shared.facets), axis=1).sum():
+    if (
+        not on_boundary
+        and shared.measure > slack * np.linalg.norm(facet_normals(shared.facets), axis=1).sum()
+    ):
         low, high = shared.bounds
-        grid = Grid.spanning(low, high, tuple(np.maximum(np.ceil((high - low) / (1.5 * step)), 4).astype(int)))
+        grid = Grid.spanning(
+            low, high, tuple(np.maximum(np.ceil((high - low) / (1.5 * step)), 4).astype(int))
+        )
         shares = shared.coverage(grid).ravel()
         cells = np.flatnonzero(shares)
         return Patch(grid.centres().positions(cells), shares[cells] * grid.cell_volume, space.dim)
@@ -109,11 +123,15 @@ def _in_body(body: Body, space: Space, step: float, on_boundary: bool) -> Patch:
 def _sample(key: str, where: Where, problem: Problem, space: Space, step: float, on_boundary: bool) -> Patch:
     if where.point or where.line:
         ends = np.array(where.line or [where.point])
-        outside = (ends < space.bounds[0] - _SLACK * space.diagonal) | (ends > space.bounds[1] + _SLACK * space.diagonal)
+        outside = (ends < space.bounds[0] - _SLACK * space.diagonal) | (
+            ends > space.bounds[1] + _SLACK * space.diagonal
+        )
         if where.point and outside.any():
             axis = int(outside.argmax())
             text = ", ".join(f"{value:g}" for value in where.point)
-            raise InputError(f"{key}: point [{text}] is outside the domain ({space.extent_text().split(', ')[axis]})")
+            raise InputError(
+                f"{key}: point [{text}] is outside the domain ({space.extent_text().split(', ')[axis]})"
+            )
         edges = np.diff(ends, axis=0)
         edges = edges[edges.any(axis=1)]
         return _flat(*_lattice(ends[0], edges, step), edges, space)
@@ -123,7 +141,10 @@ def _sample(key: str, where: Where, problem: Problem, space: Space, step: float,
             axis = AXES.index(where.face[0])
             low[axis] = high[axis] = space.bounds[int(where.face.endswith("max")), axis]
         elif where.box:
-            low, high = np.maximum(low, np.min(where.box, axis=0)), np.minimum(high, np.max(where.box, axis=0))
+            low, high = (
+                np.maximum(low, np.min(where.box, axis=0)),
+                np.minimum(high, np.max(where.box, axis=0)),
+            )
         if (high < low - _SLACK * space.diagonal).any():
             return Patch(np.zeros((0, space.dim)), np.zeros(0), 0)
         edges = np.diag(high - low)[high - low > _SLACK * space.diagonal]
@@ -145,19 +166,35 @@ def with_fringe(patch: Patch, space: Space, step: float) -> Patch:
     flat = np.ptp(patch.points, axis=0) < 1e-9 * space.diagonal
     if patch.order != space.dim - 1 or flat.sum() != 1 or patch.normals is None:
         return patch
-    shifts = np.array(list(itertools.product(*([0] if fixed else [-2 * step, 0, 2 * step] for fixed in flat))))
-    points, source = (patch.points[:, None] + shifts).reshape(-1, space.dim), np.arange(len(patch.points)).repeat(len(shifts))
+    shifts = np.array(
+        list(itertools.product(*([0] if fixed else [-2 * step, 0, 2 * step] for fixed in flat)))
+    )
+    points, source = (
+        (patch.points[:, None] + shifts).reshape(-1, space.dim),
+        np.arange(len(patch.points)).repeat(len(shifts)),
+    )
     beyond = ((points >= space.bounds[0]) & (points <= space.bounds[1]) | flat).all(axis=1)
-    beyond[beyond] = ~space.allowed.contains(points[beyond] - _SLACK * space.diagonal * patch.normals[source[beyond]])
+    beyond[beyond] = ~space.allowed.contains(
+        points[beyond] - _SLACK * space.diagonal * patch.normals[source[beyond]]
+    )
     normals = np.vstack([patch.normals, patch.normals[source[beyond]]])
-    return Patch(np.vstack([patch.points, points[beyond]]), np.append(patch.weights, np.zeros(beyond.sum())), patch.order, normals)
+    return Patch(
+        np.vstack([patch.points, points[beyond]]),
+        np.append(patch.weights, np.zeros(beyond.sum())),
+        patch.order,
+        normals,
+    )
 
 
-def select(key: str, where: Where, problem: Problem, space: Space, step: float, on_boundary: bool = False) -> Patch:
+def select(
+    key: str, where: Where, problem: Problem, space: Space, step: float, on_boundary: bool = False
+) -> Patch:
     """Points about `step` apart on a place. With `on_boundary`, a volume selects the boundary inside it."""
     patch = _sample(key, where, problem, space, step, on_boundary)
     if not len(patch.points):
-        raise InputError(f"{key}: selects nothing, it lies in a void or outside the domain ({space.extent_text()})")
+        raise InputError(
+            f"{key}: selects nothing, it lies in a void or outside the domain ({space.extent_text()})"
+        )
     return patch
 
 
@@ -173,5 +210,7 @@ def footprint(patch: Patch, body: Body, radius: float, slack: float) -> tuple[Ar
     inside = body.touches(points.reshape(-1, dim), slack).reshape(points.shape[:2])
     inside[:, len(offsets) // 2] = True
     paired = inside & inside[:, ::-1]
-    source, offset = np.nonzero(np.where(paired.sum(axis=1, keepdims=True) > 4 * patch.order + 1, paired, inside))
+    source, offset = np.nonzero(
+        np.where(paired.sum(axis=1, keepdims=True) > 4 * patch.order + 1, paired, inside)
+    )
     return points[source, offset], source

@@ -39,7 +39,10 @@ def map_files(value: Any, change: Callable[[str], str]) -> Any:
     if isinstance(value, list):
         return [map_files(item, change) for item in value]
     if isinstance(value, dict):
-        return {k: change(v) if k == "file" and isinstance(v, str) else map_files(v, change) for k, v in value.items()}
+        return {
+            k: change(v) if k == "file" and isinstance(v, str) else map_files(v, change)
+            for k, v in value.items()
+        }
     return value
 
 
@@ -50,7 +53,9 @@ def locate(name: str, folder: Path) -> Path:
     try:
         for part in path.parts[1:]:
             if not (found / part).exists():
-                (part,) = (entry.name for entry in found.iterdir() if entry.name.casefold() == part.casefold())
+                (part,) = (
+                    entry.name for entry in found.iterdir() if entry.name.casefold() == part.casefold()
+                )
             found /= part
     except (OSError, ValueError):
         return path
@@ -66,7 +71,9 @@ def set_key(data: dict[str, Any], key: str, value: Any) -> None:
             if isinstance(holder, list) and not step.isdigit() and len(holder) == 1:
                 holder = holder[0]
             if isinstance(holder, list) and not (step.isdigit() and 1 <= int(step) <= len(holder)):
-                raise InputError(f"{key}: choose an entry from 1 to {len(holder)}, as in {steps[position - 2]}[1]")
+                raise InputError(
+                    f"{key}: choose an entry from 1 to {len(holder)}, as in {steps[position - 2]}[1]"
+                )
             index = int(step) - 1 if isinstance(holder, list) else step
             if position == len(steps):
                 holder[index] = value
@@ -100,7 +107,9 @@ def with_lines(path: Path, text: str) -> Iterator[None]:
         lines = []
         for line in str(error).split("\n"):
             number = line_of(text, line.partition(":")[0])
-            lines.append(line if line.startswith(" ") else f"{path}{f', line {number}' if number else ''}: {line}")
+            lines.append(
+                line if line.startswith(" ") else f"{path}{f', line {number}' if number else ''}: {line}"
+            )
         raise InputError("\n".join(lines)) from None
 
 

@@ -23,7 +23,9 @@ def _springs_are_symmetric(grid: Grid, restraints: Restraints, axis: int) -> boo
     images = np.flip(np.arange(grid.node_count).reshape(grid.node_shape), axis).ravel()[nodes]
     order, sign = np.argsort(images), 1 - 2 * np.eye(grid.dim)[axis]
     mirrored = matrices[order] * np.outer(sign, sign)
-    return np.array_equal(images[order], nodes) and np.allclose(mirrored, matrices, atol=1e-6 * matrices.max(initial=0))
+    return np.array_equal(images[order], nodes) and np.allclose(
+        mirrored, matrices, atol=1e-6 * matrices.max(initial=0)
+    )
 
 
 def _halved(conditions: Conditions, axis: int) -> Conditions | None:
@@ -32,7 +34,9 @@ def _halved(conditions: Conditions, axis: int) -> Conditions | None:
     parity, fixed = _parity(fields, axis), restraints.fixed.copy()
     if parity == 1 and fixed[axis].sum() == 1 and port is None and not len(restraints.spring_nodes):
         fixed[axis] = False  # a pin opposite a roller only stops sliding and carries no force
-    symmetric = np.array_equal(fixed, np.flip(fixed, 1 + axis)) and _springs_are_symmetric(grid, restraints, axis)
+    symmetric = np.array_equal(fixed, np.flip(fixed, 1 + axis)) and _springs_are_symmetric(
+        grid, restraints, axis
+    )
     if grid.shape[axis] % 2 or not parity or not symmetric:
         return None
     middle = grid.shape[axis] // 2

@@ -9,10 +9,10 @@ from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.problem.schema import Problem, Where
 from getcad.readers import choose_piece, read_body
-from getcad.shapes.shadow import shadow
 from getcad.shapes.area import Area
 from getcad.shapes.body import Body
 from getcad.shapes.curves import polygon_loop
+from getcad.shapes.shadow import shadow
 from getcad.shapes.volume import Volume
 
 
@@ -47,16 +47,22 @@ def body_of(key: str, where: Where, problem: Problem, bounds: Array) -> Body:
     if where.box:
         low, high = np.sort(where.box, axis=0)
         if (low == high).any():
-            raise InputError(f"{key}: the box is flat, so it selects nothing; give it a size along every axis")
+            raise InputError(
+                f"{key}: the box is flat, so it selects nothing; give it a size along every axis"
+            )
         return box_body(low, high)
     if where.cylinder:
-        return Volume.cylinder(np.array(where.cylinder.start), np.array(where.cylinder.end), where.cylinder.radius)
+        return Volume.cylinder(
+            np.array(where.cylinder.start), np.array(where.cylinder.end), where.cylinder.radius
+        )
     if where.file:
         body = body_from_file(key, where.file, problem)
     elif where.circle or where.polygon:
         body = _planar_body(key, where)
     else:
-        raise InputError(f"{key}: a point, line or face has no volume; use a box, circle, cylinder, polygon or file")
+        raise InputError(
+            f"{key}: a point, line or face has no volume; use a box, circle, cylinder, polygon or file"
+        )
     if dim == 3 and isinstance(body, Area):
         low, high = bounds[:, 2]
         if where.circle:

@@ -21,9 +21,14 @@ def ring_around(key: str, where: Where, thickness: float, problem: Problem, allo
             return Area.disc(start, radius + thickness)
         return Volume.cylinder(start, end, radius + thickness)
     if isinstance(allowed, Area):
-        place = shapely.Point(where.point) if where.point else body_of(key, where, problem, allowed.bounds).polygon  # type: ignore[attr-defined]
+        region = None if where.point else body_of(key, where, problem, allowed.bounds)
+        place = region.polygon if isinstance(region, Area) else shapely.Point(where.point)
         holes = [shapely.Polygon(ring) for part in polygons_of(allowed.polygon) for ring in part.interiors]
         if chosen := [hole for hole in holes if hole.intersects(place)]:
             return Area(shapely.union_all(chosen).buffer(thickness * (1 + 1e-4), quad_segs=64))
-    ways = "a circle that matches it, or a point inside it" if np.shape(allowed.bounds)[1] == 2 else "a cylinder that matches it"
+    ways = (
+        "a circle that matches it, or a point inside it"
+        if np.shape(allowed.bounds)[1] == 2
+        else "a cylinder that matches it"
+    )
     raise InputError(f"{key}: ring needs a hole, and there is none here; give {ways}")

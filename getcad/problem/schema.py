@@ -89,7 +89,9 @@ class Where:
     cylinder: Cylinder | None = None
     """A cylinder, or the wall of the hole that it matches."""
     polygon: Annotated[tuple[Point, ...], Field(min_length=3)] | None = None
-    """In 3D, corners with two coordinates run through the domain along z; with three they are a flat patch."""
+    """In 3D, corners with two coordinates run through the domain along z; with three they are a
+    flat patch.
+    """
     file: str | None = None
     """A DXF, STEP or STL file in the frame of the domain."""
 
@@ -129,7 +131,9 @@ class Domain:
         if self.elements and self.element_size:
             raise ValueError("give elements or element_size, not both")
         if self.size and (self.layer or self.outline):
-            raise ValueError("layer and outline choose from a file; remove them, or give file instead of size")
+            raise ValueError(
+                "layer and outline choose from a file; remove them, or give file instead of size"
+            )
         return self
 
 
@@ -305,7 +309,9 @@ class Problem:
     @classmethod
     def _in_its_units(cls, data: Any, build: Callable[[Any], Self]) -> Self:
         keys = data if isinstance(data, dict) else getattr(data, "kwargs", None) or {}
-        token = units.current_system.set(units.SYSTEMS.get(str(_word(keys.get("units"))), units.SYSTEMS["mm"]))
+        token = units.current_system.set(
+            units.SYSTEMS.get(str(_word(keys.get("units"))), units.SYSTEMS["mm"])
+        )
         try:
             return build(data)
         finally:

@@ -9,9 +9,10 @@ from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.problem.regions import body_from_file, body_of, box_body
 from getcad.problem.rings import ring_around
-from getcad.problem.schema import AXES, Problem
+from getcad.problem.schema import AXES, Problem, Where
 from getcad.shapes.area import Area
 from getcad.shapes.body import Body
+from getcad.shapes.overlap import protruding, snapped
 from getcad.shapes.shadow import across, shadow
 from getcad.shapes.volume import Volume
 
@@ -64,7 +65,9 @@ class Space:
         return float(np.linalg.norm(self.size))
 
     def extent_text(self) -> str:
-        return ", ".join(f"{axis} runs from {low:g} to {high:g}" for axis, (low, high) in zip(AXES, self.bounds.T))
+        return ", ".join(
+            f"{axis} runs from {low:g} to {high:g}" for axis, (low, high) in zip(AXES, self.bounds.T)
+        )
 
     def is_symmetric(self, axis: int) -> bool:
         at = float(self.bounds[:, axis].mean())
@@ -80,12 +83,27 @@ def domain_of(problem: Problem) -> Body:
     return box_body(np.zeros_like(size), size)
 
 
+def _region(key: str, where: Where, problem: Problem, within: Body) -> Body:
+    body = body_of(key, where, problem, within.bounds)
+    from_file = where.file or problem.domain.file
+    return (
+        protruding(body, within, into=False)
+        if from_file and isinstance(body, Volume) and isinstance(within, Volume)
+        else body
+    )
+
+
+def _doubled(body: Body, axis: int, at: float) -> Body:
+    body = snapped(body, axis, at) if isinstance(body, Volume) else body
+    return body | body.mirrored(axis, at)
+
+
 def space_of(problem: Problem, domain: Body) -> Space:
     bare = Space(domain, domain, None)
     allowed, kept = domain, None
     for number, void in enumerate(problem.void, 1):
         key = f"void[{number}].where"
-        body = body_of(key, void.where, problem, bare.bounds)
+        body = _region(key, void.where, problem, domain)
         if (body & domain).measure <= _NOTHING * domain.measure:
             raise InputError(f"{key}: selects nothing, it lies outside the domain ({bare.extent_text()})")
         allowed = allowed - body
@@ -96,7 +114,7 @@ def space_of(problem: Problem, domain: Body) -> Space:
         if solid.ring:
             body = ring_around(key, solid.where, solid.ring, problem, allowed)
         else:
-            body = body_of(key, solid.where, problem, bare.bounds)
+            body = _region(key, solid.where, problem, allowed)
         if (body & allowed).measure <= 1e-3 * min(body.measure, 1e-4 * domain.measure):
             raise InputError(
                 f"{key}: selects nothing, it lies in a hole or outside the domain ({bare.extent_text()}); "
@@ -115,12 +133,12 @@ def mirror_planes(problem: Problem, half: Space) -> list[tuple[int, float]]:
 def _whole(problem: Problem, half: Space) -> Space:
     whole = half
     for axis, at in mirror_planes(problem, half):
-        domain = whole.domain | whole.domain.mirrored(axis, at)
-        allowed = whole.allowed | whole.allowed.mirrored(axis, at) if problem.void else domain
+        domain = _doubled(whole.domain, axis, at)
+        allowed = _doubled(whole.allowed, axis, at) if problem.void else domain
         low, high = whole.bounds + np.outer([-1, 1], whole.size)
         (low if at < whole.bounds[:, axis].mean() else high)[axis] = at
         solids = whole.solids and whole.solids & box_body(low, high)
-        whole = Space(domain, allowed, solids and solids | solids.mirrored(axis, at), half)
+        whole = Space(domain, allowed, solids and _doubled(solids, axis, at), half)
     return whole
 
 
@@ -135,7 +153,10 @@ def _extruded(problem: Problem, space: Space) -> Space:
     allowed = frame - shadow(box - space.allowed, axis)
     solids = shadow(space.kept, axis) if isinstance(space.kept, Volume) else None
     if allowed.measure <= 1e-3 * frame.measure:
-        raise InputError(f"manufacturing.extrude: no line along {AXES[axis]} runs right through the domain; choose another axis")
+        raise InputError(
+            f"manufacturing.extrude: no line along {AXES[axis]} runs right through the domain; choose "
+            "another axis"
+        )
     low, high = space.bounds[:, axis]
     prisms = [area and Volume.prism(area, low, high, axis) for area in (allowed, solids)]
     assert prisms[0] is not None

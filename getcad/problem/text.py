@@ -18,7 +18,9 @@ _MARKS = {
 _STRING = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
 _STRING_OR_COMMENT = re.compile(rf"{_STRING}|#.*")
 _PATH_VALUE = re.compile(r"""(\b(?:file|base)["']?\s*=\s*")([^"\n]*)""", re.IGNORECASE)
-_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u3000": " ", "\u2212": "-", "\ufeff": "", "\u200b": ""})
+_SPACES = str.maketrans(
+    {"\u00a0": " ", "\u202f": " ", "\u3000": " ", "\u2212": "-", "\ufeff": "", "\u200b": ""}
+)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -44,7 +46,9 @@ def _from_code_page(data: bytes, path: Path) -> str:
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         content = _without_comment(line)
         if re.search(r"[^\x00-\x7f]{3}|\ufffd", content):
-            raise InputError(f"{path}, line {number}: the text is in an unknown code page; save the file as UTF-8")
+            raise InputError(
+                f"{path}, line {number}: the text is in an unknown code page; save the file as UTF-8"
+            )
         if not content.isascii():
             note = f"{path}, line {number}: not UTF-8, read as Windows-1252: {content.strip()}"
             warnings.warn(note, InputWarning, stacklevel=2)
@@ -88,7 +92,9 @@ def lower_keys(value: Any, path: Path | str) -> Any:
     for key, item in value.items():
         name, item = key.strip().lower(), lower_keys(item, path)
         if name in table:  # [[Load]] beside [[load]]
-            if not all(isinstance(part, list) and part and isinstance(part[0], dict) for part in (item, table[name])):
+            if not all(
+                isinstance(part, list) and part and isinstance(part[0], dict) for part in (item, table[name])
+            ):
                 raise InputError(f'{path}: "{name}" is given twice, in different letter case; keep one')
             item = table[name] + item
         table[name] = item

@@ -34,7 +34,25 @@ current_system: ContextVar[UnitSystem | None] = ContextVar("current_system", def
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 _UNIT = re.compile(r"[^\W\d_]+(\^-?\d|[²³])?([ */·]+[^\W\d_]+(\^-?\d|[²³])?)*")
 # Spellings whose letter case cannot be meant any other way in a structural problem.
-_USUAL = ["GPa", "MPa", "kPa", "Pa", "psi", "ksi", "bar", "kN", "N", "lbf", "kgf", "mm", "cm", "m", "in", "kg", "g"]
+_USUAL = [
+    "GPa",
+    "MPa",
+    "kPa",
+    "Pa",
+    "psi",
+    "ksi",
+    "bar",
+    "kN",
+    "N",
+    "lbf",
+    "kgf",
+    "mm",
+    "cm",
+    "m",
+    "in",
+    "kg",
+    "g",
+]
 _SPELLINGS = {unit.lower(): unit for unit in _USUAL} | {"nm": "N*m", "knm": "kN*m", "nmm": "N*mm"}
 
 
@@ -52,7 +70,9 @@ def convert(value: Any, kind: str) -> Any:
     if not isinstance(value, str):
         return value
     if re.search(r"\d,\d", value):
-        raise ValueError(f'the comma in "{value}" is ambiguous; use a decimal point and no thousands separator')
+        raise ValueError(
+            f'the comma in "{value}" is ambiguous; use a decimal point and no thousands separator'
+        )
     match = _QUANTITY.fullmatch(" ".join(value.replace("−", "-").split()))
     if not match:
         raise ValueError(f'"{value}" is not a number with a unit, such as "69 GPa"')
@@ -61,7 +81,9 @@ def convert(value: Any, kind: str) -> Any:
         return number
     system = current_system.get()
     if system is None:
-        raise ValueError("a quantity with a unit needs the problem's units: pass this table to Problem as a dict")
+        raise ValueError(
+            "a quantity with a unit needs the problem's units: pass this table to Problem as a dict"
+        )
     target = system.unit_of(kind)
     unknown = ValueError(f'"{match[2]}" is not a unit of {kind}; use one such as {target}')
     if len(unit) > 40 or not _UNIT.fullmatch(unit):

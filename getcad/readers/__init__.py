@@ -52,8 +52,13 @@ def choose_piece(body: "Body", outline: int | None) -> "Body":
     if outline and outline <= len(pieces):
         return pieces[outline - 1]
     sizes = [" x ".join(f"{side:.4g}" for side in piece.bounds[1] - piece.bounds[0]) for piece in pieces[:12]]
-    listing = "; ".join(f"{n}: {size} at {place(p.bounds.mean(axis=0))}" for n, (size, p) in enumerate(zip(sizes, pieces), 1))
-    raise InputError(f"holds {len(pieces)} separate outlines ({listing}); choose with domain.outline = NUMBER or domain.layer")
+    listing = "; ".join(
+        f"{n}: {size} at {place(p.bounds.mean(axis=0))}" for n, (size, p) in enumerate(zip(sizes, pieces), 1)
+    )
+    raise InputError(
+        f"holds {len(pieces)} separate outlines ({listing}); choose with domain.outline = NUMBER or "
+        "domain.layer"
+    )
 
 
 def place(point: Iterable[float]) -> str:

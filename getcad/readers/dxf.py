@@ -27,14 +27,19 @@ def _exploded(entities: Iterable[Any], inherited: str = "0", depth: int = 0) -> 
     if depth > _DEEPEST_BLOCK:
         raise InputError("a block contains itself; explode the blocks and save again")
     for entity in entities:
-        kind, layer = entity.dxftype(), entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
+        kind, layer = (
+            entity.dxftype(),
+            entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0",
+        )
         layer = inherited if layer == "0" else layer
         if kind in _SHAPES:
             yield entity, layer
         elif kind == "INSERT":
             for single in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 yield from _exploded(single.virtual_entities(), layer, depth + 1)
-        elif kind == "LWPOLYLINE" or (kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline)):
+        elif kind == "LWPOLYLINE" or (
+            kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline)
+        ):
             yield from _exploded(entity.virtual_entities(), layer, depth + 1)
 
 
@@ -49,7 +54,9 @@ def _curves(entity: Any) -> list[Curve]:
     if kind == "SPLINE":
         tool = entity.construction_tool()
         weights = np.array(tool.weights()) if tool.is_rational else None
-        return from_nurbs(np.array(tool.knots()), np.array([_xy(p) for p in tool.control_points]), tool.degree, weights)
+        return from_nurbs(
+            np.array(tool.knots()), np.array([_xy(p) for p in tool.control_points]), tool.degree, weights
+        )
     normal = data.extrusion.normalize()
     if abs(normal.z) < 1 - 1e-6:
         raise InputError(f"a {kind.lower()} does not lie in the x-y plane; flatten the drawing")
@@ -57,7 +64,9 @@ def _curves(entity: Any) -> list[Curve]:
     if kind == "ELLIPSE":
         sweep = (data.end_param - data.start_param) % turn
         sweep = turn if min(sweep, turn - sweep) < 1e-7 else sweep
-        return [Arc(_xy(data.center), _xy(data.major_axis), hand * data.start_param, hand * sweep, data.ratio)]
+        return [
+            Arc(_xy(data.center), _xy(data.major_axis), hand * data.start_param, hand * sweep, data.ratio)
+        ]
     start, end = (0, 0) if kind == "CIRCLE" else np.radians([data.start_angle, data.end_angle])
     centre, major = _xy(entity.ocs().to_wcs(data.center)), np.array([hand * abs(data.radius), 0])
     return [Arc(centre, major, hand * start, hand * ((end - start) % turn or turn))]
@@ -88,11 +97,16 @@ def read_curves(path: Path, layer: str | None = None) -> tuple[list[Curve], floa
     except InputError:
         raise
     except Exception as error:  # a damaged drawing can fail anywhere in the parser
-        raise InputError(f"cannot be read as DXF ({str(error) or 'it ends early'}); save it again from CAD") from None
+        raise InputError(
+            f"cannot be read as DXF ({str(error) or 'it ends early'}); save it again from CAD"
+        ) from None
     if layer and not curves and layers:
         raise InputError(f'has no curves on layer "{layer}"; {suggestion(layer, sorted(layers))}')
     if not curves or not all(np.isfinite(curve.ends).all() for curve in curves):
-        raise InputError("holds no usable lines, arcs, polylines or splines in its model space; export the outline as curves")
+        raise InputError(
+            "holds no usable lines, arcs, polylines or splines in its model space; export the outline as "
+            "curves"
+        )
     return curves, _MILLIMETRES.get(document.header.get("$INSUNITS", 0)), sorted(layers)
 
 

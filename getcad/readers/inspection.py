@@ -1,6 +1,7 @@
 """What a STEP file holds, judged as a CAD program would after importing it."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 import numpy as np
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve2d, BRepAdaptor_Surface
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeVertex
+from OCP.BRepExtrema import BRepExtrema_DistShapeShape
 from OCP.GeomAbs import GeomAbs_BSplineSurface
 from OCP.gp import gp_Pnt, gp_Vec
 from OCP.TopAbs import TopAbs_REVERSED
@@ -34,6 +37,8 @@ class Inspection:
     kink: float
     """The largest angle between two free faces along their edge, in degrees."""
     facets: Array
+    distance_to: Callable[[Array, float], float]
+    """The exact distance from a point to the solid's surface, given a bound on it. Facets only come close."""
 
 
 def _largest_kink(shape: Any) -> float:
@@ -47,12 +52,16 @@ def _largest_kink(shape: Any) -> float:
             if BRep_Tool.Degenerated_s(edge):
                 continue
             trace, rows = BRepAdaptor_Curve2d(edge, face), []
-            for t in trace.FirstParameter() + _KINK_SAMPLES * (trace.LastParameter() - trace.FirstParameter()):
+            for t in trace.FirstParameter() + _KINK_SAMPLES * (
+                trace.LastParameter() - trace.FirstParameter()
+            ):
                 surface.D1(*trace.Value(t).Coord(), point, along_u, along_v)
                 rows.append(along_u.Crossed(along_v).Coord())
             side = -1 if face.Orientation() == TopAbs_REVERSED else 1
             normals.setdefault(edges.Add(edge), []).append(side * np.array(rows))
-    pairs = np.array([sides for sides in normals.values() if len(sides) == 2]).reshape(-1, 2, len(_KINK_SAMPLES), 3)
+    pairs = np.array([sides for sides in normals.values() if len(sides) == 2]).reshape(
+        -1, 2, len(_KINK_SAMPLES), 3
+    )
     sines = np.linalg.norm(np.cross(pairs[:, 0], pairs[:, 1]), axis=2)
     return float(np.degrees(np.arctan2(sines, (pairs[:, 0] * pairs[:, 1]).sum(axis=2)).max(initial=0)))
 
@@ -63,10 +72,46 @@ def _inspect(shape: Any, to_mm: float, tolerance: float) -> Inspection:
     bad = [] if valid else [face for face in cad.parts(shape, "face") if not cad.is_valid(face)]
     meshes = list(cad.tessellate(shape, tolerance * to_mm / 4))
     bad += [face for face, _, triangles in meshes if not len(triangles)]
-    fault = "it does not come back as a valid solid" if not valid else "a face cannot be tessellated" if bad else None
-    places = [np.mean([BRep_Tool.Pnt_s(corner).Coord() for corner in corners], axis=0) for f in bad if (corners := cad.parts(f, "vertex"))]
-    facets = np.concatenate([np.zeros((0, 3, 3)), *(vertices[triangles] for _, vertices, triangles in meshes)])
-    return Inspection(fault, np.reshape(places, (-1, 3)) / to_mm, solids, len(meshes), volume, kink, facets / to_mm)
+    fault = (
+        "it does not come back as a valid solid"
+        if not valid
+        else "a face cannot be tessellated"
+        if bad
+        else None
+    )
+    places = [
+        np.mean([BRep_Tool.Pnt_s(corner).Coord() for corner in corners], axis=0)
+        for f in bad
+        if (corners := cad.parts(f, "vertex"))
+    ]
+    facets = np.concatenate(
+        [np.zeros((0, 3, 3)), *(vertices[triangles] for _, vertices, triangles in meshes)]
+    )
+    meshed = [
+        (face, vertices.min(axis=0), vertices.max(axis=0)) for face, vertices, _ in meshes if len(vertices)
+    ]
+
+    def distance_to(point: Array, bound: float) -> float:
+        point, reach = point * to_mm, (bound + tolerance) * to_mm
+        near = (
+            face
+            for face, low, high in meshed
+            if (low - reach <= point).all() and (point <= high + reach).all()
+        )
+        vertex = BRepBuilderAPI_MakeVertex(cad.point(point)).Vertex()
+        searches = (BRepExtrema_DistShapeShape(vertex, face) for face in near)
+        return min([bound, *(search.Value() / to_mm for search in searches if search.IsDone())])
+
+    return Inspection(
+        fault,
+        np.reshape(places, (-1, 3)) / to_mm,
+        solids,
+        len(meshes),
+        volume,
+        kink,
+        facets / to_mm,
+        distance_to,
+    )
 
 
 _latest: dict[tuple[bytes, float, float], Inspection] = {}

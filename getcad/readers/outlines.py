@@ -30,7 +30,8 @@ def chain(curves: list[Curve], gap: float | None = None) -> list[Loop]:
     meeting: dict[int, list[tuple[int, int]]] = {}
     for number, (start, end) in enumerate(joints.tolist()):
         twice = (
-            np.linalg.norm(samples[real[number], 2] - samples[real[other], 2]) < 1e-7 * size and joints[other, 1 - side] == end
+            np.linalg.norm(samples[real[number], 2] - samples[real[other], 2]) < 1e-7 * size
+            and joints[other, 1 - side] == end
             for other, side in meeting.get(start, ())
         )
         if not any(twice):
@@ -38,7 +39,9 @@ def chain(curves: list[Curve], gap: float | None = None) -> list[Loop]:
             meeting.setdefault(end, []).append((number, 1))
     for count, trouble, cure in ((1, "is open", "close the gap"), (3, "branches", "remove the extra curve")):
         if bad := [ends[2 * met[0][0] + met[0][1]] for met in meeting.values() if min(len(met), 3) == count]:
-            where = " and ".join(map(place, bad[:2])) + (f" and {len(bad) - 2} more places" if len(bad) > 2 else "")
+            where = " and ".join(map(place, bad[:2])) + (
+                f" and {len(bad) - 2} more places" if len(bad) > 2 else ""
+            )
             raise InputError(f"the outline {trouble} at {where}; {cure}")
     loops, used = [], set()
     for number, side in (met[0] for met in meeting.values()):

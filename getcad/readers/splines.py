@@ -1,5 +1,7 @@
 """Any NURBS curve as the lines and cubic splines that getcad writes."""
 
+import itertools
+
 import numpy as np
 from scipy.interpolate import BSpline, make_lsq_spline
 
@@ -22,7 +24,7 @@ def from_nurbs(knots: Array, poles: Array, degree: int, weights: Array | None) -
     breaks, repeats = np.unique(knots[(knots >= 0) & (knots <= 1)], return_counts=True)
     if degree == 1:
         corners = at(breaks)
-        return [Line(start, end) for start, end in zip(corners, corners[1:])]
+        return [Line(start, end) for start, end in itertools.pairwise(corners)]
     if degree == 3 and not rational and repeats[1:-1].max(initial=0) <= 3:
         return [Spline(knots, poles).between(0, 1)]
     inner = np.repeat(breaks[1:-1], np.clip(repeats[1:-1] + 3 - degree + rational, 1, 3))

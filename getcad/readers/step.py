@@ -36,16 +36,26 @@ def _curves(edge: Any) -> list[Curve]:
         return [Line(*(np.array(curve.Value(t).Coord()[:2]) for t in (first, last)))]
     if kind in (GeomAbs_Circle, GeomAbs_Ellipse):
         conic = curve.Circle() if kind == GeomAbs_Circle else curve.Ellipse()
-        major, minor = (conic.Radius(),) * 2 if kind == GeomAbs_Circle else (conic.MajorRadius(), conic.MinorRadius())
-        centre, along = np.array(conic.Location().Coord()[:2]), np.array(conic.XAxis().Direction().Coord()[:2])
+        major, minor = (
+            (conic.Radius(),) * 2 if kind == GeomAbs_Circle else (conic.MajorRadius(), conic.MinorRadius())
+        )
+        centre, along = (
+            np.array(conic.Location().Coord()[:2]),
+            np.array(conic.XAxis().Direction().Coord()[:2]),
+        )
         hand = float(np.sign(conic.Axis().Direction().Z()))
         return [Arc(centre, major * along, hand * first, hand * (last - first), minor / major)]
-    spline = GeomConvert.CurveToBSplineCurve_s(Geom_TrimmedCurve(BRep_Tool.Curve_s(edge, 0.0, 0.0), first, last))
+    spline = GeomConvert.CurveToBSplineCurve_s(
+        Geom_TrimmedCurve(BRep_Tool.Curve_s(edge, 0.0, 0.0), first, last)
+    )
     if spline.IsPeriodic():
         spline.SetNotPeriodic()
     poles, knots = range(1, spline.NbPoles() + 1), range(1, spline.NbKnots() + 1)
     flat = np.repeat([spline.Knot(k) for k in knots], [spline.Multiplicity(k) for k in knots])
-    points, weights = np.array([spline.Pole(p).Coord()[:2] for p in poles]), np.array([spline.Weight(p) for p in poles])
+    points, weights = (
+        np.array([spline.Pole(p).Coord()[:2] for p in poles]),
+        np.array([spline.Weight(p) for p in poles]),
+    )
     return from_nurbs(flat, points, spline.Degree(), weights)
 
 
@@ -54,9 +64,13 @@ def _flat_area(shape: Any, to_mm: float) -> Area:
     for face in cad.parts(shape, "face"):
         surface = BRepAdaptor_Surface(face)
         if surface.GetType() != GeomAbs_Plane or abs(surface.Plane().Axis().Direction().Z()) < 1 - 1e-9:
-            raise InputError("holds neither a solid nor a flat face parallel to the x-y plane; export one of the two")
+            raise InputError(
+                "holds neither a solid nor a flat face parallel to the x-y plane; export one of the two"
+            )
         curves = [curve for edge in cad.parts(face, "edge") for curve in _curves(edge)]
-        areas.append(area_of(chain([curve.transformed(np.full(2, 1 / to_mm), np.zeros(2)) for curve in curves])))
+        areas.append(
+            area_of(chain([curve.transformed(np.full(2, 1 / to_mm), np.zeros(2)) for curve in curves]))
+        )
     if not areas:
         raise InputError("holds no solid and no face; export the body, not its sketch")
     return reduce(Area.__or__, areas)
@@ -68,7 +82,11 @@ def _surface(face: Any, to_mm: float) -> Surface:
         return Imported(BRep_Tool.Surface_s(face), to_mm)
     axis = (surface.Plane() if surface.GetType() == GeomAbs_Plane else surface.Cylinder()).Axis()
     origin, direction = np.array(axis.Location().Coord()) / to_mm, np.array(axis.Direction().Coord())
-    return Plane(origin, direction) if surface.GetType() == GeomAbs_Plane else Cylinder(origin, direction, surface.Cylinder().Radius() / to_mm)
+    return (
+        Plane(origin, direction)
+        if surface.GetType() == GeomAbs_Plane
+        else Cylinder(origin, direction, surface.Cylinder().Radius() / to_mm)
+    )
 
 
 def _volume(solid: Any, to_mm: float) -> Volume:
@@ -79,7 +97,9 @@ def _volume(solid: Any, to_mm: float) -> Volume:
     facets = np.concatenate([vertices[triangles] for _, vertices, triangles in faces]) / to_mm
     labels = np.repeat(np.arange(len(faces)), [len(triangles) for _, _, triangles in faces])
     vertices, triangles, real = closed_mesh(facets, 1e-5 * size / to_mm)
-    return Volume.of(Labelled(vertices, triangles, labels[real], [_surface(face, to_mm) for face, _, _ in faces]))
+    return Volume.of(
+        Labelled(vertices, triangles, labels[real], [_surface(face, to_mm) for face, _, _ in faces])
+    )
 
 
 def read_shape(path: Path, to_mm: float) -> Body:

@@ -1,6 +1,5 @@
 """Closed meshes from STL files, and the repair of their winding."""
 
-from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.spatial import KDTree
 from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.readers import place
+from getcad.shapes.overlap import united
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.recognition import components, grouped, twins
 from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
@@ -46,7 +46,9 @@ def indexed(facets: Array, gap: float = 0.0) -> tuple[Array, Array]:
 def edge_uses(triangles: Array) -> tuple[Array, Array, Array]:
     """The distinct edges, how many triangles use each, and how many more in one direction than the other."""
     start, end, base = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel(), triangles.max() + 1
-    keys, slot, counts = np.unique(np.minimum(start, end) * base + np.maximum(start, end), return_inverse=True, return_counts=True)
+    keys, slot, counts = np.unique(
+        np.minimum(start, end) * base + np.maximum(start, end), return_inverse=True, return_counts=True
+    )
     return np.column_stack(np.divmod(keys, base)), counts, np.bincount(slot, np.sign(end - start))
 
 
@@ -62,28 +64,36 @@ def closed_mesh(facets: Array, widest_gap: float) -> tuple[Array, Array, Array]:
         if not len(leaks := vertices[edges[counts % 2 == 1]]):
             return vertices, triangles, real
     raise InputError(
-        f"the mesh leaks: {len(leaks)} edges are open, the first from {place(leaks[0, 0])} to {place(leaks[0, 1])}; "
+        f"the mesh leaks: {len(leaks)} edges are open, the first from {place(leaks[0, 0])} to "
+        f"{place(leaks[0, 1])}; "
         "close it in a mesh repair tool, or export the solid as STEP"
     )
 
 
 def _wound_alike(triangles: Array) -> Array:
-    """Turn triangles over until neighbours agree."""
+    """Turn triangles over until neighbours agree. In each shell, the majority stays."""
     _, counts, balance = edge_uses(triangles)
     if not balance.any() or (counts != 2).any():
         return triangles
     twin, count = twins(triangles), len(triangles)
     here, clash = np.arange(3 * count) // 3, triangles.ravel() == triangles.ravel()[twin]
     # Node t is the triangle as it is, and node t + count the triangle turned over.
-    sides = components(2 * count, np.append(here, here + count), np.append(twin // 3 + count * clash, twin // 3 + count * ~clash))
-    return np.where((sides[:count] > sides[count:])[:, None], triangles[:, ::-1], triangles)
+    sides = components(
+        2 * count,
+        np.append(here, here + count),
+        np.append(twin // 3 + count * clash, twin // 3 + count * ~clash),
+    )
+    votes = np.bincount(sides[:count], minlength=2 * count) + np.arange(2 * count) / (4 * count)
+    return np.where((votes[sides[:count]] < votes[sides[count:]])[:, None], triangles[:, ::-1], triangles)
 
 
 def read_volume(path: Path, scale: float) -> Volume:
     """Shells are united. One inside another is a cavity if it is wound against the one around it."""
     facets = read_facets(path) * scale
     vertices, triangles, _ = closed_mesh(facets, 1e-5 * float(np.ptp(facets, axis=(0, 1)).max()))
-    vertices, triangles = mesh_of(manifold_of(vertices, _wound_alike(triangles)))  # parts shells that only touch
+    vertices, triangles = mesh_of(
+        manifold_of(vertices, _wound_alike(triangles))
+    )  # parts shells that only touch
     if not len(triangles):
         raise InputError("the mesh encloses no volume; export a solid, not a sheet")
     shell, volumes = shells_of(vertices, triangles)
@@ -94,11 +104,15 @@ def read_volume(path: Path, scale: float) -> Volume:
         used, own = np.unique(triangles[members[number]], return_inverse=True)
         sign = float(np.sign(volumes[number]))
         body = Volume.of_triangles(vertices[used], own.reshape(-1, 3)[:, :: int(sign)])
-        around = (n for n, (outer, side) in enumerate(bodies) if side != sign and inside_mesh(outer.facets, vertices[used]).all())
+        around = (
+            n
+            for n, (outer, side) in enumerate(bodies)
+            if side != sign and inside_mesh(outer.facets, vertices[used]).all()
+        )
         if (host := next(around, None)) is None:
             bodies.append((body, sign))
         else:
             bodies[host] = (bodies[host][0] - body, bodies[host][1])
     if not bodies:
         raise InputError("the mesh encloses no volume; export a solid, not a sheet")
-    return reduce(Volume.__or__, (body for body, _ in bodies))
+    return united([body for body, _ in bodies])

@@ -61,24 +61,39 @@ class Panel:
         image[..., 3] = coverage(boundary, grid, 2).clip(0, 1)
         image[image[..., 3] > 0, :3] = paint(grid.centres().positions(np.flatnonzero(image[..., 3])))
         pixels = (255 * image.transpose(1, 0, 2)).astype(np.uint8)
-        self.axes.imshow(pixels, origin="lower", extent=(low[0], high[0], low[1], high[1]), interpolation="bilinear")
+        self.axes.imshow(
+            pixels, origin="lower", extent=(low[0], high[0], low[1], high[1]), interpolation="bilinear"
+        )
 
-    def draw_values(self, boundary: Array, values: Callable[[Array], Array], top: float, divisor: float, title: str) -> None:
+    def draw_values(
+        self, boundary: Array, values: Callable[[Array], Array], top: float, divisor: float, title: str
+    ) -> None:
         """Colour a body by values from 0 to `top`. The scale beside it shows them divided by `divisor`."""
         self.draw(boundary, lambda points: colormaps[STRESS_COLOURS](values(points) / top)[:, :3])
-        self.axes.figure.colorbar(ScalarMappable(Normalize(0, top / divisor), STRESS_COLOURS), ax=self.axes, label=title, shrink=0.7)
+        self.axes.figure.colorbar(
+            ScalarMappable(Normalize(0, top / divisor), STRESS_COLOURS), ax=self.axes, label=title, shrink=0.7
+        )
 
     def mark(self, point: tuple[float, ...], text: str, colour: str) -> None:
         self.axes.plot(*self.xy(np.array(point)), "o", ms=13, mfc="none", mec=colour, mew=1.8, label=text)
 
 
-def panels(model: Model, title: str, views: list[tuple[float, float, int | None]], rows: int = 1) -> tuple[Figure, list[list[Panel]]]:
+def panels(
+    model: Model, title: str, views: list[tuple[float, float, int | None]], rows: int = 1
+) -> tuple[Figure, list[list[Panel]]]:
     """A row has one panel in 2D, and in 3D one for each (azimuth, elevation, axis to cut)."""
-    cameras = [(View(model.space.bounds, a, e, 800), cut) for a, e, cut in views] if model.dim == 3 else [(None, None)]
+    cameras = (
+        [(View(model.space.bounds, a, e, 800), cut) for a, e, cut in views]
+        if model.dim == 3
+        else [(None, None)]
+    )
     first = cameras[0][0]
     aspect = first.shape[0] / first.shape[1] if first else model.space.size[1] / model.space.size[0]
     width = 10 if model.dim == 2 else 6.5
-    figure = Figure((width * len(cameras), rows * (0.85 * width * float(np.clip(aspect, 0.2, 0.9)) + 0.8) + 0.8), layout="constrained")
+    figure = Figure(
+        (width * len(cameras), rows * (0.85 * width * float(np.clip(aspect, 0.2, 0.9)) + 0.8) + 0.8),
+        layout="constrained",
+    )
     figure.suptitle(label(f"{model.problem.name}: {title}"))
     grid = figure.subplots(rows, len(cameras), squeeze=False)
     return figure, [[Panel(axes, model, *camera) for axes, camera in zip(row, cameras)] for row in grid]

@@ -23,17 +23,27 @@ def _image(fill: Array, grid: Grid) -> Array:
     if fill.max() > 0.5:
         vertices, triangles, _, _ = marching_cubes(np.pad(fill, 1), 0.5, gradient_direction="ascent")
         facets = (grid.origin + (vertices - 0.5) * grid.spacing)[triangles]
-    return render(facets, View(np.array([grid.origin, grid.high]), pixels=480)).image(np.array(to_rgb(canvas.PART)))
+    return render(facets, View(np.array([grid.origin, grid.high]), pixels=480)).image(
+        np.array(to_rgb(canvas.PART))
+    )
 
 
 def evolution_picture(model: Model, frames: list[Array], threshold: float, path: Path) -> None:
     space = model.space
     step = space.size.max() / 640 if model.dim == 2 else (space.size.prod() / 100_000) ** (1 / 3)
-    grid = Grid.spanning(space.bounds[0], space.bounds[1], tuple(np.maximum(space.size // step, 2).astype(int)))
+    grid = Grid.spanning(
+        space.bounds[0], space.bounds[1], tuple(np.maximum(space.size // step, 2).astype(int))
+    )
     allowed, kept = space.allowed.coverage(grid), space.kept.coverage(grid) if space.kept else 0
     images = []
     for parameters in frames:
         values = field.sample(Ensemble.from_parameters(parameters), grid.centres()) / threshold
         fill = np.clip(0.5 + (values - 1) * (4 if model.dim == 2 else 0.5), 0, 1)
-        images.append(Image.fromarray((255 * _image(np.maximum(fill * allowed, kept), grid)).astype(np.uint8)).quantize(32, Image.Quantize.FASTOCTREE))
-    images[0].save(path, save_all=True, append_images=images[1:], duration=[160] * (len(images) - 1) + [2000], loop=0)
+        images.append(
+            Image.fromarray((255 * _image(np.maximum(fill * allowed, kept), grid)).astype(np.uint8)).quantize(
+                32, Image.Quantize.FASTOCTREE
+            )
+        )
+    images[0].save(
+        path, save_all=True, append_images=images[1:], duration=[160] * (len(images) - 1) + [2000], loop=0
+    )

@@ -33,9 +33,13 @@ def data_address(path: Path) -> str:
     return f"data:image/{path.suffix[1:]};base64,{base64.b64encode(path.read_bytes()).decode()}"
 
 
-def fill_template(name: str, **values: Any) -> str:
+def fill_template(name: str, /, **values: Any) -> str:
     """Every value is escaped unless the template says otherwise."""
-    return Environment(loader=FunctionLoader(_asset), autoescape=True).get_template(name).render(asset=_asset, **values)
+    return (
+        Environment(loader=FunctionLoader(_asset), autoescape=True)
+        .get_template(name)
+        .render(asset=_asset, **values)
+    )
 
 
 def write_report(folder: Path, design: Design, found: Audit, frames: list[Array]) -> None:
@@ -49,8 +53,18 @@ def write_report(folder: Path, design: Design, found: Audit, frames: list[Array]
     if found.history:
         pictures.convergence_picture(model, found.history, folder / "convergence.png")
     if frames:
-        evolution_picture(model, [*frames, ensemble_of(design).parameters], design.threshold, folder / "evolution.gif")
-    shown = [(caption, data_address(folder / name)) for name, caption in _CAPTIONS.items() if (folder / name).exists()]
-    names = sorted(p.name for p in folder.iterdir() if p.name[0] != "." and p.name not in (*_CAPTIONS, "report.html"))
+        evolution_picture(
+            model, [*frames, ensemble_of(design).parameters], design.threshold, folder / "evolution.gif"
+        )
+    shown = [
+        (caption, data_address(folder / name))
+        for name, caption in _CAPTIONS.items()
+        if (folder / name).exists()
+    ]
+    names = sorted(
+        p.name for p in folder.iterdir() if p.name[0] != "." and p.name not in (*_CAPTIONS, "report.html")
+    )
     values = {"report": found.report, "figures": key_figures(found.report), "pictures": shown, "files": names}
-    (folder / "report.html").write_text(fill_template("report.html", scene=scene_of(model, found), **values), encoding="utf-8")
+    (folder / "report.html").write_text(
+        fill_template("report.html", scene=scene_of(model, found), **values), encoding="utf-8"
+    )

@@ -29,7 +29,9 @@ def arrows_of(action: Action, model: Model, count: int = 12) -> tuple[Array, Arr
     acting = np.flatnonzero(lengths > 0.2 * lengths.max())
     chosen = acting[np.unique((np.arange(count) * 0.618034 % 1 * len(acting)).astype(int))]
     directions = action.vectors[chosen] / np.linalg.norm(action.vectors[chosen], axis=1, keepdims=True)
-    return action.patch.points[chosen], directions * (0.045 * model.space.diagonal * lengths[chosen] / lengths.max())[:, None]
+    return action.patch.points[chosen], directions * (
+        0.045 * model.space.diagonal * lengths[chosen] / lengths.max()
+    )[:, None]
 
 
 def _draw_actions(panel: Panel, model: Model, named: bool) -> None:
@@ -40,21 +42,31 @@ def _draw_actions(panel: Panel, model: Model, named: bool) -> None:
         note = f" holds {held}" if action.kind == "support" else f" {action.case}" * (len(model.cases) > 1)
         name = label(action.key + note) if named and action.key not in seen else None
         seen.add(action.key)
-        style = {"ms": 8, "marker": "^" if action.kind == "support" else "o"} if len(points) == 1 else {"ms": 2, "marker": "s"}
+        style = (
+            {"ms": 8, "marker": "^" if action.kind == "support" else "o"}
+            if len(points) == 1
+            else {"ms": 2, "marker": "s"}
+        )
         panel.axes.plot(*panel.xy(points).T, ls="", color=colour, label=name, **style)
         if action.kind != "support":
             for start, arrow in zip(*arrows_of(action, model)):
                 props = {"arrowstyle": "-|>", "color": colour, "lw": 1.4, "shrinkA": 0, "shrinkB": 0}
-                panel.axes.annotate("", panel.xy(start + arrow), panel.xy(start), arrowprops=props, annotation_clip=False)
+                panel.axes.annotate(
+                    "", panel.xy(start + arrow), panel.xy(start), arrowprops=props, annotation_clip=False
+                )
 
 
 def _draw_frame(panel: Panel, model: Model) -> None:
     """The domain's box and, in 3D, the names of its axes."""
-    corners = np.where(corner_offsets(model.dim), *model.space.bounds[::-1])
-    edges = [corners[[a, a | 1 << k]] for a in range(len(corners)) for k in range(model.dim) if not a & 1 << k]
-    panel.axes.add_collection(LineCollection(panel.xy(np.array(edges)), colors="#8892a0", lw=0.5))
+    corners = model.space.bounds[0] + corner_offsets(model.dim) * model.space.size
+    edges = [
+        corners[[a, a | 1 << k]] for a in range(len(corners)) for k in range(model.dim) if not a & 1 << k
+    ]
+    panel.axes.add_collection(LineCollection(list(panel.xy(np.array(edges))), colors="#8892a0", lw=0.5))
     for axis in range(3 * (model.dim == 3)):
-        panel.axes.text(*panel.xy(corners[4 >> axis]), f" {AXES[axis]} = {model.space.bounds[1, axis]:.4g}", color="#556")
+        panel.axes.text(
+            *panel.xy(corners[4 >> axis]), f" {AXES[axis]} = {model.space.bounds[1, axis]:.4g}", color="#556"
+        )
 
 
 def _legend(figure: Figure) -> None:
@@ -80,18 +92,40 @@ def setup_picture(model: Model, path: Path) -> None:
 
 def part_picture(model: Model, design: Design, found: Audit, path: Path) -> None:
     assert found.facets is not None and found.report.part is not None
-    title = "the exported part and its Gaussians" if model.dim == 2 else "the exported part, whole and cut open"
+    title = (
+        "the exported part and its Gaussians" if model.dim == 2 else "the exported part, whole and cut open"
+    )
     figure, (row,) = panels(model, title, [_ABOVE, (-25.0, 20.0, 0)])
     for panel in row:
         panel.draw(boundary_of(found.facets, model.dim), canvas.PART)
     if model.dim == 2:
         widths = 2 * np.sqrt(-2 * np.log(min(design.threshold, 0.99))) * design.sigmas
-        style = {"facecolors": "none", "edgecolors": "#16324f", "linewidths": 0.5, "offset_transform": row[0].axes.transData}
-        row[0].axes.add_collection(EllipseCollection(*widths.T, np.degrees(design.angles[:, 0]), units="xy", offsets=design.means, **style), autolim=False)
+        style = {
+            "facecolors": "none",
+            "edgecolors": "#16324f",
+            "linewidths": 0.5,
+            "offset_transform": row[0].axes.transData,
+        }
+        row[0].axes.add_collection(
+            EllipseCollection(
+                widths[:, 0],
+                widths[:, 1],
+                np.degrees(design.angles[:, 0]),
+                units="xy",
+                offsets=design.means,
+                **style,
+            ),
+            autolim=False,
+        )
     figures = found.report.part
-    for name, narrowest, colour in (("member", figures.narrowest_member, canvas.LOAD), ("gap", figures.narrowest_gap, canvas.OTHER)):
+    for name, narrowest, colour in (
+        ("member", figures.narrowest_member, canvas.LOAD),
+        ("gap", figures.narrowest_gap, canvas.OTHER),
+    ):
         if narrowest:
-            row[0].mark(narrowest.position, f"narrowest {name}: {narrowest.width:.3g} {model.problem.units}", colour)
+            row[0].mark(
+                narrowest.position, f"narrowest {name}: {narrowest.width:.3g} {model.problem.units}", colour
+            )
     _legend(figure)
     save(figure, path)
 
@@ -103,9 +137,20 @@ def stress_picture(model: Model, found: Audit, path: Path) -> None:
     for (name, case), solution, row in zip(cases, found.response.solutions, rows):
         for panel in row:
             top = case.regular_peak.von_mises * model.thickness or 1.0
-            panel.draw_values(boundary_of(found.facets, model.dim), solution.stress_at, top, model.thickness, model.units.stress)
+            panel.draw_values(
+                boundary_of(found.facets, model.dim),
+                solution.stress_at,
+                top,
+                model.thickness,
+                model.units.stress,
+            )
             panel.mark(case.peak.position, "", "black")
-        row[0].axes.set_title(label(f"{name}: peak {case.max_von_mises:.4g} {model.units.stress} (circled, {case.peak.status})"), size=10)
+        row[0].axes.set_title(
+            label(
+                f"{name}: peak {case.max_von_mises:.4g} {model.units.stress} (circled, {case.peak.status})"
+            ),
+            size=10,
+        )
     save(figure, path)
 
 
@@ -113,7 +158,10 @@ def convergence_picture(model: Model, history: dict[str, Array], path: Path) -> 
     figure, goal = Figure((8, 4), layout="constrained"), model.problem.optimize
     left = figure.subplots()
     right = left.twinx()
-    name = {"compliance": f"compliance ({model.units.force}·{model.units.length})", "mechanism": f"output motion ({model.units.length})"}
+    name = {
+        "compliance": f"compliance ({model.units.force}·{model.units.length})",
+        "mechanism": f"output motion ({model.units.length})",
+    }
     left.plot(history["iteration"], history["objective"], color=canvas.LOAD)
     left.set_ylabel(name.get(goal.objective, "volume fraction"), color=canvas.LOAD)
     left.set(xlabel="iteration", title=label(f"{model.problem.name}: convergence"))

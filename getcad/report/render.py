@@ -13,19 +13,30 @@ _SECTION = np.array([0.85, 0.55, 0.35])
 
 @kernel
 def _rasterize(depth: Array, owner: Array, shares: Array, corners: Array, cut: Array) -> None:
-    """For each pixel, the nearest triangle and the weights of its corners. Where `cut` is positive, nothing is."""
+    """For each pixel, the nearest triangle and the weights of its corners.
+
+    Where `cut` is positive, nothing is.
+    """
     for t in range(len(corners)):
         a, b, c = corners[t, 0], corners[t, 1], corners[t, 2]
         area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
         if area == 0:
             continue
-        for y in range(max(int(min(a[1], b[1], c[1])), 0), min(int(max(a[1], b[1], c[1])) + 1, depth.shape[0])):
-            for x in range(max(int(min(a[0], b[0], c[0])), 0), min(int(max(a[0], b[0], c[0])) + 1, depth.shape[1])):
+        for y in range(
+            max(int(min(a[1], b[1], c[1])), 0), min(int(max(a[1], b[1], c[1])) + 1, depth.shape[0])
+        ):
+            for x in range(
+                max(int(min(a[0], b[0], c[0])), 0), min(int(max(a[0], b[0], c[0])) + 1, depth.shape[1])
+            ):
                 u = ((b[0] - x) * (c[1] - y) - (b[1] - y) * (c[0] - x)) / area
                 v = ((c[0] - x) * (a[1] - y) - (c[1] - y) * (a[0] - x)) / area
                 w = 1 - u - v
                 z = u * a[2] + v * b[2] + w * c[2]
-                if min(u, v, w) >= -1e-9 and z > depth[y, x] and u * cut[t, 0] + v * cut[t, 1] + w * cut[t, 2] <= 0:
+                if (
+                    min(u, v, w) >= -1e-9
+                    and z > depth[y, x]
+                    and u * cut[t, 0] + v * cut[t, 1] + w * cut[t, 2] <= 0
+                ):
                     depth[y, x], owner[y, x] = z, t
                     shares[y, x, 0], shares[y, x, 1], shares[y, x, 2] = u, v, w
 
@@ -99,4 +110,6 @@ def render(facets: Array, view: View, cut_axis: int | None = None) -> Rendering:
     floor = np.where(covered, depth, depth[covered].min(initial=0) - view.pixels)
     nearest = np.maximum.reduce([np.roll(floor, step, axis) for axis in (0, 1) for step in (1, -1)])
     light[covered] *= np.where((nearest - floor > 0.012 * view.pixels)[covered] & ~section, 0.45, 1)
-    return Rendering(light, owner, np.einsum("nk,nkd->nd", shares[covered], facets[owner[covered]]), depth, section)
+    return Rendering(
+        light, owner, np.einsum("nk,nkd->nd", shares[covered], facets[owner[covered]]), depth, section
+    )

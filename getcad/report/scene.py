@@ -29,7 +29,9 @@ def scene_of(model: Model, found: Audit) -> dict[str, Any] | None:
         return None
     facets, low, high = found.facets, found.facets.min(axis=(0, 1)), found.facets.max(axis=(0, 1))
     edge = 2 * np.sqrt(np.linalg.norm(facet_normals(facets), axis=1).sum() / _TRIANGLES)
-    vertices, triangles = mesh_of(manifold_of(*indexed(facets, 1e-7 * model.space.diagonal)).refine_to_length(edge))
+    vertices, triangles = mesh_of(
+        manifold_of(*indexed(facets, 1e-7 * model.space.diagonal)).refine_to_length(edge)
+    )
 
     def placed(points: Array) -> Array:
         lifted = points if points.shape[1] == 3 else np.column_stack([points, np.full(len(points), high[2])])
@@ -41,8 +43,19 @@ def scene_of(model: Model, found: Audit) -> dict[str, Any] | None:
         shades = np.clip(solution.stress_at(vertices[:, : model.dim]) / model.thickness / top, 0, 1) * 255
         loads = [arrows_of(action, model) for action in model.actions if action.case == name]
         arrows = [np.hstack([placed(start), placed(start + arrow)]) for start, arrow in loads]
-        cases.append({"name": name, "top": f"{top:.4g} {model.units.stress}", "shades": _packed(shades, "u1"), "arrows": np.vstack(arrows).round(5).tolist()})
-    held = [a.patch.points[:: 1 + len(a.patch.points) // 400] for a in model.actions if a.kind in ("support", "spring")]
+        cases.append(
+            {
+                "name": name,
+                "top": f"{top:.4g} {model.units.stress}",
+                "shades": _packed(shades, "u1"),
+                "arrows": np.vstack(arrows).round(5).tolist(),
+            }
+        )
+    held = [
+        a.patch.points[:: 1 + len(a.patch.points) // 400]
+        for a in model.actions
+        if a.kind in ("support", "spring")
+    ]
     return {
         "vertices": _packed(placed(vertices), "<f4"),
         "triangles": _packed(triangles, "<u4"),

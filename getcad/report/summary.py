@@ -14,14 +14,19 @@ _STATUS = {
 
 
 def _stress(case: CaseResult, unit: str) -> str:
-    text = f"{case.max_von_mises:.4g} {unit} at {place(round(x, 4 - len(str(int(abs(x))))) for x in case.peak.position)}, {_STATUS[case.peak.status]}"
+    where = place(round(x, 4 - len(str(int(abs(x))))) for x in case.peak.position)
+    text = f"{case.max_von_mises:.4g} {unit} at {where}, {_STATUS[case.peak.status]}"
     if case.regular_peak != case.peak:
         text += f"; elsewhere {case.regular_peak.von_mises:.4g} {unit}"
     return text + (f"; safety factor {case.safety_factor:.3g}" if case.safety_factor else "")
 
 
 def _shape(part: PartFigures, unit: str) -> list[tuple[str, str]]:
-    narrow = [f"{name} {found.width:.3g} {unit}" for name, found in (("member", part.narrowest_member), ("gap", part.narrowest_gap)) if found]
+    narrow = [
+        f"{name} {found.width:.3g} {unit}"
+        for name, found in (("member", part.narrowest_member), ("gap", part.narrowest_gap))
+        if found
+    ]
     removed = Counter(item.kind for item in part.removed)
     rows = [
         ("narrowest", ", ".join(narrow)),
@@ -44,7 +49,10 @@ def key_figures(report: Report) -> list[tuple[str, str]]:
             rows.append(("output motion", f"{found.output_displacement:.4g} {units.length}"))
         rows.append(("compliance", f"{found.compliance:.5g} {units.force}·{units.length}"))
         rows.append(("max displacement", f"{found.max_displacement:.4g} {units.length}"))
-        rows += [(f"peak stress{f' ({name})' * (len(found.cases) > 1)}", _stress(case, units.stress)) for name, case in found.cases.items()]
+        rows += [
+            (f"peak stress{f' ({name})' * (len(found.cases) > 1)}", _stress(case, units.stress))
+            for name, case in found.cases.items()
+        ]
     if "iterations" in report.optimization:
         ending = "converged" if report.optimization["converged"] else "stopped at max_iterations"
         rows.append(("optimization", f"{report.optimization['iterations']} iterations, {ending}"))

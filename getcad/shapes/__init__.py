@@ -11,7 +11,8 @@ def require_cad() -> None:
         importlib.import_module("getcad.shapes.cad")
     except (ImportError, OSError) as error:
         raise GeometryError(
-            f"STEP needs cadquery's CAD kernel, which cannot load here ({error}). On a server this is usually a "
+            f"STEP needs cadquery's CAD kernel, which cannot load here ({error}). On a server this is "
+            "usually a "
             "missing libGL: install it (apt install libgl1, or dnf install mesa-libGL), or leave step out "
             "of the formats"
         ) from None

@@ -23,7 +23,15 @@ from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 from OCP.STEPControl import STEPControl_Reader
 from OCP.TColgp import TColgp_Array1OfPnt, TColgp_Array1OfPnt2d
 from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
-from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED, TopAbs_SHELL, TopAbs_SOLID, TopAbs_VERTEX, TopAbs_WIRE
+from OCP.TopAbs import (
+    TopAbs_EDGE,
+    TopAbs_FACE,
+    TopAbs_REVERSED,
+    TopAbs_SHELL,
+    TopAbs_SOLID,
+    TopAbs_VERTEX,
+    TopAbs_WIRE,
+)
 from OCP.TopExp import TopExp
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound
@@ -48,7 +56,10 @@ def point(xyz: Array) -> Any:
 
 
 def axes(origin: Array, normal: Array, first: Array | None = None) -> Any:
-    return gp_Ax2(point(origin), *(gp_Dir(*direction.tolist()) for direction in (normal, first) if direction is not None))
+    return gp_Ax2(
+        point(origin),
+        *(gp_Dir(*direction.tolist()) for direction in (normal, first) if direction is not None),
+    )
 
 
 def pole_array(poles: Array) -> Any:
@@ -115,10 +126,16 @@ def tessellate(shape: Any, error: float, turn: float = 0.5) -> Iterator[tuple[An
         if mesh is None or not mesh.NbTriangles():
             yield face, np.zeros((0, 3)), np.zeros((0, 3), np.int64)
             continue
-        matrix = np.array([[place.Transformation().Value(row, column) for column in range(1, 5)] for row in range(1, 4)])
+        matrix = np.array(
+            [[place.Transformation().Value(row, column) for column in range(1, 5)] for row in range(1, 4)]
+        )
         vertices = np.array([mesh.Node(index).Coord() for index in range(1, mesh.NbNodes() + 1)])
         triangles = np.array([mesh.Triangle(index).Get() for index in range(1, mesh.NbTriangles() + 1)]) - 1
-        yield face, vertices @ matrix[:, :3].T + matrix[:, 3], triangles[:, :: -1 if face.Orientation() == TopAbs_REVERSED else 1]
+        yield (
+            face,
+            vertices @ matrix[:, :3].T + matrix[:, 3],
+            triangles[:, :: -1 if face.Orientation() == TopAbs_REVERSED else 1],
+        )
 
 
 def feet_on(surface: Any, points: Array) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """Plane curves that CAD files hold exactly. Each runs over a parameter from 0 to 1."""
 
+import itertools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -95,11 +96,15 @@ class Arc(Curve):
         return self.centre + self.major * np.cos(angle) + minor * np.sin(angle)
 
     def between(self, first: float, last: float) -> "Arc":
-        return Arc(self.centre, self.major, self.start + first * self.sweep, (last - first) * self.sweep, self.ratio)
+        return Arc(
+            self.centre, self.major, self.start + first * self.sweep, (last - first) * self.sweep, self.ratio
+        )
 
     def transformed(self, scale: Array, shift: Array) -> "Arc":
         hand = float(np.sign(scale.prod()))
-        return Arc(self.centre * scale + shift, self.major * scale, hand * self.start, hand * self.sweep, self.ratio)
+        return Arc(
+            self.centre * scale + shift, self.major * scale, hand * self.start, hand * self.sweep, self.ratio
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +147,7 @@ class Spline(Curve):
         breaks = np.unique(self.knots)
         count = -(-(len(breaks) - 1) // most_spans)
         breaks = breaks[np.arange(count + 1) * (len(breaks) - 1) // count]
-        return [self.between(a, b) for a, b in zip(breaks, breaks[1:])]
+        return [self.between(a, b) for a, b in itertools.pairwise(breaks)]
 
 
 Loop = list[Curve]

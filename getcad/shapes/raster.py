@@ -47,8 +47,12 @@ def _cover(steps: Array, triangles: Array, rays_x: int, rays_y: int) -> None:
     for t in range(len(triangles)):
         (left, right), (low, high) = _extent(triangles, t, 0), _extent(triangles, t, 1)
         for i in range(max(int(left * rays_x) - 1, 0), min(int(right * rays_x) + 1, steps.shape[0] * rays_x)):
-            for j in range(max(int(low * rays_y) - 1, 0), min(int(high * rays_y) + 1, steps.shape[1] * rays_y)):
-                height, sign = _crossing(triangles, t, (i + 0.5) / rays_x + _NUDGE[0], (j + 0.5) / rays_y + _NUDGE[1])
+            for j in range(
+                max(int(low * rays_y) - 1, 0), min(int(high * rays_y) + 1, steps.shape[1] * rays_y)
+            ):
+                height, sign = _crossing(
+                    triangles, t, (i + 0.5) / rays_x + _NUDGE[0], (j + 0.5) / rays_y + _NUDGE[1]
+                )
                 if sign != 0:
                     height = min(max(height, 0.0), top)
                     k = int(height)
@@ -92,7 +96,13 @@ def inside_mesh(triangles: Array, points: Array) -> Array:
     key = np.clip(local[:, :2], 0, bins - 1).astype(np.int64) @ np.array([bins, 1])
     order = np.argsort(key, kind="stable")
     winding = np.zeros(len(points))
-    _wind(winding, (triangles - low) * scale, local[order], np.searchsorted(key[order], np.arange(bins**2 + 1)), bins)
+    _wind(
+        winding,
+        (triangles - low) * scale,
+        local[order],
+        np.searchsorted(key[order], np.arange(bins**2 + 1)),
+        bins,
+    )
     inside = np.empty(len(points), bool)
     inside[order] = winding > 0.5
     return inside

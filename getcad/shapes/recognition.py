@@ -40,11 +40,17 @@ def _cylinder_through(points: Array, normals: Array) -> Cylinder:
         across, other = np.roll(np.abs(direction), 1), np.roll(np.abs(direction), 2)
     middle = points.mean(axis=0)
     flat = (points - middle) @ np.column_stack([across, other])
-    x, y, constant = np.linalg.lstsq(np.column_stack([2 * flat, np.ones(len(flat))]), (flat**2).sum(axis=1), rcond=None)[0]
-    return Cylinder(middle + x * across + y * other, direction, float(np.sqrt(max(constant + x * x + y * y, 0))))
+    x, y, constant = np.linalg.lstsq(
+        np.column_stack([2 * flat, np.ones(len(flat))]), (flat**2).sum(axis=1), rcond=None
+    )[0]
+    return Cylinder(
+        middle + x * across + y * other, direction, float(np.sqrt(max(constant + x * x + y * y, 0)))
+    )
 
 
-def _cylinders(points: list[Array], normals: Array, near: list[list[int]], slack: float) -> list[tuple[Cylinder, list[int]]]:
+def _cylinders(
+    points: list[Array], normals: Array, near: list[list[int]], slack: float
+) -> list[tuple[Cylinder, list[int]]]:
     """Grow cylinders over flat strips, from each three in a row that fit one."""
     taken, found = set[int](), []
 
@@ -52,7 +58,9 @@ def _cylinders(points: list[Array], normals: Array, near: list[list[int]], slack
         if abs(normals[flat] @ cylinder.direction) > 2e-3:
             return False
         distances, radial = cylinder.offsets(points[flat])
-        return bool(np.abs(distances).max() <= slack and np.abs(radial @ normals[flat]).min() > np.cos(np.radians(11)))
+        return bool(
+            np.abs(distances).max() <= slack and np.abs(radial @ normals[flat]).min() > np.cos(np.radians(11))
+        )
 
     for seed in np.argsort([-np.ptp(part, axis=0).max() for part in points]):
         free = [flat for flat in near[seed] if flat not in taken][:4]
@@ -87,7 +95,7 @@ def recognize(vertices: Array, triangles: Array) -> tuple[Array, list[Surface]]:
     flats = components(len(triangles), here[coplanar], there[coplanar])
     members = grouped(flats)
     points = [vertices[np.unique(triangles[group])] for group in members]
-    directions = np.column_stack([np.bincount(flats, column) for column in areas.T])
+    directions = np.column_stack([np.bincount(flats, column) for column in areas.T]).astype(float)
     directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
     surfaces: list[Surface] = [Plane(part.mean(axis=0), normal) for part, normal in zip(points, directions)]
     if len(members) > _MOST_FLATS:

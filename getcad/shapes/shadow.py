@@ -30,7 +30,9 @@ def _arcs(volume: Volume, axis: int) -> list[Source]:
                 steps = np.diff(angles, append=angles[0] + 2 * np.pi)
                 usual = np.median(steps)
                 gaps = np.flatnonzero(steps > 1.5 * usual)
-                angles = np.sort(np.concatenate([angles, angles[gaps] + usual, angles[gaps] + steps[gaps] - usual]))
+                angles = np.sort(
+                    np.concatenate([angles, angles[gaps] + usual, angles[gaps] + steps[gaps] - usual])
+                )
                 circle = Arc(centre, np.array([surface.radius, 0.0]), float(angles[0]))
                 sources.append(Source(circle, np.append((angles - angles[0]) / (2 * np.pi), 1)))
     return sources
@@ -39,6 +41,10 @@ def _arcs(volume: Volume, axis: int) -> list[Source]:
 def shadow(volume: Volume, axis: int) -> Area:
     normals = facet_normals(volume.facets)
     lit = volume.facets[normals[:, axis] > 1e-7 * np.linalg.norm(normals, axis=1)]
-    polygon = shapely.union_all(shapely.polygons(across(lit, axis))).simplify(1e-11 * np.abs(volume.bounds).max())
-    lines = [Source(line, np.array([0.0, 1.0])) for ring in rings_of(polygon) for line in polygon_loop(ring[:-1])]
+    polygon = shapely.union_all(shapely.polygons(across(lit, axis))).simplify(
+        1e-11 * np.abs(lit).max(initial=0)
+    )
+    lines = [
+        Source(line, np.array([0.0, 1.0])) for ring in rings_of(polygon) for line in polygon_loop(ring[:-1])
+    ]
     return Area(shapely.MultiPolygon(polygons_of(polygon)), (*_arcs(volume, axis), *lines))

@@ -12,7 +12,9 @@ from getcad.compiled import Array
 class Surface(ABC):
     @abstractmethod
     def offsets(self, points: Array) -> tuple[Array, Array]:
-        """The signed distance (n,) of points from the surface, and the unit normal (n, 3) it is measured along."""
+        """The signed distance (n,) of points from the surface, and the unit normal (n, 3) it is
+        measured along.
+        """
 
     @abstractmethod
     def mirrored(self, axis: int, at: float) -> "Surface": ...
@@ -39,7 +41,7 @@ class Plane(Surface):
 
     def coincides(self, other: Surface, slack: float) -> bool:
         parallel = isinstance(other, Plane) and abs(self.normal @ other.normal) > 1 - 1e-12
-        return parallel and abs(other.offsets(self.origin[None])[0][0]) <= slack
+        return bool(parallel and abs(other.offsets(self.origin[None])[0][0]) <= slack)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,10 @@ class Cylinder(Surface):
     def coincides(self, other: Surface, slack: float) -> bool:
         if not isinstance(other, Cylinder) or abs(self.direction @ other.direction) < 1 - 1e-10:
             return False
-        return bool(max(abs(self.radius - other.radius), np.linalg.norm(self.radial(other.origin[None]))) <= slack)
+        return bool(
+            max(abs(self.radius - other.radius), float(np.linalg.norm(self.radial(other.origin[None]))))
+            <= slack
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,4 +88,6 @@ class Imported(Surface):
     def mirrored(self, axis: int, at: float) -> "Imported":
         from getcad.shapes import cad
 
-        return Imported(self.geometry.Mirrored(cad.axes(at * self.to_mm * np.eye(3)[axis], np.eye(3)[axis])), self.to_mm)
+        return Imported(
+            self.geometry.Mirrored(cad.axes(at * self.to_mm * np.eye(3)[axis], np.eye(3)[axis])), self.to_mm
+        )

@@ -19,8 +19,10 @@ from getcad.shapes.surfaces import Cylinder, Plane, Surface
 CYLINDER_SIDES = 192
 
 
-def manifold_of(vertices: Array, triangles: Array, **labels: Array) -> Any:
-    mesh = Mesh64(np.array(vertices, np.float64, order="C"), np.array(triangles, np.uint64, order="C"), **labels)
+def manifold_of(vertices: Array, triangles: Array, **labels: Any) -> Any:
+    mesh = Mesh64(
+        np.array(vertices, np.float64, order="C"), np.array(triangles, np.uint64, order="C"), **labels
+    )
     manifold = Manifold(mesh)
     if manifold.status() != Error.NoError:
         raise GeometryError(f"the mesh is not a closed surface ({manifold.status().name})")
@@ -68,7 +70,10 @@ class Volume(Body):
     @classmethod
     def of(cls, mesh: Labelled) -> Self:
         identity = Manifold.reserve_ids(1)
-        runs = {"run_index": np.array([0, mesh.triangles.size], np.uint64), "run_original_id": np.array([identity], np.uint32)}
+        runs = {
+            "run_index": np.array([0, mesh.triangles.size], np.uint64),
+            "run_original_id": np.array([identity], np.uint32),
+        }
         manifold = manifold_of(mesh.vertices, mesh.triangles, face_id=mesh.labels.astype(np.uint64), **runs)
         return cls(manifold, {identity: mesh.surfaces})
 
@@ -102,10 +107,14 @@ class Volume(Body):
     def mesh(self) -> Labelled:
         mesh = self.manifold.to_mesh64()
         starts = dict(zip(self.surfaces, np.cumsum([0] + [len(group) for group in self.surfaces.values()])))
-        offsets = np.repeat([starts[run] for run in mesh.run_original_id], np.diff(mesh.run_index).astype(int) // 3)
+        offsets = np.repeat(
+            [starts[run] for run in mesh.run_original_id], np.diff(mesh.run_index).astype(int) // 3
+        )
         labels = (offsets + np.array(mesh.face_id, np.int64)).astype(np.int64)
         surfaces = [surface for group in self.surfaces.values() for surface in group]
-        return Labelled(np.array(mesh.vert_properties[:, :3]), np.array(mesh.tri_verts, np.int64), labels, surfaces)
+        return Labelled(
+            np.array(mesh.vert_properties[:, :3]), np.array(mesh.tri_verts, np.int64), labels, surfaces
+        )
 
     @property
     def measure(self) -> float:
@@ -122,7 +131,11 @@ class Volume(Body):
         mesh, vertices = self.mesh, self.mesh.vertices.copy()
         vertices[:, axis] = 2 * at - vertices[:, axis]
         used, labels = np.unique(mesh.labels, return_inverse=True)
-        return self.of(Labelled(vertices, mesh.triangles[:, ::-1], labels, [mesh.surfaces[n].mirrored(axis, at) for n in used]))
+        return self.of(
+            Labelled(
+                vertices, mesh.triangles[:, ::-1], labels, [mesh.surfaces[n].mirrored(axis, at) for n in used]
+            )
+        )
 
     def pieces(self) -> list[Self]:
         return [type(self)(piece, self.surfaces) for piece in self.manifold.decompose()]

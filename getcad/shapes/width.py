@@ -17,7 +17,9 @@ def touching_balls(points: Array, inward: Array, tree: KDTree, largest: float) -
     radii, partners, open_ = np.full(len(points), largest), np.full(len(points), -1), np.arange(len(points))
     for _ in range(8):
         centres = points[open_] + radii[open_, None] * inward[open_]
-        gaps, nearest = tree.query(centres, distance_upper_bound=largest, workers=-1 if len(open_) > 20_000 else 1)
+        gaps, nearest = tree.query(
+            centres, distance_upper_bound=largest, workers=-1 if len(open_) > 20_000 else 1
+        )
         inside = gaps < radii[open_] * (1 - 1e-3)
         open_, nearest = open_[inside], nearest[inside]
         chords = tree.data[nearest] - points[open_]

@@ -37,18 +37,30 @@ class Outcome:
 
     @property
     def message(self) -> str:
-        return self.error if self.report is None else " ".join(c["message"] for c in self.report["checks"] if not c["passed"])
+        return (
+            self.error
+            if self.report is None
+            else " ".join(c["message"] for c in self.report["checks"] if not c["passed"])
+        )
 
     @property
     def figures(self) -> dict[str, float | None]:
-        return {name: ((self.report or {}).get(table) or {}).get(key) for name, (table, key) in _FIGURES.items()}
+        return {
+            name: ((self.report or {}).get(table) or {}).get(key) for name, (table, key) in _FIGURES.items()
+        }
 
 
 def _cell(value: Any) -> str:
     """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
     if isinstance(value, str):
         return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
-    return "" if value is None else f"{value:.8g}" if isinstance(value, float) else json.dumps(value, default=str)
+    return (
+        ""
+        if value is None
+        else f"{value:.8g}"
+        if isinstance(value, float)
+        else json.dumps(value, default=str)
+    )
 
 
 def _table(outcomes: list[Outcome], path: Path) -> None:
@@ -57,18 +69,39 @@ def _table(outcomes: list[Outcome], path: Path) -> None:
         writer.writerow(map(_cell, ["run", *outcomes[0].values, "status", *_FIGURES, "folder", "message"]))
         for number, outcome in enumerate(outcomes, 1):
             folder = outcome.report and f"runs/{outcome.run}"
-            writer.writerow(map(_cell, [number, *outcome.values.values(), outcome.status, *outcome.figures.values(), folder, outcome.message]))
+            writer.writerow(
+                map(
+                    _cell,
+                    [
+                        number,
+                        *outcome.values.values(),
+                        outcome.status,
+                        *outcome.figures.values(),
+                        folder,
+                        outcome.message,
+                    ],
+                )
+            )
 
 
 def _plot(name: str, outcomes: list[Outcome], path: Path) -> None:
     figure = Figure((8, 5), layout="constrained")
-    axes, done = figure.subplots(), [(n, outcome) for n, outcome in enumerate(outcomes, 1) if outcome.figures["compliance"]]
+    axes, done = (
+        figure.subplots(),
+        [(n, outcome) for n, outcome in enumerate(outcomes, 1) if outcome.figures["compliance"]],
+    )
     units = SYSTEMS[next((outcome.report["units"] for outcome in outcomes if outcome.report), "mm")]
     amount = "mass_kg" if all(outcome.figures["mass_kg"] for _, outcome in done) else "volume"
     for number, outcome in done:
         point = (outcome.figures[amount] or 0, 1 / (outcome.figures["compliance"] or 1))
-        axes.plot(*point, "o" if outcome.status == "passed" else "x", color=canvas.KEPT if outcome.status == "passed" else canvas.LOAD)
-        axes.annotate(str(number) * (len(done) <= _MOST_LABELS), point, (5, 3), textcoords="offset points", size=8)
+        axes.plot(
+            *point,
+            "o" if outcome.status == "passed" else "x",
+            color=canvas.KEPT if outcome.status == "passed" else canvas.LOAD,
+        )
+        axes.annotate(
+            str(number) * (len(done) <= _MOST_LABELS), point, (5, 3), textcoords="offset points", size=8
+        )
     axes.set_xlabel("mass (kg)" if amount == "mass_kg" else f"volume ({units.length}³)")
     axes.set_ylabel(f"stiffness, as 1 / compliance (1 / {units.force}·{units.length})")
     axes.set_title(canvas.label(f"{name}: runs by number; a cross failed a check"))
@@ -79,5 +112,11 @@ def write_comparison(name: str, outcomes: list[Outcome], runs: Path, folder: Pat
     _table(outcomes, folder / "results.csv")
     _plot(name, outcomes, folder / "mass-stiffness.png")
     pictured = {outcome.run for outcome in outcomes if (runs / outcome.run / "part.png").exists()}
-    page = fill_template("gallery.html", name=name, outcomes=outcomes, pictured=pictured, plot=data_address(folder / "mass-stiffness.png"))
+    page = fill_template(
+        "gallery.html",
+        name=name,
+        outcomes=outcomes,
+        pictured=pictured,
+        plot=data_address(folder / "mass-stiffness.png"),
+    )
     (folder / "gallery.html").write_text(page, encoding="utf-8")

@@ -33,7 +33,9 @@ def locally(tasks: dict[str, Task], workers: int | None) -> Finished:
     workers = workers or max(min(cores, len(tasks), int(room // max(largest, 1))), 1)
     pool = ThreadPoolExecutor(workers)
     try:
-        labels = {pool.submit(perform, task, max(cores // workers, 1)): label for label, task in tasks.items()}
+        labels = {
+            pool.submit(perform, task, max(cores // workers, 1)): label for label, task in tasks.items()
+        }
         for future in as_completed(labels):
             yield labels.pop(future), future.result()
     finally:
@@ -45,16 +47,22 @@ def on_cluster(tasks: dict[str, Task], address: str) -> Finished:
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler: needs Dask; in the getcad checkout run pip install ".[cluster]"') from None
+        raise InputError(
+            '--scheduler: needs Dask; in the getcad checkout run pip install ".[cluster]"'
+        ) from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"--scheduler: no Dask scheduler answers at {address} ({error}); start one with `dask scheduler`") from None
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {address} ({error}); start one with `dask scheduler`"
+        ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
-            raise InputError(f"--scheduler: {address} has no workers; start one with `dask worker {address}`") from None
+            raise InputError(
+                f"--scheduler: {address} has no workers; start one with `dask worker {address}`"
+            ) from None
         labels = {client.submit(perform, task, pure=False): label for label, task in tasks.items()}
         for future in distributed.as_completed(labels, loop=client.loop):
             try:

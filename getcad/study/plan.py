@@ -16,7 +16,15 @@ from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 from getcad.errors import InputError
 from getcad.problem import limits
 from getcad.problem.messages import explain
-from getcad.problem.reader import apply_overrides, locate, map_files, problem_from_dict, read_keys, set_key, with_lines
+from getcad.problem.reader import (
+    apply_overrides,
+    locate,
+    map_files,
+    problem_from_dict,
+    read_keys,
+    set_key,
+    with_lines,
+)
 from getcad.problem.text import read_bytes
 
 MOST_RUNS = 10_000
@@ -56,7 +64,9 @@ class Study:
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """A dotted key means the same with and without quotes."""
     for key, value in table.items():
-        yield from _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
+        yield from (
+            _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
+        )
 
 
 def _packed(keys: dict[str, Any], folder: Path, contents: dict[Path, bytes]) -> Task:
@@ -95,7 +105,9 @@ def load_study(path: Path, overrides: Iterable[str] = ()) -> Study:
             raise InputError("\n".join(explain(_StudyFile, failure))) from None
         grid = dict(_flattened(study.grid))
         if bad := [key for key, values in grid.items() if not isinstance(values, list) or not values]:
-            raise InputError(f"grid.{bad[0]}: needs a list of values, as in [0.3, 0.4]; a single value goes under [set]")
+            raise InputError(
+                f"grid.{bad[0]}: needs a list of values, as in [0.3, 0.4]; a single value goes under [set]"
+            )
         if (count := study.starts * math.prod(map(len, grid.values()))) > MOST_RUNS:
             raise InputError(f"grid: asks for {count:,} runs; the limit is {MOST_RUNS:,}")
         grid |= {"gaussians.seed": list(range(study.starts))} if study.starts > 1 else {}

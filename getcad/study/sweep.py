@@ -18,14 +18,18 @@ def _report(run_folder: Path) -> dict | None:
         return None
 
 
-def run_study(study: Study, out: Path, scheduler: str | None, workers: int | None, progress: Callable[[int], None]) -> list[Outcome]:
+def run_study(
+    study: Study, out: Path, scheduler: str | None, workers: int | None, progress: Callable[[int], None]
+) -> list[Outcome]:
     """Runs that have a result in `out` are not repeated; those that ended in an error are."""
     folder.ensure_writable(out)
     tasks = {run.label: run.task for run in study.runs if _report(out / "runs" / run.label) is None}
     errors, waiting = {}, len(tasks)
     progress(len(study.runs) - waiting)
     if tasks:
-        for label, result in executors.on_cluster(tasks, scheduler) if scheduler else executors.locally(tasks, workers):
+        for label, result in (
+            executors.on_cluster(tasks, scheduler) if scheduler else executors.locally(tasks, workers)
+        ):
             if isinstance(result, str):
                 errors[label] = result
             else:
@@ -34,7 +38,10 @@ def run_study(study: Study, out: Path, scheduler: str | None, workers: int | Non
                         (building / Path(name).name).write_bytes(content)
             waiting -= 1
             progress(len(study.runs) - waiting)
-    outcomes = [Outcome(run.label, run.values, _report(out / "runs" / run.label), errors.get(run.label, "")) for run in study.runs]
+    outcomes = [
+        Outcome(run.label, run.values, _report(out / "runs" / run.label), errors.get(run.label, ""))
+        for run in study.runs
+    ]
     with folder.new_result(out) as building:
         write_comparison(study.name, outcomes, out / "runs", building)
     return outcomes

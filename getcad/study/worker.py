@@ -21,17 +21,25 @@ def perform(task: Task, threads: int = 1) -> dict[str, bytes] | str:
         for file, content in {**task.files, "task.json": json.dumps(task.keys, default=str).encode()}.items():
             (folder / file).write_bytes(content)
         environment = os.environ | {"NUMBA_NUM_THREADS": str(threads), "PYTHONUTF8": "1"}
-        ended = subprocess.run([sys.executable, "-m", __name__, name], capture_output=True, env=environment, check=False)
+        ended = subprocess.run(
+            [sys.executable, "-m", __name__, name], capture_output=True, env=environment, check=False
+        )
         if ended.returncode:
             lines = ended.stderr.decode(errors="replace").strip().splitlines()
-            return lines[-1].replace(name + os.sep, "") if lines else f"the process ended with code {ended.returncode}"
+            return (
+                lines[-1].replace(name + os.sep, "")
+                if lines
+                else f"the process ended with code {ended.returncode}"
+            )
         return {path.name: path.read_bytes() for path in result_files(folder / "result")}
 
 
 def _main(folder: Path) -> None:
     keys = map_files(json.loads((folder / "task.json").read_text()), lambda name: str(folder / name))
     try:
-        jobs.export_and_validate(jobs.run_optimizer(problem_from_dict(keys)), folder / "result", lambda _: None)
+        jobs.export_and_validate(
+            jobs.run_optimizer(problem_from_dict(keys)), folder / "result", lambda _: None
+        )
     except GetcadError as error:
         sys.exit(" ".join(str(error).split()))
 

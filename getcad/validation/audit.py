@@ -15,7 +15,7 @@ from getcad.geometry.part import Part, part_of
 from getcad.problem.model import Model, model_of
 from getcad.validation import cutcells, fidelity, making, reanalysis
 from getcad.validation.readback import ReadBack, boundary_of, read_back
-from getcad.validation.results import Check, PartFigures, Report
+from getcad.validation.results import Check, ExportResult, PartFigures, Report
 from getcad.writers import SHAPE_FORMATS
 
 
@@ -43,8 +43,13 @@ def read_history(folder: Path) -> dict[str, Array]:
 def _optimization(design: Design, history: dict[str, Array]) -> dict[str, Any]:
     figures = asdict(design.optimization) if design.optimization else {}
     if history:
-        seconds = history["seconds"][1:] if len(history["seconds"]) > 1 else history["seconds"]  # the first loads the kernels
-        figures |= {"seconds_per_iteration": float(seconds.mean()), "seconds": float(history["seconds"].sum())}
+        seconds = (
+            history["seconds"][1:] if len(history["seconds"]) > 1 else history["seconds"]
+        )  # the first loads the kernels
+        figures |= {
+            "seconds_per_iteration": float(seconds.mean()),
+            "seconds": float(history["seconds"].sum()),
+        }
     return figures | {"gaussians": len(design.means)}
 
 
@@ -55,7 +60,9 @@ def _figures(found: ReadBack, widths: making.Widths, part: Part, model: Model) -
         found.volume,
         density and density * found.volume * model.units.metres**3,
         int(found.details.get("cavities", 0)),
-        making.overhang_area(found.facets, model.problem.manufacturing.build_direction) if model.dim == 3 else None,
+        making.overhang_area(found.facets, model.problem.manufacturing.build_direction)
+        if model.dim == 3
+        else None,
         widths.narrowest(-1, largest, clearance),
         widths.narrowest(1, largest, clearance),
         part.removed,
@@ -65,7 +72,7 @@ def _figures(found: ReadBack, widths: making.Widths, part: Part, model: Model) -
 def audit(folder: Path, design: Design, part: Part, failures: dict[str, str] | None = None) -> Audit:
     """`failures` says why formats could not be written."""
     model, history = model_of(design.problem), read_history(folder)
-    checks, exports, source = list[Check](), {}, None
+    checks, exports, source = list[Check](), dict[str, ExportResult](), None
     for kind in (kind for kind in SHAPE_FORMATS if kind in model.formats):
         name = f"{file_stem(design.problem.name)}.{kind}"
         if failures and kind in failures:
@@ -82,7 +89,10 @@ def audit(folder: Path, design: Design, part: Part, failures: dict[str, str] | N
         boundary = boundary_of(found.facets, model.dim)
         widths = making.Widths.of(boundary, model)
         figures = _figures(found, widths, part, model)
-        checks += [*fidelity.contact_checks(found.facets, model), *making.size_checks(widths, found.volume / model.thickness, model)]
+        checks += [
+            *fidelity.contact_checks(found.facets, model),
+            *making.size_checks(widths, found.volume / model.thickness, model),
+        ]
         try:
             response = cutcells.analyse(model, boundary, model.validation_grid)
             outcome = reanalysis.summarize(model, boundary, response, name)
@@ -90,7 +100,9 @@ def audit(folder: Path, design: Design, part: Part, failures: dict[str, str] | N
         except SolverError as error:
             checks.append(Check("reanalysis", False, 1, 0, f"{name} could not be analysed: {error}"))
     problem = design.problem
-    report = Report(problem.name, problem.units, checks, _optimization(design, history), exports, figures, outcome)
+    report = Report(
+        problem.name, problem.units, checks, _optimization(design, history), exports, figures, outcome
+    )
     return Audit(report, history, source[1].facets if source else None, response)
 
 

@@ -44,16 +44,28 @@ class Solution:
     def nodal_stress(self) -> Array:
         """Von Mises stress, averaged over the material around each node. It is smooth, and low at peaks."""
         cells = np.flatnonzero(self.fill)
-        stress, weights = cell_stresses(self.grid, self.element, self.displacement, cells), self.fill.ravel()[cells] ** 2
+        stress, weights = (
+            cell_stresses(self.grid, self.element, self.displacement, cells),
+            self.fill.ravel()[cells] ** 2,
+        )
         nodes, count = corner_nodes(self.grid, cells).ravel(), self.grid.node_count
-        total, shares = (np.bincount(nodes, np.repeat(v, 2**self.grid.dim), count) for v in (weights * von_mises(stress), weights))
+        total, shares = (
+            np.bincount(nodes, np.repeat(v, 2**self.grid.dim), count)
+            for v in (weights * von_mises(stress), weights)
+        )
         return (total / np.maximum(shares, 1e-300)).astype(np.float32).reshape(self.grid.node_shape)
 
     def stress_at(self, points: Array) -> Array:
         return interpolate(self.grid, self.nodal_stress[None], self.alive, points)[:, 0]
 
 
-def fill_of(boundary: Array, grid: Grid, held: Array | None = None, least: float = _LEAST_FILL, rays: int | None = None) -> Array:
+def fill_of(
+    boundary: Array,
+    grid: Grid,
+    held: Array | None = None,
+    least: float = _LEAST_FILL,
+    rays: int | None = None,
+) -> Array:
     """The largest connected piece of material, or every piece that touches a cell marked as held."""
     fill = coverage(boundary, grid, rays)
     pieces, count = ndimage.label(fill >= least)
@@ -72,7 +84,12 @@ def spread_actions(model: Model, grid: Grid) -> list[Action]:
     actions = []
     for action in model.actions_for(grid):
         if action.patch.is_singular:
-            points, source = footprint(action.patch, model.space.allowed, _FOOTPRINT * model.grid.cell_size, 1e-6 * model.space.diagonal)
+            points, source = footprint(
+                action.patch,
+                model.space.allowed,
+                _FOOTPRINT * model.grid.cell_size,
+                1e-6 * model.space.diagonal,
+            )
             action = action.subdivided(Patch(points, np.ones(len(points)), action.patch.order), source)
         actions.append(action)
     return actions
@@ -106,5 +123,9 @@ def analyse(model: Model, boundary: Array, grid: Grid) -> Response:
             solutions.append(Solution(grid, solver.element, fill, moved))
             compliances.append(float(np.vdot(force, moved)) / model.modulus)
             regular += weight * float((solver.energies(moved, moved) * regular_fill).sum()) / model.modulus
-            output += 0.0 if conditions.port is None else weight * float(np.vdot(conditions.port, moved)) / model.modulus
+            output += (
+                0.0
+                if conditions.port is None
+                else weight * float(np.vdot(conditions.port, moved)) / model.modulus
+            )
     return Response(solutions, actions, compliances, regular, None if conditions.port is None else output)

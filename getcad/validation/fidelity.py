@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from getcad.compiled import Array
-from getcad.geometry.flat import FlatPart, extruded_mesh
+from getcad.geometry.flat import FlatPart
 from getcad.geometry.level import Level
 from getcad.geometry.part import Part, domain_volume
 from getcad.problem.model import Model
@@ -17,7 +17,7 @@ from getcad.validation.results import Check, ExportResult, check
 VOLUME_SLACK = 1e-3
 _VOLUME_AGREEMENT = {2: 1e-3, 3: 3e-3}
 _LARGEST_KINK = 5.0
-_MOST_POINTS = 150_000
+_MOST_POINTS, _MOST_EXACT = 150_000, 2000
 _REACH = 4
 """Deviations are measured up to this many tolerances."""
 
@@ -28,64 +28,134 @@ def _spread_over(facets: Array) -> Array:
     return np.concatenate([facets[:, 0], facets[:, :2].mean(axis=1), facets.mean(axis=1)])
 
 
+def _to_true_surface(points: Array, part: Part, model: Model) -> Array:
+    reach = _REACH * model.tolerance
+    if isinstance(part, FlatPart):
+        lifted = np.roll(points, -part.axis - 1, axis=1)
+        beyond = np.maximum(part.span[0] - lifted[:, 2], lifted[:, 2] - part.span[1])
+        across = distances(part.area.facets, lifted[:, :2], reach) * np.where(
+            part.area.contains(lifted[:, :2]), -1, 1
+        )
+        return np.minimum(np.abs(np.maximum(across, beyond)), reach)
+    mesh = part.reference[0]
+    # The reference mesh has a chord error of its own, so the free surface is measured on the field.
+    found = np.minimum(np.abs(part.level.offsets(points)[0]), reach)
+    free = np.array([isinstance(surface, Level) for surface in mesh.surfaces])[mesh.labels]
+    far = found > model.tolerance / 10
+    found[far] = np.minimum(found[far], distances(mesh.vertices[mesh.triangles[~free]], points[far], reach))
+    return found
+
+
+def _true_points(part: Part, model: Model) -> Array:
+    if isinstance(part, FlatPart):
+        outline = _spread_over(part.area.facets)[::2]
+        return np.roll(
+            np.vstack([np.column_stack([outline, np.full(len(outline), z)]) for z in part.span]),
+            part.axis + 1,
+            axis=1,
+        )
+    points = part.reference[0].vertices
+    points, thin = points[:: 1 + len(points) // _MOST_POINTS], model.tolerance / 3
+    # Where the free surface grazes a wall, the wedge between them is thinner than any mesh's chord error,
+    # so the reference itself does not know where it ends.
+    on_both = (np.abs(part.level.offsets(points)[0]) < thin) & (
+        distances(model.space.walls, points, 2 * thin) < thin
+    )
+    return points[~on_both]
+
+
 def deviation(found: ReadBack, part: Part, model: Model) -> float:
     """The larger of the two one-sided distances between a file's surface and the true one."""
-    reach = _REACH * model.tolerance
-    if isinstance(part, FlatPart) and model.dim == 2:
-        own, true = boundary_of(found.facets, 2), part.area.facets
-        ends = np.abs([found.facets[:, :, 2].min() - part.span[0], found.facets[:, :, 2].max() - part.span[1]])
-        return float(max(distances(true, _spread_over(own), reach).max(initial=ends.max()), distances(own, _spread_over(true), reach).max()))
-    points = _spread_over(found.facets)
-    if isinstance(part, FlatPart):
-        vertices, triangles = extruded_mesh(part.area.polygon, part.axis, part.span)
-        outward = distances(vertices[triangles], points, reach)
-    else:
-        mesh = part.reference[0]
-        # The reference mesh has a chord error of its own, so the free surface is measured on the field.
-        free = np.array([isinstance(surface, Level) for surface in mesh.surfaces])[mesh.labels]
-        outward = np.minimum(np.abs(part.level.offsets(points)[0]), reach)
-        far = outward > model.tolerance / 10
-        outward[far] = np.minimum(outward[far], distances(mesh.vertices[mesh.triangles[~free]], points[far], reach))
-        far = outward > model.tolerance / 2
-        outward[far] = np.minimum(outward[far], distances(mesh.vertices[mesh.triangles], points[far], reach))
-        vertices = mesh.vertices
-    vertices = vertices[:: 1 + len(vertices) // _MOST_POINTS]
-    inward = distances(found.facets, vertices, reach)
-    if not isinstance(part, FlatPart):
-        # Where the free surface grazes a wall, the wedge between them is thinner than any mesh's chord error,
-        # so the reference itself does not know where it ends.
-        far, thin = np.flatnonzero(inward > model.tolerance / 2), model.tolerance / 3
-        wedge = np.abs(part.level.offsets(vertices[far])[0]) < thin
-        inward[far[wedge & (distances(model.space.walls, vertices[far], reach) < thin)]] = 0
-    return float(max(outward.max(), inward.max()))
+    own = (
+        _spread_over(found.facets)
+        if found.distance_to is None
+        else found.facets.reshape(-1, 3)[:: 1 + len(found.facets) // _MOST_POINTS]
+    )
+    largest, true = float(_to_true_surface(own, part, model).max()), _true_points(part, model)
+    bounds = distances(found.facets, true, _REACH * model.tolerance)
+    for rank, index in enumerate(np.argsort(-bounds)):
+        if (
+            found.distance_to is None
+            or bounds[index] <= max(largest, 0.8 * model.tolerance)
+            or rank >= _MOST_EXACT
+        ):
+            return max(largest, float(bounds[index]))
+        largest = max(largest, found.distance_to(true[index], float(bounds[index])))
+    return largest
 
 
-def file_checks(kind: str, name: str, found: ReadBack, part: Part, model: Model) -> tuple[ExportResult | None, list[Check]]:
+def file_checks(
+    kind: str, name: str, found: ReadBack, part: Part, model: Model
+) -> tuple[ExportResult | None, list[Check]]:
     again = "export it again"
-    checks = [check(f"{kind}_valid", found.fault is not None, 0, f"{name}: {found.fault or 'reads back sound'}", again)]
+    checks = [
+        check(
+            f"{kind}_valid", found.fault is not None, 0, f"{name}: {found.fault or 'reads back sound'}", again
+        )
+    ]
     if not len(found.facets):
         return None, checks
-    share, strayed, unit = found.volume / domain_volume(model), deviation(found, part, model), model.problem.units
+    share, strayed, unit = (
+        found.volume / domain_volume(model),
+        deviation(found, part, model),
+        model.problem.units,
+    )
     error = abs(found.volume / part.volume - 1)
     agreement = _VOLUME_AGREEMENT[2 if isinstance(part, FlatPart) else 3]
     cure = "a load or kept solid is not joined to the rest: raise optimize.volume_fraction or max_iterations"
     checks += [
-        check(f"{kind}_one_body", abs(found.bodies - 1) + 1, 1, f"{name} holds {found.bodies} separate bodies" if found.bodies != 1 else f"{name} is one body", cure),
-        check(f"{kind}_deviation", strayed, model.tolerance, f"{name} strays up to {strayed:.3g} {unit} from the true boundary", again),
-        check(f"{kind}_volume_error", error, agreement, f"{name} is {error:.3%} off the true volume", f"{again} with a smaller --tolerance"),
+        check(
+            f"{kind}_one_body",
+            abs(found.bodies - 1) + 1,
+            1,
+            f"{name} holds {found.bodies} separate bodies" if found.bodies != 1 else f"{name} is one body",
+            cure,
+        ),
+        check(
+            f"{kind}_deviation",
+            strayed,
+            model.tolerance,
+            f"{name} strays up to {strayed:.3g} {unit} from the true boundary",
+            again,
+        ),
+        check(
+            f"{kind}_volume_error",
+            error,
+            agreement,
+            f"{name} is {error:.3%} off the true volume",
+            f"{again} with a smaller --tolerance",
+        ),
     ]
     if limit := model.problem.optimize.volume_fraction:
         finding = f"{name} fills {share:.4f} of the domain, and the limit is {limit:g}"
-        checks.append(check(f"{kind}_volume_fraction", share, limit * (1 + VOLUME_SLACK), finding, "raise optimize.volume_fraction or max_iterations"))
+        checks.append(
+            check(
+                f"{kind}_volume_fraction",
+                share,
+                limit * (1 + VOLUME_SLACK),
+                finding,
+                "raise optimize.volume_fraction or max_iterations",
+            )
+        )
     if "max_kink" in found.details and not isinstance(part, FlatPart):
         kink = found.details["max_kink"]
-        checks.append(check("step_kink", kink, _LARGEST_KINK, f"smooth faces of {name} meet at up to {kink:.1f}°", f"{again} with another --tolerance"))
+        checks.append(
+            check(
+                "step_kink",
+                kink,
+                _LARGEST_KINK,
+                f"smooth faces of {name} meet at up to {kink:.1f}°",
+                f"{again} with another --tolerance",
+            )
+        )
     return ExportResult(name, found.volume, share, strayed, found.details), checks
 
 
 def _uncovered(facets: Array, boundary: Array, points: Array, model: Model) -> Array:
     """Which points have no material within the tolerance."""
-    lifted = points if model.dim == 3 else np.column_stack([points, np.full(len(points), model.thickness / 2)])
+    lifted = (
+        points if model.dim == 3 else np.column_stack([points, np.full(len(points), model.thickness / 2)])
+    )
     outside = ~inside_mesh(facets, lifted)
     slack = model.tolerance + 3e-4 * model.space.diagonal
     outside[outside] = distances(boundary, points[outside], 2 * slack) > slack
@@ -100,8 +170,19 @@ def contact_checks(facets: Array, model: Model) -> Iterator[Check]:
         shares.setdefault(action.key, []).append(1 - float(action.patch.shares[missed].sum()))
     for key, covered in shares.items():
         share, needed = max(float(np.mean(covered)), 0.0), 1e-6 if key.startswith("support") else 0.99
-        cure = "keep a pad there with [[solid]], raise optimize.volume_fraction, or remove it if it is not needed"
-        yield check(f"material_at_{key}", share, needed, f"material covers {share:.0%} of {key}", cure, at_least=True)
+        cure = (
+            "keep a pad there with [[solid]], raise optimize.volume_fraction, or remove it if it is not "
+            "needed"
+        )
+        yield check(
+            f"material_at_{key}", share, needed, f"material covers {share:.0%} of {key}", cure, at_least=True
+        )
     points, allowed, reach = _spread_over(boundary), model.space.allowed, _REACH * model.tolerance
     stray = distances(allowed.facets, points[~allowed.contains(points)], reach).max(initial=0)
-    yield check("inside_design_space", stray, model.tolerance, f"the part leaves the design space by {stray:.2g} {model.problem.units}", "export it again")
+    yield check(
+        "inside_design_space",
+        stray,
+        model.tolerance,
+        f"the part leaves the design space by {stray:.2g} {model.problem.units}",
+        "export it again",
+    )

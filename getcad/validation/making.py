@@ -49,15 +49,24 @@ class Widths:
         making, dim = model.problem.manufacturing, model.dim
         sizes = [size for size in (making.min_member, making.min_hole) if size]
         area = np.linalg.norm(facet_normals(boundary), axis=1).sum()
-        step = max(min(sizes, default=4 * model.grid.cell_size) / (40 if dim == 2 else 8), (area / _MOST_POINTS) ** (1 / (dim - 1)))
+        step = max(
+            min(sizes, default=4 * model.grid.cell_size) / (40 if dim == 2 else 8),
+            (area / _MOST_POINTS) ** (1 / (dim - 1)),
+        )
         patch = boundary_patch(boundary, step)
         assert patch.normals is not None
         # One point a small cell is enough, however finely the file is meshed there.
         cells = np.floor((patch.points - patch.points.min(axis=0)) / (0.7 * step)).astype(np.int64)
-        _, first, slot = np.unique(np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1), return_index=True, return_inverse=True)
+        _, first, slot = np.unique(
+            np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1),
+            return_index=True,
+            return_inverse=True,
+        )
         points, slack = patch.points[first], model.tolerance / 20
         given = distances(model.space.walls, points, 2 * slack) < slack
-        return cls(points, patch.normals[first], np.bincount(slot, patch.weights), given, KDTree(points), step)
+        return cls(
+            points, patch.normals[first], np.bincount(slot, patch.weights), given, KDTree(points), step
+        )
 
     def _corners(self) -> KDTree:
         """Where the boundary folds on one of the problem's walls: its true corners."""
@@ -69,9 +78,13 @@ class Widths:
 
     def narrowest(self, side: int, largest: float, clearance: float) -> Narrowest | None:
         """The least distance between two sides that face each other, clear of true corners."""
-        clear = np.flatnonzero(self._corners().query(self.points, distance_upper_bound=clearance)[0] >= clearance)
+        clear = np.flatnonzero(
+            self._corners().query(self.points, distance_upper_bound=clearance)[0] >= clearance
+        )
         for radius in largest / np.array([16, 4, 2]):  # small balls are much quicker to place
-            radii, partners = touching_balls(self.points[clear], side * self.normals[clear], self.tree, radius)
+            radii, partners = touching_balls(
+                self.points[clear], side * self.normals[clear], self.tree, radius
+            )
             facing = (partners >= 0) & ((self.normals[clear] * self.normals[partners]).sum(axis=1) < _FACING)
             if facing.any():
                 least = np.flatnonzero(facing)[radii[facing].argmin()]
@@ -93,10 +106,16 @@ class Widths:
 
 def size_checks(widths: Widths, measure: float, model: Model) -> Iterator[Check]:
     making, empty = model.problem.manufacturing, model.space.domain.measure - measure
-    for key, side, whole, what in (("min_member", -1, measure, "material"), ("min_hole", 1, empty, "empty space")):
+    for key, side, whole, what in (
+        ("min_member", -1, measure, "material"),
+        ("min_hole", 1, empty, "empty space"),
+    ):
         if size := getattr(making, key):
             lost, where = widths.lost(side, BALL * size)
             share = lost / max(whole, 1e-300)
             finding = f"{share:.3%} of the {what} is narrower than {BALL * size:.3g} {model.problem.units}"
-            cure = f"the worst place is {place(where)}. Raise optimize.max_iterations or volume_fraction, or lower {key}"
+            cure = (
+                f"the worst place is {place(where)}. Raise optimize.max_iterations or volume_fraction, or "
+                f"lower {key}"
+            )
             yield check(key, share, _MOST_LOST, finding, cure)

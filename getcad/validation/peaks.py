@@ -55,27 +55,45 @@ def _finer(action: Action, grid: Grid) -> Action | None:
     patch, dim = action.patch, grid.dim
     weights = np.where(patch.weights > 0, patch.weights, patch.weights.max())
     sizes = weights[:, None] ** (1 / max(patch.order, 1)) * (not patch.is_singular)
-    near = np.flatnonzero(((patch.points >= grid.origin - sizes) & (patch.points <= grid.high + sizes)).all(axis=1))
+    near = np.flatnonzero(
+        ((patch.points >= grid.origin - sizes) & (patch.points <= grid.high + sizes)).all(axis=1)
+    )
     if not len(near):
         return None
-    count = int(np.clip(np.ceil((1 if patch.order == dim else 2) * sizes[near].max() / grid.cell_size), 1, 12 if dim == 3 else 64))
+    count = int(
+        np.clip(
+            np.ceil((1 if patch.order == dim else 2) * sizes[near].max() / grid.cell_size),
+            1,
+            12 if dim == 3 else 64,
+        )
+    )
     count = min(count, 12) if patch.order == dim else count
     steps = (np.arange(count) + 0.5) / count - 0.5
     if patch.order == dim or patch.normals is None:
         spread = np.ptp(patch.points, axis=0) > 1e-9 * grid.cell_size
-        offsets = (np.array(list(itertools.product(*(steps if s else [0] for s in spread)))) * sizes[near, None])
+        offsets = (
+            np.array(list(itertools.product(*(steps if s else [0] for s in spread)))) * sizes[near, None]
+        )
     else:
         tangents = np.linalg.svd(patch.normals[near, None])[2][:, 1:]
         offsets = np.array(list(itertools.product(steps, repeat=dim - 1))) @ tangents * sizes[near, None]
     points = (patch.points[near, None] + offsets * (1.5 if action.kind == "support" else 1)).reshape(-1, dim)
-    fine = action.subdivided(Patch(points, np.ones(len(points)), patch.order), np.repeat(near, offsets.shape[1]))
-    within = ((points >= grid.origin - grid.spacing / 2) & (points <= grid.high + grid.spacing / 2)).all(axis=1)
-    return replace(fine, patch=fine.patch.subset(within), vectors=fine.vectors[within]) if within.any() else None
+    fine = action.subdivided(
+        Patch(points, np.ones(len(points)), patch.order), np.repeat(near, offsets.shape[1])
+    )
+    within = ((points >= grid.origin - grid.spacing / 2) & (points <= grid.high + grid.spacing / 2)).all(
+        axis=1
+    )
+    return (
+        replace(fine, patch=fine.patch.subset(within), vectors=fine.vectors[within]) if within.any() else None
+    )
 
 
 def _facets_within(boundary: Array, low: Array, high: Array) -> Array:
     count = len(low)
-    return boundary[((boundary[..., :count].max(axis=1) >= low) & (boundary[..., :count].min(axis=1) <= high)).all(axis=1)]
+    return boundary[
+        ((boundary[..., :count].max(axis=1) >= low) & (boundary[..., :count].min(axis=1) <= high)).all(axis=1)
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,14 +124,23 @@ class StressSurvey:
     def _zoomed(self, parent: Solution, case: str, centre: Array, columns: Array) -> Solution:
         model, coarse = self.model, parent.grid
         middle = np.rint((centre - coarse.origin) / coarse.spacing).astype(int)
-        low, high = np.maximum(middle - _WINDOW[model.dim], 0), np.minimum(middle + _WINDOW[model.dim], coarse.shape)
-        grid = Grid(coarse.origin + low * coarse.spacing, coarse.spacing, tuple((high - low).tolist())).refined(2)
+        low, high = (
+            np.maximum(middle - _WINDOW[model.dim], 0),
+            np.minimum(middle + _WINDOW[model.dim], coarse.shape),
+        )
+        grid = Grid(
+            coarse.origin + low * coarse.spacing, coarse.spacing, tuple((high - low).tolist())
+        ).refined(2)
         border, slack = np.zeros(grid.node_shape, bool), grid.spacing / 2
         for axis in range(model.dim):  # where the window ends on the domain's box, the part ends too
             np.moveaxis(border, axis, 0)[0] |= grid.origin[axis] > model.grid.origin[axis] + slack[axis]
             np.moveaxis(border, axis, 0)[-1] |= grid.high[axis] < model.grid.high[axis] - slack[axis]
-        border &= cells_to_nodes(np.kron(parent.fill[tuple(map(slice, low, high))] > 0, np.ones((2,) * model.dim, bool)))
-        fill = fill_of(columns, grid, nodes_to_cells(border * 1.0) > 0 if border.any() else None, rays=_RAYS[model.dim])
+        border &= cells_to_nodes(
+            np.kron(parent.fill[tuple(map(slice, low, high))] > 0, np.ones((2,) * model.dim, bool))
+        )
+        fill = fill_of(
+            columns, grid, nodes_to_cells(border * 1.0) > 0 if border.any() else None, rays=_RAYS[model.dim]
+        )
         alive = cells_to_nodes(fill > 0)
         actions = [fine for a in self.actions if a.case in ("", case) and (fine := _finer(a, grid))]
         conditions = conditions_on(grid, actions, [case], model.modulus, alive)
@@ -125,21 +152,36 @@ class StressSurvey:
         if not fill.any():
             return parent
         solver.set_stiffness(fill)
-        return Solution(grid, solver.element, fill, start + solver.solve(conditions.forces[0] - solver.forces(start), 1e-3))
+        return Solution(
+            grid,
+            solver.element,
+            fill,
+            start + solver.solve(conditions.forces[0] - solver.forces(start), 1e-3),
+        )
 
-    def _highest(self, solution: Solution, centre: Array, nearby: Array, at_corner: bool) -> tuple[float, Array]:
+    def _highest(
+        self, solution: Solution, centre: Array, nearby: Array, at_corner: bool
+    ) -> tuple[float, Array]:
         grid = solution.grid
         reach = 0.4 * _WINDOW[grid.dim] * grid.cell_size
         for longest in (16, 4, 1):  # large facets are cut down in stages, dropping what lies far away
-            nearby = split_facets(_facets_within(nearby, centre - reach, centre + reach), longest * grid.cell_size)
+            nearby = split_facets(
+                _facets_within(nearby, centre - reach, centre + reach), longest * grid.cell_size
+            )
         points = nearby.mean(axis=1)
         points = points[np.unique(grid.refined(2).nearest_nodes(points), return_index=True)[1]]
-        usable = (np.linalg.norm(points - centre, axis=1) <= reach) & ~self.model.near(points, singular_only=False)
+        usable = (np.linalg.norm(points - centre, axis=1) <= reach) & ~self.model.near(
+            points, singular_only=False
+        )
         points = np.vstack([centre, points[usable & (at_corner | ~self._at_corner(points))]])
-        stress = von_mises(recovered_stresses(grid, solution.element, solution.displacement, solution.fill, points))
+        stress = von_mises(
+            recovered_stresses(grid, solution.element, solution.displacement, solution.fill, points)
+        )
         return float(stress.max()) / self.model.thickness, points[stress.argmax()]
 
-    def follow(self, solution: Solution, case: str, centre: Array, at_corner: bool = False, enough: float = 0) -> Peak:
+    def follow(
+        self, solution: Solution, case: str, centre: Array, at_corner: bool = False, enough: float = 0
+    ) -> Peak:
         """Zoom in on one spot. It is given up once it is clear that it stays below `enough`."""
         dim, reach = self.model.dim, 2 * _WINDOW[self.model.dim] * solution.grid.cell_size
         columns = _facets_within(self.boundary, centre[:-1] - reach, centre[:-1] + reach)
@@ -165,7 +207,9 @@ class StressSurvey:
         peaks, open_ = list[Peak](), ~at_corner
         # Averaging hides the peaks of small radii, so the upper part of the ranking is redone with the fit.
         top = np.flatnonzero(open_)[np.argsort(-rough[open_])[:6000]]
-        fitted = recovered_stresses(solution.grid, solution.element, solution.displacement, solution.fill, self.points[top])
+        fitted = recovered_stresses(
+            solution.grid, solution.element, solution.displacement, solution.fill, self.points[top]
+        )
         ranking = rough.copy()
         ranking[top] = np.maximum(von_mises(fitted), rough[top])
         while open_.any() and len(peaks) < (count or _SPOTS[self.model.dim]):
@@ -174,7 +218,12 @@ class StressSurvey:
             if ranking[best] / self.model.thickness < 0.6 * highest:
                 break
             peaks.append(self.follow(solution, case, self.points[best], enough=highest))
-            open_ &= np.linalg.norm(self.points - self.points[best], axis=1) > 0.6 * _WINDOW[self.model.dim] * solution.grid.cell_size
+            open_ &= (
+                np.linalg.norm(self.points - self.points[best], axis=1)
+                > 0.6 * _WINDOW[self.model.dim] * solution.grid.cell_size
+            )
         if at_corner.any():
-            peaks.append(self.follow(solution, case, self.points[at_corner][rough[at_corner].argmax()], at_corner=True))
+            peaks.append(
+                self.follow(solution, case, self.points[at_corner][rough[at_corner].argmax()], at_corner=True)
+            )
         return sorted(peaks, key=lambda peak: -peak.von_mises)

@@ -29,6 +29,8 @@ class ReadBack:
     bodies: int
     fault: str | None = None
     details: dict[str, float] = field(default_factory=dict)
+    distance_to: Callable[[Array, float], float] | None = None
+    """For a curved surface, of which the facets hold only points: the exact distance, given a bound."""
 
 
 def _of_mesh(facets: Array) -> ReadBack:
@@ -42,7 +44,7 @@ def _of_mesh(facets: Array) -> ReadBack:
         "it has triangles with no area": len(flaws(vertices, triangles, 1e-9)),
     }
     fault = next((text for text, found in faults.items() if found), None)
-    details = {"triangles": len(triangles), "cavities": int((volumes < 0).sum())}
+    details: dict[str, float] = {"triangles": len(triangles), "cavities": int((volumes < 0).sum())}
     return ReadBack(facets, float(volumes.sum()), int((volumes > 0).sum()), fault, details)
 
 
@@ -50,8 +52,14 @@ def _of_curves(curves: list[Curve], model: Model) -> ReadBack:
     area = area_of(chain(curves, gap=1e-7 * model.space.diagonal))
     axis, span = span_of(model)
     vertices, triangles = extruded_mesh(area.polygon, axis, span)
-    details = {"area": area.measure, "entities": len(curves), "holes": sum(len(p.interiors) for p in area.polygon.geoms)}
-    return ReadBack(vertices[triangles], area.measure * (span[1] - span[0]), len(area.pieces()), None, details)
+    details = {
+        "area": area.measure,
+        "entities": len(curves),
+        "holes": sum(len(p.interiors) for p in area.polygon.geoms),
+    }
+    return ReadBack(
+        vertices[triangles], area.measure * (span[1] - span[0]), len(area.pieces()), None, details
+    )
 
 
 def _dxf(path: Path, model: Model) -> ReadBack:
@@ -71,7 +79,13 @@ def _svg_arc(start: Array, end: Array, numbers: Array) -> Arc:
     inward = hand * np.array([-half[1], half[0]]) * np.sqrt(max(1 / (half @ half) - 1, 0))
     first, last = -half - inward, half - inward
     centre = (start + end) / 2 + (inward * radii) @ axes
-    return Arc(centre, radii[0] * axes[0], np.arctan2(first[1], first[0]), np.arctan2(cross(first, last), first @ last), radii[1] / radii[0])
+    return Arc(
+        centre,
+        radii[0] * axes[0],
+        np.arctan2(first[1], first[0]),
+        np.arctan2(cross(first, last), first @ last),
+        radii[1] / radii[0],
+    )
 
 
 def _svg(path: Path, model: Model) -> ReadBack:
@@ -82,7 +96,9 @@ def _svg(path: Path, model: Model) -> ReadBack:
             if command == "C":
                 curves.append(Spline(np.repeat([0.0, 1.0], 4), np.vstack([here, numbers.reshape(3, 2)])))
             elif command != "M":
-                curves.append(Line(here, numbers) if command == "L" else _svg_arc(here, numbers[-2:], numbers))
+                curves.append(
+                    Line(here, numbers) if command == "L" else _svg_arc(here, numbers[-2:], numbers)
+                )
             here = numbers[-2:]
     return _of_curves(curves, model)
 
@@ -91,7 +107,9 @@ def _3mf(path: Path, model: Model) -> ReadBack:
     with zipfile.ZipFile(path) as archive:
         root = ElementTree.fromstring(archive.read("3D/3dmodel.model"))
     vertices = np.array([[v.attrib[axis] for axis in "xyz"] for v in root.iterfind(".//{*}vertex")], float)
-    triangles = np.array([[t.attrib[k] for k in ("v1", "v2", "v3")] for t in root.iterfind(".//{*}triangle")], int)
+    triangles = np.array(
+        [[t.attrib[k] for k in ("v1", "v2", "v3")] for t in root.iterfind(".//{*}triangle")], int
+    )
     return _of_mesh(vertices[triangles])
 
 
@@ -100,7 +118,14 @@ def _step(path: Path, model: Model) -> ReadBack:
     from getcad.readers.inspection import inspect_step
 
     found = inspect_step(path, model.units.metres * 1000, model.tolerance)
-    return ReadBack(found.facets, found.volume, found.solids, found.fault, {"faces": found.faces, "max_kink": found.kink})
+    return ReadBack(
+        found.facets,
+        found.volume,
+        found.solids,
+        found.fault,
+        {"faces": found.faces, "max_kink": found.kink},
+        found.distance_to,
+    )
 
 
 _READERS: dict[str, Callable[[Path, Model], ReadBack]] = {
@@ -126,9 +151,15 @@ def read_back(kind: str, path: Path, model: Model) -> ReadBack:
 
 
 def boundary_of(facets: Array, dim: int) -> Array:
-    """The boundary in the problem's own dimension: of a sheet, the edges where its walls meet z = 0."""
+    """The boundary in the problem's own dimension: of a sheet, its section just above the bottom."""
     if dim == 3:
         return facets
-    low = facets[:, :, 2] < facets[:, :, 2].mean()
-    wall, start = np.nonzero((low & np.roll(low, -1, axis=1)) & (low.sum(axis=1, keepdims=True) == 2))
-    return np.stack([facets[wall, start, :2], facets[wall, (start + 1) % 3, :2]], axis=1)
+    height = facets[:, :, 2].min() + 1.2345e-3 * np.ptp(facets[:, :, 2])
+    low = facets[:, :, 2] < height
+    ends = []
+    for leaves in (~low & np.roll(low, -1, axis=1), low & ~np.roll(low, -1, axis=1)):
+        wall, corner = np.nonzero(leaves)
+        edge = facets[wall[:, None], np.column_stack([corner, (corner + 1) % 3])]
+        below, above = np.moveaxis(np.where(low[wall, corner, None, None], edge, edge[:, ::-1]), 1, 0)
+        ends.append((below + (above - below) * (height - below[:, 2:]) / (above - below)[:, 2:])[:, :2])
+    return np.stack(ends, axis=1)

@@ -30,7 +30,14 @@ def summarize(model: Model, boundary: Array, response: Response, file: str) -> R
         regular = next((peak for peak in peaks if peak.status != "singular"), peaks[0])
         moved = np.sqrt((solution.displacement[:, solution.alive] ** 2).sum(axis=0).max()) / model.modulus
         strength, stress = model.material.yield_strength, peaks[0].von_mises
-        cases[name] = CaseResult(compliance, float(moved), stress, peaks[0], regular, strength / stress if strength and stress else None)
+        cases[name] = CaseResult(
+            compliance,
+            float(moved),
+            stress,
+            peaks[0],
+            regular,
+            strength / stress if strength and stress else None,
+        )
     return Reanalysis(
         file,
         grid.shape,
@@ -53,7 +60,11 @@ def true_peaks(model: Model, ensemble: Ensemble) -> tuple[Array, Array]:
             boundary = part.area.facets if model.dim == 2 else part.mesh[0][part.mesh[1]]
         response = analyse(model, boundary, model.validation_grid)
         survey = StressSurvey.of(model, boundary, response.actions, model.validation_grid)
-        peaks = [peak for case, solution in zip(model.cases, response.solutions) for peak in survey.spots(solution, case, _LEARNT[model.dim])]
+        peaks = [
+            peak
+            for case, solution in zip(model.cases, response.solutions)
+            for peak in survey.spots(solution, case, _LEARNT[model.dim])
+        ]
     except (GeometryError, SolverError):  # an unfinished design may be in pieces
         peaks = []
     return np.array([peak.position for peak in peaks]), np.array([peak.von_mises for peak in peaks])
@@ -72,6 +83,12 @@ def load_checks(found: Reanalysis, design: Design, model: Model) -> Iterator[Che
         yield check("compliance_agreement", excess, _COMPLIANCE_SLACK, finding, finer)
     if limit := model.problem.optimize.max_stress:
         peak = max((case.peak for case in found.cases.values()), key=lambda peak: peak.von_mises)
-        finding = f"the stress reaches {peak.von_mises:.4g} {model.units.stress} at {place(peak.position)}, and the limit is {limit:g}"
-        cure = "the limit could not be met: raise optimize.max_stress, allow more volume or thickness, or lower the loads"
+        finding = (
+            f"the stress reaches {peak.von_mises:.4g} {model.units.stress} at {place(peak.position)}, and "
+            f"the limit is {limit:g}"
+        )
+        cure = (
+            "the limit could not be met: raise optimize.max_stress, allow more volume or thickness, or "
+            "lower the loads"
+        )
         yield check("max_stress", peak.von_mises, limit * (1 + STRESS_SLACK[model.dim]), finding, cure)

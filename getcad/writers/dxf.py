@@ -18,7 +18,13 @@ _LAYER = {"layer": "PART"}
 def _add_arc(space: Any, arc: Arc) -> None:
     low, high = sorted((arc.start, arc.start + arc.sweep))
     if arc.ratio != 1:
-        space.add_ellipse(arc.centre, arc.major, arc.ratio, *((0, 2 * np.pi) if arc.is_closed else (low, high)), dxfattribs=_LAYER)
+        space.add_ellipse(
+            arc.centre,
+            arc.major,
+            arc.ratio,
+            *((0, 2 * np.pi) if arc.is_closed else (low, high)),
+            dxfattribs=_LAYER,
+        )
     elif arc.is_closed:
         space.add_circle(arc.centre, arc.radius, dxfattribs=_LAYER)
     else:
@@ -34,7 +40,9 @@ def _add_curve(space: Any, curve: Curve, one_span: bool) -> None:
         joints = [curve.poles[0], *(piece.poles[0] for piece in pieces[1:]), curve.poles[-1]]
         for piece, start, end in zip(pieces, joints, joints[1:]):
             poles = np.vstack([start, piece.poles[1:-1], end])
-            space.add_open_spline(poles.tolist(), 3, piece.knots.tolist(), dxfattribs=_LAYER).dxf.flags = 8  # planar
+            space.add_open_spline(
+                poles.tolist(), 3, piece.knots.tolist(), dxfattribs=_LAYER
+            ).dxf.flags = 8  # planar
     else:
         space.add_line(*curve.ends, dxfattribs=_LAYER)
 
@@ -53,7 +61,10 @@ def write(path: Path, part: FlatPart, model: Model) -> None:
     space.reset_extents((*low, 0), (*high, 0))
     zoom.window(space, low, high)
     # Without this, each file gets new dates and random identifiers.
-    before, ezdxf.options.write_fixed_meta_data_for_testing = ezdxf.options.write_fixed_meta_data_for_testing, True
+    before, ezdxf.options.write_fixed_meta_data_for_testing = (
+        ezdxf.options.write_fixed_meta_data_for_testing,
+        True,
+    )
     try:
         document.ezdxf_metadata()["CREATED_BY_EZDXF"] = ezdxf.__version__
         document.saveas(path)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from getcad.compiled import Array
 from getcad.grid import cells_to_nodes
@@ -22,7 +23,7 @@ from getcad.writers.hexmesh import cell_mesh
 _GRADES = 20
 
 
-def _rows(*columns: Array) -> Iterator[str]:
+def _rows(*columns: ArrayLike) -> Iterator[str]:
     """Data lines. CalculiX reads at most 20 characters a field."""
     for row in zip(*(np.asarray(column).tolist() for column in columns)):
         yield ", ".join(f"{value:.10e}" if isinstance(value, float) else str(value) for value in row)
@@ -32,7 +33,9 @@ def _comment(text: str) -> str:
     return "** " + re.sub(r"[^ -~]", "?", text)[:100]
 
 
-def _springs(conditions: Conditions, number: Array, first_node: int, first_element: int, model: Model) -> Iterator[str]:
+def _springs(
+    conditions: Conditions, number: Array, first_node: int, first_element: int, model: Model
+) -> Iterator[str]:
     """Each spring runs from its node to a fixed node of its own."""
     held, grid, count = conditions.restraints, conditions.grid, 0
     for node, matrix in zip(held.spring_nodes, held.spring_matrices):
@@ -42,20 +45,34 @@ def _springs(conditions: Conditions, number: Array, first_node: int, first_eleme
                 ground, element, count = first_node + count, first_element + count, count + 1
                 yield "*NODE"
                 yield from _rows([ground], *(grid.positions(np.array([node])) + grid.cell_size * direction).T)
-                yield from (f"*ELEMENT, TYPE=SPRINGA, ELSET=SPRING{count}", f"{element}, {number[node]}, {ground}")
-                yield from (f"*SPRING, ELSET=SPRING{count}", "", f"{strength:.10e}", "*BOUNDARY", f"{ground}, 1, 3")
+                yield from (
+                    f"*ELEMENT, TYPE=SPRINGA, ELSET=SPRING{count}",
+                    f"{element}, {number[node]}, {ground}",
+                )
+                yield from (
+                    f"*SPRING, ELSET=SPRING{count}",
+                    "",
+                    f"{strength:.10e}",
+                    "*BOUNDARY",
+                    f"{ground}, 1, 3",
+                )
 
 
 def _lines(facets: Array, model: Model) -> Iterator[str]:
     dim, material, units = model.dim, model.material, model.units
     grid = model.grid.refined(2 if dim == 2 else 1)
     grades = np.rint(fill_of(boundary_of(facets, dim), grid, least=0.5 / _GRADES) * _GRADES).astype(int)
-    conditions = conditions_on(grid, spread_actions(model, grid), model.cases, model.modulus, cells_to_nodes(grades > 0))
+    conditions = conditions_on(
+        grid, spread_actions(model, grid), model.cases, model.modulus, cells_to_nodes(grades > 0)
+    )
     cells = np.flatnonzero(grades)
     nodes, corners = cell_mesh(grid, cells)
     number = np.zeros(grid.node_count, int)
     number[nodes] = np.arange(1, len(nodes) + 1)
-    yield from (_comment(f"getcad: {model.problem.name}"), f"** units: {units.length}, {units.force}, {units.stress}")
+    yield from (
+        _comment(f"getcad: {model.problem.name}"),
+        f"** units: {units.length}, {units.force}, {units.stress}",
+    )
     yield "*NODE, NSET=NALL"
     yield from _rows(number[nodes], *grid.positions(nodes).T)
     for grade in np.unique(grades.ravel()[cells]):

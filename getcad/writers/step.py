@@ -51,8 +51,12 @@ def save(shape: Any, path: Path, name: str, units: str) -> None:
     text = path.read_text("latin-1") if done else ""
     if "END-ISO-10303-21;" not in text[-40:]:
         raise OSError(errno.EIO, "the STEP file could not be written in full")
-    text = re.sub(r"'\d{4}-\d\d-\d\dT[\d:]+'", "'1970-01-01T00:00:00'", text, count=1)  # the same design, the same file
-    text = re.sub(rf"'({_PLACEHOLDER}[ \d.]*|Open CASCADE Shape Model)'", lambda _: f"'{step_string(name)}'", text)
+    text = re.sub(
+        r"'\d{4}-\d\d-\d\dT[\d:]+'", "'1970-01-01T00:00:00'", text, count=1
+    )  # the same design, the same file
+    text = re.sub(
+        rf"'({_PLACEHOLDER}[ \d.]*|Open CASCADE Shape Model)'", lambda _: f"'{step_string(name)}'", text
+    )
     path.write_text(re.sub(r"\n +", "\n", text), "ascii", newline="\n")
 
 
@@ -67,8 +71,13 @@ def write(path: Path, part: Part, model: Model) -> None:
     def judge(shape: Any) -> Inspection:
         save(shape, path, model.problem.name, model.problem.units)
         found = inspect_step(path, to_mm, model.tolerance)
-        faults = {"its volume is wrong": abs(found.volume / part.volume - 1) > 2e-3, "it has a kink": found.kink > LARGEST_KINK}
-        return replace(found, fault=found.fault or next((text for text, true in faults.items() if true), None))
+        faults = {
+            "its volume is wrong": abs(found.volume / part.volume - 1) > 2e-3,
+            "it has a kink": found.kink > LARGEST_KINK,
+        }
+        return replace(
+            found, fault=found.fault or next((text for text, true in faults.items() if true), None)
+        )
 
     try:
         if not isinstance(part, FlatPart):

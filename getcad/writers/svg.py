@@ -30,14 +30,21 @@ def write(path: Path, part: FlatPart, model: Model) -> None:
     low, high = part.area.bounds
     width, height = (high - low) * model.units.metres * 1000
     loops = [
-        " ".join([f"M {_numbers(loop[0].ends[0])}", *(command for curve in loop for command in _commands(curve)), "Z"])
+        " ".join(
+            [
+                f"M {_numbers(loop[0].ends[0])}",
+                *(command for curve in loop for command in _commands(curve)),
+                "Z",
+            ]
+        )
         for piece in part.profile
         for loop in piece
     ]
     view = _numbers(np.array([low[0], -high[1], *(high - low)]))
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.12g}mm" height="{height:.12g}mm" viewBox="{view}">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.12g}mm" height="{height:.12g}mm" '
+        f'viewBox="{view}">',
         f"<title>{escape(printable(model.problem.name))}</title>",
         '<path transform="scale(1 -1)" fill-rule="evenodd" d="' + "\n".join(loops) + '"/>',
         "</svg>\n",

@@ -13,7 +13,8 @@ _HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _TYPES = (
     '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">'
     '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
-    '<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>'
+    '<Default Extension="model" '
+    'ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>'
 )
 _RELATIONS = (
     '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">'
@@ -26,7 +27,8 @@ def write(path: Path, part: Part, model: Model) -> None:
     vertices, triangles = part.mesh
     lines = [
         f'<model unit="{UNITS[model.problem.units]}" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">',
-        f'<resources><object id="1" type="model" name={quoteattr(printable(model.problem.name))}><mesh><vertices>',
+        '<resources><object id="1" type="model" '
+        f"name={quoteattr(printable(model.problem.name))}><mesh><vertices>",
         *(f'<vertex x="{x:.9g}" y="{y:.9g}" z="{z:.9g}"/>' for x, y, z in vertices.tolist()),
         "</vertices><triangles>",
         *(f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in triangles.tolist()),

@@ -17,7 +17,7 @@ def write(path: Path, found: Audit, model: Model) -> None:
     grid, fill = solutions[0].grid, solutions[0].fill.ravel()
     cells = np.flatnonzero(fill > 0.25)
     nodes, corners = cell_mesh(grid, cells)
-    flat, fields = ((0, 0), (0, 3 - grid.dim)), {}
+    flat, fields = ((0, 0), (0, 3 - grid.dim)), dict[str, np.ndarray]()
     for number, (case, solution) in enumerate(zip(model.cases, solutions), 1):
         suffix = f"_{number}_" + re.sub(r"[^a-z0-9]+", "_", case) if len(solutions) > 1 else ""
         moved = solution.displacement.reshape(grid.dim, -1)[:, nodes].T / model.modulus

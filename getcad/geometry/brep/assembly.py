@@ -27,13 +27,19 @@ _LEAST_TOLERANCE = 1e-6
 
 
 def _spline(kind: Any, poles: Array) -> Any:
-    return kind(cad.pole_array(poles), *cad.knot_arrays(edges.uniform_knots(len(poles) - edges.DEGREE)), edges.DEGREE)
+    return kind(
+        cad.pole_array(poles), *cad.knot_arrays(edges.uniform_knots(len(poles) - edges.DEGREE)), edges.DEGREE
+    )
 
 
 def _curve(edge: edges.Edge, to_mm: float) -> tuple[Any, float, float]:
     poles = edge.poles * to_mm
     if edge.kind == "line":
-        return Geom_Line(cad.point(poles[0]), gp_Dir(*(poles[1] - poles[0]))), 0.0, float(np.linalg.norm(poles[1] - poles[0]))
+        return (
+            Geom_Line(cad.point(poles[0]), gp_Dir(*(poles[1] - poles[0]))),
+            0.0,
+            float(np.linalg.norm(poles[1] - poles[0])),
+        )
     if edge.kind == "circle":
         arc = GC_MakeArcOfCircle(*map(cad.point, poles)).Value()
         return arc.BasisCurve(), arc.FirstParameter(), arc.LastParameter()
@@ -54,7 +60,9 @@ def _exact_surface(surface: Surface, border: list[Array], to_mm: float) -> Any:
         return Geom_Plane(gp_Ax3(cad.axes(surface.origin * to_mm, surface.normal)))
     if isinstance(surface, Cylinder):  # the seam starts at a corner, where it cuts no edge in two
         start = surface.radial(border[0][:1])[0]
-        return Geom_CylindricalSurface(gp_Ax3(cad.axes(surface.origin * to_mm, surface.direction, start)), surface.radius * to_mm)
+        return Geom_CylindricalSurface(
+            gp_Ax3(cad.axes(surface.origin * to_mm, surface.direction, start)), surface.radius * to_mm
+        )
     assert isinstance(surface, Imported)
     return surface.geometry
 
@@ -68,7 +76,9 @@ class _Assembler:
             self._builder.MakeVertex(corner, cad.point(layout.corners[node] * to_mm), _LEAST_TOLERANCE)
         self._edges, self._tolerances = [], []
         for chain, edge in zip(layout.chains, layout.edges):
-            gaps = [layout.patches[face].error for face in (chain.left, chain.right) if face in layout.patches]
+            gaps = [
+                layout.patches[face].error for face in (chain.left, chain.right) if face in layout.patches
+            ]
             ends = np.linalg.norm(edge.poles[[0, -1]] - [layout.corners[node] for node in chain.ends], axis=1)
             tolerance = _LEAST_TOLERANCE + 1.6 * to_mm * max(edge.error, *ends, *gaps)
             made, (curve, first, last) = TopoDS_Edge(), _curve(edge, to_mm)
@@ -88,7 +98,9 @@ class _Assembler:
             builder.MakeFace(face, _free_surface(patch, to_mm), _LEAST_TOLERANCE)
         else:
             border = [layout.edges[index].poles for loop in loops for index, _ in loop]
-            builder.MakeFace(face, _exact_surface(self._guide.surfaces[number], border, to_mm), _LEAST_TOLERANCE)
+            builder.MakeFace(
+                face, _exact_surface(self._guide.surfaces[number], border, to_mm), _LEAST_TOLERANCE
+            )
         for loop in loops:
             wire = TopoDS_Wire()
             builder.MakeWire(wire)
@@ -96,7 +108,9 @@ class _Assembler:
                 edge = self._edges[index]
                 if patch:  # over a plane, an edge's trace in the face is just its poles seen from above
                     trace = (layout.edges[index].poles - patch.origin) @ patch.axes[:2].T * to_mm
-                    builder.UpdateEdge(edge, _spline(Geom2d_BSplineCurve, trace), face, self._tolerances[index])
+                    builder.UpdateEdge(
+                        edge, _spline(Geom2d_BSplineCurve, trace), face, self._tolerances[index]
+                    )
                 builder.Add(wire, edge if forwards == outward else edge.Reversed())
             builder.Add(face, wire)
         face = face if outward else cad.parts(face.Reversed(), "face")[0]
@@ -114,7 +128,9 @@ def assemble(guide: Guide, labels: Array, layout: Layout, to_mm: float) -> Any:
     assembler, builder = _Assembler(guide, layout, to_mm), BRep_Builder()
     shell_of, volumes = shells_of(guide.vertices, guide.triangles)
     home = np.zeros(max(labels.max(), guide.walls.max()) + 1, int)
-    home[np.where((guide.walls == FREE)[:, None], labels[guide.triangles], guide.walls[:, None])] = shell_of[:, None]
+    home[np.where((guide.walls == FREE)[:, None], labels[guide.triangles], guide.walls[:, None])] = shell_of[
+        :, None
+    ]
     shells = [TopoDS_Shell() for _ in volumes]
     for shell in shells:
         builder.MakeShell(shell)
@@ -127,6 +143,10 @@ def assemble(guide: Guide, labels: Array, layout: Layout, to_mm: float) -> Any:
         builder.Add(solid, shells[body])
     for cavity in np.flatnonzero(volumes <= 0):
         inside = guide.vertices[guide.triangles[shell_of == cavity][0, :1]]
-        holders = (body for body in solids if inside_mesh(guide.vertices[guide.triangles[shell_of == body]], inside)[0])
+        holders = (
+            body
+            for body in solids
+            if inside_mesh(guide.vertices[guide.triangles[shell_of == body]], inside)[0]
+        )
         builder.Add(solids[next(holders, list(solids)[-1])], shells[cavity])
     return assembler.healing.Apply(cad.gathered(list(solids.values())))

@@ -30,7 +30,9 @@ def smooth_solid(part: SolidPart, to_mm: float, judge: Callable[[Any], Inspectio
     size = (model.space.size.prod() ** (1 / 3) / 3.5) * looseness**0.3
     tolerance = _FIT * looseness * 1e-3 * min(model.space.diagonal, 2.5 * model.space.size.prod() ** (1 / 3))
     for attempt, nudge in enumerate(_NUDGES):
-        nudged = replace(part, level=Level(part.level.ensemble, part.level.threshold * (1 + nudge * min(looseness, 1))))
+        nudged = replace(
+            part, level=Level(part.level.ensemble, part.level.threshold * (1 + nudge * min(looseness, 1)))
+        )
         try:
             mesh = nudged.cut(*nudged.uncut(nudged.fineness(0.5, 40 - 3 * attempt, 0.1), 0.173 * attempt))[0]
             guide = Guide.of(mesh, nudged.level)

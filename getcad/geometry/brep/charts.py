@@ -46,7 +46,9 @@ def _cover(lifted: Array, starts: Array, neighbours: Array, order: Array, radius
 
 
 @kernel
-def _flood(labels: Array, lifted: Array, starts: Array, neighbours: Array, seeds: Array, roots: Array, first: int) -> None:
+def _flood(
+    labels: Array, lifted: Array, starts: Array, neighbours: Array, seeds: Array, roots: Array, first: int
+) -> None:
     """Grow connected cells over the open vertices, nearest first. Root i gets the label first + i."""
     heap = [(0.0, roots[0], 0)]
     for i in range(1, len(roots)):
@@ -73,7 +75,9 @@ class Charts:
         self._guide, self._random, count = guide, random, len(guide.vertices)
         free = guide.triangles[guide.walls == FREE]
         start, end = free.ravel(), np.roll(free, -1, axis=1).ravel()
-        self._links = csr_array((np.ones(2 * len(start), bool), (np.append(start, end), np.append(end, start))), (count, count))
+        self._links = csr_array(
+            (np.ones(2 * len(start), bool), (np.append(start, end), np.append(end, start))), (count, count)
+        )
         self._graph = self._links.indptr.astype(np.int64), self._links.indices.astype(np.int64)
         self.lifted = np.hstack([guide.vertices / size, guide.normals])
         areas = sum(np.linalg.norm(facet_normals(part[free]), axis=1) for part in np.hsplit(self.lifted, 2))
@@ -92,19 +96,27 @@ class Charts:
             _flood(self.labels, self.lifted, *self._graph, seeds, roots, first)
             cell = self.labels[members] - first
             if remaining:
-                seeds = np.column_stack([np.bincount(cell, weights * column) for column in lifted.T]) / np.bincount(cell, weights)[:, None]
+                seeds = (
+                    np.column_stack([np.bincount(cell, weights * column) for column in lifted.T])
+                    / np.bincount(cell, weights)[:, None]
+                )
                 gaps, least = ((lifted - seeds[cell]) ** 2).sum(axis=1), np.full(len(seeds), np.inf)
                 np.minimum.at(least, cell, gaps)
                 roots[cell[gaps == least[cell]]] = members[gaps == least[cell]]
         self._seeds = np.vstack([self._seeds, seeds])
         known, corners = np.flatnonzero(~np.isnan(self._shares)), self._guide.triangles.ravel()
-        within = (self.labels[corners[known]] >= first) & (self.labels[corners[self._guide.twin[known]]] >= first)
+        within = (self.labels[corners[known]] >= first) & (
+            self.labels[corners[self._guide.twin[known]]] >= first
+        )
         self._shares[known[within]] = np.nan
 
     def split(self, members: Array) -> None:
         """Divide one chart in two across its longest direction."""
         spread = self.lifted[members] - np.average(self.lifted[members], 0, self._weights[members])
-        along = spread @ (np.linalg.eigh(spread.T @ (spread * self._weights[members, None]))[1][:, -1] + 0.1 * self._random.normal(size=6))
+        along = spread @ (
+            np.linalg.eigh(spread.T @ (spread * self._weights[members, None]))[1][:, -1]
+            + 0.1 * self._random.normal(size=6)
+        )
         self._divide(members, members[np.argsort(along, kind="stable")[[0, -1]]])
 
     def redraw(self, members: Array) -> None:
@@ -113,7 +125,9 @@ class Charts:
         others = self._random.permutation(np.unique(around[around != own]))[:3]
         cells = [np.flatnonzero(self.labels == label) for label in others]
         rooted = cells + [members] * (len(members) > 12 or not cells)
-        roots = [self._random.choice(cell, p=self._weights[cell] / self._weights[cell].sum()) for cell in rooted]
+        roots = [
+            self._random.choice(cell, p=self._weights[cell] / self._weights[cell].sum()) for cell in rooted
+        ]
         self._divide(np.concatenate([members, *cells]), np.array(roots), 2)
 
     def crossings(self, edges: Array, start: Array, end: Array) -> Array:
@@ -121,5 +135,7 @@ class Charts:
         new = np.isnan(self._shares[edges])
         a, b = self._seeds[self.labels[start[new]]], self._seeds[self.labels[end[new]]]
         here, there = (((self.lifted[v[new]] - (a + b) / 2) * (b - a)).sum(axis=1) for v in (start, end))
-        self._shares[edges[new]] = np.where(there > here, np.clip(-here / np.maximum(there - here, 1e-300), 0.02, 0.98), 0.5)
+        self._shares[edges[new]] = np.where(
+            there > here, np.clip(-here / np.maximum(there - here, 1e-300), 0.02, 0.98), 0.5
+        )
         return self._shares[edges]

@@ -50,10 +50,20 @@ class Edge:
 
     @cached_property
     def trace(self) -> Array:
-        """Points along a spline, close enough together to stand for it, and true to the direction at both ends."""
+        """Points along a spline, close enough together to stand for it, and true to the direction
+        at both ends.
+        """
         spans = len(self.poles) - DEGREE
         fine = _basis(spans, 21 * spans + 16) @ self.poles
-        return np.vstack([fine[0], self.poles[0] * 0.98 + self.poles[1] * 0.02, fine[1:-1], self.poles[-1] * 0.98 + self.poles[-2] * 0.02, fine[-1]])
+        return np.vstack(
+            [
+                fine[0],
+                self.poles[0] * 0.98 + self.poles[1] * 0.02,
+                fine[1:-1],
+                self.poles[-1] * 0.98 + self.poles[-2] * 0.02,
+                fine[-1],
+            ]
+        )
 
 
 def settle(guide: Guide, points: Array, faces: Array, reach: Array) -> tuple[Array, Array, Array]:
@@ -62,7 +72,7 @@ def settle(guide: Guide, points: Array, faces: Array, reach: Array) -> tuple[Arr
     Returns the points, how far each still is from its faces, and the level set's normals there.
     """
     walls, points = len(guide.surfaces), points.copy()
-    free, exact = (faces >= walls).any(axis=1), np.where(faces < walls, faces, -1)
+    free, exact = faces.max(axis=1) >= walls, np.where(faces < walls, faces, -1)
     bound = np.flatnonzero((exact >= 0).any(axis=1))
     errors, normals, moving = np.zeros(len(points)), np.zeros_like(points), np.arange(len(points))
     for remaining in range(7, -1, -1):
@@ -72,7 +82,9 @@ def settle(guide: Guide, points: Array, faces: Array, reach: Array) -> tuple[Arr
         for wall, members in zip(used, grouped(slots)):
             if wall >= 0:
                 row, column = np.divmod(members, exact.shape[1])
-                offsets[row, column], directions[row, column] = guide.surfaces[wall].offsets(points[held[row]])
+                offsets[row, column], directions[row, column] = guide.surfaces[wall].offsets(
+                    points[held[row]]
+                )
         level, slot = np.zeros(len(moving)), np.searchsorted(moving, held)
         level[free[moving]], normals[moving[free[moving]]] = guide.level.offsets(points[moving[free[moving]]])
         errors[moving] = np.abs(level)
@@ -86,7 +98,9 @@ def settle(guide: Guide, points: Array, faces: Array, reach: Array) -> tuple[Arr
         level[slot] += (onto * along[slot]).sum(axis=1)
         along[slot] -= (inverse @ directions @ along[slot, :, None])[:, :, 0]
         squared = (along**2).sum(axis=1)
-        length = np.clip(-level * np.sqrt(squared) / np.maximum(squared, _GRAZING), -reach[moving], reach[moving])
+        length = np.clip(
+            -level * np.sqrt(squared) / np.maximum(squared, _GRAZING), -reach[moving], reach[moving]
+        )
         step = along * (length / np.sqrt(np.maximum(squared, 1e-12)))[:, None]
         step[slot] += onto
         points[moving] += step
@@ -123,11 +137,15 @@ def _parameterized(rows: Array, turning: Array) -> tuple[Array, Array]:
     return rows, np.append(0, np.cumsum(np.linalg.norm(steps, axis=1) + 1e-12))
 
 
-def _paths(guide: Guide, chains: list[Chain], corners: dict[int, Array], reach: Array) -> list[tuple[Array, Array]]:
+def _paths(
+    guide: Guide, chains: list[Chain], corners: dict[int, Array], reach: Array
+) -> list[tuple[Array, Array]]:
     """Each chain on its faces, as rows of point and normal, with a parameter for each row."""
     walls = len(guide.surfaces)
     # A chain of one straight piece between curved faces needs a middle to show its bend.
-    raw = [np.insert(c.points, 1, c.points.mean(axis=0), 0) if len(c.points) == 2 else c.points for c in chains]
+    raw = [
+        np.insert(c.points, 1, c.points.mean(axis=0), 0) if len(c.points) == 2 else c.points for c in chains
+    ]
     counts = [len(points) for points in raw]
     faces = np.repeat([(chain.left, chain.right) for chain in chains], counts, axis=0)
     points, _, normals = settle(guide, np.vstack(raw), faces, np.repeat(reach, counts))
@@ -142,7 +160,9 @@ def _paths(guide: Guide, chains: list[Chain], corners: dict[int, Array], reach: 
     return paths
 
 
-def _straightened(guide: Guide, paths: list[tuple[Array, Array]], steps: Array, reach: Array) -> list[tuple[Array, Array]]:
+def _straightened(
+    guide: Guide, paths: list[tuple[Array, Array]], steps: Array, reach: Array
+) -> list[tuple[Array, Array]]:
     """Pull borders between charts taut on the surface, which blunts the spikes of Voronoi cells.
 
     A border stops where its normals have turned by about 25°, so that it stays on its side of a ridge.
@@ -155,9 +175,14 @@ def _straightened(guide: Guide, paths: list[tuple[Array, Array]], steps: Array, 
         active = np.flatnonzero(steps > step)
         points = rows[active, :, :3]
         pull, tangent = smoother @ points - points, np.gradient(points, axis=1)
-        pull -= tangent * ((pull * tangent).sum(axis=2) / np.maximum((tangent**2).sum(axis=2), 1e-300))[:, :, None]
+        pull -= (
+            tangent
+            * ((pull * tangent).sum(axis=2) / np.maximum((tangent**2).sum(axis=2), 1e-300))[:, :, None]
+        )
         faces = np.full((len(active) * count, 1), len(guide.surfaces))
-        moved, errors, normals = settle(guide, (points + 0.7 * pull).reshape(-1, 3), faces, reach[active].repeat(count))
+        moved, errors, normals = settle(
+            guide, (points + 0.7 * pull).reshape(-1, 3), faces, reach[active].repeat(count)
+        )
         trial = np.hstack([moved, normals]).reshape(len(active), count, 6)
         sound = np.linalg.norm(trial[:, :, 3:] - start[active], axis=2).max(axis=1) < 0.45
         sound &= errors.reshape(-1, count).max(axis=1) < 0.01 * reach[active]
@@ -165,7 +190,9 @@ def _straightened(guide: Guide, paths: list[tuple[Array, Array]], steps: Array, 
     return [_parameterized(path, path[:, 3:]) for path in rows]
 
 
-def fit_edges(guide: Guide, chains: list[Chain], corners: dict[int, Array], strictness: Array, tolerance: float) -> list[Edge]:
+def fit_edges(
+    guide: Guide, chains: list[Chain], corners: dict[int, Array], strictness: Array, tolerance: float
+) -> list[Edge]:
     """All chains are fitted together, with more spans for those that need them.
 
     A curve need not follow its chain closely, only lie on the surfaces; `strictness` from 0 holds it closer.
@@ -173,14 +200,23 @@ def fit_edges(guide: Guide, chains: list[Chain], corners: dict[int, Array], stri
     if not chains:
         return []
     lengths = np.array([chain.length for chain in chains])
-    faces, reach = np.array([(chain.left, chain.right) for chain in chains]), np.minimum(lengths / 8, 20 * tolerance)
+    faces, reach = (
+        np.array([(chain.left, chain.right) for chain in chains]),
+        np.minimum(lengths / 8, 20 * tolerance),
+    )
     paths, walls = _paths(guide, chains, corners, reach), len(guide.surfaces)
     steps = np.array(_STRAIGHTENING)[strictness] * (faces[:, 0] >= walls)
-    if len(slack_ones := np.flatnonzero(steps)):
-        taut = _straightened(guide, [paths[n] for n in slack_ones], steps[slack_ones], lengths[slack_ones] / 8)
+    if len(slack_ones := np.flatnonzero(steps).tolist()):
+        taut = _straightened(
+            guide, [paths[n] for n in slack_ones], steps[slack_ones], lengths[slack_ones] / 8
+        )
         for n, path in zip(slack_ones, taut):
             paths[n] = path
-    edges = {n: edge for n in np.flatnonzero(faces[:, 1] < walls) if (edge := _exact_edge(paths[n][0][:, :3], tolerance))}
+    edges: dict[int, Edge] = {
+        n: edge
+        for n in np.flatnonzero(faces[:, 1] < walls).tolist()
+        if (edge := _exact_edge(paths[n][0][:, :3], tolerance))
+    }
     allowed, slack = np.minimum(tolerance / 2, 2e-3 * lengths), 0.6**strictness
     smoothed: dict[int, Array] = {}
     for spans in _SPANS:
@@ -188,11 +224,18 @@ def fit_edges(guide: Guide, chains: list[Chain], corners: dict[int, Array], stri
         if not len(pending):
             break
         target = np.array([_resampled(*paths[n], count) for n in pending])
-        points = np.array([_basis(len(smoothed[n]) - DEGREE, count) @ smoothed[n] if n in smoothed else t[:, :3] for n, t in zip(pending, target)])
+        points = np.array(
+            [
+                _basis(len(smoothed[n]) - DEGREE, count) @ smoothed[n] if n in smoothed else t[:, :3]
+                for n, t in zip(pending, target)
+            ]
+        )
         for remaining in (2, 1, 0):
             poles = _fitter(spans, count) @ points
             fitted = _basis(spans, count) @ poles
-            moved, errors, normals = settle(guide, fitted.reshape(-1, 3), faces[pending].repeat(count, 0), reach[pending].repeat(count))
+            moved, errors, normals = settle(
+                guide, fitted.reshape(-1, 3), faces[pending].repeat(count, 0), reach[pending].repeat(count)
+            )
             if remaining:
                 points[:, 1:-1] = moved.reshape(fitted.shape)[:, 1:-1]
         shift = moved.reshape(fitted.shape) - fitted
@@ -200,14 +243,18 @@ def fit_edges(guide: Guide, chains: list[Chain], corners: dict[int, Array], stri
         gaps = np.abs((shift * normals.reshape(fitted.shape)).sum(axis=2))
         for column in (0, 1):
             for row in np.flatnonzero(faces[pending, column] < walls):
-                gaps[row] = np.maximum(gaps[row], np.abs(guide.surfaces[faces[pending[row], column]].offsets(fitted[row])[0]))
+                gaps[row] = np.maximum(
+                    gaps[row], np.abs(guide.surfaces[faces[pending[row], column]].offsets(fitted[row])[0])
+                )
         stuck = errors.reshape(gaps.shape).max(axis=1)
         turned = np.linalg.norm(normals.reshape(fitted.shape) - target[:, :, 3:], axis=2).max(axis=1)
         strayed = np.linalg.norm(fitted - target[:, :, :3], axis=2).max(axis=1) / lengths[pending]
         faithful = (turned <= 0.3 * np.sqrt(slack[pending])) & (strayed <= 0.08 * slack[pending])
         legs = np.diff(poles, axis=1)
-        regular = (legs[:, [0, -1]] * np.diff(fitted, axis=1)[:, [0, -1]]).sum(axis=2).min(axis=1) > 0  # no hook at an end
-        for row, n in enumerate(pending):
+        regular = (legs[:, [0, -1]] * np.diff(fitted, axis=1)[:, [0, -1]]).sum(axis=2).min(
+            axis=1
+        ) > 0  # no hook at an end
+        for row, n in enumerate(map(int, pending)):
             accurate = gaps[row].max() <= allowed[n] + stuck[row] and regular[row]
             if (accurate and (faithful[row] or spans >= 8)) or spans == _SPANS[-1]:
                 edges[n] = Edge("spline", poles[row], float(gaps[row].max() + stuck[row]), bool(accurate))

@@ -47,12 +47,25 @@ class Guide:
         exact = ~np.array([surface is level for surface in mesh.surfaces])[mesh.labels]
         joined = exact[here] & (labels[here] == labels[there])
         walls = np.full(len(labels), FREE)
-        walls[exact] = np.unique(components(len(labels), here[joined], there[joined])[exact], return_inverse=True)[1]
+        walls[exact] = np.unique(
+            components(len(labels), here[joined], there[joined])[exact], return_inverse=True
+        )[1]
         surfaces, outward = [], []
         for members in grouped(walls + 1)[1:]:
             facets = mesh.vertices[mesh.triangles[members]]
             normals = facet_normals(facets)
             largest = np.linalg.norm(normals, axis=1).argmax()
             surfaces.append(mesh.surfaces[mesh.labels[members[largest]]])
-            outward.append(bool(surfaces[-1].offsets(facets[largest].mean(axis=0)[None])[1][0] @ normals[largest] > 0))
-        return cls(mesh.vertices, mesh.triangles, twin, walls, surfaces, outward, level, level.offsets(mesh.vertices)[1])
+            outward.append(
+                bool(surfaces[-1].offsets(facets[largest].mean(axis=0)[None])[1][0] @ normals[largest] > 0)
+            )
+        return cls(
+            mesh.vertices,
+            mesh.triangles,
+            twin,
+            walls,
+            surfaces,
+            outward,
+            level,
+            level.offsets(mesh.vertices)[1],
+        )

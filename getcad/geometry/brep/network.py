@@ -54,22 +54,41 @@ def _segments(guide: Guide, charts: Charts) -> tuple[Array, Array, Array]:
     before, after, three = labels[corners[cut]], labels[corners[following(cut)]], count[cut // 3] == 3
     exit_ = np.where(changes.ravel()[following(cut)], following(cut), following(following(cut)))
     middle = len(vertices) + len(twin) + cut // 3
-    rows = [np.column_stack([crossing(cut), np.where(three, middle, crossing(exit_)), before, after])[three | (before < after)]]
+    rows = [
+        np.column_stack([crossing(cut), np.where(three, middle, crossing(exit_)), before, after])[
+            three | (before < after)
+        ]
+    ]
     exact = np.flatnonzero(np.repeat(walls != FREE, 3))
     exact = exact[walls[exact // 3] != walls[twin[exact] // 3]]
-    start, end, own, other = corners[exact], corners[following(exact)], walls[exact // 3], walls[twin[exact] // 3]
+    start, end, own, other = (
+        corners[exact],
+        corners[following(exact)],
+        walls[exact // 3],
+        walls[twin[exact] // 3],
+    )
     rim, split = other == FREE, (other == FREE) & (labels[start] != labels[end])
-    rows.append(np.column_stack([start, np.where(split, crossing(exact), end), own, np.where(rim, labels[start], other)])[rim | (own < other)])
+    rows.append(
+        np.column_stack(
+            [start, np.where(split, crossing(exact), end), own, np.where(rim, labels[start], other)]
+        )[rim | (own < other)]
+    )
     rows.append(np.column_stack([crossing(exact), end, own, labels[end]])[split])
     segments = np.vstack(rows)
     segments = np.where((segments[:, 2] > segments[:, 3])[:, None], segments[:, [1, 0, 3, 2]], segments)
     nodes = np.unique(segments[:, :2])
-    plain, crossed, middles = np.split(nodes, np.searchsorted(nodes, [len(vertices), len(vertices) + len(twin)]))
+    plain, crossed, middles = np.split(
+        nodes, np.searchsorted(nodes, [len(vertices), len(vertices) + len(twin)])
+    )
     edges = crossed - len(vertices)
     a, b = corners[edges], corners[following(edges)]
     on_edges = vertices[a] + charts.crossings(edges, a, b)[:, None] * (vertices[b] - vertices[a])
     sides = crossing(3 * (middles - len(vertices) - len(twin))[:, None] + np.arange(3))
-    return segments, nodes, np.vstack([vertices[plain], on_edges, on_edges[np.searchsorted(crossed, sides)].mean(axis=1)])
+    return (
+        segments,
+        nodes,
+        np.vstack([vertices[plain], on_edges, on_edges[np.searchsorted(crossed, sides)].mean(axis=1)]),
+    )
 
 
 def chains_of(guide: Guide, charts: Charts, breaks: set[int]) -> list[Chain]:
@@ -89,7 +108,8 @@ def chains_of(guide: Guide, charts: Charts, breaks: set[int]) -> list[Chain]:
             if not is_stop[path[-1]]:
                 segment = next_segment[path[-1]]
         halves = [path[: len(path) // 2 + 1], path[len(path) // 2 :]] if path[0] == path[-1] else [path]
-        chains += [Chain(*segments[first, 2:].tolist(), nodes[part], points[part]) for part in halves if len(part) > 1]
+        left, right = segments[first, 2:].tolist()
+        chains += [Chain(left, right, nodes[part], points[part]) for part in halves if len(part) > 1]
     return chains
 
 
@@ -111,10 +131,20 @@ def contracted(chains: list[Chain], walls: int, tiny: float, pinned: set[int]) -
 
     for chain in sorted(chains, key=lambda chain: chain.length):
         (a, at_a), (b, at_b) = final(chain.ends[0], chain.points[0]), final(chain.ends[1], chain.points[-1])
-        others = [other for node in (a, b) for other in meeting[node] if other is not chain and other not in gone]
+        others = [
+            other for node in (a, b) for other in meeting[node] if other is not chain and other not in gone
+        ]
         if chain.length >= tiny:
-            crowded = chain.length < 0.2 * min((other.length for other in others), default=0) and chain.right >= walls
-            if not crowded or {a, b} & pinned or not (exact[a] <= exact[b] or exact[b] <= exact[a]) or len(set(others)) < len(others):
+            crowded = (
+                chain.length < 0.2 * min((other.length for other in others), default=0)
+                and chain.right >= walls
+            )
+            if (
+                not crowded
+                or {a, b} & pinned
+                or not (exact[a] <= exact[b] or exact[b] <= exact[a])
+                or len(set(others)) < len(others)
+            ):
                 continue
         if min(sides[chain.left], sides[chain.right]) <= (0 if chain.length < tiny else 3):
             continue
@@ -123,15 +153,25 @@ def contracted(chains: list[Chain], walls: int, tiny: float, pinned: set[int]) -
         if a != b:
             (a, _), (b, at_b) = sorted([(a, at_a), (b, at_b)], key=lambda end: len(exact[end[0]]))
             target[a], meeting[b], exact[b] = (b, at_b), meeting[a] + meeting[b], exact[a] | exact[b]
-    return [_with_ends(chain, *(final(int(chain.nodes[i]), chain.points[i]) for i in (0, -1))) for chain in chains if chain not in gone]
+    return [
+        _with_ends(chain, *(final(int(chain.nodes[i]), chain.points[i]) for i in (0, -1)))
+        for chain in chains
+        if chain not in gone
+    ]
 
 
 def _with_ends(chain: Chain, first: tuple[int, Array], last: tuple[int, Array]) -> Chain:
     """The chain bent gently towards its new ends."""
     if (first[0], last[0]) == chain.ends:
         return chain
-    along = np.append(0, np.linalg.norm(np.diff(chain.points, axis=0), axis=1).cumsum())[:, None] / chain.length
-    points = chain.points + (1 - along) ** 2 * (first[1] - chain.points[0]) + along**2 * (last[1] - chain.points[-1])
+    along = (
+        np.append(0, np.linalg.norm(np.diff(chain.points, axis=0), axis=1).cumsum())[:, None] / chain.length
+    )
+    points = (
+        chain.points
+        + (1 - along) ** 2 * (first[1] - chain.points[0])
+        + along**2 * (last[1] - chain.points[-1])
+    )
     return replace(chain, nodes=np.concatenate([[first[0]], chain.nodes[1:-1], [last[0]]]), points=points)
 
 

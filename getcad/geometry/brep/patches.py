@@ -69,13 +69,23 @@ def _bases(knots: Array, x: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _normal_equations(i0: Array, u: Array, j0: Array, v: Array, data: Array, weights: Array, rows: int, columns: int) -> tuple[Array, Array]:
+def _normal_equations(
+    i0: Array, u: Array, j0: Array, v: Array, data: Array, weights: Array, rows: int, columns: int
+) -> tuple[Array, Array]:
     """For height and its two slopes, `data` and `weights` being (n, 3)."""
-    matrix, right, terms = np.zeros((rows * columns, rows * columns)), np.zeros(rows * columns), np.empty((3, 36))
+    matrix, right, terms = (
+        np.zeros((rows * columns, rows * columns)),
+        np.zeros(rows * columns),
+        np.empty((3, 36)),
+    )
     for p in range(len(data)):
         for k in range(36):
             i, j = k // 6, k % 6
-            terms[0, k], terms[1, k], terms[2, k] = u[p, 0, i] * v[p, 0, j], u[p, 1, i] * v[p, 0, j], u[p, 0, i] * v[p, 1, j]
+            terms[0, k], terms[1, k], terms[2, k] = (
+                u[p, 0, i] * v[p, 0, j],
+                u[p, 1, i] * v[p, 0, j],
+                u[p, 0, i] * v[p, 1, j],
+            )
         for k in range(36):
             row = np.uint64((i0[p] + k // 6) * columns + j0[p] + k % 6)
             a, b, c = terms[0, k] * weights[p, 0], terms[1, k] * weights[p, 1], terms[2, k] * weights[p, 2]
@@ -83,7 +93,9 @@ def _normal_equations(i0: Array, u: Array, j0: Array, v: Array, data: Array, wei
             for i in range(k // 6 + 1):  # the lower triangle is enough
                 for j in range(6):
                     m = np.uint64(6 * i + j)
-                    matrix[row, np.uint64((i0[p] + i) * columns + j0[p] + j)] += a * terms[0, m] + b * terms[1, m] + c * terms[2, m]
+                    matrix[row, np.uint64((i0[p] + i) * columns + j0[p] + j)] += (
+                        a * terms[0, m] + b * terms[1, m] + c * terms[2, m]
+                    )
     return matrix, right
 
 
@@ -104,7 +116,9 @@ def _evaluate(i0: Array, u: Array, j0: Array, v: Array, heights: Array) -> Array
 def _stiffness(rows: int, columns: int) -> Array:
     """Keeps the surface tame where it reaches past its border and has no data."""
     along, across = (np.diff(np.eye(n), 3, axis=0) for n in (rows, columns))
-    return 2e-6 * (np.kron(along.T @ along, np.eye(columns)) + np.kron(np.eye(rows), across.T @ across)) + 1e-10 * np.eye(rows * columns)
+    return 2e-6 * (
+        np.kron(along.T @ along, np.eye(columns)) + np.kron(np.eye(rows), across.T @ across)
+    ) + 1e-10 * np.eye(rows * columns)
 
 
 def _axes(points: Array, normals: Array) -> Array | None:
@@ -124,9 +138,17 @@ def outline(loops: list[list[Array]], sharpest: float = _SHARPEST_CORNER) -> sha
     """The region inside loops of plane polylines, if they bound one with the region on their left."""
     rings = []
     for loop in loops:
-        leaving, arriving = np.array([p[1] - p[0] for p in loop]), np.array([p[-2] - p[-1] for p in loop[-1:] + loop[:-1]])
+        leaving, arriving = (
+            np.array([p[1] - p[0] for p in loop]),
+            np.array([p[-2] - p[-1] for p in loop[-1:] + loop[:-1]]),
+        )
         ring = np.vstack([points[:-1] for points in loop])
-        if len(ring) < 3 or (np.abs(np.arctan2(cross(leaving, arriving), (leaving * arriving).sum(axis=1))) < sharpest).any():
+        if (
+            len(ring) < 3
+            or (
+                np.abs(np.arctan2(cross(leaving, arriving), (leaving * arriving).sum(axis=1))) < sharpest
+            ).any()
+        ):
             return None
         rings.append((float(cross(ring - ring[0], np.roll(ring, -1, axis=0) - ring[0]).sum()), ring))
     rings.sort(key=lambda pair: -pair[0])
@@ -146,7 +168,9 @@ def _knots(coordinates: Array, low: float, high: float, spans: int) -> Array:
 def _inner_points(region: shapely.Polygon, count: int) -> Array:
     low, high = np.reshape(region.bounds, (2, 2))
     count = int(min(count * (high - low).prod() / region.area, 5 * count))
-    points = low + (np.arange(1, count + 1)[:, None] * np.array([0.7548776662, 0.5698402910]) % 1) * (high - low)
+    points = low + (np.arange(1, count + 1)[:, None] * np.array([0.7548776662, 0.5698402910]) % 1) * (
+        high - low
+    )
     return points[shapely.contains_xy(region, points[:, 0], points[:, 1])]
 
 
@@ -156,15 +180,24 @@ def _unit_normals(fitted: Array) -> Array:
 
 
 def _heights_at(flat: Array, knots: tuple[Array, Array], heights: Array) -> Array:
-    return _evaluate(*_bases(knots[0], flat[:, 0].copy()), *_bases(knots[1], flat[:, 1].copy()), heights)[:, 0]
+    return _evaluate(*_bases(knots[0], flat[:, 0].copy()), *_bases(knots[1], flat[:, 1].copy()), heights)[
+        :, 0
+    ]
 
 
-def fit_patch(level: Level, loops: list[list[Array]], inner: Array, tolerance: float, slack: float = 0.0) -> Patch | Fault:
-    """Fit to the traces of the border's edges and to mesh vertices inside. The edges may be `slack` off the level."""
+def fit_patch(
+    level: Level, loops: list[list[Array]], inner: Array, tolerance: float, slack: float = 0.0
+) -> Patch | Fault:
+    """Fit to the traces of the border's edges and to mesh vertices inside.
+
+    The edges may be `slack` off the level.
+    """
     border = np.vstack([points[1::3] for loop in loops for points in loop])
     points = np.vstack([border, inner[:: 1 + len(inner) // _MOST_POINTS]])
     offsets, normals = level.offsets(points)
-    usable = (np.arange(len(points)) < len(border)) | (np.abs(offsets) < tolerance / 4)  # not the rim's cut vertices
+    usable = (np.arange(len(points)) < len(border)) | (
+        np.abs(offsets) < tolerance / 4
+    )  # not the rim's cut vertices
     points, normals = points[usable], normals[usable]
     if (axes := _axes(points, normals)) is None:
         return Fault.STEEP
@@ -182,7 +215,9 @@ def fit_patch(level: Level, loops: list[list[Array]], inner: Array, tolerance: f
         bases = (*_bases(knots[0], local[:, 0].copy()), *_bases(knots[1], local[:, 1].copy()))
         on_border = (np.arange(len(local)) < len(border))[:, None]
         lever = min(allowed / _BORDER_TILT, 0.3 * (high - low).min())
-        weights = facing[:, 2:] ** np.array([2, 3, 3]) * np.where(on_border, [2, lever**2, lever**2], [1, 0.2 * lever**2, 0.2 * lever**2])
+        weights = facing[:, 2:] ** np.array([2, 3, 3]) * np.where(
+            on_border, [2, lever**2, lever**2], [1, 0.2 * lever**2, 0.2 * lever**2]
+        )
         matrix, right = _normal_equations(*bases, data, weights, *(spans + DEGREE))
         try:
             factor = cho_factor(matrix + _stiffness(*(spans + DEGREE)), lower=True, check_finite=False)
@@ -190,15 +225,26 @@ def fit_patch(level: Level, loops: list[list[Array]], inner: Array, tolerance: f
             return Fault.ROUGH
         heights = cho_solve(factor, right, check_finite=False).reshape(spans + DEGREE)
         fitted = _evaluate(*bases, heights)
-        gaps, tilts = np.abs(fitted[:, 0] - data[:, 0]), np.linalg.norm(_unit_normals(fitted) - facing, axis=1)
+        gaps, tilts = (
+            np.abs(fitted[:, 0] - data[:, 0]),
+            np.linalg.norm(_unit_normals(fitted) - facing, axis=1),
+        )
         excess = max((gaps * facing[:, 2]).max() / allowed, tilts[: len(border)].max() / _BORDER_TILT)
         if excess <= 1:
             extra = origin + np.column_stack([probes, _heights_at(probes, knots, heights)]) @ axes
             excess = np.abs(level.offsets(extra)[0]).max(initial=0) / (3 * allowed)
             if excess <= 1:
                 rim = (np.vstack([points for loop in loops for points in loop]) - origin) @ axes.T
-                return Patch(origin, axes, knots, heights, float(np.abs(_heights_at(rim, knots, heights) - rim[:, 2]).max()))
+                return Patch(
+                    origin,
+                    axes,
+                    knots,
+                    heights,
+                    float(np.abs(_heights_at(rim, knots, heights) - rim[:, 2]).max()),
+                )
         # More spans go where the misfit of the slope, over a span, is larger.
         misfit = np.abs(fitted[:, 1:] - data[:, 1:]).max(axis=0) * (high - low) / spans
-        spans += np.where(misfit >= 0.5 * misfit.max(), np.ceil(spans * np.clip(excess**0.3 - 1, 0.3, 1.5)), 0).astype(int)
+        spans += np.where(
+            misfit >= 0.5 * misfit.max(), np.ceil(spans * np.clip(excess**0.3 - 1, 0.3, 1.5)), 0
+        ).astype(int)
     return Fault.ROUGH

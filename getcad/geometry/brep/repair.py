@@ -15,7 +15,7 @@ from getcad.geometry.brep.patches import Fault, Patch, fit_patch
 from getcad.readers import place
 from getcad.shapes.recognition import grouped
 
-_ROUNDS = 40
+_ROUNDS = 80
 _MOST_STRICT = 2
 
 Loops = list[list[tuple[int, bool]]]
@@ -60,11 +60,17 @@ class Builder:
         grain = 1e-3 * self._tolerance
         strictness = np.array([self._strictness[chain.ends] for chain in chains])
         keys = [
-            (chain.points.tobytes(), level, np.rint(np.array([corners[node] for node in chain.ends]) / grain).tobytes())
+            (
+                chain.points.tobytes(),
+                level,
+                np.rint(np.array([corners[node] for node in chain.ends]) / grain).tobytes(),
+            )
             for chain, level in zip(chains, strictness.tolist())
         ]
         new = [index for index, key in enumerate(keys) if key not in self._edges]
-        fitted = fit_edges(self._guide, [chains[index] for index in new], corners, strictness[new], self._tolerance)
+        fitted = fit_edges(
+            self._guide, [chains[index] for index in new], corners, strictness[new], self._tolerance
+        )
         self._edges |= {keys[index]: edge for index, edge in zip(new, fitted)}
         return [self._edges[key] for key in keys]
 
@@ -72,10 +78,14 @@ class Builder:
         own = frozenset(edges[index] for loop in loops for index, _ in loop)
         key = own | {len(members)}
         if key not in self._patches:
-            borders = [[edges[index].trace[:: 1 if forwards else -1] for index, forwards in loop] for loop in loops]
+            borders = [
+                [edges[index].trace[:: 1 if forwards else -1] for index, forwards in loop] for loop in loops
+            ]
             slack = max((edge.error for edge in own), default=0.0)
             inner = self._guide.vertices[members]
-            self._patches[key] = fit_patch(self._guide.level, borders, inner, self._tolerance, slack) if loops else Fault.STEEP
+            self._patches[key] = (
+                fit_patch(self._guide.level, borders, inner, self._tolerance, slack) if loops else Fault.STEEP
+            )
         return self._patches[key]
 
     def _mend(self, fault: Fault, face: int, border: list[Chain]) -> None:
@@ -94,28 +104,54 @@ class Builder:
 
     def reject(self, layout: Layout, places: Array) -> None:
         """Redraw the faces whose corners have their mean at these places, or the charts around them."""
-        borders = {face: [layout.chains[index] for loop in loops for index, _ in loop] for face, loops in layout.loops.items()}
-        centres = [np.mean([layout.corners[n] for n in {n for chain in border for n in chain.ends}], axis=0) for border in borders.values()]
+        borders = {
+            face: [layout.chains[index] for loop in loops for index, _ in loop]
+            for face, loops in layout.loops.items()
+        }
+        centres = [
+            np.mean([layout.corners[n] for n in {n for chain in border for n in chain.ends}], axis=0)
+            for border in borders.values()
+        ]
         for place_ in places:
             face = list(borders)[int(np.linalg.norm(centres - place_, axis=1).argmin())]
-            for chart in {face} if face in layout.patches else {chain.right for chain in borders[face]} & layout.patches.keys():
+            for chart in (
+                {face}
+                if face in layout.patches
+                else {chain.right for chain in borders[face]} & layout.patches.keys()
+            ):
                 self._failures[chart] = _MOST_STRICT
                 self._mend(Fault.TANGLED, chart, [])
 
     def build(self) -> Layout:
         guide, walls = self._guide, len(self._guide.surfaces)
         for _ in range(_ROUNDS):
-            chains = contracted(chains_of(guide, self._charts, self._breaks), walls, 2 * self._tolerance, self._pinned)
+            chains = contracted(
+                chains_of(guide, self._charts, self._breaks), walls, 2 * self._tolerance, self._pinned
+            )
             corners = _corners(guide, chains, self._tolerance) if chains else {}
             edges, loops = self._edges_of(chains, corners), loops_of(chains)
-            rough = {chain.middle_node() for chain, edge in zip(chains, edges) if not edge.accurate and len(chain.nodes) > 3} - self._breaks
+            rough = {
+                chain.middle_node()
+                for chain, edge in zip(chains, edges)
+                if not edge.accurate and len(chain.nodes) > 3
+            } - self._breaks
             self._breaks |= rough
-            members = {face: group for face, group in enumerate(grouped(self._charts.labels + 1)[1:]) if len(group)}
-            patches = {face: self._patch(loops.get(face, []), edges, group) for face, group in members.items() if face in loops or len(group) > 30}
+            members = {
+                face: group for face, group in enumerate(grouped(self._charts.labels + 1)[1:]) if len(group)
+            }
+            patches = {
+                face: self._patch(loops.get(face, []), edges, group)
+                for face, group in members.items()
+                if face in loops or len(group) > 30
+            }
             faults = {face: fault for face, fault in patches.items() if isinstance(fault, Fault)}
             if not faults and not rough:
-                return Layout(corners, chains, edges, loops, {f: p for f, p in patches.items() if isinstance(p, Patch)})
+                return Layout(
+                    corners, chains, edges, loops, {f: p for f, p in patches.items() if isinstance(p, Patch)}
+                )
             for face, fault in faults.items():
                 self._mend(fault, face, [chains[index] for loop in loops.get(face, []) for index, _ in loop])
         trouble = [guide.vertices[members[face]].mean(axis=0) for face in faults]
-        raise GeometryError(f"no smooth face fits near {place(trouble[0])}" if trouble else "an edge cannot be fitted")
+        raise GeometryError(
+            f"no smooth face fits near {place(trouble[0])}" if trouble else "an edge cannot be fitted"
+        )
