@@ -58,6 +58,17 @@ def test_a_random_problem_passes_on_defaults(seed, tmp_path):
     )
 
 
+def test_a_kept_solid_and_a_support_that_carry_nothing_are_tied_in(tmp_path):
+    given = problem(
+        solid=[{"where": {"circle": {"center": [56, 27], "radius": 2}}}],
+        support=[*BEAM["support"], {"where": {"line": [[56, 0], [60, 0]]}}],
+        load=[{"where": {"point": [20, 15]}, "force": [0, -10]}],
+        optimize={"volume_fraction": 0.25, "max_iterations": 100},
+        domain={"elements": [80, 40]},
+    )
+    assert failed(validated(getcad.optimize(given), tmp_path)) == set()
+
+
 def test_a_mechanism_moves_its_output_and_has_real_hinges(tmp_path):
     settings = ["domain.elements=[80, 80]", "optimize.max_iterations=120", "gaussians.layout=[4, 6]"]
     report = validated(
@@ -138,9 +149,11 @@ def iterate_of(ensemble):
 
 
 def test_idle_gaussians_are_found():
-    iterate = iterate_of(struts(*TRUSS, ([40, 23], [40, 36], 4), ([100, 0], [110, 0], 3)))
+    iterate = iterate_of(struts(*TRUSS, ([40, 26], [40, 36], 4), ([100, 0], [110, 0], 3)))
     compliance = responses.compliance(iterate)
-    found = pruning.idle(iterate, iterate.ensemble.parameters, np.abs(compliance.by_fill) / compliance.value)
+    found = pruning.idle(
+        iterate, iterate.ensemble.parameters, np.abs(compliance.by_fill) / compliance.value, np.zeros((0, 2))
+    )
     assert found.tolist() == [False, False, True, True]
 
 

@@ -33,6 +33,8 @@ class Evaluation:
     """Scaled to a size of about 1."""
     worth: Array
     """How much each element's fill matters to the structure, as a share of the whole."""
+    covered: Array
+    """Points that must lie in the part."""
     constraints: list[Response] = field(default_factory=list)
     """Each as g <= 0."""
     violation: float = 0.0
@@ -48,7 +50,7 @@ class Goal:
     def __init__(self, analysis: Analysis, measure_peaks: MeasurePeaks | None = None) -> None:
         self._analysis, self._settings = analysis, analysis.model.problem.optimize
         self._schedule, self._measure_peaks = Schedule(analysis.model.problem), measure_peaks
-        self._contact = np.zeros(0) if analysis.is_paper else contact_points(analysis)
+        self._contact = np.zeros((0, analysis.grid.dim)) if analysis.is_paper else contact_points(analysis)
         self._sizes = Sizes(analysis) if analysis.min_member or analysis.min_hole else None
         self._stress = StressLimit(analysis) if self._settings.max_stress else None
 
@@ -80,8 +82,9 @@ class Goal:
         worth = np.abs(
             objective.by_fill if settings.objective == "mechanism" else compliance.by_fill / compliance.value
         )
+        covered = np.vstack([self._contact, analysis.carried.get("tethers", self._contact[:0])])
         found = Evaluation(
-            {"objective": raw.value, "volume_fraction": volume.value}, float(merit), objective, worth
+            {"objective": raw.value, "volume_fraction": volume.value}, float(merit), objective, worth, covered
         )
         if not analysis.is_paper:
             price = (
@@ -93,8 +96,8 @@ class Goal:
             found.objective += edge
         if settings.volume_fraction:
             found.require(volume.scaled(1 / settings.volume_fraction, -1))
-        if len(self._contact):
-            found.require(contact(iterate, self._contact))
+        if len(covered):
+            found.require(contact(iterate, covered))
         # Where the stress limit presses hard, the sizes must press as hard, or they would be traded away.
         self._add_sizes(
             found, iterate, iteration, volume.value, 1 + multipliers[-1:].sum() * bool(self._stress)

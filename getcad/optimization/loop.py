@@ -100,7 +100,7 @@ class Optimizer:
                 state.x = self.variables.moved(own, step).parameters
                 if self.schedule.renews(state.iteration):
                     progress = self.schedule.progress(state.iteration)
-                    state.replace_rows(*renewal(state, iterate, evaluation.worth, progress), _SETTINGS)
+                    state.replace_rows(*renewal(state, iterate, evaluation, progress), _SETTINGS)
             times.append(time.perf_counter())
         parts = dict(
             zip(("field_seconds", "fea_seconds", "gradient_seconds", "update_seconds"), np.diff(times))

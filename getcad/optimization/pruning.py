@@ -5,6 +5,7 @@ import numpy as np
 from getcad.compiled import Array
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
+from getcad.gaussians.points import evaluate
 from getcad.grid import Grid
 from getcad.optimization.analysis import Analysis, Iterate
 
@@ -30,11 +31,12 @@ def material_price(iterate: Iterate, worth: Array) -> float:
     return float(np.median(worth[edge] / free[edge])) if edge.any() else 0.0
 
 
-def idle(iterate: Iterate, x: Array, worth: Array) -> Array:
+def idle(iterate: Iterate, x: Array, worth: Array, covered: Array) -> Array:
     """Gaussians whose removal changes nothing, or only takes away material that carries no load.
 
     `worth` is what filling each element gains, as a share of the objective. Gaussians are taken out one
-    after another, so that of two that hide each other only one goes.
+    after another, so that of two that hide each other only one goes. None goes that helps to cover
+    the points in `covered`.
     """
     analysis = iterate.analysis
     grid = analysis.grid
@@ -43,6 +45,8 @@ def idle(iterate: Iterate, x: Array, worth: Array) -> Array:
     found, whole, spent = np.zeros(len(x), bool), price * np.vdot(analysis.free, iterate.fill), 0.0
     for row in range(len(x)):
         images = analysis.mirrors.unfold(x[row : row + 1])
+        if evaluate(images, covered)[0].max(initial=0) > 0.2 * analysis.model.problem.gaussians.threshold:
+            continue
         reach = 4 * np.sqrt(((images.rotations * images.sigmas[:, None, :]) ** 2).sum(axis=2))
         corners = (np.stack([images.means - reach, images.means + reach]) - grid.origin) / grid.spacing
         corners = np.clip(corners, 0, grid.shape)

@@ -12,6 +12,7 @@ from getcad.shapes.volume import Volume, manifold_of, mesh_of
 
 _SLACK = 2e-4
 """Faces this close, relative to the diagonal, were meant to coincide."""
+_PROBES = np.vstack([np.full(3, 1 / 3), 0.1 + 0.7 * np.eye(3), 0.45 - 0.35 * np.eye(3)])
 
 
 def protruding(body: Volume, other: Volume, into: bool) -> Volume:
@@ -20,14 +21,18 @@ def protruding(body: Volume, other: Volume, into: bool) -> Volume:
     Two files facet one curved face differently, and a boolean between them would leave slivers all over it.
     Vertices move within the body's other faces, so the rest of it is unchanged.
     """
-    mesh, centres, normals = body.mesh, body.facets.mean(axis=1), facet_normals(body.facets)
-    slack = _SLACK * float(np.linalg.norm(np.ptp(other.bounds, axis=0)))
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
-    flush = (distances(other.facets, centres, 2 * slack) < slack) & (
-        other.contains(centres + 2 * slack * normals) == into
+    mesh, normals = body.mesh, facet_normals(body.facets)
+    slack, sizes = (
+        _SLACK * float(np.linalg.norm(np.ptp(other.bounds, axis=0))),
+        np.linalg.norm(normals, axis=1),
     )
-    sizes = np.linalg.norm(facet_normals(body.facets), axis=1)
-    flush = (np.bincount(mesh.labels, sizes * flush) > 0.3 * np.bincount(mesh.labels, sizes))[mesh.labels]
+    normals /= np.maximum(sizes, 1e-300)[:, None]
+    probes, ahead = (_PROBES @ body.facets).reshape(-1, 3), 2 * slack * normals.repeat(len(_PROBES), axis=0)
+    touching = distances(other.facets, probes, 2 * slack) < slack
+    touching &= (other.contains(probes + ahead) == into) & (other.contains(probes - ahead) != into)
+    # A face moves as a whole, even if only a part of it is flush, so that it keeps its shape.
+    shared = np.bincount(mesh.labels, sizes * touching.reshape(len(sizes), -1).mean(axis=1))
+    flush = (shared > 0.03 * np.bincount(mesh.labels, sizes))[mesh.labels]
     if not flush.any():
         return body
     matrices, wanted = np.tile(1e-6 * np.eye(3), (len(mesh.vertices), 1, 1)), np.zeros_like(mesh.vertices)

@@ -75,7 +75,13 @@ def _cylinders(
                     break
                 around = {flat for member in members for flat in near[member]} - taken - set(members)
                 members += [flat for flat in sorted(around) if fits(cylinder, flat)]
-            if len(members) >= _LEAST_STRIPS and (normals[members] @ normals[members[0]]).min() < 0.99:
+            # A row of facets on a ball or a fillet fits a cylinder too, but a very short one.
+            length = np.ptp(np.vstack([points[flat] for flat in members]) @ cylinder.direction)
+            if (
+                len(members) >= _LEAST_STRIPS
+                and length > max(0.2 * cylinder.radius * (len(members) < 24), 200 * slack)
+                and (normals[members] @ normals[members[0]]).min() < 0.99
+            ):
                 taken.update(members)
                 found.append((cylinder, members))
     return found

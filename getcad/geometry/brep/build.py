@@ -48,6 +48,8 @@ def smooth_solid(part: SolidPart, to_mm: float, judge: Callable[[Any], Inspectio
                 if not 0 < len(verdict.bad_faces) <= 0.05 * verdict.faces + 5:
                     break
                 builder.reject(layout, verdict.bad_faces)
-        except GeometryError as error:
-            fault = str(error)
+        except OSError:
+            raise
+        except Exception as error:  # OpenCASCADE's errors share no base class
+            fault = str(error) or type(error).__name__
     raise GeometryError(fault)

@@ -9,7 +9,6 @@ from scipy.interpolate import BSpline
 from getcad.compiled import Array
 from getcad.geometry.brep.guide import Guide
 from getcad.geometry.brep.network import Chain
-from getcad.shapes.recognition import grouped
 from getcad.shapes.surfaces import Plane
 
 DEGREE = 5
@@ -78,13 +77,15 @@ def settle(guide: Guide, points: Array, faces: Array, reach: Array) -> tuple[Arr
     for remaining in range(7, -1, -1):
         held = moving[np.isin(moving, bound)]
         offsets, directions = np.zeros(exact[held].shape), np.zeros((*exact[held].shape, 3))
-        used, slots = np.unique(exact[held].ravel(), return_inverse=True)
-        for wall, members in zip(used, grouped(slots)):
-            if wall >= 0:
-                row, column = np.divmod(members, exact.shape[1])
-                offsets[row, column], directions[row, column] = guide.surfaces[wall].offsets(
-                    points[held[row]]
-                )
+        numbers = exact[held]
+        flat, curved = guide.is_plane[numbers] & (numbers >= 0), ~guide.is_plane[numbers] & (numbers >= 0)
+        directions[flat] = guide.planes[numbers[flat], :3]
+        offsets[flat] = (directions[flat] * points[held[np.nonzero(flat)[0]]]).sum(axis=1) - guide.planes[
+            numbers[flat], 3
+        ]
+        for wall in np.unique(numbers[curved]):
+            row, column = np.nonzero(numbers == wall)
+            offsets[row, column], directions[row, column] = guide.surfaces[wall].offsets(points[held[row]])
         level, slot = np.zeros(len(moving)), np.searchsorted(moving, held)
         level[free[moving]], normals[moving[free[moving]]] = guide.level.offsets(points[moving[free[moving]]])
         errors[moving] = np.abs(level)
@@ -119,7 +120,7 @@ def _exact_edge(points: Array, tolerance: float) -> Edge | None:
     start, end = points[0], points[-1]
     chord = (end - start) / max(np.linalg.norm(end - start), 1e-300)
     sag = np.linalg.norm(np.cross(points - start, chord), axis=1)
-    if sag.max() <= tolerance / 20:
+    if sag.max() <= tolerance / (2 if len(points) <= 4 else 20):  # a few points would fit some arc by chance
         return Edge("line", points[[0, -1]], float(sag.max()))
     middle = points[sag.argmax()]
     a, b = start - middle, end - middle
@@ -217,7 +218,7 @@ def fit_edges(
         for n in np.flatnonzero(faces[:, 1] < walls).tolist()
         if (edge := _exact_edge(paths[n][0][:, :3], tolerance))
     }
-    allowed, slack = np.minimum(tolerance / 2, 2e-3 * lengths), 0.6**strictness
+    allowed, slack = np.clip(2e-3 * lengths, tolerance / 10, tolerance / 2), 0.6**strictness
     smoothed: dict[int, Array] = {}
     for spans in _SPANS:
         pending, count = np.array([n for n in range(len(chains)) if n not in edges], int), 7 * spans + 6

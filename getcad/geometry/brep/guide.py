@@ -1,6 +1,7 @@
 """The mesh that guides the construction: its connectivity, and which triangles are free surface."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from getcad.compiled import Array
 from getcad.geometry.level import Level
 from getcad.shapes.body import facet_normals
 from getcad.shapes.recognition import components, grouped, twins
-from getcad.shapes.surfaces import Surface
+from getcad.shapes.surfaces import Plane, Surface
 from getcad.shapes.volume import Labelled
 
 FREE = -1
@@ -38,6 +39,18 @@ class Guide:
     level: Level
     normals: Array
     """Of the level set at each vertex."""
+
+    @cached_property
+    def planes(self) -> Array:
+        """Each exact face's normal and height if it is a plane, or zeros. A faceted domain has thousands."""
+        rows = [
+            [*s.normal, s.normal @ s.origin] if isinstance(s, Plane) else [0, 0, 0, 0] for s in self.surfaces
+        ]
+        return np.array([*rows, [0, 0, 0, 0]], float)
+
+    @cached_property
+    def is_plane(self) -> Array:
+        return np.abs(self.planes).sum(axis=1) > 0
 
     @classmethod
     def of(cls, mesh: Labelled, level: Level) -> Self:

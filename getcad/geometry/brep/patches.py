@@ -208,7 +208,7 @@ def fit_patch(
     low, high = local[:, :2].min(axis=0), local[:, :2].max(axis=0)
     low, high = low - 0.03 * (high - low), high + 0.03 * (high - low)
     probes, spans = _inner_points(region, 120), np.ones(2, int)
-    allowed = min(tolerance, 0.02 * region.area / region.length) + slack
+    allowed = float(np.clip(0.02 * region.area / region.length, tolerance / 5, tolerance)) + slack
     data = np.column_stack([local[:, 2], -facing[:, :2] / facing[:, 2:]])
     while (spans + DEGREE).prod() <= _MOST_POLES:
         knots = _knots(local[:, 0], low[0], high[0], spans[0]), _knots(local[:, 1], low[1], high[1], spans[1])

@@ -41,7 +41,7 @@ def _corners(guide: Guide, chains: list[Chain], tolerance: float) -> dict[int, A
             points[node], shortest[node] = point, min(shortest.get(node, np.inf), chain.length)
     width = max(map(len, faces.values()))
     table = np.array([sorted(met) + [-1] * (width - len(met)) for met in faces.values()])
-    reach = np.minimum(np.array(list(shortest.values())) / 10, 20 * tolerance)
+    reach = np.minimum(np.array(list(shortest.values())) / 30, 20 * tolerance)
     return dict(zip(faces, settle(guide, np.array(list(points.values())), table, reach)[0]))
 
 
@@ -133,7 +133,7 @@ class Builder:
             rough = {
                 chain.middle_node()
                 for chain, edge in zip(chains, edges)
-                if not edge.accurate and len(chain.nodes) > 3
+                if not edge.accurate and len(chain.nodes) > 3 and chain.length > 20 * self._tolerance
             } - self._breaks
             self._breaks |= rough
             members = {

@@ -1,0 +1,88 @@
+"""Draws the pictures in docs/images from the samples' exported files."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.colors import to_rgb
+from PIL import Image, ImageChops, ImageDraw
+
+import getcad
+from getcad.grid import Grid
+from getcad.problem.model import model_of
+from getcad.readers.stl import read_facets
+from getcad.report import canvas
+from getcad.report.render import View, render
+from getcad.shapes import cad
+from getcad.shapes.raster import coverage
+from getcad.validation.readback import boundary_of
+from pipelines.common import ROOT, result, sample
+
+IMAGES = ROOT / "docs" / "images"
+_PAIRS = {
+    "min-size": ("cantilever", "cantilever", []),
+    "l-beam-stress": ("l-beam", "l-beam", []),
+    "adaptive": ("adaptive-fixed", "adaptive", ["gaussians.adaptive=false", "export.formats=stl"]),
+    "extruded": ("extruded-free", "extruded", ["manufacturing={}", "export.formats=stl"]),
+}
+
+
+def _trimmed(pixels: np.ndarray | Image.Image) -> Image.Image:
+    image = pixels if isinstance(pixels, Image.Image) else Image.fromarray((255 * pixels).astype(np.uint8))
+    return image.crop(ImageChops.invert(image).getbbox())
+
+
+def part_image(folder: Path) -> Image.Image:
+    space, facets = (
+        model_of(getcad.load_design(folder).problem).space,
+        read_facets(next(folder.glob("*.stl"))),
+    )
+    if space.dim == 3:
+        return _trimmed(render(facets, View(space.bounds, pixels=1400)).image(np.array(to_rgb(canvas.PART))))
+    fill = coverage(
+        boundary_of(facets, 2),
+        Grid.spanning(space.bounds[0], space.bounds[1], tuple((6 * space.size).astype(int))),
+    )
+    return _trimmed(1 - fill.T[::-1, :, None] * (1 - np.array(to_rgb(canvas.KEPT))))
+
+
+def step_image(step: Path) -> Image.Image:
+    """The tessellated solid, with the visible borders of its faces in black."""
+    faces = list(cad.tessellate(cad.read_step(step), 0.01, 0.15))
+    facets = np.concatenate([vertices[triangles] for _, vertices, triangles in faces])
+    seen = render(facets, View(np.array([facets.min(axis=(0, 1)), facets.max(axis=(0, 1))]), -35, 22, 2000))
+    face = np.append(np.repeat(np.arange(len(faces)), [len(triangles) for *_, triangles in faces]), -1)[
+        seen.owner
+    ]
+    pixels = seen.image(np.array(to_rgb("#b9cde0")))
+    pixels[np.any([face != np.roll(face, shift, axis) for axis in (0, 1) for shift in (1, -1)], axis=0)] = 0.1
+    return _trimmed(pixels)
+
+
+def save(name: str, *images: Image.Image, height: int = 260) -> None:
+    scaled = [
+        image.resize((image.width * height // image.height, height), Image.Resampling.LANCZOS)
+        for image in images
+    ]
+    sheet, left = Image.new("RGB", (sum(image.width + 40 for image in scaled), height + 20), "white"), 20
+    for image in scaled:
+        sheet.paste(image, (left, 10))
+        left += image.width + 40
+    sheet.quantize(128).save(IMAGES / f"{name}.png", optimize=True)
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    for name, (label, base, settings) in _PAIRS.items():
+        save(name, part_image(result(label, sample(base), settings)[0]), part_image(result(name)[0]))
+    solid = step_image(result("cantilever-3d")[0] / "cantilever-3d.step")
+    save("step-faces", solid, height=560)
+    save("overview", part_image(result("cantilever")[0]), solid, part_image(result("chair")[0]), height=240)
+    save(
+        "samples",
+        *(part_image(result(name)[0]) for name in ("bridge", "mechanism", "laser-bracket", "bolted-bracket")),
+        height=170,
+    )
+
+
+if __name__ == "__main__":
+    main()
