@@ -59,6 +59,10 @@ def threaded(function: Callable[..., Any]) -> Any:
     return run
 
 
+def thread_count() -> int:
+    return int(numba.get_num_threads())
+
+
 @cache
 def _blas() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that the controller finds it)
@@ -69,7 +73,7 @@ def _blas() -> ThreadpoolController:
 @contextmanager
 def threads_for(size: int) -> Iterator[None]:
     """Use threads if `size` grid nodes are worth it, and keep BLAS from competing for the cores."""
-    parallel = size >= _SMALLEST_THREADED and numba.get_num_threads() > 1
+    parallel = size >= _SMALLEST_THREADED and thread_count() > 1
     if parallel and numba.threading_layer() == "workqueue":  # the fallback pool is slow to wake
         parallel = size >= 10 * _SMALLEST_THREADED
     token = _parallel.set(parallel)

@@ -82,6 +82,7 @@ def test_symmetry_needs_a_symmetric_domain(load):
     [
         BEAM_TOML.encode("utf-8-sig"),
         BEAM_TOML.encode("utf-16"),
+        BEAM_TOML.encode() + b"# \xff\n",
         BEAM_TOML.encode("utf-16-be"),
         BEAM_TOML.replace("\n", "\r\n"),
         BEAM_TOML.replace("\n", "\r"),

@@ -1,18 +1,24 @@
 """The field at scattered points, and the way from a point to the level set."""
 
+from contextlib import nullcontext
+from functools import lru_cache
+
 import numpy as np
 
 from getcad.compiled import Array, inlined, kernel, prange, threaded, threads_for
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.field import CUTOFF
 
-_BATCH = 64
+_BATCH, _FEW = 64, 10_000
+_WORK = 15
+"""A scattered point costs about as much as this many nodes of a grid."""
 
 
 def _padded(points: Array) -> Array:
     return np.ascontiguousarray(points if points.shape[1] == 3 else np.pad(points, ((0, 0), (0, 1))), float)
 
 
+@lru_cache(maxsize=4)
 def point_table(ensemble: Ensemble) -> Array:
     """Rows of mean (3), precision (xx, xy, xz, yy, yz, zz) and the inverse of the least sigma."""
     extra = 3 - ensemble.dim
@@ -70,7 +76,7 @@ def _evaluate(out: Array, points: Array, table: Array) -> None:
 def evaluate(ensemble: Ensemble, points: Array) -> tuple[Array, Array]:
     """φ (n,) and its gradient in space (n, dim)."""
     out = np.zeros((len(points), 4))
-    with threads_for(4 * len(points)):
+    with threads_for(_WORK * len(points)) if len(points) > _FEW else nullcontext():
         _evaluate(out, _padded(points), point_table(ensemble))
     return out[:, 0], out[:, 1 : 1 + ensemble.dim]
 

@@ -114,7 +114,7 @@ class SolidPart:
 
     @cached_property
     def _level_mesh(self) -> tuple[Array, Array]:
-        return self.uncut(self.fineness(0.6, 60, 0.5))
+        return self.uncut(self.fineness(0.6, 50, 0.25))
 
     @cached_property
     def reference(self) -> tuple[Labelled, list[Removed]]:

@@ -71,8 +71,11 @@ class Analysis:
 
         Minimum sizes raise it as the run goes on.
         """
-        wanted = max(0.3 * self.min_member, 0.25 * self.min_hole) * min(progress / 0.5, 1)
-        return max(0.5 * self.grid.cell_size, wanted)
+        element = self.grid.cell_size
+        # A thinner plate than this has a rim like a knife.
+        plate = 0.85 * element * (self.grid.dim == 3 and not self.is_paper)
+        wanted = max(plate, 0.3 * self.min_member, 0.25 * self.min_hole)
+        return max(0.5 * element, wanted * min(2 * progress, 1))
 
     def solve(self, name: str, force: Array) -> Array:
         """The displacement at unit modulus, for the stiffness set last."""

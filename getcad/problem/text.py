@@ -42,17 +42,20 @@ def _without_comment(line: str) -> str:
 
 def _from_code_page(data: bytes, path: Path) -> str:
     """Western accents stand alone among plain letters. Anything else could be any of several code pages."""
-    text = data.decode("cp1252", "replace")
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        content = _without_comment(line)
-        if re.search(r"[^\x00-\x7f]{3}|\ufffd", content):
-            raise InputError(
-                f"{path}, line {number}: the text is in an unknown code page; save the file as UTF-8"
-            )
-        if not content.isascii():
-            note = f"{path}, line {number}: not UTF-8, read as Windows-1252: {content.strip()}"
+    lines = []
+    for number, raw in enumerate(re.split(rb"\r+\n|\r|\n", data), 1):
+        line = raw.decode("utf-8", "replace")
+        if "\ufffd" in _without_comment(line):
+            mixed = not _without_comment(line).replace("\ufffd", "").isascii()
+            line = raw.decode("cp1252", "replace")
+            if mixed or re.search(r"[^\x00-\x7f]{3}|\ufffd", _without_comment(line)):
+                raise InputError(
+                    f"{path}, line {number}: the text is in an unknown code page; save the file as UTF-8"
+                )
+            note = f"{path}, line {number}: not UTF-8, read as Windows-1252: {_without_comment(line).strip()}"
             warnings.warn(note, InputWarning, stacklevel=2)
-    return text
+        lines.append(line)
+    return "\n".join(lines)
 
 
 def decode(data: bytes, path: Path) -> str:

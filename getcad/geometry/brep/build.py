@@ -19,7 +19,7 @@ from getcad.readers.inspection import Inspection
 _FIT = 1 / 30
 """Faces and edges follow the true surface to this share of the tolerance, which keeps their gaps small."""
 # A shift of the level by a hair changes where the surface grazes a wall, or nearly touches itself.
-_NUDGES = (0.0, 6e-4, -6e-4, 1.2e-3)
+_NUDGES = (0.0, 6e-4, -6e-4, 1.2e-3, -1.2e-3, 3e-4)
 _REPAIRS = 5
 
 
@@ -30,11 +30,11 @@ def smooth_solid(part: SolidPart, to_mm: float, judge: Callable[[Any], Inspectio
     size = (model.space.size.prod() ** (1 / 3) / 3.5) * looseness**0.3
     tolerance = _FIT * looseness * 1e-3 * min(model.space.diagonal, 2.5 * model.space.size.prod() ** (1 / 3))
     for attempt, nudge in enumerate(_NUDGES):
-        nudged = replace(
-            part, level=Level(part.level.ensemble, part.level.threshold * (1 + nudge * min(looseness, 1)))
-        )
+        level = Level(part.level.ensemble, part.level.threshold * (1 + nudge * min(looseness, 1)))
+        nudged = replace(part, level=level) if attempt else part
         try:
-            mesh = nudged.cut(*nudged.uncut(nudged.fineness(0.5, 40 - 3 * attempt, 0.1), 0.173 * attempt))[0]
+            finer = nudged.fineness(0.5, 43 - 3 * attempt, 0.1)
+            mesh = (nudged.cut(*nudged.uncut(finer, 0.173 * attempt)) if attempt else part.reference)[0]
             guide = Guide.of(mesh, nudged.level)
             charts = Charts(guide, size, np.random.default_rng(attempt))
             builder = Builder(guide, charts, tolerance)

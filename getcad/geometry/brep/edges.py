@@ -205,6 +205,8 @@ def fit_edges(
         np.array([(chain.left, chain.right) for chain in chains]),
         np.minimum(lengths / 8, 20 * tolerance),
     )
+    # A rim that tangles is held nearer to the guide's own, which cannot cross itself.
+    reach *= np.where(faces[:, 0] < len(guide.surfaces), 0.1**strictness, 1)
     paths, walls = _paths(guide, chains, corners, reach), len(guide.surfaces)
     steps = np.array(_STRAIGHTENING)[strictness] * (faces[:, 0] >= walls)
     if len(slack_ones := np.flatnonzero(steps).tolist()):

@@ -101,6 +101,8 @@ def chains_of(guide: Guide, charts: Charts, breaks: set[int]) -> list[Chain]:
     is_stop, next_segment, ends, used = stops.tolist(), leaving.tolist(), end.tolist(), [False] * len(start)
     chains = []
     for first in np.argsort(~stops[start], kind="stable").tolist():
+        if used[first]:
+            continue
         path, segment = [int(start[first])], first
         while not used[segment]:
             used[segment] = True
@@ -109,7 +111,7 @@ def chains_of(guide: Guide, charts: Charts, breaks: set[int]) -> list[Chain]:
                 segment = next_segment[path[-1]]
         halves = [path[: len(path) // 2 + 1], path[len(path) // 2 :]] if path[0] == path[-1] else [path]
         left, right = segments[first, 2:].tolist()
-        chains += [Chain(left, right, nodes[part], points[part]) for part in halves if len(part) > 1]
+        chains += [Chain(left, right, nodes[part], points[part]) for part in halves]
     return chains
 
 

@@ -134,7 +134,7 @@ def _axes(points: Array, normals: Array) -> Array | None:
     return np.vstack([np.array([[x, y], [-y, x]]) @ axes[:2], axes[2]])
 
 
-def outline(loops: list[list[Array]], sharpest: float = _SHARPEST_CORNER) -> shapely.Polygon | None:
+def _outline(loops: list[list[Array]], sharpest: float) -> shapely.Polygon | None:
     """The region inside loops of plane polylines, if they bound one with the region on their left."""
     rings = []
     for loop in loops:
@@ -186,7 +186,12 @@ def _heights_at(flat: Array, knots: tuple[Array, Array], heights: Array) -> Arra
 
 
 def fit_patch(
-    level: Level, loops: list[list[Array]], inner: Array, tolerance: float, slack: float = 0.0
+    level: Level,
+    loops: list[list[Array]],
+    inner: Array,
+    tolerance: float,
+    slack: float = 0.0,
+    cusps: bool = False,
 ) -> Patch | Fault:
     """Fit to the traces of the border's edges and to mesh vertices inside.
 
@@ -202,7 +207,12 @@ def fit_patch(
     if (axes := _axes(points, normals)) is None:
         return Fault.STEEP
     origin = points.mean(axis=0)
-    if (region := outline([[(part - origin) @ axes[:2].T for part in loop] for loop in loops])) is None:
+    if (
+        region := _outline(
+            [[(part - origin) @ axes[:2].T for part in loop] for loop in loops],
+            _SHARPEST_CORNER / (20 if cusps else 1),
+        )
+    ) is None:
         return Fault.TANGLED
     local, facing = (points - origin) @ axes.T, normals @ axes.T
     low, high = local[:, :2].min(axis=0), local[:, :2].max(axis=0)

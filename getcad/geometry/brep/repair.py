@@ -1,11 +1,12 @@
 """Fitting all edges and faces, and redrawing the charts that fail until none does."""
 
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
-from getcad.compiled import Array
+from getcad.compiled import Array, thread_count
 from getcad.errors import GeometryError
 from getcad.geometry.brep.charts import Charts
 from getcad.geometry.brep.edges import Edge, fit_edges, settle
@@ -15,8 +16,11 @@ from getcad.geometry.brep.patches import Fault, Patch, fit_patch
 from getcad.readers import place
 from getcad.shapes.recognition import grouped
 
-_ROUNDS = 80
+_ROUNDS, _PATIENCE = 80, 10
+"""A last tangle that so many redrawings do not clear lies in the guide itself."""
 _MOST_STRICT = 2
+_MOST_THREADS = 2
+"""Half of a fit holds the interpreter's lock, so more do not help."""
 
 Loops = list[list[tuple[int, bool]]]
 
@@ -74,9 +78,17 @@ class Builder:
         self._edges |= {keys[index]: edge for index, edge in zip(new, fitted)}
         return [self._edges[key] for key in keys]
 
-    def _patch(self, loops: Loops, edges: list[Edge], members: Array) -> Patch | Fault:
+    def _patch(self, loops: Loops, chains: list[Chain], edges: list[Edge], members: Array) -> Patch | Fault:
         own = frozenset(edges[index] for loop in loops for index, _ in loop)
-        key = own | {len(members)}
+        # The shape itself can have a cusp on a wall, which no redrawing removes.
+        rims = (
+            chains[index]
+            for loop in loops
+            for index, _ in loop
+            if chains[index].left < len(self._guide.surfaces)
+        )
+        cusps = any(self._strictness[chain.ends] == _MOST_STRICT for chain in rims)
+        key = own | {(len(members), cusps)}
         if key not in self._patches:
             borders = [
                 [edges[index].trace[:: 1 if forwards else -1] for index, forwards in loop] for loop in loops
@@ -84,7 +96,9 @@ class Builder:
             slack = max((edge.error for edge in own), default=0.0)
             inner = self._guide.vertices[members]
             self._patches[key] = (
-                fit_patch(self._guide.level, borders, inner, self._tolerance, slack) if loops else Fault.STEEP
+                fit_patch(self._guide.level, borders, inner, self._tolerance, slack, cusps)
+                if loops
+                else Fault.STEEP
             )
         return self._patches[key]
 
@@ -123,7 +137,7 @@ class Builder:
                 self._mend(Fault.TANGLED, chart, [])
 
     def build(self) -> Layout:
-        guide, walls = self._guide, len(self._guide.surfaces)
+        guide, walls, stuck = self._guide, len(self._guide.surfaces), 0
         for _ in range(_ROUNDS):
             chains = contracted(
                 chains_of(guide, self._charts, self._breaks), walls, 2 * self._tolerance, self._pinned
@@ -139,16 +153,19 @@ class Builder:
             members = {
                 face: group for face, group in enumerate(grouped(self._charts.labels + 1)[1:]) if len(group)
             }
-            patches = {
-                face: self._patch(loops.get(face, []), edges, group)
-                for face, group in members.items()
-                if face in loops or len(group) > 30
-            }
+            faces = [face for face, group in members.items() if face in loops or len(group) > 30]
+            jobs = [(loops.get(face, []), chains, edges, members[face]) for face in faces]
+            with ThreadPoolExecutor(min(thread_count(), _MOST_THREADS)) as pool:
+                patches = dict(zip(faces, pool.map(lambda job: self._patch(*job), jobs)))
             faults = {face: fault for face, fault in patches.items() if isinstance(fault, Fault)}
             if not faults and not rough:
                 return Layout(
                     corners, chains, edges, loops, {f: p for f, p in patches.items() if isinstance(p, Patch)}
                 )
+            tangled = sum(fault is Fault.TANGLED for fault in faults.values())
+            stuck = stuck + 1 if tangled == len(faults) <= 2 else 0
+            if stuck > _PATIENCE:
+                break
             for face, fault in faults.items():
                 self._mend(fault, face, [chains[index] for loop in loops.get(face, []) for index, _ in loop])
         trouble = [guide.vertices[members[face]].mean(axis=0) for face in faults]
