@@ -19,6 +19,8 @@ prange: Callable[..., range] = numba.prange
 _SMALLEST_THREADED = 60_000
 _parallel = ContextVar("parallel", default=False)
 
+# Idle threads give up their core quickly. Otherwise two programs side by side slow each other manyfold.
+os.environ.setdefault("GOMP_SPINCOUNT", "20000")
 # A solve launches thousands of short loops. TBB, which numba would try first, can take milliseconds for each.
 if "NUMBA_THREADING_LAYER_PRIORITY" not in os.environ:
     numba.config.THREADING_LAYER_PRIORITY = ["omp", "tbb", "workqueue"]  # type: ignore[attr-defined]

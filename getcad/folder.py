@@ -18,6 +18,8 @@ _BUILDING, _READY, _LISTING, _KEEP_MARK = (
     ".keep-previous",
 )
 PREVIOUS = "previous"
+CHECK_PICTURE = "check.png"
+"""What `check` draws beside a result. It is stale once the result changes."""
 
 
 def result_files(folder: Path) -> list[Path]:
@@ -48,6 +50,7 @@ def finish_pending(folder: Path) -> None:
             (ready / _LISTING).replace(folder / _LISTING)
         for path in sorted(ready.iterdir(), key=lambda path: path.name == "report.json"):
             path.unlink() if path.name == _KEEP_MARK else path.replace(folder / path.name)
+        (folder / CHECK_PICTURE).unlink(missing_ok=True)
         ready.rmdir()
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from getcad import folder
 from getcad.compiled import Array
-from getcad.design import Design, load_design
+from getcad.design import Design, ensemble_of, load_design
 from getcad.errors import GeometryError, GetcadError, InputError
 from getcad.files import file_stem
 from getcad.geometry.part import Part, at_volume_limit, part_of
@@ -22,7 +22,7 @@ from getcad.problem.model import model_of
 from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict
 from getcad.problem.schema import Problem
 from getcad.validation.audit import Audit, audit, read_history
-from getcad.validation.reanalysis import true_peaks
+from getcad.validation.reanalysis import stress_check, true_peaks
 from getcad.validation.results import Report
 from getcad.writers import RESULT_FORMATS, SHAPE_FORMATS, write_result, write_shape
 
@@ -61,6 +61,18 @@ def run_optimizer(
 def optimize(problem: Problem, *, progress: Progress | None = None) -> Design:
     """Optimize a problem. `progress` is called after each iteration with its row of the history."""
     return run_optimizer(problem, progress).design
+
+
+def missed_stress_limit(design: Design) -> str | None:
+    """What to tell the user if a design's true shape is over its stress limit."""
+    model = model_of(design.problem)
+    if not design.problem.optimize.max_stress:
+        return None
+    places, peaks = true_peaks(model, ensemble_of(design))
+    if not len(peaks):
+        return "the shape could not be analysed; raise optimize.max_iterations"
+    verdict = stress_check(float(peaks.max()), places[peaks.argmax()], model)
+    return None if verdict.passed else verdict.message
 
 
 def with_export_settings(design: Design, **settings: object) -> Design:

@@ -101,6 +101,13 @@ def test_bad_input_exits_with_2(cli, arguments, message):
     assert ran.code == 2 and message in ran.err
 
 
+def test_optimize_alone_also_says_that_a_stress_limit_was_missed(cli):
+    ran = cli(
+        "optimize", "beam.toml", "--set", "optimize.max_stress=0.01", "--set", "optimize.max_iterations=3"
+    )
+    assert ran.code == 1 and "failed max_stress" in ran.out
+
+
 def test_init_lists_writes_and_never_overwrites(cli, tmp_path):
     assert "laser-bracket" in cli("init").out
     assert cli("init", "laser-bracket").code == cli("check", "laser-bracket.toml").code == 0

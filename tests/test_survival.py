@@ -26,7 +26,7 @@ def contents(path):
     }
 
 
-@pytest.mark.parametrize("extra", ["gaussians.adaptive=true", "optimize.max_stress=1.2"])
+@pytest.mark.parametrize("extra", ["gaussians.adaptive=true", "optimize.max_stress=2.2"])
 def test_resuming_after_any_iteration_gives_the_unbroken_design(cli, monkeypatch, tmp_path, extra):
     assert cli("optimize", "beam.toml", "--set", extra, "--out", "whole").code == 0
     monkeypatch.setattr(checkpoint, "_LEAST_INTERVAL", 0)

@@ -80,7 +80,9 @@ def optimize(options: Namespace) -> int:
             ("volume fraction", f"{ended.volume_fraction:.4f}"),
         ]
     )
-    return 0
+    if missed := jobs.missed_stress_limit(design):
+        print(f"failed max_stress: {missed}")
+    return 1 if missed else 0
 
 
 def export(options: Namespace) -> int:
@@ -111,7 +113,9 @@ def check(options: Namespace) -> int:
     problem, out = _problem(options)
     model = model_of(problem)
     space, unit = model.space, problem.units
-    picture = out / "check.png" if (out / "setup.png") in folder.result_files(out) else out / "setup.png"
+    picture = (
+        out / folder.CHECK_PICTURE if (out / "setup.png") in folder.result_files(out) else out / "setup.png"
+    )
     with files.replacing(picture) as temporary:
         setup_picture(model, temporary)
     halved = reduce(model.conditions(), model.mirrors.axes)[1]

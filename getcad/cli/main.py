@@ -76,8 +76,6 @@ def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console may lack the letters of a part's name
-    # Idle threads give up their core quickly, in case other programs want it.
-    os.environ.setdefault("GOMP_SPINCOUNT", "20000")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

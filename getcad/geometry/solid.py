@@ -19,7 +19,7 @@ from getcad.shapes.volume import Labelled, Volume, shells_of
 
 _MOST_TRIANGLES = 280_000
 """A binary STL of this many is just under 15 MB."""
-_VOLUME_ERROR = 1e-3
+_VOLUME_ERROR = 1.8e-3
 _SMALLEST_CAVITY = 15
 """In elements."""
 

@@ -9,7 +9,7 @@ from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.problem.loads import point_forces
 from getcad.problem.patches import Patch, select, with_fringe
-from getcad.problem.schema import AXES, Problem
+from getcad.problem.schema import AXES, Problem, Where
 from getcad.problem.space import Space, mirror_planes
 from getcad.problem.units import UnitSystem
 from getcad.readers import place
@@ -67,17 +67,19 @@ def _unit(key: str, direction: tuple[float, ...]) -> Array:
 
 def actions_of(problem: Problem, whole: Space, step: float) -> list[Action]:
     """With `domain.mirror`, each action is listed again for each mirror image."""
-    space, actions = whole.half or whole, []
+    space, actions, loaded = whole.half or whole, [], dict[tuple[Where, bool], Patch]()
     for number, support in enumerate(problem.support, 1):
         key = f"support[{number}]"
         patch = with_fringe(select(f"{key}.where", support.where, problem, space, step), space, step)
         held = [float(axis in (support.fix or AXES)) for axis in AXES[: space.dim]]
         actions.append(Action(key, "support", patch, np.tile(held, (len(patch.points), 1))))
     for number, load in enumerate(problem.load, 1):
-        key = f"load[{number}]"
-        patch = select(
-            f"{key}.where", load.where, problem, space, step, load.pressure is not None or load.bearing
-        )
+        key, on_boundary = f"load[{number}]", load.pressure is not None or load.bearing
+        if (load.where, on_boundary) not in loaded:  # load cases mostly share their places
+            loaded[load.where, on_boundary] = select(
+                f"{key}.where", load.where, problem, space, step, on_boundary
+            )
+        patch = loaded[load.where, on_boundary]
         forces = point_forces(key, load, patch, problem.domain.thickness or 1.0)
         actions.append(Action(key, "load", patch, forces, load.case))
     for number, spring in enumerate(problem.spring, 1):

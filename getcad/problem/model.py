@@ -1,8 +1,10 @@
 """A problem with its defaults filled in and its geometry built."""
 
 import math
+import os
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -21,6 +23,19 @@ _DEFAULT_TOLERANCE = {2: 1e-4, 3: 1e-3}
 _VALIDATION_REFINEMENT = {2: 5, 3: 2}
 
 
+def _geometry_key(problem: Problem) -> tuple[object, ...]:
+    """The same for problems with the same space, as long as their files do not change."""
+    names = [
+        problem.domain.file,
+        *(region.where.file for region in problem.solid),
+        *(region.where.file for region in problem.void),
+    ]
+    stats = [Path(name).stat() for name in names if name and os.path.isfile(name)]
+    domain = replace(problem.domain, elements=None, element_size=None)
+    changed = [(stat.st_ino, stat.st_mtime_ns, stat.st_size) for stat in stats]
+    return domain, problem.units, problem.solid, problem.void, problem.manufacturing.extrude, changed
+
+
 class Model:
     """Lengths, counts and loads here are those of the whole part, also for a half model."""
 
@@ -29,10 +44,13 @@ class Model:
         self.units = units.SYSTEMS[problem.units]
         self.material = materials.resolve(problem.material, self.units)
         self.cases = list(dict.fromkeys(load.case for load in problem.load))
-        domain = domain_of(problem)
-        self.dim = domain.bounds.shape[1]
+        key = _geometry_key(problem)
+        known = next((model.space for model in _latest if model.geometry_key == key), None)
+        domain = known.domain if known else domain_of(problem)
+        self.dim: int = domain.bounds.shape[1]
+        self.geometry_key: tuple[object, ...] = key
         checks.check_keys(problem, self.dim)
-        self.space: Space = space_of(problem, domain)
+        self.space: Space = known or space_of(problem, domain)
         self.thickness = problem.domain.thickness or 1.0
         """What turns the measure of a body into a volume: 1 in 3D."""
 

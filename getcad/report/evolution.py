@@ -23,14 +23,14 @@ def _image(fill: Array, grid: Grid) -> Array:
     if fill.max() > 0.5:
         vertices, triangles, _, _ = marching_cubes(np.pad(fill, 1), 0.5, gradient_direction="ascent")
         facets = (grid.origin + (vertices - 0.5) * grid.spacing)[triangles]
-    return render(facets, View(np.array([grid.origin, grid.high]), pixels=480)).image(
+    return render(facets, View(np.array([grid.origin, grid.high]), pixels=400)).image(
         np.array(to_rgb(canvas.PART))
     )
 
 
 def evolution_picture(model: Model, frames: list[Array], threshold: float, path: Path) -> None:
     space = model.space
-    step = space.size.max() / 640 if model.dim == 2 else (space.size.prod() / 100_000) ** (1 / 3)
+    step = space.size.max() / 640 if model.dim == 2 else (space.size.prod() / 40_000) ** (1 / 3)
     grid = Grid.spanning(
         space.bounds[0], space.bounds[1], tuple(np.maximum(space.size // step, 2).astype(int))
     )

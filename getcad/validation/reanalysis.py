@@ -1,6 +1,6 @@
 """Compliance, displacement and stress of the shape in a file, set against the optimizer's figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -81,14 +81,13 @@ def load_checks(found: Reanalysis, design: Design, model: Model) -> Iterator[Che
         excess = found.regular_compliance / promised.regular_compliance - 1
         finding = f"away from singular points, compliance differs from the optimizer's by {excess:+.1%}"
         yield check("compliance_agreement", excess, _COMPLIANCE_SLACK, finding, finer)
-    if limit := model.problem.optimize.max_stress:
+    if model.problem.optimize.max_stress:
         peak = max((case.peak for case in found.cases.values()), key=lambda peak: peak.von_mises)
-        finding = (
-            f"the stress reaches {peak.von_mises:.4g} {model.units.stress} at {place(peak.position)}, and "
-            f"the limit is {limit:g}"
-        )
-        cure = (
-            "the limit could not be met: raise optimize.max_stress, allow more volume or thickness, or "
-            "lower the loads"
-        )
-        yield check("max_stress", peak.von_mises, limit * (1 + STRESS_SLACK[model.dim]), finding, cure)
+        yield stress_check(peak.von_mises, peak.position, model)
+
+
+def stress_check(stress: float, position: Iterable[float], model: Model) -> Check:
+    limit, unit = model.problem.optimize.max_stress or np.inf, model.units.stress
+    finding = f"the stress reaches {stress:.4g} {unit} at {place(position)}, and the limit is {limit:g}"
+    cure = "the limit could not be met: raise it, allow more volume or thickness, or lower the loads"
+    return check("max_stress", stress, limit * (1 + STRESS_SLACK[model.dim]), finding, cure)
