@@ -1,6 +1,5 @@
 """The reported compliance and peak stress against CalculiX, on a quadratic gmsh mesh of the exported STEP."""
 
-import os
 import re
 import subprocess
 import sys
@@ -24,10 +23,8 @@ _FACES = [[0, 2, 1, 6, 5, 4], [0, 1, 3, 4, 8, 7], [1, 2, 3, 5, 9, 8], [2, 0, 3, 
 
 
 def _solve(deck: Path) -> None:
-    environment = os.environ | {"OMP_NUM_THREADS": str(os.cpu_count())}
-    ran = subprocess.run(
-        ["ccx", deck.stem], cwd=deck.parent, capture_output=True, text=True, env=environment, check=False
-    )
+
+    ran = subprocess.run(["ccx", deck.stem], cwd=deck.parent, capture_output=True, text=True, check=False)
     if "Job finished" not in ran.stdout or "*ERROR" in ran.stdout:
         raise RuntimeError(ran.stdout[-2000:])
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.colors import to_rgb
-from PIL import Image, ImageChops, ImageDraw
+from PIL import Image, ImageChops
 
 import getcad
 from getcad.grid import Grid

@@ -30,6 +30,12 @@ def test_the_strip_with_a_hole_and_nafems_le1(tmp_path):
         assert peak.status == "converged"
 
 
+def test_a_notch_finer_than_the_grid_is_found():
+    slot = [{"where": {"circle": {"center": [30, 15], "radius": 0.2}}}]
+    peak = known_answers.peak_of(problem(void=slot, load=[{"where": {"face": "x_max"}, "pressure": -1}]))
+    assert peak.von_mises == pytest.approx(3, rel=0.04)
+
+
 def test_a_sharp_inner_corner_is_called_singular():
     peak = known_answers.peak_of(
         problem(

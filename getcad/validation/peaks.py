@@ -21,14 +21,17 @@ from getcad.problem.model import Model
 from getcad.problem.patches import Patch, boundary_patch
 from getcad.shapes.body import facet_normals, split_facets
 from getcad.shapes.distance import distances
+from getcad.shapes.width import touching_balls
 from getcad.validation.cutcells import Solution, fill_of
 from getcad.validation.results import Peak
 
 _WINDOW = {2: 24, 3: 8}
 """Cells of the coarser grid from a window's centre to its border."""
-_MOST_HALVINGS = {2: 5, 3: 3}
+_MOST_HALVINGS = {2: 5, 3: 4}
 _SETTLED = {2: 0.01, 3: 0.03}
-_SPOTS = {2: 8, 3: 4}
+_SPOTS = {2: 12, 3: 14}
+_NOTCH = 4
+"""A grid understates the stress in a notch whose radius is under this many cells."""
 _RAYS = {2: 64, 3: 12}
 """Fewer would leave steps in the boundary, each a small notch."""
 _CORNER = np.radians(35)
@@ -89,6 +92,11 @@ def _finer(action: Action, grid: Grid) -> Action | None:
     )
 
 
+def _understatement(cells: Array) -> Array:
+    """A generous guess at how much higher the true stress is in a notch with a radius of so many cells."""
+    return np.clip(_NOTCH / cells, 1, 6) ** 0.5
+
+
 def _facets_within(boundary: Array, low: Array, high: Array) -> Array:
     count = len(low)
     return boundary[
@@ -105,17 +113,28 @@ class StressSurvey:
     actions: list[Action]
     points: Array
     """On the boundary, clear of supports and point loads."""
+    radii: Array
+    """Of the notch that each point lies in, up to _NOTCH cells."""
     corners: KDTree
 
     @classmethod
     def of(cls, model: Model, boundary: Array, actions: list[Action], grid: Grid) -> "StressSurvey":
-        points = boundary_patch(boundary, grid.cell_size).points
-        points = points[np.sort(np.unique(grid.refined(2).nearest_nodes(points), return_index=True)[1])]
-        clear = ~model.near(points, singular_only=False)
+        patch = boundary_patch(boundary, grid.cell_size)
+        order = np.argsort(-patch.weights, kind="stable")  # the normal of a sliver is not to be trusted
+        patch = patch.subset(
+            order[np.unique(grid.refined(3).nearest_nodes(patch.points[order]), return_index=True)[1]]
+        )
+        assert patch.normals is not None
+        tree = KDTree(patch.points)
+        radii = touching_balls(patch.points, patch.normals, tree, _NOTCH * grid.cell_size)[0]
+        tight = np.flatnonzero(radii < _NOTCH * grid.cell_size)
+        radii[tight] = np.median(radii[tree.query(patch.points[tight], min(3, len(radii)))[1]], axis=1)
+        clear = ~model.near(patch.points, singular_only=False)
+        clear |= not clear.any()
         # Only the problem's own walls make true corners. A fold elsewhere is a small fillet, seen as facets.
         folds = inner_corners(boundary, grid.cell_size)
         corners = KDTree(folds[distances(model.space.walls, folds, model.tolerance) < model.tolerance / 4])
-        return cls(model, boundary, actions, points[clear] if clear.any() else points, corners)
+        return cls(model, boundary, actions, patch.points[clear], radii[clear], corners)
 
     def _at_corner(self, points: Array) -> Array:
         reach = 1.5 * self.model.grid.cell_size
@@ -180,7 +199,12 @@ class StressSurvey:
         return float(stress.max()) / self.model.thickness, points[stress.argmax()]
 
     def follow(
-        self, solution: Solution, case: str, centre: Array, at_corner: bool = False, enough: float = 0
+        self,
+        solution: Solution,
+        case: str,
+        centre: Array,
+        at_corner: bool = False,
+        enough: float = 0,
     ) -> Peak:
         """Zoom in on one spot. It is given up once it is clear that it stays below `enough`."""
         dim, reach = self.model.dim, 2 * _WINDOW[self.model.dim] * solution.grid.cell_size
@@ -212,15 +236,16 @@ class StressSurvey:
         )
         ranking = rough.copy()
         ranking[top] = np.maximum(von_mises(fitted), rough[top])
+        ranking *= _understatement(self.radii / solution.grid.cell_size)
         while open_.any() and len(peaks) < (count or _SPOTS[self.model.dim]):
             best = np.flatnonzero(open_)[ranking[open_].argmax()]
             highest = 0.0 if count else max((peak.von_mises for peak in peaks), default=0.0)
-            if ranking[best] / self.model.thickness < 0.6 * highest:
+            if ranking[best] / self.model.thickness < 0.75 * highest:
                 break
             peaks.append(self.follow(solution, case, self.points[best], enough=highest))
             open_ &= (
                 np.linalg.norm(self.points - self.points[best], axis=1)
-                > 0.6 * _WINDOW[self.model.dim] * solution.grid.cell_size
+                > 0.45 * _WINDOW[self.model.dim] * solution.grid.cell_size
             )
         if at_corner.any():
             peaks.append(
