@@ -122,7 +122,7 @@ def main(dim: int, seeds: range) -> None:
             verdict(report),
             f"{check_value(report, 'compliance_agreement'):+.1%}",
             *(step.get("faces"), sizes.get(".step"), step.get("max_kink"), sizes.get(".stl")),
-            printer_verdict(folder / f"{label}.stl") if dim == 3 else "",
+            printer_verdict(folder / f"{label}.stl") if dim == 3 and seed < 10 else "",
             round(report["seconds"]),
         )
 

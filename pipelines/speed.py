@@ -14,6 +14,8 @@ from getcad.validation.audit import read_history
 from pipelines.common import OUT, getcad, header, row, sample, timed
 
 STAGES = ("field", "fea", "gradient", "update")
+_SHORT = "optimize.max_iterations=60"
+"""The growth with size compares two runs of this length."""
 
 
 def optimization(name: str, *settings: str) -> tuple[dict[str, float], float]:
@@ -38,8 +40,7 @@ def pymoto(iterations: int, *shape: int) -> tuple[float, float]:
 
 
 def compare(name: str, small: list[int], large: list[int], reference_iterations: int) -> float:
-    for shape in (small, large):  # fills numba's cache
-        optimization(name, f"domain.elements={shape}", "optimize.max_iterations=2")
+    optimization(name, f"domain.elements={small}", "optimize.max_iterations=12")  # fills numba's cache
     reference, reference_gb = pymoto(reference_iterations, *small)
     header("run", "ms an iteration", *(f"{stage} ms" for stage in STAGES), "peak GB", "ratio")
     row(f"pyMOTO {small}", 1e3 * reference, *[""] * 4, reference_gb, "")
@@ -51,7 +52,8 @@ def compare(name: str, small: list[int], large: list[int], reference_iterations:
         gb,
         f"{reference / times['seconds']:.1f} times faster",
     )
-    more, more_gb = optimization(name, f"domain.elements={large}")
+    times, gb = optimization(name, f"domain.elements={small}", _SHORT)
+    more, more_gb = optimization(name, f"domain.elements={large}", _SHORT)
     growth = (
         f"{np.prod(large) / np.prod(small):.0f} times the elements: "
         f"{more['seconds'] / times['seconds']:.1f} times the time, {more_gb / gb:.1f} times the memory"

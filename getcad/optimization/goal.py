@@ -41,6 +41,10 @@ class Evaluation:
     settled: bool = True
     """Whether the limits that no constraint expresses exactly are known to be met."""
 
+    @property
+    def functions(self) -> list[Response]:
+        return [self.objective, *self.constraints]
+
     def require(self, constraint: Response) -> None:
         self.constraints.append(constraint)
         self.violation = max(self.violation, constraint.value)
@@ -63,54 +67,46 @@ class Goal:
         }
         return kinds[self._settings.objective](iterate)
 
+    def _scaled(self, iterate: Iterate, raw: Response) -> tuple[Response, float, Array]:
+        """The objective for MMA, its merit, and the worth of each element."""
+        analysis, kind = self._analysis, self._settings.objective
+        compliance = raw if kind == "compliance" else responses.compliance(iterate)
+        assert compliance.by_fill is not None and raw.by_fill is not None
+        if kind == "mechanism":
+            # The output starts near zero and changes sign, so the input's motion sets the scale.
+            scale = 0.2 * compliance.value / (np.abs(analysis.conditions.forces).sum() * analysis.copies)
+            merit = -np.log(raw.value / scale) if raw.value > 0 else np.inf
+            return raw.scaled(-1 / scale), float(merit - np.log(scale)), np.abs(raw.by_fill) / scale
+        objective = raw.scaled(1 / raw.value)
+        if kind == "volume":  # a little stiffness keeps members from fraying at their ends
+            objective += compliance.scaled(0.05 / compliance.value)
+        return objective, float(np.log(raw.value)), np.abs(compliance.by_fill / compliance.value)
+
     def evaluate(self, iterate: Iterate, iteration: int, multipliers: Array) -> Evaluation:
         """`multipliers` are those of the constraints in the step before."""
         analysis, settings = self._analysis, self._settings
         raw, volume = self.objective(iterate), responses.volume_fraction(iterate)
-        compliance = raw if settings.objective == "compliance" else responses.compliance(iterate)
-        objective, merit = raw.scaled(1 / raw.value), np.log(abs(raw.value))
-        if settings.objective == "mechanism":
-            # The output starts near zero and changes sign, so the input's motion sets the scale.
-            scale = 0.2 * compliance.value / (np.abs(analysis.conditions.forces).sum() * analysis.copies)
-            objective, merit = (
-                raw.scaled(-1 / scale),
-                -raw.value / max(scale, abs(raw.value)) - merit * (raw.value > 0),
-            )
-        elif settings.objective == "volume":  # a little stiffness keeps members from fraying at their ends
-            objective += compliance.scaled(0.05 / compliance.value)
-        assert compliance.by_fill is not None and objective.by_fill is not None
-        worth = np.abs(
-            objective.by_fill if settings.objective == "mechanism" else compliance.by_fill / compliance.value
-        )
+        objective, merit, worth = self._scaled(iterate, raw)
         covered = np.vstack([self._contact, analysis.carried.get("tethers", self._contact[:0])])
-        found = Evaluation(
-            {"objective": raw.value, "volume_fraction": volume.value}, float(merit), objective, worth, covered
-        )
+        figures = {"objective": raw.value, "volume_fraction": volume.value}
+        found = Evaluation(figures, merit, objective, worth, covered)
         if not analysis.is_paper:
-            price = (
-                material_price(iterate, worth) / analysis.cell_share
-                if settings.objective == "compliance"
-                else np.inf
-            )
-            edge = perimeter(iterate).scaled(_PERIMETER * min(1.2 * price, 1 / volume.value))
-            found.objective += edge
+            price = 1 / volume.value
+            if settings.objective == "compliance":
+                price = min(1.2 * (material_price(iterate, worth) / analysis.cell_share), price)
+            found.objective += perimeter(iterate).scaled(_PERIMETER * price)
         if settings.volume_fraction:
             found.require(volume.scaled(1 / settings.volume_fraction, -1))
         if len(covered):
             found.require(contact(iterate, covered))
         # Where the stress limit presses hard, the sizes must press as hard, or they would be traded away.
-        self._add_sizes(
-            found, iterate, iteration, volume.value, 1 + multipliers[-1:].sum() * bool(self._stress)
-        )
+        urgency = 1 + multipliers[-1:].sum() if self._stress else 1
+        self._add_sizes(found, iterate, iteration, urgency)
         self._add_stress(found, iterate, iteration)
         return found
 
-    def _add_sizes(
-        self, found: Evaluation, iterate: Iterate, iteration: int, volume: float, urgency: float
-    ) -> None:
-        """The penalty starts once members have formed, and after the ramp it rises until the sizes
-        are met.
-        """
+    def _add_sizes(self, found: Evaluation, iterate: Iterate, iteration: int, urgency: float) -> None:
+        """The penalty starts once members have formed, and rises until the sizes are met."""
         if not self._sizes:
             return
         progress, carried, start = self._schedule.progress(iteration), self._analysis.carried, _SIZES_START
@@ -118,7 +114,7 @@ class Goal:
         if progress < start:
             return
         penalty, beyond = self._sizes.shortfall(iterate.ensemble, self._sizes.skin(iterate.ensemble))
-        first, last, most = _SIZE_WEIGHTS
+        (first, last, most), volume = _SIZE_WEIGHTS, found.figures["volume_fraction"]
         extra = carried.setdefault("size_weight", np.ones(1))
         found.figures["size_shortfall"] = beyond = beyond / volume
         # The fillets that a stress limit brings are a help, not a promise.

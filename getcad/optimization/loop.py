@@ -4,17 +4,16 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
 
 from getcad.compiled import Array, threads_for
 from getcad.design import Design, Optimization
 from getcad.gaussians.ensemble import Ensemble
-from getcad.gaussians.layout import initial_ensemble
 from getcad.optimization import mma, responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.goal import Evaluation, Goal
 from getcad.optimization.renewal import renewal
 from getcad.optimization.schedule import Schedule
+from getcad.optimization.start import starting_ensemble
 from getcad.optimization.state import State
 from getcad.optimization.stress import MeasurePeaks
 from getcad.optimization.variables import Variables
@@ -25,6 +24,7 @@ _STEADY_ITERATIONS, _STEADY_CHANGE, _FEASIBLE = 10, 3e-4, 2e-3
 _GROWN = {2: 96, 3: 128}
 """How many Gaussians, mirror images included, an adaptive run may grow to from a smaller start."""
 _FRAMES = 24
+_STAGES = ("field_seconds", "fea_seconds", "gradient_seconds", "update_seconds")
 
 
 class Optimizer:
@@ -36,103 +36,62 @@ class Optimizer:
         self.goal, self.schedule = Goal(self.analysis, measure_peaks), Schedule(model.problem)
 
     def iterate(self, x: Array, iteration: int) -> Iterate:
-        schedule = self.schedule
-        return Iterate(self.analysis, self.mirrors.unfold(x), schedule.epsilon(iteration))
+        return Iterate(self.analysis, self.mirrors.unfold(x), self.schedule.epsilon(iteration))
 
     def start(self) -> State:
-        """The layout's crossed Gaussians, as wide as the volume allows."""
-        model, variables, settings = self.model, self.variables, self.model.problem.gaussians
-        room = model.space.free.coverage(model.grid)
-        ensemble = initial_ensemble(model.grid, room, model.layout, self.mirrors, variables.flat_axis)
-        across = ensemble.sigmas < 1.01 * ensemble.sigmas.min(axis=1, keepdims=True)
-        shake = (
-            3
-            * np.random.default_rng(settings.seed).normal(size=ensemble.parameters.shape)
-            * bool(settings.seed)
+        x = starting_ensemble(self.analysis, self.variables, self.schedule.epsilon(0)).parameters
+        grown = (
+            _GROWN[self.model.dim] // len(self.mirrors.signs) if self.model.problem.gaussians.adaptive else 0
         )
-
-        def widened(factor: float) -> Array:
-            return variables.moved(ensemble.scaled(np.where(across, factor, 1)), shake).parameters
-
-        def excess(factor: float) -> float:
-            volume = responses.volume_fraction(self.iterate(widened(factor), 0)).value
-            return volume - (model.problem.optimize.volume_fraction or 0.6 * room.mean())
-
-        # Thinner than this, a start falls apart on the grid or dies at once; the constraint thins it later.
-        low, high = 0.8 * model.grid.cell_size / np.median(ensemble.sigmas.min(axis=1)), 8.0
-        factor = (
-            low
-            if excess(low) >= 0 or low >= high
-            else high
-            if excess(high) <= 0
-            else brentq(excess, low, high, xtol=1e-3)
-        )
-        x = widened(factor)
-        grown = _GROWN[model.dim] // len(self.mirrors.signs) if settings.adaptive else 0
         return State(x, mma.Memory.fresh(x.shape, _SETTINGS), max(len(x), grown))
 
     def advance(self, state: State) -> None:
         """Evaluate state.x and, unless that ends the run, move it."""
         self.analysis.carried = state.carried
+        own, iterate = Ensemble.from_parameters(state.x), self.iterate(state.x, state.iteration)
         with threads_for(self.analysis.grid.node_count):
             times = [time.perf_counter()]
-            iterate = self.iterate(state.x, state.iteration)
             _ = iterate.stiffness
             times.append(time.perf_counter())
             _ = iterate.displacements
             times.append(time.perf_counter())
             evaluation = self.goal.evaluate(iterate, state.iteration, state.memory.multipliers)
-            functions = [evaluation.objective, *evaluation.constraints]
-            values = np.array([function.value for function in functions])
-            own = Ensemble.from_parameters(state.x)
-            gradients = [
-                self.variables.gradient(own, self.mirrors.fold(r.gradient(iterate))) for r in functions
-            ]
+            folded = (self.mirrors.fold(function.gradient(iterate)) for function in evaluation.functions)
+            gradients = np.array([self.variables.gradient(own, gradient) for gradient in folded])
             times.append(time.perf_counter())
             self._judge(state, iterate, evaluation)
             if not state.finished:
-                # The bound lies just under the size at which a Gaussian is deactivated.
-                bounds = self.variables.bounds(
-                    own, 0.97 * self.analysis.least_sigma(self.schedule.progress(state.iteration))
-                )
-                settings = replace(_SETTINGS, move=self.schedule.move(state.iteration))
-                step, state.memory = mma.step(*bounds, values, np.array(gradients), state.memory, settings)
-                state.x = self.variables.moved(own, step).parameters
-                if self.schedule.renews(state.iteration):
-                    progress = self.schedule.progress(state.iteration)
-                    state.replace_rows(*renewal(state, iterate, evaluation, progress), _SETTINGS)
+                self._move(state, iterate, evaluation, gradients)
             times.append(time.perf_counter())
-        parts = dict(
-            zip(("field_seconds", "fea_seconds", "gradient_seconds", "update_seconds"), np.diff(times))
-        )
-        state.record(seconds=times[-1] - times[0], **parts)
+        state.record(seconds=times[-1] - times[0], **dict(zip(_STAGES, np.diff(times))))
+
+    def _move(self, state: State, iterate: Iterate, evaluation: Evaluation, gradients: Array) -> None:
+        own, progress = Ensemble.from_parameters(state.x), self.schedule.progress(state.iteration)
+        # The bound lies just under the size at which a Gaussian is deactivated.
+        bounds = self.variables.bounds(own, 0.97 * self.analysis.least_sigma(progress))
+        values = np.array([function.value for function in evaluation.functions])
+        settings = replace(_SETTINGS, move=self.schedule.move(state.iteration))
+        step, state.memory = mma.step(*bounds, values, gradients, state.memory, settings)
+        state.x = self.variables.moved(own, step).parameters
+        if self.schedule.renews(state.iteration):
+            state.replace_rows(*renewal(state, iterate, evaluation, progress), _SETTINGS)
 
     def design(self, state: State) -> Design:
         """The best design of a finished run."""
-        model, analysis = self.model, self.analysis
-        analysis.carried = dict(state.carried)
+        self.analysis.carried = dict(state.carried)
         iterate = self.iterate(state.x if state.best is None else state.best, self.schedule.ramp)
-        with threads_for(analysis.grid.node_count):
-            figures = self.goal.objective(iterate).value, responses.volume_fraction(iterate).value
-            energies = [analysis.solver.energies(moved, moved) for moved in iterate.displacements]
-        regular = model.regular_cells[tuple(map(slice, analysis.grid.shape))] * iterate.stiffness
-        summary = Optimization(
-            iterations=state.iteration,
-            converged=state.converged,
-            objective=figures[0],
-            volume_fraction=figures[1],
-            regular_compliance=float(np.vdot(np.tensordot(model.case_weights, energies, 1), regular))
-            * analysis.copies
-            / model.modulus,
-        )
-        ensemble, history = (
-            iterate.ensemble,
-            {name: np.array(column) for name, column in state.history.items()},
-        )
-        threshold = model.problem.gaussians.threshold
-        return Design(
-            model.resolved(), threshold, ensemble.means, ensemble.sigmas, ensemble.angles, summary, history
-        )
+        with threads_for(self.analysis.grid.node_count):
+            summary = Optimization(
+                iterations=state.iteration,
+                converged=state.converged,
+                objective=self.goal.objective(iterate).value,
+                volume_fraction=responses.volume_fraction(iterate).value,
+                regular_compliance=responses.regular_compliance(iterate),
+            )
+        problem, ensemble = self.model.resolved(), iterate.ensemble
+        history = {name: np.array(column) for name, column in state.history.items()}
+        arrays = ensemble.means, ensemble.sigmas, ensemble.angles
+        return Design(problem, problem.gaussians.threshold, *arrays, summary, history)
 
     def _judge(self, state: State, iterate: Iterate, evaluation: Evaluation) -> None:
         """Record the iteration, remember it if it is the best, and decide whether to stop."""

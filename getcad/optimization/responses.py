@@ -46,6 +46,18 @@ def compliance(iterate: Iterate) -> Response:
     return Response(float(value * factor), -factor * energy * iterate.stiffness_slope)
 
 
+def regular_compliance(iterate: Iterate) -> float:
+    """The compliance that is stored away from point loads and point supports."""
+    analysis, model = iterate.analysis, iterate.analysis.model
+    energies = [analysis.solver.energies(moved, moved) for moved in iterate.displacements]
+    counted = model.regular_cells[tuple(map(slice, analysis.grid.shape))] * iterate.stiffness
+    return (
+        float(np.vdot(np.tensordot(model.case_weights, energies, 1), counted))
+        * analysis.copies
+        / model.modulus
+    )
+
+
 def output_motion(iterate: Iterate) -> Response:
     """The mutual potential energy J = pᵀu, with ∂J/∂kₑ = -vᵀ·k·u where K·v = p."""
     analysis, port = iterate.analysis, iterate.analysis.conditions.port
