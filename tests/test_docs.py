@@ -41,7 +41,11 @@ def test_links_lead_somewhere_and_ci_runs_the_readmes_test_command():
 
 
 def test_every_key_is_in_the_reference():
-    tables = [value for value in vars(schema).values() if dataclasses.is_dataclass(value)]
+    tables = [
+        value
+        for value in vars(schema).values()
+        if dataclasses.is_dataclass(value) and getattr(value, "__module__", "") == schema.__name__
+    ]
     text = (ROOT / "docs" / "problem-file.md").read_text(encoding="utf-8")
     assert {key.name for table in tables for key in dataclasses.fields(table)} - set(
         re.findall(r"\w+", text)

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 import getcad
 from getcad.design import ensemble_of
+from getcad.geometry.contour import level_polygon
 from getcad.geometry.part import part_of
 from tests.helpers import design_of, failed, plain_field, problem, random_ensemble, struts
 
@@ -83,6 +84,16 @@ def test_islands_pinholes_and_spurs_are_removed_and_reported():
     holed = part_of(design_of(problem(), struts(*ring)))
     assert kinds | {removed.kind for removed in holed.removed} >= {"island", "spur", "pinhole"}
     assert not holed.area.polygon.geoms[0].interiors
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_outline_encloses_the_field_even_where_a_neck_is_finer_than_the_grid(seed):
+    ensemble = random_ensemble(seed, [60, 30], 14).scaled(np.array([1, 0.15]))
+    shape = level_polygon(ensemble, 0.5, np.array([[0, 0], [60, 30]]), 0.5, 3e-4)
+    points = np.random.default_rng(seed).uniform([0, 0], [60, 30], (5000, 2))
+    assert (
+        np.count_nonzero(shapely.contains_xy(shape, *points.T) != (plain_field(ensemble, points) > 0.5)) <= 3
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -36,10 +36,13 @@ def _on_level(
     return points, real
 
 
-def _refined(ensemble: Ensemble, level: float, points: Array, real: Array, error: float) -> Array:
+def _refined(
+    ensemble: Ensemble, level: float, points: Array, real: Array, error: float, far_off: int
+) -> Array:
     """Halve the chords that stray from the boundary by more than `error`.
 
-    A new point is sought at right angles to its chord, which keeps the points in order around a sharp tip.
+    A new point is sought at right angles to its chord, which keeps the points in order around a sharp tip,
+    and at most 2^far_off chords away.
     """
     for _ in range(14):
         steps = np.diff(points, axis=0)
@@ -52,7 +55,7 @@ def _refined(ensemble: Ensemble, level: float, points: Array, real: Array, error
             np.where(inside[:, None], outward[coarse], -outward[coarse]),
             np.full(middles.shape, np.nan),
         )
-        for reach in 2.0 ** np.arange(4, -4, -1):  # the nearest point on the other side wins
+        for reach in 2.0 ** np.arange(far_off, -4, -1):  # the nearest point on the other side wins
             crossed = (evaluate(ensemble, middles + reach * across)[0] > level) != inside
             far[crossed] = (middles + reach * across)[crossed]
         if not (found := ~np.isnan(far[:, 0])).any():
@@ -68,25 +71,36 @@ def _refined(ensemble: Ensemble, level: float, points: Array, real: Array, error
     return points
 
 
-def level_polygon(ensemble: Ensemble, level: float, bounds: Array, spacing: float, error: float) -> Any:
-    """Marching squares finds the topology; projection gives the accuracy. It is closed outside `bounds`."""
-    grid = padded_grid(bounds, spacing)
+def _rings(
+    ensemble: Ensemble, level: float, grid: Grid, error: float, far_off: int
+) -> tuple[list[Any], bool]:
+    """The refined contours, and whether each stayed with the boundary that it started on."""
     with threads_for(grid.node_count):
         values = field.sample(ensemble, grid)
     values -= level
     values[np.abs(values) < 1e-9] = 1e-9  # a sample on the level would join two contours
     values[[0, -1]] = values[:, [0, -1]] = -level
-    inside, outlines, holes = values > 0, list[Any](), list[Any]()
+    inside, rings, stayed = values > 0, [], True
     for contour in find_contours(values, 0.0, positive_orientation="high"):
-        points = _refined(ensemble, level, *_on_level(ensemble, level, grid, contour, inside), error)
-        ring = shapely.LinearRing(points)
-        (outlines if ring.is_ccw else holes).append(
-            shapely.make_valid(shapely.Polygon(ring), method="structure")
-        )
+        points, real = _on_level(ensemble, level, grid, contour, inside)
+        rings.append(shapely.LinearRing(_refined(ensemble, level, points, real, error, far_off)))
+        before = shapely.Polygon(points)
+        gain = abs(shapely.Polygon(rings[-1]).area - before.area)
+        stayed &= gain <= grid.cell_size * (before.length + 16 * grid.cell_size) / 2
+    return rings, stayed and shapely.MultiLineString([ring.coords for ring in rings]).is_simple
+
+
+def level_polygon(ensemble: Ensemble, level: float, bounds: Array, spacing: float, error: float) -> Any:
+    """Marching squares finds the topology; projection gives the accuracy. It is closed outside `bounds`."""
+    # A neck narrower than the grid looks like two tips, and the search for a tip's end then strays through
+    # it to another boundary. A finer grid sees the neck; failing that, a short search cannot stray.
+    for share, far_off in ((1, 4), (0.6, 4), (0.6, -1)):
+        rings, sound = _rings(ensemble, level, padded_grid(bounds, share * spacing), error, far_off)
+        if sound:
+            break
+    regions = [(ring.is_ccw, shapely.make_valid(shapely.Polygon(ring), method="structure")) for ring in rings]
     # Largest first, so that an island in a hole is added after the hole is cut.
     shape = shapely.Polygon()
-    for solid, polygon in sorted(
-        [(True, p) for p in outlines] + [(False, p) for p in holes], key=lambda i: -i[1].area
-    ):
+    for solid, polygon in sorted(regions, key=lambda region: -region[1].area):
         shape = shape | polygon if solid else shape - polygon
     return shapely.MultiPolygon(polygons_of(shape))
