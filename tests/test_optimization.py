@@ -93,15 +93,15 @@ def test_minimum_sizes_hold_under_an_independent_opening():
     assert (shape.buffer(radius).buffer(-1.002 * radius) - shape).area < 1e-3 * (1800 - shape.area)
 
 
-def lightest(limit):
-    goal = {"objective": "volume", "volume_fraction": None, "max_stress": limit, "max_iterations": 80}
+def lightest(limit, iterations=80):
+    goal = {"objective": "volume", "volume_fraction": None, "max_stress": limit, "max_iterations": iterations}
     return getcad.optimize(
         problem(optimize=goal, load=[{"where": {"line": [[60, 11], [60, 19]]}, "force": [0, -10]}])
     )
 
 
 def test_the_lightest_part_works_at_its_stress_limit(tmp_path):
-    report = validated(lightest(2.0), tmp_path)
+    report = validated(lightest(2.0, 150), tmp_path)
     assert report.passed
     assert report.reanalysis.max_von_mises == pytest.approx(2.0, rel=0.05)
     assert report.exports["dxf"].volume_fraction < 0.5  # it starts from 0.6
@@ -116,7 +116,7 @@ def test_a_stress_limit_that_cannot_be_met_is_said_plainly(tmp_path):
 def test_an_extruded_part_has_one_cross_section(tmp_path):
     pocket = [{"where": {"box": [[12, 0, 7], [16, 5, 11]]}}]
     design = getcad.optimize(
-        problem(BLOCK, void=pocket, manufacturing={"extrude": "y"}, gaussians={"layout": [2, 1, 2]})
+        problem(BLOCK, domain={"elements": [25, 6, 15]}, void=pocket, manufacturing={"extrude": "y"}, gaussians={"layout": [2, 1, 2]})
     )
     report = validated(design, tmp_path, ("dxf", "stl", "step"))
     assert report.passed
@@ -149,7 +149,7 @@ def iterate_of(ensemble):
 
 
 def test_idle_gaussians_are_found():
-    iterate = iterate_of(struts(*TRUSS, ([40, 26], [40, 36], 4), ([100, 0], [110, 0], 3)))
+    iterate = iterate_of(struts(*TRUSS, ([46, 27], [56, 27], 3), ([100, 0], [110, 0], 3)))
     compliance = responses.compliance(iterate)
     found = pruning.idle(
         iterate, iterate.ensemble.parameters, np.abs(compliance.by_fill) / compliance.value, np.zeros((0, 2))
