@@ -27,7 +27,7 @@ from getcad.validation.results import Peak
 
 _WINDOW = {2: 24, 3: 8}
 """Cells of the coarser grid from a window's centre to its border."""
-_MOST_HALVINGS = {2: 5, 3: 4}
+_MOST_HALVINGS = {2: 7, 3: 4}
 _SETTLED = {2: 0.01, 3: 0.03}
 _SPOTS = {2: 12, 3: 14}
 _NOTCH = 4

@@ -16,7 +16,7 @@ from getcad.geometry.brep.patches import Fault, Patch, fit_patch
 from getcad.readers import place
 from getcad.shapes.recognition import grouped
 
-_ROUNDS, _PATIENCE = 80, 10
+_ROUNDS, _PATIENCE = 100, 20
 """A last tangle that so many redrawings do not clear lies in the guide itself."""
 _MOST_STRICT = 2
 _MOST_THREADS = 2
@@ -167,6 +167,8 @@ class Builder:
             if stuck > _PATIENCE:
                 break
             for face, fault in faults.items():
+                # A tangle that survives redrawing may be a long chart that twists along a knife edge.
+                fault = Fault.STEEP if stuck % 3 == 2 else fault
                 self._mend(fault, face, [chains[index] for loop in loops.get(face, []) for index, _ in loop])
         trouble = [guide.vertices[members[face]].mean(axis=0) for face in faults]
         raise GeometryError(
