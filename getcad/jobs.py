@@ -121,9 +121,7 @@ def _write_design(design: Design, building: Path) -> None:
 
 
 def _carry_over(design: Design, directory: Path, building: Path) -> Design:
-    """Keep what an earlier export of this very design wrote, and return the design with those
-    formats added.
-    """
+    """Keep what an earlier export of this very design wrote. The design returned lists those formats."""
     try:
         earlier = load_design(directory / "design.json")
     except GetcadError:

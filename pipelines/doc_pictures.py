@@ -76,11 +76,12 @@ def main() -> None:
         save(name, part_image(result(label, sample(base), settings)[0]), part_image(result(name)[0]))
     solid = step_image(result("cantilever-3d")[0] / "cantilever-3d.step")
     save("step-faces", solid, height=560)
-    save("overview", part_image(result("cantilever")[0]), solid, part_image(result("chair")[0]), height=240)
     save(
-        "samples",
-        *(part_image(result(name)[0]) for name in ("bridge", "mechanism", "laser-bracket", "bolted-bracket")),
-        height=170,
+        "overview",
+        part_image(result("cantilever")[0]),
+        solid,
+        part_image(result("bolted-bracket")[0]),
+        height=240,
     )
 
 

@@ -1,6 +1,4 @@
-"""Runs every `sh` block of the manual's pages, and installs getcad as its users would, outside the
-checkout.
-"""
+"""Runs the manual's `sh` blocks, and installs getcad as its users would, outside the checkout."""
 
 import os
 import re

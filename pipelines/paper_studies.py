@@ -1,6 +1,4 @@
-"""The GET paper's four studies on its cantilever, under `scheme = "paper"`, beside the figures that
-it prints.
-"""
+"""The GET paper's four studies on its cantilever, under `scheme = "paper"`, beside its own figures."""
 
 from dataclasses import replace
 

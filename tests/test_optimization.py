@@ -116,7 +116,13 @@ def test_a_stress_limit_that_cannot_be_met_is_said_plainly(tmp_path):
 def test_an_extruded_part_has_one_cross_section(tmp_path):
     pocket = [{"where": {"box": [[12, 0, 7], [16, 5, 11]]}}]
     design = getcad.optimize(
-        problem(BLOCK, domain={"elements": [25, 6, 15]}, void=pocket, manufacturing={"extrude": "y"}, gaussians={"layout": [2, 1, 2]})
+        problem(
+            BLOCK,
+            domain={"elements": [25, 6, 15]},
+            void=pocket,
+            manufacturing={"extrude": "y"},
+            gaussians={"layout": [2, 1, 2]},
+        )
     )
     report = validated(design, tmp_path, ("dxf", "stl", "step"))
     assert report.passed

@@ -23,7 +23,7 @@ def _restrict(coarse: Array, fine: Array, to: Layout, source: Layout, line: Arra
             for j in range(to[1]):
                 for k in range(0, length, LANES):
                     store(line, at + k, 0.0)
-                for fi in range(max(2 * i - 1, 0), min(2 * i + 2, source[0])):
+                for fi in range(max(2 * i - 1, 0), min(2 * i + 2, source[0])):  # type: ignore[call-overload]
                     for fj in range(max(2 * j - 1, 0), min(2 * j + 2, source[1])):
                         weight = (1.0 if fi == 2 * i else 0.5) * (1.0 if fj == 2 * j else 0.5)
                         start = component * source[4] + source[3] + (fi * source[1] + fj) * length

@@ -82,9 +82,7 @@ def advance(x: Array, r: Array, p: Array, q: Array, step: float, blocks: Array) 
 
 @kernel
 def constrain(y: Array, x: Array, fixed: Array, nodes: Array, shares: Array, springs: Array) -> None:
-    """Finish y -= K·x: subtract the forces of springs that act between nodes, and clear the
-    supports' rows.
-    """
+    """Finish y -= K·x: subtract the forces of springs between nodes, and clear the supports' rows."""
     dim = springs.shape[1]
     stride = len(x) // dim
     for s in range(len(springs)):

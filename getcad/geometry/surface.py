@@ -66,9 +66,7 @@ def _crossed_cubes(ensemble: Ensemble, level: float, grid: Grid, region: Body) -
 
 
 def _triangle_table() -> Array:
-    """For each pattern of inside corners of a positive tetrahedron: two triangles of (inside,
-    outside) pairs.
-    """
+    """For each pattern of a positive tetrahedron's inside corners: two triangles of (inside, outside)."""
     table, corners = np.full((16, 2, 3, 2), -1), np.vstack([np.zeros(3), np.eye(3)])
     for pattern in range(1, 15):
         inside, outside = ([i for i in range(4) if (pattern >> i & 1) == side] for side in (1, 0))

@@ -31,9 +31,7 @@ class StressLimit:
         self._counted = (self._room > 0.3) & ~analysis.model.near(self._centres, singular_only=False)
 
     def _stresses(self, iterate: Iterate) -> tuple[Array, Array, Array, Array]:
-        """The cells that count, their density, their Voigt stress in each case, and the corrected
-        measure of it.
-        """
+        """The cells that count, their density, their Voigt stress in each case, and its corrected measure."""
         analysis = self._analysis
         cells = np.flatnonzero(self._counted & (iterate.density.ravel() > 1e-6))
         density = iterate.density.ravel()[cells] / self._room[cells]

@@ -58,9 +58,7 @@ def united(bodies: list[Volume]) -> Volume:
 
 
 def snapped(body: Volume, axis: int, at: float) -> Volume:
-    """The body with vertices that nearly lie on a plane put on it, so that its mirror image joins
-    with no crack.
-    """
+    """The body with vertices near a plane put on it, so that its mirror image joins with no crack."""
     vertices = body.mesh.vertices.copy()
     near = np.abs(vertices[:, axis] - at) < _SLACK / 4 * np.linalg.norm(np.ptp(body.bounds, axis=0))
     vertices[near, axis] = at

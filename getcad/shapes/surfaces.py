@@ -12,9 +12,7 @@ from getcad.compiled import Array
 class Surface(ABC):
     @abstractmethod
     def offsets(self, points: Array) -> tuple[Array, Array]:
-        """The signed distance (n,) of points from the surface, and the unit normal (n, 3) it is
-        measured along.
-        """
+        """The signed distance (n,) of points from the surface, and the unit normal (n, 3) along it."""
 
     @abstractmethod
     def mirrored(self, axis: int, at: float) -> "Surface": ...

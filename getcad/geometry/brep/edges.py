@@ -49,9 +49,7 @@ class Edge:
 
     @cached_property
     def trace(self) -> Array:
-        """Points along a spline, close enough together to stand for it, and true to the direction
-        at both ends.
-        """
+        """Points close enough together to stand for a spline, and true to its direction at both ends."""
         spans = len(self.poles) - DEGREE
         fine = _basis(spans, 21 * spans + 16) @ self.poles
         return np.vstack(
@@ -245,7 +243,7 @@ def fit_edges(
         # On a grazing rim, a long slide along the exact face closes only a small gap.
         gaps = np.abs((shift * normals.reshape(fitted.shape)).sum(axis=2))
         for column in (0, 1):
-            for row in np.flatnonzero(faces[pending, column] < walls):
+            for row in map(int, np.flatnonzero(faces[pending, column] < walls)):
                 gaps[row] = np.maximum(
                     gaps[row], np.abs(guide.surfaces[faces[pending[row], column]].offsets(fitted[row])[0])
                 )
