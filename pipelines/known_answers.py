@@ -22,7 +22,8 @@ def peak_of(problem: Problem) -> Peak:
     """The peak stress of the whole design space."""
     model = model_of(problem)
     boundary = model.space.allowed.facets
-    return summarize(model, boundary, analyse(model, boundary, model.validation_grid), "").cases["main"].peak
+    response = analyse(model, boundary, model.validation_grid)
+    return summarize(model, None, boundary, response, "").cases["main"].peak
 
 
 def strip_stress(ratio: float) -> float:

@@ -7,6 +7,7 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.brep import edges, network, patches
 from getcad.geometry.brep.assembly import assemble
 from getcad.geometry.brep.charts import Charts
+from getcad.geometry.brep.contraction import contracted
 from getcad.geometry.brep.guide import FREE, Guide
 from getcad.geometry.brep.repair import Builder
 from getcad.geometry.part import part_of
@@ -20,7 +21,7 @@ CENTRE, RADIUS, TOLERANCE = np.array([2.0, 6, 9]), 5.0, 1e-3
 def guide():
     ball = Ensemble(CENTRE[None], np.full((1, 3), RADIUS / np.sqrt(2 * np.log(2))), np.zeros((1, 3)))
     part = part_of(design_of(problem(BLOCK), ball))
-    return Guide.of(part.reference[0], part.level)
+    return Guide.of(part.reference, part.level)
 
 
 @pytest.fixture
@@ -50,7 +51,7 @@ def test_charts_cover_the_free_surface_with_narrow_cones_and_can_be_split(guide,
 
 @pytest.mark.parametrize("tiny", [0, 1.0])
 def test_the_network_obeys_eulers_formula(guide, charts, tiny):
-    chains = network.contracted(network.chains_of(guide, charts, set()), 1, tiny, set())
+    chains = contracted(network.chains_of(guide, charts, set()), 1, tiny, set())
     loops = network.loops_of(chains)
     assert all(len(face) == 1 for face in loops.values())
     assert len({node for chain in chains for node in chain.ends}) - len(chains) + len(loops) == 2

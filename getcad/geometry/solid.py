@@ -10,9 +10,12 @@ from getcad.errors import GeometryError
 from getcad.geometry.cleanup import Removed
 from getcad.geometry.level import Level
 from getcad.geometry.polishing import polished, simplified
+from getcad.geometry.refining import refined
 from getcad.geometry.surface import Fineness, level_mesh
 from getcad.problem.model import Model
+from getcad.readers.stl import indexed
 from getcad.shapes.body import facet_normals
+from getcad.shapes.distance import distances
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.recognition import grouped
 from getcad.shapes.volume import Labelled, Volume, shells_of
@@ -20,6 +23,8 @@ from getcad.shapes.volume import Labelled, Volume, shells_of
 _MOST_TRIANGLES = 280_000
 """A binary STL of this many is just under 15 MB."""
 _VOLUME_ERROR = 1.8e-3
+_RIM_ERROR = 1 / 40
+"""In tolerances."""
 _SMALLEST_CAVITY = 15
 """In elements."""
 
@@ -104,6 +109,35 @@ class SolidPart:
             )
         return _without_specks(body.mesh, self.model)
 
+    def with_true_rims(self, vertices: Array, triangles: Array) -> Labelled:
+        """The part, cut from a mesh that is first brought very close to the level set along the walls.
+
+        A flat triangle can cross a wall, or the edge between two walls, far from where the level set does.
+        """
+        space = self.model.space
+
+        def near_walls(points: Array, lengths: Array) -> Array:
+            return distances(space.walls, points, float(lengths.max(initial=0)) / 2) < lengths / 2
+
+        error = _RIM_ERROR * min(self.model.tolerance, 1e-3 * space.diagonal)
+        return self.cut(*refined(vertices, triangles, self.level, error, near_walls))[0]
+
+    def rounded(self, facets: Array, centre: Array, reach: float, error: float) -> Array:
+        """Facets of the part, with those of its free surface near a point brought within `error` of it.
+
+        What is further from the level set than the tolerance is not that surface, and stays as it is.
+        """
+        tolerance = self.model.tolerance
+
+        def free_and_near(points: Array, lengths: Array) -> Array:
+            near = np.linalg.norm(points - centre, axis=1) < reach + lengths / 2
+            near[near] = np.abs(self.level.offsets(points[near])[0]) < tolerance
+            near[near] = distances(self.model.space.walls, points[near], tolerance) > _RIM_ERROR * tolerance
+            return near
+
+        vertices, triangles = refined(*indexed(facets), self.level, error, free_and_near)
+        return vertices[triangles]
+
     def bulge(self, mesh: Labelled) -> float:
         """The volume between a mesh and the true surface, by the edge-midpoint rule."""
         free = np.array([surface is self.level for surface in mesh.surfaces])[mesh.labels]
@@ -117,18 +151,23 @@ class SolidPart:
         return self.uncut(self.fineness(0.6, 50, 0.25))
 
     @cached_property
-    def reference(self) -> tuple[Labelled, list[Removed]]:
-        """The part before it is simplified."""
+    def draft(self) -> tuple[Labelled, list[Removed]]:
+        """A quick mesh of the part, and what was cleaned away."""
         return self.cut(*self._level_mesh)
+
+    @cached_property
+    def reference(self) -> Labelled:
+        """The mesh that guides the STEP, and that files are measured against."""
+        return self.with_true_rims(*self._level_mesh)
 
     @property
     def removed(self) -> list[Removed]:
-        return self.reference[1]
+        return self.draft[1]
 
     @cached_property
     def volume(self) -> float:
         """Of the true shape, not of any mesh."""
-        mesh = self.reference[0]
+        mesh = self.draft[0]
         return float(shells_of(mesh.vertices, mesh.triangles)[1].sum()) + self.bulge(mesh)
 
     @cached_property

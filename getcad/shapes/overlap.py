@@ -8,7 +8,7 @@ import numpy as np
 from getcad.shapes.body import facet_normals
 from getcad.shapes.distance import distances
 from getcad.shapes.surfaces import Imported
-from getcad.shapes.volume import Volume, manifold_of, mesh_of
+from getcad.shapes.volume import Volume
 
 _SLACK = 2e-4
 """Faces this close, relative to the diagonal, were meant to coincide."""
@@ -48,13 +48,7 @@ def protruding(body: Volume, other: Volume, into: bool) -> Volume:
 
 def united(bodies: list[Volume]) -> Volume:
     """The shells of one mesh file as one body, with no slivers where they touch. The largest comes first."""
-    if len(bodies) == 1:
-        return bodies[0]
-    whole = reduce(lambda first, second: first | protruding(second, first, into=True), bodies)
-    error = _SLACK / 20 * float(np.linalg.norm(np.ptp(whole.bounds, axis=0)))
-    return Volume.of_triangles(
-        *mesh_of(manifold_of(whole.mesh.vertices, whole.mesh.triangles).simplify(error))
-    )
+    return reduce(lambda first, second: first | protruding(second, first, into=True), bodies)
 
 
 def snapped(body: Volume, axis: int, at: float) -> Volume:

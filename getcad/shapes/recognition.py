@@ -110,6 +110,13 @@ def recognize(vertices: Array, triangles: Array) -> tuple[Array, list[Surface]]:
     for a, b in np.unique(np.column_stack([flats[here], flats[there]])[agree > _SMOOTH], axis=0).tolist():
         near[a] += [b] * (a != b)
     renumber = np.arange(len(members))
+    runs = vertices[np.roll(triangles, -1, axis=1).ravel()] - vertices[triangles.ravel()]
     for cylinder, strips in _cylinders(points, directions, near, 4 * slack):
-        renumber[strips], surfaces[strips[0]] = strips[0], cylinder
+        edges = (3 * np.concatenate([members[strip] for strip in strips])[:, None] + np.arange(3)).ravel()
+        blends = edges[(agree[edges] > _SMOOTH) & ~np.isin(flats[there[edges]], strips)]
+        chords = np.linalg.norm(np.cross(runs[blends], cylinder.direction), axis=1) > 40 * slack
+        # Where its ends run smoothly into facets, a true cylinder would not meet them. That small gap is
+        # worth it for a bore or a pin, which turns half a circle or more, but not for a piece of a fillet.
+        if not chords.any() or (directions[strips] @ directions[strips].T).min() < -_SMOOTH:
+            renumber[strips], surfaces[strips[0]] = strips[0], cylinder
     return renumber[flats], surfaces

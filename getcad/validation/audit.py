@@ -95,7 +95,7 @@ def audit(folder: Path, design: Design, part: Part, failures: dict[str, str] | N
         ]
         try:
             response = cutcells.analyse(model, boundary, model.validation_grid)
-            outcome = reanalysis.summarize(model, boundary, response, name)
+            outcome = reanalysis.summarize(model, part, boundary, response, name)
             checks += reanalysis.load_checks(outcome, design, model)
         except SolverError as error:
             checks.append(Check("reanalysis", False, 1, 0, f"{name} could not be analysed: {error}"))

@@ -37,7 +37,7 @@ def _to_true_surface(points: Array, part: Part, model: Model) -> Array:
             part.area.contains(lifted[:, :2]), -1, 1
         )
         return np.minimum(np.abs(np.maximum(across, beyond)), reach)
-    mesh = part.reference[0]
+    mesh = part.reference
     # The reference mesh has a chord error of its own, so the free surface is measured on the field.
     found = np.minimum(np.abs(part.level.offsets(points)[0]), reach)
     free = np.array([isinstance(surface, Level) for surface in mesh.surfaces])[mesh.labels]
@@ -54,7 +54,7 @@ def _true_points(part: Part, model: Model) -> Array:
             part.axis + 1,
             axis=1,
         )
-    points = part.reference[0].vertices
+    points = part.reference.vertices
     points, thin = points[:: 1 + len(points) // _MOST_POINTS], model.tolerance / 3
     # Where the free surface grazes a wall, the wedge between them is thinner than any mesh's chord error,
     # so the reference itself does not know where it ends.

@@ -14,6 +14,8 @@ from getcad.compiled import Array
 from getcad.fea.element import von_mises
 from getcad.fea.solver import Solver
 from getcad.fea.stress import recovered_stresses
+from getcad.geometry.part import Part
+from getcad.geometry.solid import SolidPart
 from getcad.grid import Grid, cells_to_nodes, nodes_to_cells
 from getcad.problem.actions import Action
 from getcad.problem.conditions import conditions_on
@@ -34,6 +36,9 @@ _NOTCH = 4
 """A grid understates the stress in a notch whose radius is under this many cells."""
 _RAYS = {2: 64, 3: 12}
 """Fewer would leave steps in the boundary, each a small notch."""
+_SAG = 0.004
+"""In cells: how far a facet in a window may be from the smooth surface. Each fold between facets is a corner,
+at which the stress would grow without end."""
 _CORNER = np.radians(35)
 
 
@@ -109,6 +114,8 @@ class StressSurvey:
     """Stresses are in the problem's units."""
 
     model: Model
+    part: Part | None
+    """What the boundary is a mesh of, if that is a design."""
     boundary: Array
     actions: list[Action]
     points: Array
@@ -118,7 +125,9 @@ class StressSurvey:
     corners: KDTree
 
     @classmethod
-    def of(cls, model: Model, boundary: Array, actions: list[Action], grid: Grid) -> "StressSurvey":
+    def of(
+        cls, model: Model, part: Part | None, boundary: Array, actions: list[Action], grid: Grid
+    ) -> "StressSurvey":
         patch = boundary_patch(boundary, grid.cell_size)
         order = np.argsort(-patch.weights, kind="stable")  # the normal of a sliver is not to be trusted
         patch = patch.subset(
@@ -134,7 +143,7 @@ class StressSurvey:
         # Only the problem's own walls make true corners. A fold elsewhere is a small fillet, seen as facets.
         folds = inner_corners(boundary, grid.cell_size)
         corners = KDTree(folds[distances(model.space.walls, folds, model.tolerance) < model.tolerance / 4])
-        return cls(model, boundary, actions, patch.points[clear], radii[clear], corners)
+        return cls(model, part, boundary, actions, patch.points[clear], radii[clear], corners)
 
     def _at_corner(self, points: Array) -> Array:
         reach = 1.5 * self.model.grid.cell_size
@@ -209,12 +218,14 @@ class StressSurvey:
         """Zoom in on one spot. It is given up once it is clear that it stays below `enough`."""
         dim, reach = self.model.dim, 2 * _WINDOW[self.model.dim] * solution.grid.cell_size
         columns = _facets_within(self.boundary, centre[:-1] - reach, centre[:-1] + reach)
-        nearby = _facets_within(columns, centre - reach, centre + reach)
-        value, centre = self._highest(solution, centre, nearby, at_corner)
+        value, centre = self._highest(solution, centre, columns, at_corner)
         values = [value]
         for _ in range(2 if at_corner else _MOST_HALVINGS[dim]):
+            if isinstance(self.part, SolidPart):
+                cell = solution.grid.cell_size
+                columns = self.part.rounded(columns, centre, _WINDOW[dim] * cell, _SAG * cell)
             solution = self._zoomed(solution, case, centre, columns)
-            value, centre = self._highest(solution, centre, nearby, at_corner)
+            value, centre = self._highest(solution, centre, columns, at_corner)
             values.append(value)
             growth = value / max(values[-2], 1e-300) - 1
             if abs(growth) <= _SETTLED[dim] and (len(values) > 2 or dim == 3):

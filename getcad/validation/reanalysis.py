@@ -8,7 +8,7 @@ from getcad.compiled import Array
 from getcad.design import Design
 from getcad.errors import GeometryError, SolverError
 from getcad.gaussians.ensemble import Ensemble
-from getcad.geometry.part import part_from
+from getcad.geometry.part import Part, part_from
 from getcad.geometry.solid import SolidPart
 from getcad.problem.model import Model
 from getcad.readers import place
@@ -22,9 +22,9 @@ _LEARNT = {2: 14, 3: 6}
 STRESS_SLACK = {2: 0.05, 3: 0.10}
 
 
-def summarize(model: Model, boundary: Array, response: Response, file: str) -> Reanalysis:
+def summarize(model: Model, part: Part | None, boundary: Array, response: Response, file: str) -> Reanalysis:
     grid, cases = response.solutions[0].grid, {}
-    survey = StressSurvey.of(model, boundary, response.actions, grid)
+    survey = StressSurvey.of(model, part, boundary, response.actions, grid)
     for name, solution, compliance in zip(model.cases, response.solutions, response.compliances):
         peaks = survey.spots(solution, name)
         regular = next((peak for peak in peaks if peak.status != "singular"), peaks[0])
@@ -55,11 +55,11 @@ def true_peaks(model: Model, ensemble: Ensemble) -> tuple[Array, Array]:
     try:
         part = part_from(model, ensemble, model.problem.gaussians.threshold)
         if isinstance(part, SolidPart):
-            boundary = part.reference[0].vertices[part.reference[0].triangles]
+            boundary = part.draft[0].vertices[part.draft[0].triangles]
         else:
             boundary = part.area.facets if model.dim == 2 else part.mesh[0][part.mesh[1]]
         response = analyse(model, boundary, model.validation_grid)
-        survey = StressSurvey.of(model, boundary, response.actions, model.validation_grid)
+        survey = StressSurvey.of(model, part, boundary, response.actions, model.validation_grid)
         peaks = [
             peak
             for case, solution in zip(model.cases, response.solutions)

@@ -34,7 +34,7 @@ def smooth_solid(part: SolidPart, to_mm: float, judge: Callable[[Any], Inspectio
         nudged = replace(part, level=level) if attempt else part
         try:
             finer = nudged.fineness(0.5, 43 - 3 * attempt, 0.1)
-            mesh = (nudged.cut(*nudged.uncut(finer, 0.173 * attempt)) if attempt else part.reference)[0]
+            mesh = nudged.with_true_rims(*nudged.uncut(finer, 0.173 * attempt)) if attempt else part.reference
             guide = Guide.of(mesh, nudged.level)
             charts = Charts(guide, size, np.random.default_rng(attempt))
             builder = Builder(guide, charts, tolerance)

@@ -15,8 +15,11 @@ DEGREE = 5
 _SPANS = (1, 2, 3, 5, 8, 13, 21)
 _STRAIGHTENING = (6, 1, 0)
 """Steps for each strictness."""
+_PULL = 1.5
 _GRAZING = 2e-3
 """Damps the slide along an exact face where the free surface runs almost parallel to it."""
+_TANGENT = 1e-3
+"""Damps the search for where two exact faces meet, which leads far away if they are almost tangent."""
 
 
 def uniform_knots(spans: int) -> Array:
@@ -35,6 +38,22 @@ def _fitter(spans: int, count: int) -> Array:
     ends = np.eye(count)[[0, -1]]
     inner = np.linalg.pinv(basis[:, 1:-1]) @ (np.eye(count) - basis[:, [0, -1]] @ ends)
     return np.vstack([ends[0], inner, ends[1]])
+
+
+@cache
+def _smoother(spans: int, count: int) -> Array:
+    """Turns `count` evenly spaced points into those of a spline near them that does not overshoot.
+
+    Its poles are drawn towards the points themselves. A plain fit can loop where the points slow down.
+    """
+    basis = _basis(spans, count)
+    abscissae = np.convolve(uniform_knots(spans)[1:-1], np.ones(DEGREE) / DEGREE, "valid")
+    poles = np.maximum(1 - np.abs(abscissae[:, None] * (count - 1) - np.arange(count)), 0)
+    inner = basis[:, 1:-1]
+    poles[1:-1] += np.linalg.solve(
+        inner.T @ inner + _PULL * np.eye(inner.shape[1]), inner.T @ (np.eye(count) - basis @ poles)
+    )
+    return basis @ poles
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +111,10 @@ def settle(guide: Guide, points: Array, faces: Array, reach: Array) -> tuple[Arr
             break
         along = normals[moving]
         across = directions.transpose(0, 2, 1)
-        inverse = np.linalg.solve(across @ directions + 1e-7 * np.eye(3), across)
-        onto = -(inverse @ offsets[:, :, None])[:, :, 0]
+        inverse, damped = (
+            np.linalg.solve(across @ directions + ridge * np.eye(3), across) for ridge in (1e-7, _TANGENT)
+        )
+        onto = -(damped @ offsets[:, :, None])[:, :, 0]
         level[slot] += (onto * along[slot]).sum(axis=1)
         along[slot] -= (inverse @ directions @ along[slot, :, None])[:, :, 0]
         squared = (along**2).sum(axis=1)
@@ -113,12 +134,13 @@ def _resampled(rows: Array, along: Array, count: int) -> Array:
     return rows[low] + (position - low)[:, None] * (rows[low + 1] - rows[low])
 
 
-def _exact_edge(points: Array, tolerance: float) -> Edge | None:
+def _exact_edge(points: Array, tolerance: float, between_planes: bool) -> Edge | None:
     """A line or an arc through all the points, if there is one."""
     start, end = points[0], points[-1]
     chord = (end - start) / max(np.linalg.norm(end - start), 1e-300)
     sag = np.linalg.norm(np.cross(points - start, chord), axis=1)
-    if sag.max() <= tolerance / (2 if len(points) <= 4 else 20):  # a few points would fit some arc by chance
+    # A few points would fit some arc by chance, so they get more slack for a line.
+    if sag.max() <= tolerance * (4 if between_planes else 0.5 if len(points) <= 4 else 0.05):
         return Edge("line", points[[0, -1]], float(sag.max()))
     middle = points[sag.argmax()]
     a, b = start - middle, end - middle
@@ -141,10 +163,10 @@ def _paths(
 ) -> list[tuple[Array, Array]]:
     """Each chain on its faces, as rows of point and normal, with a parameter for each row."""
     walls = len(guide.surfaces)
+    # A corner that has settled may have passed the chain's first points, and must not leave them behind it.
+    raw = [chain.bent_to(*(corners[node] for node in chain.ends)) for chain in chains]
     # A chain of one straight piece between curved faces needs a middle to show its bend.
-    raw = [
-        np.insert(c.points, 1, c.points.mean(axis=0), 0) if len(c.points) == 2 else c.points for c in chains
-    ]
+    raw = [np.insert(points, 1, points.mean(axis=0), 0) if len(points) == 2 else points for points in raw]
     counts = [len(points) for points in raw]
     faces = np.repeat([(chain.left, chain.right) for chain in chains], counts, axis=0)
     points, _, normals = settle(guide, np.vstack(raw), faces, np.repeat(reach, counts))
@@ -189,6 +211,14 @@ def _straightened(
     return [_parameterized(path, path[:, 3:]) for path in rows]
 
 
+def _gaps_of(guide: Guide, paths: list[tuple[Array, Array]], faces: Array) -> Array:
+    """How far each path is from its faces at most."""
+    counts = np.array([len(rows) for rows, _ in paths])
+    points = np.vstack([rows[:, :3] for rows, _ in paths])
+    errors = settle(guide, points, faces.repeat(counts, axis=0), np.zeros(len(points)))[1]
+    return np.maximum.reduceat(errors, counts.cumsum() - counts)
+
+
 def fit_edges(
     guide: Guide, chains: list[Chain], corners: dict[int, Array], strictness: Array, tolerance: float
 ) -> list[Edge]:
@@ -203,8 +233,6 @@ def fit_edges(
         np.array([(chain.left, chain.right) for chain in chains]),
         np.minimum(lengths / 8, 20 * tolerance),
     )
-    # A rim that tangles is held nearer to the guide's own, which cannot cross itself.
-    reach *= np.where(faces[:, 0] < len(guide.surfaces), 0.1**strictness, 1)
     paths, walls = _paths(guide, chains, corners, reach), len(guide.surfaces)
     steps = np.array(_STRAIGHTENING)[strictness] * (faces[:, 0] >= walls)
     if len(slack_ones := np.flatnonzero(steps).tolist()):
@@ -216,9 +244,11 @@ def fit_edges(
     edges: dict[int, Edge] = {
         n: edge
         for n in np.flatnonzero(faces[:, 1] < walls).tolist()
-        if (edge := _exact_edge(paths[n][0][:, :3], tolerance))
+        if (edge := _exact_edge(paths[n][0][:, :3], tolerance, guide.is_plane[faces[n]].all()))
     }
     allowed, slack = np.clip(2e-3 * lengths, tolerance / 10, tolerance / 2), 0.6**strictness
+    # Where its faces do not quite meet, no curve can do better than the chain itself.
+    unmet = np.where(faces[:, 0] < walls, _gaps_of(guide, paths, faces), 0)
     smoothed: dict[int, Array] = {}
     for spans in _SPANS:
         pending, count = np.array([n for n in range(len(chains)) if n not in edges], int), 7 * spans + 6
@@ -227,7 +257,9 @@ def fit_edges(
         target = np.array([_resampled(*paths[n], count) for n in pending])
         points = np.array(
             [
-                _basis(len(smoothed[n]) - DEGREE, count) @ smoothed[n] if n in smoothed else t[:, :3]
+                _basis(len(smoothed[n]) - DEGREE, count) @ smoothed[n]
+                if n in smoothed
+                else _smoother(spans, count) @ t[:, :3]
                 for n, t in zip(pending, target)
             ]
         )
@@ -256,7 +288,7 @@ def fit_edges(
             axis=1
         ) > 0  # no hook at an end
         for row, n in enumerate(map(int, pending)):
-            accurate = gaps[row].max() <= allowed[n] + stuck[row] and regular[row]
+            accurate = gaps[row].max() + stuck[row] <= allowed[n] + 2 * unmet[n] and regular[row]
             if (accurate and (faithful[row] or spans >= 8)) or spans == _SPANS[-1]:
                 edges[n] = Edge("spline", poles[row], float(gaps[row].max() + stuck[row]), bool(accurate))
             elif faithful[row]:

@@ -1,7 +1,6 @@
 """The borders between faces, as chains of points from junction to junction."""
 
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +26,12 @@ class Chain:
     @cached_property
     def length(self) -> float:
         return float(np.linalg.norm(np.diff(self.points, axis=0), axis=1).sum())
+
+    def bent_to(self, first: Array, last: Array) -> Array:
+        """Its points, bent gently towards new ends."""
+        steps = np.linalg.norm(np.diff(self.points, axis=0), axis=1)
+        along = np.append(0, steps.cumsum())[:, None] / max(self.length, 1e-300)
+        return self.points + (1 - along) ** 2 * (first - self.points[0]) + along**2 * (last - self.points[-1])
 
     def middle_node(self) -> int:
         along = np.linalg.norm(np.diff(self.points, axis=0), axis=1).cumsum()
@@ -113,68 +118,6 @@ def chains_of(guide: Guide, charts: Charts, breaks: set[int]) -> list[Chain]:
         left, right = segments[first, 2:].tolist()
         chains += [Chain(left, right, nodes[part], points[part]) for part in halves]
     return chains
-
-
-def contracted(chains: list[Chain], walls: int, tiny: float, pinned: set[int]) -> list[Chain]:
-    """Merge the two ends of chains that are tiny, or far shorter than all that they meet.
-
-    The end on more exact faces stays. Only tiny chains may move a node in `pinned`.
-    """
-    meeting: dict[int, list[Chain]] = {}
-    for chain in chains:
-        for node in chain.ends:
-            meeting.setdefault(node, []).append(chain)
-    sides = Counter(face for chain in chains for face in (chain.left, chain.right))
-    exact = {node: {f for c in met for f in (c.left, c.right) if f < walls} for node, met in meeting.items()}
-    target, gone = dict[int, tuple[int, Array]](), set[Chain]()
-
-    def final(node: int, point: Array) -> tuple[int, Array]:
-        return final(*target[node]) if node in target else (node, point)
-
-    for chain in sorted(chains, key=lambda chain: chain.length):
-        (a, at_a), (b, at_b) = final(chain.ends[0], chain.points[0]), final(chain.ends[1], chain.points[-1])
-        others = [
-            other for node in (a, b) for other in meeting[node] if other is not chain and other not in gone
-        ]
-        if chain.length >= tiny:
-            crowded = (
-                chain.length < 0.2 * min((other.length for other in others), default=0)
-                and chain.right >= walls
-            )
-            if (
-                not crowded
-                or {a, b} & pinned
-                or not (exact[a] <= exact[b] or exact[b] <= exact[a])
-                or len(set(others)) < len(others)
-            ):
-                continue
-        if min(sides[chain.left], sides[chain.right]) <= (0 if chain.length < tiny else 3):
-            continue
-        gone.add(chain)
-        sides.subtract((chain.left, chain.right))
-        if a != b:
-            (a, _), (b, at_b) = sorted([(a, at_a), (b, at_b)], key=lambda end: len(exact[end[0]]))
-            target[a], meeting[b], exact[b] = (b, at_b), meeting[a] + meeting[b], exact[a] | exact[b]
-    return [
-        _with_ends(chain, *(final(int(chain.nodes[i]), chain.points[i]) for i in (0, -1)))
-        for chain in chains
-        if chain not in gone
-    ]
-
-
-def _with_ends(chain: Chain, first: tuple[int, Array], last: tuple[int, Array]) -> Chain:
-    """The chain bent gently towards its new ends."""
-    if (first[0], last[0]) == chain.ends:
-        return chain
-    along = (
-        np.append(0, np.linalg.norm(np.diff(chain.points, axis=0), axis=1).cumsum())[:, None] / chain.length
-    )
-    points = (
-        chain.points
-        + (1 - along) ** 2 * (first[1] - chain.points[0])
-        + along**2 * (last[1] - chain.points[-1])
-    )
-    return replace(chain, nodes=np.concatenate([[first[0]], chain.nodes[1:-1], [last[0]]]), points=points)
 
 
 def loops_of(chains: list[Chain]) -> dict[int, list[list[tuple[int, bool]]]]:

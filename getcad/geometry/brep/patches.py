@@ -200,9 +200,8 @@ def fit_patch(
     border = np.vstack([points[1::3] for loop in loops for points in loop])
     points = np.vstack([border, inner[:: 1 + len(inner) // _MOST_POINTS]])
     offsets, normals = level.offsets(points)
-    usable = (np.arange(len(points)) < len(border)) | (
-        np.abs(offsets) < tolerance / 4
-    )  # not the rim's cut vertices
+    # Where a wall cuts the mesh, its vertices lie on chords and not on the level set.
+    usable = (np.arange(len(points)) < len(border)) | (np.abs(offsets) < tolerance / 50)
     points, normals = points[usable], normals[usable]
     if (axes := _axes(points, normals)) is None:
         return Fault.STEEP

@@ -9,15 +9,16 @@ import numpy as np
 from getcad.compiled import Array, thread_count
 from getcad.errors import GeometryError
 from getcad.geometry.brep.charts import Charts
+from getcad.geometry.brep.contraction import contracted
 from getcad.geometry.brep.edges import Edge, fit_edges, settle
 from getcad.geometry.brep.guide import Guide
-from getcad.geometry.brep.network import Chain, chains_of, contracted, loops_of
+from getcad.geometry.brep.network import Chain, chains_of, loops_of
 from getcad.geometry.brep.patches import Fault, Patch, fit_patch
 from getcad.readers import place
 from getcad.shapes.recognition import grouped
 
-_ROUNDS, _PATIENCE = 100, 20
-"""A last tangle that so many redrawings do not clear lies in the guide itself."""
+_ROUNDS, _PATIENCE = 60, 20
+"""A last fault that so many redrawings do not clear lies in the guide itself."""
 _MOST_STRICT = 2
 _MOST_THREADS = 2
 """Half of a fit holds the interpreter's lock, so more do not help."""
@@ -45,7 +46,9 @@ def _corners(guide: Guide, chains: list[Chain], tolerance: float) -> dict[int, A
             points[node], shortest[node] = point, min(shortest.get(node, np.inf), chain.length)
     width = max(map(len, faces.values()))
     table = np.array([sorted(met) + [-1] * (width - len(met)) for met in faces.values()])
-    reach = np.minimum(np.array(list(shortest.values())) / 30, 20 * tolerance)
+    # A corner on a wall slides along it, and must not pass its neighbours. A free one only drops.
+    reach = np.minimum(np.array(list(shortest.values())) / 15, 20 * tolerance)
+    reach[table[:, 0] == walls] = 20 * tolerance
     return dict(zip(faces, settle(guide, np.array(list(points.values())), table, reach)[0]))
 
 
@@ -162,8 +165,7 @@ class Builder:
                 return Layout(
                     corners, chains, edges, loops, {f: p for f, p in patches.items() if isinstance(p, Patch)}
                 )
-            tangled = sum(fault is Fault.TANGLED for fault in faults.values())
-            stuck = stuck + 1 if tangled == len(faults) <= 2 else 0
+            stuck = stuck + 1 if len(faults) <= 2 else 0
             if stuck > _PATIENCE:
                 break
             for face, fault in faults.items():
