@@ -23,7 +23,6 @@ _FACES = [[0, 2, 1, 6, 5, 4], [0, 1, 3, 4, 8, 7], [1, 2, 3, 5, 9, 8], [2, 0, 3, 
 
 
 def _solve(deck: Path) -> None:
-
     ran = subprocess.run(["ccx", deck.stem], cwd=deck.parent, capture_output=True, text=True, check=False)
     if "Job finished" not in ran.stdout or "*ERROR" in ran.stdout:
         raise RuntimeError(ran.stdout[-2000:])
@@ -129,31 +128,45 @@ def _regular(model: Model, stl: Path, nodes: np.ndarray) -> np.ndarray:
     return ~model.near(points, singular_only=False) & (corners.query(points)[0] >= 1.5 * element)
 
 
+def _analysed(model: Model, folder: Path, name: str, spots: list) -> tuple[int, float, float, np.ndarray]:
+    """The node count, the compliance, the highest regular stress and its place."""
+    mesh = tetrahedra(folder / f"{name}.step", PARTS[name][0], 2, PARTS[name][1], spots)
+    if mesh is None:
+        raise RuntimeError(f"gmsh could not mesh {name}")
+    nodes, deck = mesh[0], folder / "quadratic.inp"
+    deck.write_text(_deck(model, *mesh))
+    compliance = deck_compliance(deck)
+    stress = np.max(_nodal_stresses(deck.with_suffix(".frd"), len(nodes)), axis=0)
+    stress *= _regular(model, folder / f"{name}.stl", nodes)
+    return len(nodes), compliance, float(stress.max()), nodes[stress.argmax()]
+
+
 def main(names: list[str]) -> None:
-    header("part", "nodes", "compliance", "CalculiX", "difference", "peak stress", "CalculiX", "difference")
+    header(
+        "part",
+        "nodes",
+        "compliance",
+        "CalculiX",
+        "difference",
+        "peak stress",
+        "CalculiX",
+        "difference",
+        "CalculiX before refining",
+    )
     for name in names:
         folder, report = result(name)
         model, ours = model_of(getcad.load_design(folder).problem), report["reanalysis"]
-        mesh = tetrahedra(folder / f"{name}.step", PARTS[name][0], 2, PARTS[name][1])
-        if mesh is None:
-            raise RuntimeError(f"gmsh could not mesh {name}")
-        deck = folder / "quadratic.inp"
-        deck.write_text(_deck(model, *mesh))
-        compliance, regular = deck_compliance(deck), _regular(model, folder / f"{name}.stl", mesh[0])
-        theirs = max(
-            float(stress[regular].max()) for stress in _nodal_stresses(deck.with_suffix(".frd"), len(mesh[0]))
-        )
-        peak = max(case["regular_peak"]["von_mises"] for case in ours["cases"].values())
-        differences = f"{ours['compliance'] / compliance - 1:+.1%}", f"{peak / theirs - 1:+.1%}"
+        hottest = max((case["regular_peak"] for case in ours["cases"].values()), key=lambda p: p["von_mises"])
+        # The second mesh is fine where either program finds the peak.
+        *_, rough, place = _analysed(model, folder, name, [])
+        spots = [place, [*hottest["position"], model.thickness / 2][:3]]
+        nodes, compliance, stress, _ = _analysed(model, folder, name, spots)
         row(
             name,
-            f"{len(mesh[0]):,}",
-            ours["compliance"],
-            compliance,
-            differences[0],
-            peak,
-            theirs,
-            differences[1],
+            f"{nodes:,}",
+            *(ours["compliance"], compliance, f"{ours['compliance'] / compliance - 1:+.1%}"),
+            *(hottest["von_mises"], stress, f"{hottest['von_mises'] / stress - 1:+.1%}"),
+            rough,
         )
 
 

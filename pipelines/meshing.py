@@ -1,9 +1,13 @@
 """Meshing a STEP file with gmsh, each try in a process of its own.
 
-Usage: python -m pipelines.meshing PART.step MESH.npz SIZE ORDER ELEMENTS_A_TURN
+Usage: python -m pipelines.meshing PART.step MESH.npz SIZE ORDER ELEMENTS_A_TURN [X Y Z ...]
+
+The mesh is graded down to a twentieth of its size at the points given.
 """
 
 import sys
+import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,26 +16,23 @@ from pipelines.common import timed
 
 
 def tetrahedra(
-    step: Path, size: float, order: int = 1, per_turn: int = 8
+    step: Path, size: float, order: int = 1, per_turn: int = 8, spots: Sequence[Sequence[float]] = ()
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """Nodes, and elements in CalculiX's node order.
 
     A thin wedge can need a finer mesh, so three are tried.
     """
-    target = step.with_name(f"mesh-{order}-{size:g}-{per_turn}.npz")
-    for finer in (1, 0.7, 0.5):
-        if (
-            target.exists()
-            or not timed(
-                [sys.executable, "-m", __name__, step, target, size * finer, order, round(per_turn / finer)]
-            ).code
-        ):
-            with np.load(target) as mesh:
-                return mesh["nodes"], mesh["elements"]
+    with tempfile.TemporaryDirectory() as scratch:
+        target = Path(scratch, "mesh.npz")
+        for finer in (1, 0.7, 0.5):
+            settings = [size * finer, order, round(per_turn / finer), *np.ravel(spots)]
+            if not timed([sys.executable, "-m", __name__, step, target, *settings]).code:
+                with np.load(target) as mesh:
+                    return mesh["nodes"], mesh["elements"]
     return None
 
 
-def _mesh(step: str, target: str, size: float, order: int, per_turn: int) -> None:
+def _mesh(step: str, target: str, size: float, order: int, per_turn: int, spots: np.ndarray) -> None:
     import gmsh
 
     gmsh.initialize()
@@ -39,13 +40,17 @@ def _mesh(step: str, target: str, size: float, order: int, per_turn: int) -> Non
     gmsh.model.occ.synchronize()
     options = {
         "MeshSizeMax": size,
-        "MeshSizeMin": size / 8,
         "MeshSizeFromCurvature": per_turn,
         "ElementOrder": order,
         "MeshSizeExtendFromBoundary": 0,
     }
     for name, value in options.items():
         gmsh.option.setNumber(f"Mesh.{name}", value)
+    gmsh.model.mesh.setSizeCallback(
+        lambda _dim, _tag, x, y, z, curved: min(
+            [max(curved, size / 8), *(size / 20 + 0.25 * np.linalg.norm(spots - (x, y, z), axis=1))]
+        )
+    )
     gmsh.model.mesh.generate(3)
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     nodes = np.zeros((int(tags.max()) + 1, 3))
@@ -66,4 +71,11 @@ def _mesh(step: str, target: str, size: float, order: int, per_turn: int) -> Non
 
 
 if __name__ == "__main__":
-    _mesh(sys.argv[1], sys.argv[2], float(sys.argv[3]), int(sys.argv[4]), int(sys.argv[5]))
+    _mesh(
+        sys.argv[1],
+        sys.argv[2],
+        float(sys.argv[3]),
+        int(sys.argv[4]),
+        int(sys.argv[5]),
+        np.array(sys.argv[6:], float).reshape(-1, 3),
+    )

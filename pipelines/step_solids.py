@@ -15,14 +15,18 @@ from pipelines.common import OUT, check_value, header, result, row, timed
 from pipelines.meshing import tetrahedra
 
 BENCHMARKS = ("cantilever-3d", "mbb-3d", "chair")
+HOLES = 12
 
 
 def drilled(solid: Any, mesh: Any) -> list[float]:
-    """The error in the volume that a drill along each axis removes, against a mesh boolean on the STL."""
+    """The error in the volume that each drill removes, against a mesh boolean on the STL.
+
+    The drills take the axes in turn, through random points of the surface. An invalid result gives NaN.
+    """
     random, errors = np.random.default_rng(0), []
     radius, length = 0.06 * mesh.extents.min(), 3 * mesh.extents.max()
     whole = solid.Volume(1e-7)
-    for direction in np.eye(3):
+    for direction in np.eye(3)[np.arange(HOLES) % 3]:
         start = (
             mesh.triangles_center[random.choice(len(mesh.faces), p=mesh.area_faces / mesh.area)]
             - direction * length / 2
@@ -56,7 +60,8 @@ def main(names: list[str]) -> None:
         "volume error",
         "deviation / tolerance",
         "kink °",
-        "drilled: volume errors",
+        "valid drilled solids",
+        "their worst volume error",
         "gmsh",
         "FreeCAD",
         "STEP s",
@@ -81,7 +86,8 @@ def main(names: list[str]) -> None:
             f"{check_value(report, 'step_volume_error'):.3%}",
             round(figures["max_deviation"] / tolerance, 2),
             round(figures["max_kink"], 1),
-            ", ".join(f"{error:+.2%}" for error in errors),
+            f"{np.isfinite(errors).sum()} of {HOLES}",
+            f"{np.nanmax(np.abs(errors)):.2%}",
             f"{len(meshed[1]):,} tetrahedra" if meshed else "FAILED",
             in_freecad(step),
             round(seconds, 1),

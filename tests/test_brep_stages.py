@@ -77,7 +77,7 @@ def cap(polar, turns=1):
 
 def test_a_patch_fits_a_cap_and_names_what_it_cannot_fit(guide):
     inner = guide.vertices[(guide.normals[:, 2] > 0.9) & (guide.vertices[:, 0] > 0)]
-    assert patches.fit_patch(guide.level, cap(0.5), inner, TOLERANCE).error < TOLERANCE
+    assert patches.fit_patch(guide.level, cap(0.5), inner, TOLERANCE).gap(cap(0.5)[0][0]) < TOLERANCE
     assert patches.fit_patch(guide.level, cap(1.5), inner, TOLERANCE) is patches.Fault.STEEP
     assert patches.fit_patch(guide.level, cap(0.5, -1), inner, TOLERANCE) is patches.Fault.TANGLED
     assert patches.fit_patch(guide.level, cap(1.1), inner, 1e-9) is patches.Fault.ROUGH

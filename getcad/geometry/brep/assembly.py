@@ -24,12 +24,17 @@ from getcad.shapes.surfaces import Cylinder, Imported, Plane, Surface
 from getcad.shapes.volume import shells_of
 
 _LEAST_TOLERANCE = 1e-6
+_SLACK = 4
+"""An edge's tolerance, in its largest gaps to its faces.
+
+A drill that meets a face at a slant cuts the edge and the face several gaps apart, and the boolean fails
+unless the tolerance spans that. STEP stores no tolerance for an edge: OpenCASCADE takes it from how far the
+edge is from its traces in its faces. So one trace briefly runs ahead by that much, on the same path.
+"""
 
 
-def _spline(kind: Any, poles: Array) -> Any:
-    return kind(
-        cad.pole_array(poles), *cad.knot_arrays(edges.uniform_knots(len(poles) - edges.DEGREE)), edges.DEGREE
-    )
+def _spline(kind: Any, poles: Array, knots: Array) -> Any:
+    return kind(cad.pole_array(poles), *cad.knot_arrays(knots), edges.DEGREE)
 
 
 def _curve(edge: edges.Edge, to_mm: float) -> tuple[Any, float, float]:
@@ -43,7 +48,7 @@ def _curve(edge: edges.Edge, to_mm: float) -> tuple[Any, float, float]:
     if edge.kind == "circle":
         arc = GC_MakeArcOfCircle(*map(cad.point, poles)).Value()
         return arc.BasisCurve(), arc.FirstParameter(), arc.LastParameter()
-    return _spline(Geom_BSplineCurve, poles), 0.0, 1.0
+    return _spline(Geom_BSplineCurve, poles, edge.spline.t), 0.0, 1.0
 
 
 def _free_surface(patch: patches.Patch, to_mm: float) -> Any:
@@ -74,13 +79,16 @@ class _Assembler:
         corners = {node: TopoDS_Vertex() for node in layout.corners}
         for node, corner in corners.items():
             self._builder.MakeVertex(corner, cad.point(layout.corners[node] * to_mm), _LEAST_TOLERANCE)
-        self._edges, self._tolerances = [], []
+        self._edges, self._tolerances, self._slips = [], [], []
         for chain, edge in zip(layout.chains, layout.edges):
             gaps = [
-                layout.patches[face].error for face in (chain.left, chain.right) if face in layout.patches
+                layout.patches[face].gap(edge.trace)
+                for face in (chain.left, chain.right)
+                if face in layout.patches
             ]
             ends = np.linalg.norm(edge.poles[[0, -1]] - [layout.corners[node] for node in chain.ends], axis=1)
-            tolerance = _LEAST_TOLERANCE + 1.6 * to_mm * max(edge.error, *ends, *gaps)
+            self._slips.append(_SLACK * max(gaps, default=0))
+            tolerance = _LEAST_TOLERANCE + to_mm * max(1.6 * max(edge.error, *ends), 1.3 * self._slips[-1])
             made, (curve, first, last) = TopoDS_Edge(), _curve(edge, to_mm)
             self._builder.MakeEdge(made, curve, tolerance)
             for node, side in zip(chain.ends, (TopAbs_FORWARD, TopAbs_REVERSED)):
@@ -107,9 +115,11 @@ class _Assembler:
             for index, forwards in loop if outward else loop[::-1]:
                 edge = self._edges[index]
                 if patch:  # over a plane, an edge's trace in the face is just its poles seen from above
-                    trace = (layout.edges[index].poles - patch.origin) @ patch.axes[:2].T * to_mm
+                    curve = layout.edges[index]
+                    spline = curve.spline if forwards else curve.slipped(self._slips[index])
+                    trace = (spline.c - patch.origin) @ patch.axes[:2].T * to_mm
                     builder.UpdateEdge(
-                        edge, _spline(Geom2d_BSplineCurve, trace), face, self._tolerances[index]
+                        edge, _spline(Geom2d_BSplineCurve, trace, spline.t), face, self._tolerances[index]
                     )
                 builder.Add(wire, edge if forwards == outward else edge.Reversed())
             builder.Add(face, wire)

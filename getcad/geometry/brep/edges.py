@@ -16,6 +16,9 @@ _SPANS = (1, 2, 3, 5, 8, 13, 21)
 _STRAIGHTENING = (6, 1, 0)
 """Steps for each strictness."""
 _PULL = 1.5
+"""How firmly the first poles are held to the chain, in sample points."""
+_SLIP_AT, _SLIP_KNOTS = 1 / 22, (0.061, 0.069, 0.079, 0.089)
+"""OpenCASCADE compares curves at 23 even steps. The knots confine a slip to the first, so few cuts hit it."""
 _GRAZING = 2e-3
 """Damps the slide along an exact face where the free surface runs almost parallel to it."""
 _TANGENT = 1e-3
@@ -66,6 +69,10 @@ class Edge:
     """How far it strays from its faces' surfaces."""
     accurate: bool = True
 
+    @property
+    def spline(self) -> BSpline:
+        return BSpline(uniform_knots(len(self.poles) - DEGREE), self.poles, DEGREE)
+
     @cached_property
     def trace(self) -> Array:
         """Points close enough together to stand for a spline, and true to its direction at both ends."""
@@ -80,6 +87,17 @@ class Edge:
                 fine[-1],
             ]
         )
+
+    def slipped(self, distance: float) -> BSpline:
+        """The same spline, with a short stretch near its start moved along it by up to a distance."""
+        spline = self.spline
+        for knot in _SLIP_KNOTS:
+            spline = spline.insert_knot(knot)
+        weights = BSpline.design_matrix([_SLIP_AT], spline.t, DEGREE).toarray()[0]
+        own = weights.argmax()
+        step = spline.c[own + 1] - spline.c[own]
+        spline.c[own] += step * min(distance / weights[own] / np.linalg.norm(step), 0.9)
+        return spline
 
 
 def settle(guide: Guide, points: Array, faces: Array, reach: Array) -> tuple[Array, Array, Array]:

@@ -39,13 +39,16 @@ class Patch:
     axes: Array
     knots: tuple[Array, Array]
     heights: Array
-    error: float
-    """The largest gap to its edges."""
 
     @property
     def poles(self) -> Array:
         u, v = (np.convolve(knots[1:-1], np.ones(DEGREE) / DEGREE, "valid") for knots in self.knots)
         return self.origin + np.dstack([*np.meshgrid(u, v, indexing="ij"), self.heights]) @ self.axes
+
+    def gap(self, points: Array) -> float:
+        """How far above or below it the points are at most."""
+        local = (points - self.origin) @ self.axes.T
+        return float(np.abs(_heights_at(local, self.knots, self.heights) - local[:, 2]).max())
 
 
 @kernel
@@ -243,14 +246,7 @@ def fit_patch(
             extra = origin + np.column_stack([probes, _heights_at(probes, knots, heights)]) @ axes
             excess = np.abs(level.offsets(extra)[0]).max(initial=0) / (3 * allowed)
             if excess <= 1:
-                rim = (np.vstack([points for loop in loops for points in loop]) - origin) @ axes.T
-                return Patch(
-                    origin,
-                    axes,
-                    knots,
-                    heights,
-                    float(np.abs(_heights_at(rim, knots, heights) - rim[:, 2]).max()),
-                )
+                return Patch(origin, axes, knots, heights)
         # More spans go where the misfit of the slope, over a span, is larger.
         misfit = np.abs(fitted[:, 1:] - data[:, 1:]).max(axis=0) * (high - low) / spans
         spans += np.where(
