@@ -87,3 +87,33 @@ def test_the_assembly_is_a_valid_solid_of_the_known_volume(guide, charts):
     solid = assemble(guide, charts.labels, Builder(guide, charts, TOLERANCE).build(), 1.0)
     assert cad.is_valid(solid)
     assert cad.volume(solid) == pytest.approx(np.pi * 7**2 * (RADIUS - 7 / 3), rel=2e-4)
+
+
+def test_a_face_that_shrinks_to_a_line_is_dropped():
+    a, b, c, far = np.array([[0, 0, 0], [5, 0, 0], [5, 0.01, 0], [2, 0, 9.0]])
+
+    def chain(left, right, nodes, *points):
+        return network.Chain(left, right, np.array(nodes), np.array(points))
+
+    # Face 1 is a needle between faces 0 and 2, and its blunt end touches the free face 3.
+    chains = [
+        chain(0, 1, [1, 0], b, a),
+        chain(1, 2, [2, 0], c, a),
+        chain(1, 3, [1, 2], b, c),
+        chain(0, 2, [0, 3], a, far),
+        chain(0, 3, [3, 1], far, b),
+        chain(2, 3, [2, 4, 3], c, c + far, far),
+    ]
+    assert len(contracted(chains, 3, 0.005, set())) == 6
+    assert len(contracted(chains, 4, 0.05, set())) == 6  # between exact faces, it is the user's own
+    loops = network.loops_of(contracted(chains, 3, 0.05, set()))
+    assert {face: [len(loop) for loop in own] for face, own in loops.items()} == {0: [3], 2: [3], 3: [2]}
+
+
+def test_a_slip_moves_an_edges_points_along_it_and_only_near_its_start(guide, charts):
+    even = np.linspace(0, 1, 221)
+    for edge in Builder(guide, charts, TOLERANCE).build().edges:
+        slipped = edge.slipped(2 * TOLERANCE)(even)
+        moved = np.linalg.norm(slipped - edge.spline(even), axis=1)
+        assert moved[10] == pytest.approx(2 * TOLERANCE) and moved[[0, *range(20, 221)]].max() < 1e-9
+        assert off_the_ball(slipped) < off_the_ball(edge.spline(even)) + TOLERANCE / 20

@@ -4,6 +4,8 @@ import cadquery as cq
 import numpy as np
 import pytest
 import trimesh
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Surface
 
 import getcad
 from getcad.design import ensemble_of
@@ -11,6 +13,7 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry import surface
 from getcad.geometry.brep import repair
 from getcad.geometry.part import part_of
+from getcad.shapes import cad
 from getcad.shapes.volume import Volume, shells_of
 from pipelines.printing import admesh_repairs
 from tests.helpers import BLOCK, design_of, plain_field, problem, random_ensemble, struts
@@ -89,6 +92,30 @@ def test_the_step_can_be_drilled(bracket):
     assert solid.Volume(1e-6) - drilled.Volume(1e-6) == pytest.approx(
         trimesh.load(paths["stl"]).intersection(tool).volume, rel=0.02
     )
+
+
+def test_imported_edges_have_room_for_a_slanted_drill(bracket):
+    solid = cq.importers.importStep(str(bracket[1]["step"])).val()
+    ratios = []
+    for face in (face for face in solid.Faces() if face.geomType() == "BSPLINE"):
+        for edge in face.Edges():
+            points = np.array([edge.positionAt(t, "length").toTuple() for t in np.linspace(0, 1, 9)])
+            gaps = np.linalg.norm(cad.feet_on(BRep_Tool.Surface_s(face.wrapped), points)[0] - points, axis=1)
+            ratios.append(BRep_Tool.Tolerance_s(edge.wrapped) / gaps.max())
+    assert np.mean(np.array(ratios) > 3.5) > 0.95  # an edge that a seam cuts in two loses its room
+
+
+def test_a_faceted_design_space_gives_a_valid_step_with_its_bore(tmp_path):
+    plate = cq.Workplane().box(30, 12, 18, centered=False).edges("|Y").fillet(4)
+    plate = plate.cut(cq.Solid.makeCylinder(2, 12, (22, 0, 9), (0, 1, 0))).faces(">Y").edges().fillet(0.7)
+    cq.exporters.export(plate, str(tmp_path / "space.stl"), tolerance=0.1, angularTolerance=0.5)
+    given = problem(BLOCK, domain={"size": None, "file": str(tmp_path / "space.stl")})
+    design = design_of(given, struts(([-9, 7, 15], [45, 7, 8], 15)))
+    solid = cq.importers.importStep(str(getcad.export(design, tmp_path / "out", formats=["step"])["step"]))
+    assert solid.val().isValid() and solid.solids().size() == 1
+    assert solid.val().Volume(1e-5) == pytest.approx(part_of(design).volume, rel=2e-3)
+    bores = [BRepAdaptor_Surface(face.wrapped).Cylinder().Radius() for face in solid.faces("%CYLINDER")]
+    assert min(bores) == pytest.approx(2, abs=1e-4)
 
 
 def test_3mf_and_vtu_hold_what_they_promise(bracket):

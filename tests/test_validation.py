@@ -7,11 +7,14 @@ import pytest
 import trimesh
 
 import getcad
+from getcad.geometry.part import part_of
+from getcad.geometry.surface import Fineness
 from getcad.problem.model import Model
 from getcad.shapes.area import Area
 from getcad.shapes.volume import Volume
 from getcad.validation import making
 from getcad.validation.cutcells import analyse
+from getcad.validation.reanalysis import summarize
 from pipelines import known_answers
 from pipelines.calculix import deck_compliance
 from tests.helpers import BEAM, BLOCK, design_of, failed, problem, struts
@@ -34,6 +37,23 @@ def test_a_notch_finer_than_the_grid_is_found():
     slot = [{"where": {"circle": {"center": [30, 15], "radius": 0.2}}}]
     peak = known_answers.peak_of(problem(void=slot, load=[{"where": {"face": "x_max"}, "pressure": -1}]))
     assert peak.von_mises == pytest.approx(3, rel=0.04)
+
+
+def test_the_folds_of_a_coarse_mesh_do_not_reach_the_peak():
+    pull = [{"where": {"box": [[30, 3, 6], [30, 9, 12]]}, "force": [10, 0, 0]}]
+    waisted = struts(([-12, 6, 9], [12.2, 6, 9], 11), ([17.8, 6, 9], [42, 6, 9], 11))
+    part = part_of(design_of(problem(BLOCK, load=pull, export={"tolerance": 0.25}), waisted))
+    coarse = part.cut(*part.uncut(Fineness(1.5, 9, 179, 9)))[0]
+
+    def peak(mesh, of):
+        boundary = mesh.vertices[mesh.triangles]
+        response = analyse(part.model, boundary, part.model.validation_grid)
+        return summarize(part.model, of, boundary, response, "").cases["main"].peak
+
+    smooth, rounded, folded = peak(part.reference, part), peak(coarse, part), peak(coarse, None)
+    assert rounded.status == "converged" and rounded.position[0] == pytest.approx(15, abs=1)
+    assert rounded.von_mises == pytest.approx(smooth.von_mises, rel=0.03)
+    assert folded.von_mises > 1.1 * smooth.von_mises
 
 
 def test_a_sharp_inner_corner_is_called_singular():

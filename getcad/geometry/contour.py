@@ -13,6 +13,9 @@ from getcad.gaussians.points import bisect_edges, evaluate
 from getcad.grid import Grid
 from getcad.shapes.area import polygons_of
 
+_FAR_OFF = 4
+"""The end of a sharp tip is sought up to two to this power of chords away."""
+
 
 def padded_grid(bounds: Array, spacing: float, cells: float = 2.0) -> Grid:
     """A grid that overhangs a box on every side, with no node on the box's faces or mid-planes."""
@@ -86,7 +89,7 @@ def _rings(
         rings.append(shapely.LinearRing(_refined(ensemble, level, points, real, error, far_off)))
         before = shapely.Polygon(points)
         gain = abs(shapely.Polygon(rings[-1]).area - before.area)
-        stayed &= gain <= grid.cell_size * (before.length + 16 * grid.cell_size) / 2
+        stayed &= gain <= grid.cell_size * (before.length + 2**_FAR_OFF * grid.cell_size) / 2
     return rings, stayed and shapely.MultiLineString([ring.coords for ring in rings]).is_simple
 
 
@@ -94,7 +97,7 @@ def level_polygon(ensemble: Ensemble, level: float, bounds: Array, spacing: floa
     """Marching squares finds the topology; projection gives the accuracy. It is closed outside `bounds`."""
     # A neck narrower than the grid looks like two tips, and the search for a tip's end then strays through
     # it to another boundary. A finer grid sees the neck; failing that, a short search cannot stray.
-    for share, far_off in ((1, 4), (0.6, 4), (0.6, -1)):
+    for share, far_off in ((1, _FAR_OFF), (0.6, _FAR_OFF), (0.6, -1)):
         rings, sound = _rings(ensemble, level, padded_grid(bounds, share * spacing), error, far_off)
         if sound:
             break

@@ -29,7 +29,7 @@ from getcad.validation.results import Peak
 
 _WINDOW = {2: 24, 3: 8}
 """Cells of the coarser grid from a window's centre to its border."""
-_MOST_HALVINGS = {2: 7, 3: 4}
+_MOST_HALVINGS = {2: 7, 3: 5}
 _SETTLED = {2: 0.01, 3: 0.03}
 _SPOTS = {2: 12, 3: 14}
 _NOTCH = 4
@@ -68,14 +68,8 @@ def _finer(action: Action, grid: Grid) -> Action | None:
     )
     if not len(near):
         return None
-    count = int(
-        np.clip(
-            np.ceil((1 if patch.order == dim else 2) * sizes[near].max() / grid.cell_size),
-            1,
-            12 if dim == 3 else 64,
-        )
-    )
-    count = min(count, 12) if patch.order == dim else count
+    per_cell, most = (1, 12) if patch.order == dim else (2, 64)
+    count = int(np.clip(np.ceil(per_cell * sizes[near].max() / grid.cell_size), 1, most))
     steps = (np.arange(count) + 0.5) / count - 0.5
     if patch.order == dim or patch.normals is None:
         spread = np.ptp(patch.points, axis=0) > 1e-9 * grid.cell_size

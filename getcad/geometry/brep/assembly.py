@@ -145,7 +145,7 @@ def assemble(guide: Guide, labels: Array, layout: Layout, to_mm: float) -> Any:
     for shell in shells:
         builder.MakeShell(shell)
         shell.Closed(True)
-    for number in sorted(layout.loops):
+    for number in sorted(layout.loops, reverse=True):  # walls last: healing one copies its edges as they are
         builder.Add(shells[home[number]], assembler.face(number))
     solids = {body: TopoDS_Solid() for body in np.argsort(volumes) if volumes[body] > 0}
     for body, solid in solids.items():

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+import trimesh
+
+from getcad.geometry.level import Level
+from getcad.geometry.part import part_of
+from getcad.geometry.refining import refined
+from getcad.shapes.volume import shells_of
+from tests.helpers import BLOCK, design_of, problem, random_ensemble, struts
+
+BALL = Level(struts(([-1, 0, 0], [1, 0, 0], 2)), 0.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_chosen_side_of_a_ball_is_rounded_and_the_mesh_stays_closed(seed):
+    coarse, side = trimesh.creation.icosphere(1), np.random.default_rng(seed).normal(size=3)
+    side /= np.linalg.norm(side)
+    vertices, triangles = refined(coarse.vertices, coarse.faces, BALL, 1e-3, lambda at, _: at @ side > 0)
+    mesh = trimesh.Trimesh(vertices, triangles, process=False)
+    assert mesh.is_volume and mesh.euler_number == 2
+    assert np.array_equal(vertices[: len(coarse.vertices)], coarse.vertices)
+    np.testing.assert_allclose(np.linalg.norm(vertices, axis=1), 1, atol=1e-6)
+    middles = vertices[mesh.edges_unique].mean(axis=1)
+    sags = 1 - np.linalg.norm(middles, axis=1)
+    assert sags[middles @ side > 0].max() < 1.1e-3 and sags[middles @ side < -0.5].min() > 0.03
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_reference_meets_the_walls_where_the_level_set_does(seed):
+    part = part_of(design_of(problem(BLOCK), random_ensemble(seed, [30, 12, 18])))
+
+    def rim_error(mesh):
+        free = np.array([surface is part.level for surface in mesh.surfaces])[mesh.labels]
+        rim = np.intersect1d(mesh.triangles[free], mesh.triangles[~free])
+        return np.abs(part.level.offsets(mesh.vertices[rim])[0]).max()
+
+    assert rim_error(part.reference) < part.model.tolerance / 25 < rim_error(part.draft[0])
+
+
+def test_rounding_leaves_the_walls_and_a_foreign_surface_alone():
+    part = part_of(design_of(problem(BLOCK), struts(([-4, 6, 9], [6, 6, 9], 10))))
+    facets, centre = part.mesh[0][part.mesh[1]], np.array([1.0, 6, 9])
+    rounded = part.rounded(facets, centre, 10, part.model.tolerance / 50)
+    mesh = trimesh.Trimesh(**trimesh.triangles.to_kwargs(rounded))
+    assert mesh.is_volume and mesh.bounds[0, 0] == 0
+    assert abs(mesh.volume - part.volume) < abs(shells_of(*part.mesh)[1].sum() - part.volume) / 2
+    assert len(part.rounded(centre + 0.9 * (facets - centre), centre, 10, 1e-4)) == len(facets)
