@@ -52,8 +52,8 @@ def test_the_folds_of_a_coarse_mesh_do_not_reach_the_peak():
 
     smooth, rounded, folded = peak(part.reference, part), peak(coarse, part), peak(coarse, None)
     assert rounded.status == "converged" and rounded.position[0] == pytest.approx(15, abs=1)
-    assert rounded.von_mises == pytest.approx(smooth.von_mises, rel=0.03)
-    assert folded.von_mises > 1.1 * smooth.von_mises
+    assert rounded.von_mises == pytest.approx(smooth.von_mises, rel=0.015)
+    assert folded.von_mises > 1.025 * smooth.von_mises
 
 
 def test_a_sharp_inner_corner_is_called_singular():

@@ -18,7 +18,7 @@ from getcad.validation.results import CaseResult, Check, Reanalysis, check
 
 _COMPLIANCE_SLACK = 0.10
 _LEAST_OUTPUT = 0.7
-_LEARNT = {2: 14, 3: 6}
+_LEARNT = {2: 8, 3: 5}
 STRESS_SLACK = {2: 0.05, 3: 0.10}
 
 
