@@ -10,9 +10,8 @@ from scipy.spatial import KDTree
 
 import getcad
 from getcad.problem.model import Model, model_of
-from getcad.problem.patches import Patch
-from getcad.shapes.distance import distances
-from getcad.validation.peaks import inner_corners
+from getcad.problem.patches import Patch, boundary_patch
+from getcad.validation.notches import true_corners
 from getcad.validation.readback import boundary_of, read_back
 from pipelines.common import header, result, row
 from pipelines.meshing import tetrahedra
@@ -123,8 +122,8 @@ def _deck(model: Model, nodes: np.ndarray, elements: np.ndarray) -> str:
 def _regular(model: Model, stl: Path, nodes: np.ndarray) -> np.ndarray:
     """The nodes whose stress getcad would report: those clear of clamps and of sharp inner corners."""
     points, element = nodes[:, : model.dim], model.grid.cell_size
-    folds = inner_corners(boundary_of(read_back("stl", stl, model).facets, model.dim), element / 2)
-    corners = KDTree(folds[distances(model.space.walls, folds, model.tolerance) < model.tolerance / 4])
+    boundary = boundary_of(read_back("stl", stl, model).facets, model.dim)
+    corners = KDTree(true_corners(model, boundary, boundary_patch(boundary, element / 2).points, element / 2))
     return ~model.near(points, singular_only=False) & (corners.query(points)[0] >= 1.5 * element)
 
 

@@ -118,6 +118,26 @@ def test_a_faceted_design_space_gives_a_valid_step_with_its_bore(tmp_path):
     assert min(bores) == pytest.approx(2, abs=1e-4)
 
 
+@pytest.mark.parametrize("width", [9, 22])
+def test_a_ball_in_the_design_space_stays_a_sphere(tmp_path, width):
+    knob = (
+        cq.Workplane()
+        .box(20, 12, 12)
+        .translate((10, 6, 6))
+        .union(cq.Workplane().sphere(10).translate((24, 6, 6)))
+    )
+    cq.exporters.export(knob, str(tmp_path / "space.step"))
+    given = problem(
+        BLOCK,
+        domain={"size": None, "file": str(tmp_path / "space.step")},
+        load=[{"where": {"box": [[30, 4, 4], [33, 8, 8]]}, "force": [0, 0, -1]}],
+    )
+    design = design_of(given, struts(([-20, 6, 6], [50, 7, 7], 9), ([16, 7, 6], [50, 6, 7], width)))
+    solid = cq.importers.importStep(str(getcad.export(design, tmp_path / "out", formats=["step"])["step"]))
+    assert solid.val().isValid() and solid.faces("%SPHERE").size() >= 1
+    assert solid.val().Volume(1e-5) == pytest.approx(part_of(design).volume, rel=2e-3)
+
+
 def test_3mf_and_vtu_hold_what_they_promise(bracket):
     import meshio
 

@@ -68,6 +68,15 @@ def test_a_sharp_inner_corner_is_called_singular():
     assert peak.refinements[-1] > 1.3 * peak.refinements[0]
 
 
+def test_a_shallow_junction_with_a_kept_solid_is_called_singular(tmp_path):
+    ring = [{"where": {"circle": {"center": [30, 15], "radius": 6.5}}}]
+    given = problem(solid=ring, load=[{"where": {"box": [[60, 9.3], [60, 20.7]]}, "force": [10, 0]}])
+    getcad.export(design_of(given, ARM[2]), tmp_path, formats=["dxf"])
+    case = getcad.validate(tmp_path).reanalysis.cases["main"]
+    assert case.peak.status == "singular" and abs(case.peak.position[0] - 30) == pytest.approx(2.5, abs=0.5)
+    assert case.regular_peak.von_mises < case.peak.von_mises
+
+
 def test_a_slender_beam_bends_as_timoshenko_says():
     model = Model(
         problem(

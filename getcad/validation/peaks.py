@@ -17,11 +17,10 @@ from getcad.geometry.solid import SolidPart
 from getcad.grid import Grid
 from getcad.problem.actions import Action
 from getcad.problem.model import Model
-from getcad.problem.patches import Patch, boundary_patch
-from getcad.shapes.body import facet_normals, split_facets
-from getcad.shapes.distance import distances
-from getcad.shapes.width import touching_balls
+from getcad.problem.patches import boundary_patch
+from getcad.shapes.body import split_facets
 from getcad.validation.cutcells import Solution
+from getcad.validation.notches import notch_radii, true_corners
 from getcad.validation.results import Peak
 from getcad.validation.windows import WINDOW, zoomed
 
@@ -29,30 +28,13 @@ _MOST_HALVINGS = {2: 7, 3: 5}
 _SETTLED = {2: 0.01, 3: 0.03}
 _SPOTS = {2: (5, 12), 3: (5, 16)}
 """How many places are followed for their stress as it stands, and how many as notches."""
-_NOTCH = 4
-"""A grid understates the stress in a notch whose radius is under this many cells."""
+_NOTCH = 6
+"""In cells: the largest radius that is sought among facets."""
 _SAG = 0.004
 """In cells: how far a facet in a window may be from the smooth surface. Each fold between facets is a corner,
 at which the stress would grow without end."""
-_CORNER = np.radians(35)
 
 _Kind = Literal["plain", "notch", "corner"]
-
-
-def inner_corners(boundary: Array, step: float, angle: float = _CORNER) -> Array:
-    """Points on the sharp inner corners of a boundary, where elasticity has no finite stress."""
-    dim = boundary.shape[1]
-    normals = facet_normals(boundary)
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
-    # A joint is a corner of a segment or an edge of a triangle; two facets share each.
-    joints = boundary[:, [[0], [1]] if dim == 2 else [[0, 1], [1, 2], [2, 0]]].reshape(-1, dim - 1, dim)
-    middles = joints.mean(axis=1)
-    order = np.lexsort(middles.T)
-    same = np.flatnonzero((middles[order[:-1]] == middles[order[1:]]).all(axis=1))
-    joint, first, second = order[same], order[same] // dim, order[same + 1] // dim
-    concave = ((boundary[second].mean(axis=1) - middles[joint]) * normals[first]).sum(axis=1) > 0
-    sharp = joints[joint[concave & ((normals[first] * normals[second]).sum(axis=1) < np.cos(angle))]]
-    return sharp[:, 0] if dim == 2 else split_facets(sharp, step).mean(axis=1)
 
 
 def _understatement(cells: Array) -> Array:
@@ -61,24 +43,6 @@ def _understatement(cells: Array) -> Array:
     It is fitted to a bad case, a saddle on the rim of a thin wall.
     """
     return np.minimum(1 + (2.6 / cells) ** 1.5, 3)
-
-
-def _notch_radii(patch: Patch, part: Part | None, largest: float) -> Array:
-    """The radius of the hollow that each point of a boundary lies in; infinite from `largest` on."""
-    assert patch.normals is not None
-    radii, drawn = np.full(len(patch.points), np.inf), np.ones(len(patch.points), bool)
-    if isinstance(part, SolidPart):  # its facets are too rough to show the curvature of the free surface
-        tolerance = part.model.tolerance
-        drawn = distances(part.model.space.walls, patch.points, tolerance) < tolerance / 4
-        radii[~drawn] = 1 / np.maximum(part.level.hollowness(patch.points[~drawn]), 1 / (2 * largest))
-    if drawn.any():
-        points = patch.points[drawn]
-        tree = KDTree(points)
-        balls = touching_balls(points, patch.normals[drawn], tree, largest)[0]
-        tight = np.flatnonzero(balls < largest)
-        balls[tight] = np.median(balls[tree.query(points[tight], min(3, len(balls)))[1]], axis=1)
-        radii[drawn] = balls
-    return np.where(radii < largest, radii, np.inf)
 
 
 def _facets_within(boundary: Array, low: Array, high: Array) -> Array:
@@ -112,12 +76,10 @@ class StressSurvey:
         patch = patch.subset(
             order[np.unique(grid.refined(3).nearest_nodes(patch.points[order]), return_index=True)[1]]
         )
-        radii = _notch_radii(patch, part, _NOTCH * grid.cell_size)
+        radii = notch_radii(patch, part, _NOTCH * grid.cell_size)
         clear = ~model.near(patch.points, singular_only=False)
         clear |= not clear.any()
-        # Only the problem's own walls make true corners. A fold elsewhere is a small fillet, seen as facets.
-        folds = inner_corners(boundary, grid.cell_size)
-        corners = KDTree(folds[distances(model.space.walls, folds, model.tolerance) < model.tolerance / 4])
+        corners = KDTree(true_corners(model, boundary, patch.points, grid.cell_size))
         points = patch.points[clear]
         return cls(model, part, boundary, actions, points, radii[clear], KDTree(points), corners)
 
@@ -193,7 +155,8 @@ class StressSurvey:
         plain = np.where(at_corner, -1.0, rough)
         plain[top] = np.maximum(von_mises(fitted), rough[top])
         # Notches have a ranking of their own, or many that only might be high would crowd out one that is.
-        notches = np.where(np.isfinite(self.radii), plain * _understatement(self.radii / grid.cell_size), -1)
+        boost = _understatement(self.radii / grid.cell_size)
+        notches = np.where(boost > 1.1, plain * boost, -1)
         peaks, kinds = list[Peak](), list[_Kind](["plain", "notch"])
         for kind, ranking, most in zip(kinds, (plain, notches), _SPOTS[grid.dim]):
             for _ in range(count or most):

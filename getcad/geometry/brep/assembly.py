@@ -5,14 +5,24 @@ from typing import Any
 import numpy as np
 from OCP.BRep import BRep_Builder
 from OCP.GC import GC_MakeArcOfCircle
-from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface, Geom_CylindricalSurface, Geom_Line, Geom_Plane
+from OCP.Geom import (
+    Geom_BSplineCurve,
+    Geom_BSplineSurface,
+    Geom_CylindricalSurface,
+    Geom_Line,
+    Geom_Plane,
+    Geom_SphericalSurface,
+)
 from OCP.Geom2d import Geom2d_BSplineCurve
+from OCP.GeomAbs import GeomAbs_Sphere
+from OCP.GeomAdaptor import GeomAdaptor_Surface
 from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt
 from OCP.ShapeBuild import ShapeBuild_ReShape
 from OCP.ShapeFix import ShapeFix_Face
 from OCP.TColgp import TColgp_Array2OfPnt
 from OCP.TopAbs import TopAbs_FORWARD, TopAbs_REVERSED
 from OCP.TopoDS import TopoDS_Edge, TopoDS_Face, TopoDS_Shell, TopoDS_Solid, TopoDS_Vertex, TopoDS_Wire
+from scipy.spatial import KDTree
 
 from getcad.compiled import Array
 from getcad.geometry.brep import edges, patches
@@ -20,8 +30,9 @@ from getcad.geometry.brep.guide import FREE, Guide
 from getcad.geometry.brep.repair import Layout
 from getcad.shapes import cad
 from getcad.shapes.raster import inside_mesh
+from getcad.shapes.recognition import grouped
 from getcad.shapes.surfaces import Cylinder, Imported, Plane, Surface
-from getcad.shapes.volume import shells_of
+from getcad.shapes.volume import frame, shells_of
 
 _LEAST_TOLERANCE = 1e-6
 _SLACK = 4
@@ -60,7 +71,24 @@ def _free_surface(patch: patches.Patch, to_mm: float) -> Any:
     return Geom_BSplineSurface(poles, u_knots, v_knots, u_counts, v_counts, patches.DEGREE, patches.DEGREE)
 
 
-def _exact_surface(surface: Surface, border: list[Array], to_mm: float) -> Any:
+def _turned_ball(ball: Any, points: Array) -> Any:
+    """A face's sphere, turned so that its seam misses the face or, if that is large, runs from its border.
+
+    OpenCASCADE cannot close a face on a sphere whose seam only passes through it.
+    """
+    centre, trials = np.array(ball.Location().Coord()), np.random.default_rng(0).normal(size=(500, 3))
+    trials /= np.linalg.norm(trials, axis=1, keepdims=True)
+    gaps = KDTree((points - centre) / ball.Radius()).query(trials)[0]
+    away = trials[gaps.argmax()]
+    within_hemisphere = gaps.max() > 1.45
+    axes = gp_Ax3(cad.axes(centre, frame(away)[:, 0], away) if within_hemisphere else cad.axes(centre, away))
+    if not ball.Position().Direct():
+        axes.YReverse()
+    return Geom_SphericalSurface(axes, ball.Radius())
+
+
+def _exact_surface(surface: Surface, border: list[Array], points: Array, to_mm: float) -> Any:
+    """`points` cover the face."""
     if isinstance(surface, Plane):
         return Geom_Plane(gp_Ax3(cad.axes(surface.origin * to_mm, surface.normal)))
     if isinstance(surface, Cylinder):  # the seam starts at a corner, where it cuts no edge in two
@@ -69,13 +97,15 @@ def _exact_surface(surface: Surface, border: list[Array], to_mm: float) -> Any:
             gp_Ax3(cad.axes(surface.origin * to_mm, surface.direction, start)), surface.radius * to_mm
         )
     assert isinstance(surface, Imported)
+    if (adaptor := GeomAdaptor_Surface(surface.geometry)).GetType() == GeomAbs_Sphere:
+        return _turned_ball(adaptor.Sphere(), points * to_mm)
     return surface.geometry
 
 
 class _Assembler:
     def __init__(self, guide: Guide, layout: Layout, to_mm: float) -> None:
         self._guide, self._layout, self._to_mm, self._builder = guide, layout, to_mm, BRep_Builder()
-        self.healing = ShapeBuild_ReShape()
+        self.healing, self._on_wall = ShapeBuild_ReShape(), grouped(guide.walls + 1)[1:]
         corners = {node: TopoDS_Vertex() for node in layout.corners}
         for node, corner in corners.items():
             self._builder.MakeVertex(corner, cad.point(layout.corners[node] * to_mm), _LEAST_TOLERANCE)
@@ -106,9 +136,9 @@ class _Assembler:
             builder.MakeFace(face, _free_surface(patch, to_mm), _LEAST_TOLERANCE)
         else:
             border = [layout.edges[index].poles for loop in loops for index, _ in loop]
-            builder.MakeFace(
-                face, _exact_surface(self._guide.surfaces[number], border, to_mm), _LEAST_TOLERANCE
-            )
+            points = self._guide.vertices[self._guide.triangles[self._on_wall[number]]].reshape(-1, 3)
+            surface = _exact_surface(self._guide.surfaces[number], border, points, to_mm)
+            builder.MakeFace(face, surface, _LEAST_TOLERANCE)
         for loop in loops:
             wire = TopoDS_Wire()
             builder.MakeWire(wire)
