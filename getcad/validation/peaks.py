@@ -1,6 +1,6 @@
 """The highest stress, found by zooming in on each hot spot until its value settles.
 
-So the boundary is resolved as finely as its curvature needs, at a fixed cost a step.
+Each step halves the cells in a window, so the boundary is resolved as finely as its curvature needs.
 """
 
 from dataclasses import dataclass
@@ -28,6 +28,8 @@ _MOST_HALVINGS = {2: 7, 3: 5}
 _SETTLED = {2: 0.01, 3: 0.03}
 _SPOTS = {2: (5, 12), 3: (5, 16)}
 """How many places are followed for their stress as it stands, and how many as notches."""
+_COVERED = 0.45
+"""The share of a window that is searched, and within which no other spot is followed."""
 _NOTCH = 6
 """In cells: the largest radius that is sought among facets."""
 _SAG = 0.004
@@ -64,6 +66,7 @@ class StressSurvey:
     points: Array
     """On the boundary, clear of supports and point loads."""
     radii: Array
+    """Of the hollow that each point lies in."""
     tree: KDTree
     corners: KDTree
 
@@ -88,11 +91,14 @@ class StressSurvey:
         return self.corners.query(points, distance_upper_bound=reach)[0] < reach
 
     def _highest(
-        self, solution: Solution, centre: Array, nearby: Array, kind: _Kind
+        self, solution: Solution, centre: Array, nearby: Array, kind: _Kind, share: float
     ) -> tuple[float, float, Array]:
-        """The stress at the most promising point near a centre, how high it may yet be, and the point."""
+        """The stress at the most promising point near a centre, how high it may yet be, and the point.
+
+        `share` is of the cells of a window, counted on the solution's own grid.
+        """
         grid = solution.grid
-        reach = 0.4 * WINDOW[grid.dim] * grid.cell_size
+        reach = share * WINDOW[grid.dim] * grid.cell_size
         for longest in (16, 4, 1):  # large facets are cut down in stages, dropping what lies far away
             nearby = split_facets(
                 _facets_within(nearby, centre - reach, centre + reach), longest * grid.cell_size
@@ -116,14 +122,14 @@ class StressSurvey:
         """Zoom in on one spot. It is given up once it is clear that it stays below `enough`."""
         dim, reach = self.model.dim, 2 * WINDOW[self.model.dim] * solution.grid.cell_size
         columns = _facets_within(self.boundary, centre[:-1] - reach, centre[:-1] + reach)
-        value, _, centre = self._highest(solution, centre, columns, kind)
-        values = [value]
+        value, _, centre = self._highest(solution, centre, columns, kind, _COVERED / 4)
+        values, share = [value], _COVERED if kind == "corner" else 2 * _COVERED
         for _ in range(2 if kind == "corner" else _MOST_HALVINGS[dim]):
             if isinstance(self.part, SolidPart):
                 cell = solution.grid.cell_size
                 columns = self.part.rounded(columns, centre, WINDOW[dim] * cell, _SAG * cell)
             solution = zoomed(self.model, self.actions, case, solution, centre, columns)
-            value, bound, centre = self._highest(solution, centre, columns, kind)
+            value, bound, centre = self._highest(solution, centre, columns, kind, share)
             values.append(value)
             growth = value / max(values[-2], 1e-300) - 1
             if abs(growth) <= _SETTLED[dim] and (len(values) > 2 or (dim == 3 and kind != "notch")):
@@ -165,7 +171,7 @@ class StressSurvey:
                 if ranking[best] / self.model.thickness < (0.75 if kind == "plain" else 1) * enough:
                     break
                 peaks.append(self.follow(solution, case, self.points[best], kind, enough))
-                apart = 0.45 * WINDOW[grid.dim] * grid.cell_size
+                apart = _COVERED * WINDOW[grid.dim] * grid.cell_size
                 for near in self.tree.query_ball_point(self._alike(solution, self.points[best]), apart):
                     ranking[near] = -1
         if at_corner.any():
