@@ -29,7 +29,7 @@ def timed(arguments: Sequence[object], **environment: str) -> Finished:
         [str(a) for a in arguments],
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        text=True,
+        errors="replace",  # admesh prints stray bytes after an STL's header
         env=os.environ | environment,
     )
     assert process.stdout is not None
