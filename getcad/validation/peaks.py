@@ -147,10 +147,11 @@ class StressSurvey:
         stress = solution.stress_at(images)
         return images[np.abs(stress - stress[0]) <= 0.01 * stress[0]]
 
-    def spots(self, solution: Solution, case: str, count: int | None = None) -> list[Peak]:
+    def spots(self, solution: Solution, case: str, count: int = 0) -> list[Peak]:
         """The peaks at the hottest separate places, highest first. The worst sharp corner is among them.
 
-        With a `count`, that many places of each kind are followed to the end, even if others are higher.
+        The first `count` places of each kind are followed to the end, even if others are higher. A later one
+        is given up, and left out, once it cannot be the highest.
         """
         grid, rough, at_corner = solution.grid, solution.stress_at(self.points), self._at_corner(self.points)
         # Averaging hides the peaks of small radii, so the upper part of the ranking is redone with the fit.
@@ -165,12 +166,13 @@ class StressSurvey:
         notches = np.where(boost > 1.1, plain * boost, -1)
         peaks, kinds = list[Peak](), list[_Kind](["plain", "notch"])
         for kind, ranking, most in zip(kinds, (plain, notches), _SPOTS[grid.dim]):
-            for _ in range(count or most):
+            for place in range(max(count, most)):
                 best, highest = ranking.argmax(), max((peak.von_mises for peak in peaks), default=0.0)
-                enough = 0.0 if count else highest
+                enough = 0.0 if place < count else highest
                 if ranking[best] / self.model.thickness < (0.75 if kind == "plain" else 1) * enough:
                     break
-                peaks.append(self.follow(solution, case, self.points[best], kind, enough))
+                if (peak := self.follow(solution, case, self.points[best], kind, enough)).von_mises >= enough:
+                    peaks.append(peak)
                 apart = _COVERED * WINDOW[grid.dim] * grid.cell_size
                 for near in self.tree.query_ball_point(self._alike(solution, self.points[best]), apart):
                     ranking[near] = -1
