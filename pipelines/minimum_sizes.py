@@ -15,9 +15,9 @@ import getcad
 from getcad.grid import Grid
 from getcad.problem.model import Model, model_of
 from getcad.readers.stl import read_facets
+from getcad.shapes.body import inner_corners
 from getcad.shapes.distance import distances
 from getcad.shapes.raster import coverage
-from getcad.validation.notches import inner_corners
 from pipelines.common import header, result, row, sample, verdict
 from pipelines.independent import dxf_polygon
 

@@ -10,6 +10,7 @@ from getcad.gaussians.points import bisect_edges, evaluate, evaluate_gradient
 from getcad.optimization import responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.contact import contact, contact_points
+from getcad.optimization.corners import intrusion
 from getcad.optimization.perimeter import perimeter
 from getcad.optimization.sizes import Sizes
 from getcad.optimization.stress import StressLimit
@@ -74,6 +75,12 @@ def test_contact(base):
     analysis, ensemble = analysis_of(base)
     points = contact_points(analysis)
     check(analysis, ensemble, lambda iterate: contact(iterate, points))
+
+
+@BOTH
+def test_intrusion(base):
+    analysis, ensemble = analysis_of(base)
+    check(analysis, ensemble, lambda iterate: intrusion(iterate, ensemble.means + 1))
 
 
 @BOTH

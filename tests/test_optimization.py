@@ -5,6 +5,7 @@ import shapely
 import getcad
 from getcad.design import ensemble_of
 from getcad.gaussians.ensemble import Ensemble
+from getcad.gaussians.points import evaluate
 from getcad.geometry.part import part_of
 from getcad.optimization import growth, pruning, responses
 from getcad.optimization.analysis import Analysis, Iterate
@@ -105,6 +106,21 @@ def test_the_lightest_part_works_at_its_stress_limit(tmp_path):
     assert report.passed
     assert report.reanalysis.max_von_mises == pytest.approx(2.0, rel=0.05)
     assert report.exports["dxf"].volume_fraction < 0.5  # it starts from 0.6
+
+
+def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():
+    def field_at_corner(**limit):
+        bent = problem(
+            domain={"size": [40, 40], "elements": [40, 40]},
+            void=[{"where": {"box": [[16, 16], [40, 40]]}}],
+            support=[{"where": {"face": "y_max"}}],
+            load=[{"where": {"line": [[40, 5], [40, 11]]}, "force": [0, -10]}],
+            optimize={"volume_fraction": 0.4, "max_iterations": 60, **limit},
+            gaussians={"layout": [4, 4]},
+        )
+        return evaluate(ensemble_of(getcad.optimize(bent)), np.array([[16.0, 16.0]]))[0][0]
+
+    assert field_at_corner(max_stress=4.0) < 0.5 < field_at_corner()
 
 
 def test_a_stress_limit_that_cannot_be_met_is_said_plainly(tmp_path):

@@ -8,6 +8,7 @@ from getcad.compiled import Array
 from getcad.optimization import responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.contact import contact, contact_points
+from getcad.optimization.corners import intrusion, roundable_corners
 from getcad.optimization.perimeter import perimeter
 from getcad.optimization.pruning import material_price
 from getcad.optimization.responses import Response
@@ -21,6 +22,8 @@ _SIZES_START, _SIZES_MET = 0.25, 4e-4
 """The progress at which the size penalty starts, and the share of the part that may stay too narrow."""
 _SIZE_WEIGHTS = 0.1, 4.0, 300.0
 """The weight of the size penalty when it starts, at the end of the ramp, and at most."""
+_CORNERS_START, _HOT_CORNER = 0.25, 0.7
+"""From this progress on, the part leaves the inner corners that reach this share of the stress limit."""
 
 
 @dataclass(eq=False)
@@ -57,6 +60,7 @@ class Goal:
         self._contact = np.zeros((0, analysis.grid.dim)) if analysis.is_paper else contact_points(analysis)
         self._sizes = Sizes(analysis) if analysis.min_member or analysis.min_hole else None
         self._stress = StressLimit(analysis) if self._settings.max_stress else None
+        self._corners = roundable_corners(analysis) if self._stress else self._contact[:0]
 
     def objective(self, iterate: Iterate) -> Response:
         """In the problem's units."""
@@ -102,6 +106,7 @@ class Goal:
         # Where the stress limit presses hard, the sizes must press as hard, or they would be traded away.
         urgency = 1 + multipliers[-1:].sum() if self._stress else 1
         self._add_sizes(found, iterate, iteration, urgency)
+        self._add_corners(found, iterate, iteration, urgency)
         self._add_stress(found, iterate, iteration)
         return found
 
@@ -125,6 +130,14 @@ class Goal:
         weight = urgency * extra[0] * first * (last / first) ** ((progress - start) / (1 - start))
         found.objective += penalty.scaled(weight / volume)
         found.merit += 30 * (beyond - _SIZES_MET) * (not found.settled)
+
+    def _add_corners(self, found: Evaluation, iterate: Iterate, iteration: int, urgency: float) -> None:
+        limit, corners = self._settings.max_stress, self._corners
+        if self._stress and limit and len(corners) and self._schedule.progress(iteration) >= _CORNERS_START:
+            hot = self._analysis.carried.setdefault("hot_corners", np.zeros(len(corners), bool))
+            hot |= self._stress.around(iterate, corners) > _HOT_CORNER * limit
+            if hot.any():
+                found.objective += intrusion(iterate, corners[hot]).scaled(urgency)
 
     def _add_stress(self, found: Evaluation, iterate: Iterate, iteration: int) -> None:
         limit, carried = self._settings.max_stress, self._analysis.carried

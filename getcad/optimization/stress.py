@@ -7,6 +7,7 @@ is analysed at intervals, and each element's stress is multiplied by a factor le
 from collections.abc import Callable
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from getcad.compiled import Array
 from getcad.fea.element import von_mises
@@ -76,6 +77,12 @@ class StressLimit:
                 * iterate.stiffness_slope
             )
         return Response(value, by_fill), peak
+
+    def around(self, iterate: Iterate, points: Array) -> Array:
+        """The highest stress in the elements next to each point."""
+        cells, _, _, stress = self._stresses(iterate)
+        nearby = KDTree(self._centres[cells]).query_ball_point(points, 1.5 * self._analysis.grid.cell_size)
+        return np.array([stress[:, near].max(initial=0) for near in nearby])
 
     def learn(self, iterate: Iterate, places: Array, peaks: Array) -> None:
         """Correct the grid's stress around each true peak, and everywhere by their typical ratio."""

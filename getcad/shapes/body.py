@@ -9,6 +9,9 @@ from getcad.compiled import Array
 from getcad.grid import Grid, corner_offsets
 from getcad.shapes.raster import coverage
 
+SHARP = np.radians(35)
+"""The least fold that is a corner, in a boundary that may be faceted."""
+
 
 def facet_normals(facets: Array) -> Array:
     """Outward normals (n, dim), each as long as its facet is large."""
@@ -31,6 +34,22 @@ def split_facets(facets: Array, longest: float) -> Array:
         first[rows, edge] = second[rows, following] = (facets[rows, edge] + facets[rows, following]) / 2
         facets = np.concatenate([first, second])
     return np.concatenate(done)
+
+
+def inner_corners(boundary: Array, step: float, angle: float = SHARP) -> Array:
+    """Points on the sharp inner corners of a boundary, where elasticity has no finite stress."""
+    dim = boundary.shape[1]
+    normals = facet_normals(boundary)
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    # A joint is a corner of a segment or an edge of a triangle; two facets share each.
+    joints = boundary[:, [[0], [1]] if dim == 2 else [[0, 1], [1, 2], [2, 0]]].reshape(-1, dim - 1, dim)
+    middles = joints.mean(axis=1)
+    order = np.lexsort(middles.T)
+    same = np.flatnonzero((middles[order[:-1]] == middles[order[1:]]).all(axis=1))
+    joint, first, second = order[same], order[same] // dim, order[same + 1] // dim
+    concave = ((boundary[second].mean(axis=1) - middles[joint]) * normals[first]).sum(axis=1) > 0
+    sharp = joints[joint[concave & ((normals[first] * normals[second]).sum(axis=1) < np.cos(angle))]]
+    return sharp[:, 0] if dim == 2 else split_facets(sharp, step).mean(axis=1)
 
 
 class Body(ABC):

@@ -8,28 +8,12 @@ from getcad.geometry.part import Part
 from getcad.geometry.solid import SolidPart
 from getcad.problem.model import Model
 from getcad.problem.patches import Patch
-from getcad.shapes.body import facet_normals, split_facets
+from getcad.shapes.body import SHARP, inner_corners
 from getcad.shapes.distance import distances
 from getcad.shapes.width import touching_balls
 
-_CORNER, _JUNCTION = np.radians(35), np.radians(8)
-"""The least fold that is a corner: within the walls, which may be faceted, and where they end."""
-
-
-def inner_corners(boundary: Array, step: float, angle: float = _CORNER) -> Array:
-    """Points on the sharp inner corners of a boundary, where elasticity has no finite stress."""
-    dim = boundary.shape[1]
-    normals = facet_normals(boundary)
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
-    # A joint is a corner of a segment or an edge of a triangle; two facets share each.
-    joints = boundary[:, [[0], [1]] if dim == 2 else [[0, 1], [1, 2], [2, 0]]].reshape(-1, dim - 1, dim)
-    middles = joints.mean(axis=1)
-    order = np.lexsort(middles.T)
-    same = np.flatnonzero((middles[order[:-1]] == middles[order[1:]]).all(axis=1))
-    joint, first, second = order[same], order[same] // dim, order[same + 1] // dim
-    concave = ((boundary[second].mean(axis=1) - middles[joint]) * normals[first]).sum(axis=1) > 0
-    sharp = joints[joint[concave & ((normals[first] * normals[second]).sum(axis=1) < np.cos(angle))]]
-    return sharp[:, 0] if dim == 2 else split_facets(sharp, step).mean(axis=1)
+_JUNCTION = np.radians(8)
+"""The least fold that is a corner where a wall ends."""
 
 
 def _on_walls(model: Model, points: Array) -> Array:
@@ -41,7 +25,7 @@ def true_corners(model: Model, boundary: Array, points: Array, step: float) -> A
 
     A fold elsewhere is a small fillet, seen as facets.
     """
-    sharp, gentle = (inner_corners(boundary, step, angle) for angle in (_CORNER, _JUNCTION))
+    sharp, gentle = (inner_corners(boundary, step, angle) for angle in (SHARP, _JUNCTION))
     sharp, gentle = sharp[_on_walls(model, sharp)], gentle[_on_walls(model, gentle)]
     to_free = KDTree(points[~_on_walls(model, points)]).query(gentle)[0]
     return np.vstack([sharp, gentle[to_free < model.grid.cell_size]])
