@@ -110,10 +110,11 @@ def test_a_face_that_shrinks_to_a_line_is_dropped():
     assert {face: [len(loop) for loop in own] for face, own in loops.items()} == {0: [3], 2: [3], 3: [2]}
 
 
-def test_a_slip_moves_an_edges_points_along_it_and_only_near_its_start(guide, charts):
-    even = np.linspace(0, 1, 221)
+def test_a_slip_runs_along_its_edge_and_peaks_where_it_is_measured(guide, charts):
+    even = np.linspace(0, 1, 2201)
     for edge in Builder(guide, charts, TOLERANCE).build().edges:
         slipped = edge.slipped(2 * TOLERANCE)(even)
         moved = np.linalg.norm(slipped - edge.spline(even), axis=1)
-        assert moved[10] == pytest.approx(2 * TOLERANCE) and moved[[0, *range(20, 221)]].max() < 1e-9
+        assert moved.max() == pytest.approx(2 * TOLERANCE) and moved.argmax() % 100 == 0
+        assert (moved > 1e-9).mean() < 0.1
         assert off_the_ball(slipped) < off_the_ball(edge.spline(even)) + TOLERANCE / 20

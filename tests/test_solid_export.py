@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import cadquery as cq
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 import trimesh
 from OCP.BRep import BRep_Tool
-from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 
 import getcad
 from getcad.design import ensemble_of
@@ -103,6 +104,23 @@ def test_imported_edges_have_room_for_a_slanted_drill(bracket):
             gaps = np.linalg.norm(cad.feet_on(BRep_Tool.Surface_s(face.wrapped), points)[0] - points, axis=1)
             ratios.append(BRep_Tool.Tolerance_s(edge.wrapped) / gaps.max())
     assert np.mean(np.array(ratios) > 3.5) > 0.95  # an edge that a seam cuts in two loses its room
+
+
+def test_any_piece_of_an_imported_edge_is_within_its_tolerance(bracket):
+    solid, excess = cq.importers.importStep(str(bracket[1]["step"])).val(), []
+    for face in (face for face in solid.Faces() if face.geomType() == "BSPLINE"):
+        for edge in face.Edges():
+            curve, trace = BRepAdaptor_Curve(edge.wrapped), BRepAdaptor_Curve(edge.wrapped, face.wrapped)
+            places = np.linspace(curve.FirstParameter(), curve.LastParameter(), 300)
+            gap = max(curve.Value(t).Distance(trace.Value(t)) for t in places)
+            excess.append(gap / BRep_Tool.Tolerance_s(edge.wrapped) - 1)
+    assert np.mean(np.array(excess) < 1e-3) > 0.98
+
+
+def test_the_steps_traces_share_one_parameter_space_and_no_reference_dangles(bracket):
+    text = bracket[1]["step"].read_text()
+    assert text.count("PARAMETRIC_REPRESENTATION_CONTEXT") == 1
+    assert set(re.findall(r"#\d+", text)) == set(re.findall(r"(?m)^(#\d+)=", text))
 
 
 def test_a_faceted_design_space_gives_a_valid_step_with_its_bore(tmp_path):

@@ -16,6 +16,7 @@ from getcad.writers import printable
 
 _UNITS = {"mm": "MM", "m": "M", "in": "INCH"}
 _PLACEHOLDER = "GETCADPART"
+_PARAMETER_SPACE = re.compile(r"(?m)^(#\d+)=\( GEOMETRIC_REPRESENTATION_CONTEXT\(2\)[^;]*;\n")
 
 
 def step_string(text: str) -> str:
@@ -28,6 +29,21 @@ def step_string(text: str) -> str:
         else:
             pieces.append(f"\\X2\\{characters.encode('utf-16-be').hex().upper()}\\X0\\")
     return "".join(pieces)
+
+
+def _compact(text: str) -> str:
+    """Drop the padding, and give all traces one parameter space instead of a copy each."""
+    text = re.sub(r"(?m)^(#\d+) = ", r"\1=", re.sub(r"\n +", "\n", text))
+    copies = list(_PARAMETER_SPACE.finditer(text))
+    if not copies:
+        return text
+    numbers, first = {copy[1] for copy in copies}, copies[0]
+    text = _PARAMETER_SPACE.sub(lambda copy: copy[0] if copy[1] == first[1] else "", text)
+    return re.sub(
+        r"(?m)(^#\d+=DEFINITIONAL_REPRESENTATION\([^;]*?)(#\d+)(\s*\);)",
+        lambda use: use[1] + (first[1] if use[2] in numbers else use[2]) + use[3],
+        text,
+    )
 
 
 def save(shape: Any, path: Path, name: str, units: str) -> None:
@@ -52,12 +68,12 @@ def save(shape: Any, path: Path, name: str, units: str) -> None:
     if "END-ISO-10303-21;" not in text[-40:]:
         raise OSError(errno.EIO, "the STEP file could not be written in full")
     text = re.sub(
-        r"'\d{4}-\d\d-\d\dT[\d:]+'", "'1970-01-01T00:00:00'", text, count=1
+        r"'\d{4}-\d\d-\d\dT[\d:]+'", "'1970-01-01T00:00:00'", _compact(text), count=1
     )  # the same design, the same file
     text = re.sub(
         rf"'({_PLACEHOLDER}[ \d.]*|Open CASCADE Shape Model)'", lambda _: f"'{step_string(name)}'", text
     )
-    path.write_text(re.sub(r"\n +", "\n", text), "ascii", newline="\n")
+    path.write_text(text, "ascii", newline="\n")
 
 
 def write(path: Path, part: Part, model: Model) -> None:

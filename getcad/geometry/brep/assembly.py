@@ -44,6 +44,13 @@ edge is from its traces in its faces. So one trace briefly runs ahead by that mu
 """
 
 
+def _rounded(poles: Array, digits: int) -> Array:
+    """Poles to so many digits of their extent, which keeps the file short."""
+    return poles.round(
+        digits - int(np.floor(np.log10(np.ptp(poles.reshape(-1, poles.shape[-1]), axis=0).max())))
+    )
+
+
 def _spline(kind: Any, poles: Array, knots: Array) -> Any:
     return kind(cad.pole_array(poles), *cad.knot_arrays(knots), edges.DEGREE)
 
@@ -64,7 +71,7 @@ def _curve(edge: edges.Edge, to_mm: float) -> tuple[Any, float, float]:
 
 def _free_surface(patch: patches.Patch, to_mm: float) -> Any:
     poles = TColgp_Array2OfPnt(1, patch.heights.shape[0], 1, patch.heights.shape[1])
-    for i, row in enumerate((patch.poles * to_mm).tolist(), 1):
+    for i, row in enumerate(_rounded(patch.poles * to_mm, 7).tolist(), 1):
         for j, pole in enumerate(row, 1):
             poles.SetValue(i, j, gp_Pnt(*pole))
     (u_knots, u_counts), (v_knots, v_counts) = (cad.knot_arrays(knots * to_mm) for knots in patch.knots)
@@ -147,7 +154,7 @@ class _Assembler:
                 if patch:  # over a plane, an edge's trace in the face is just its poles seen from above
                     curve = layout.edges[index]
                     spline = curve.spline if forwards else curve.slipped(self._slips[index])
-                    trace = (spline.c - patch.origin) @ patch.axes[:2].T * to_mm
+                    trace = _rounded((spline.c - patch.origin) @ patch.axes[:2].T * to_mm, 6)
                     builder.UpdateEdge(
                         edge, _spline(Geom2d_BSplineCurve, trace, spline.t), face, self._tolerances[index]
                     )

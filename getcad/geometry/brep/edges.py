@@ -17,8 +17,8 @@ _STRAIGHTENING = (6, 1, 0)
 """Steps for each strictness."""
 _PULL = 1.5
 """How firmly the first poles are held to the chain, in sample points."""
-_SLIP_AT, _SLIP_KNOTS = 1 / 22, (0.061, 0.069, 0.079, 0.089)
-"""OpenCASCADE compares curves at 23 even steps. The knots confine a slip to the first, so few cuts hit it."""
+_COMPARED = np.linspace(0, 1, 23)
+"""Where OpenCASCADE compares an edge with its traces on import."""
 _GRAZING = 2e-3
 """Damps the slide along an exact face where the free surface runs almost parallel to it."""
 _TANGENT = 1e-3
@@ -89,14 +89,21 @@ class Edge:
         )
 
     def slipped(self, distance: float) -> BSpline:
-        """The same spline, with a short stretch near its start moved along it by up to a distance."""
+        """The same spline, with a short stretch moved along it by up to a distance.
+
+        The slip peaks right where it is measured: a piece cut from the edge is measured at other places, and
+        is invalid if they show more. It is narrow, since a cut within it can fail too.
+        """
         spline = self.spline
-        for knot in _SLIP_KNOTS:
+        room = np.abs(_COMPARED[:, None] - spline.t).min(axis=1)
+        at = _COMPARED[room.argmax()]
+        step = np.clip(2.2 * distance / np.linalg.norm(spline(at, 1)), 5e-4, min(room.max() / 3.2, 0.015))
+        for knot in at + step * np.arange(-3, 4):
             spline = spline.insert_knot(knot)
-        weights = BSpline.design_matrix([_SLIP_AT], spline.t, DEGREE).toarray()[0]
+        weights = BSpline.design_matrix([at], spline.t, DEGREE).toarray()[0]
         own = weights.argmax()
-        step = spline.c[own + 1] - spline.c[own]
-        spline.c[own] += step * min(distance / weights[own] / np.linalg.norm(step), 0.9)
+        leg = spline.c[own + 1] - spline.c[own]
+        spline.c[own] += leg * min(distance / weights[own] / np.linalg.norm(leg), 0.9)
         return spline
 
 
