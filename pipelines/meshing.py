@@ -46,11 +46,14 @@ def _mesh(step: str, target: str, size: float, order: int, per_turn: int, spots:
     }
     for name, value in options.items():
         gmsh.option.setNumber(f"Mesh.{name}", value)
-    gmsh.model.mesh.setSizeCallback(
-        lambda _dim, _tag, x, y, z, curved: min(
-            [max(curved, size / 8), *(size / 20 + 0.25 * np.linalg.norm(spots - (x, y, z), axis=1))]
+    if len(spots):
+        gmsh.model.mesh.setSizeCallback(
+            lambda _dim, _tag, x, y, z, curved: min(
+                max(curved, size / 8), size / 20 + 0.25 * np.linalg.norm(spots - (x, y, z), axis=1).min()
+            )
         )
-    )
+    else:
+        gmsh.option.setNumber("Mesh.MeshSizeMin", size / 8)
     gmsh.model.mesh.generate(3)
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     nodes = np.zeros((int(tags.max()) + 1, 3))
