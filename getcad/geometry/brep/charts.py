@@ -47,13 +47,22 @@ def _cover(lifted: Array, starts: Array, neighbours: Array, order: Array, radius
 
 @kernel
 def _flood(
-    labels: Array, lifted: Array, starts: Array, neighbours: Array, seeds: Array, roots: Array, first: int
+    labels: Array,
+    offered: Array,
+    lifted: Array,
+    starts: Array,
+    neighbours: Array,
+    seeds: Array,
+    roots: Array,
+    first: int,
 ) -> None:
-    """Grow connected cells over the open vertices, nearest first. Root i gets the label first + i."""
+    """Grow connected cells over the open vertices, nearest first. Root i gets the label first + i.
+
+    `offered` is room for each vertex's least distance so far, and starts infinite where it is open.
+    """
     heap = [(0.0, roots[0], 0)]
     for i in range(1, len(roots)):
         heapq.heappush(heap, (0.0, roots[i], i))
-    offered = np.full(len(labels), np.inf)
     while heap:
         _, vertex, seed = heapq.heappop(heap)
         if labels[vertex] != _OPEN:
@@ -83,7 +92,11 @@ class Charts:
         areas = sum(np.linalg.norm(facet_normals(part[free]), axis=1) for part in np.hsplit(self.lifted, 2))
         self._weights = np.bincount(start, np.repeat(areas, 3), count) + 1e-15
         self.labels, self._seeds = np.full(count, -1), np.zeros((len(guide.surfaces), 6))
-        self._shares = np.full(len(guide.twin), np.nan)
+        self._shares, self._offered = np.full(len(guide.twin), np.nan), np.empty(count)
+        sides = np.arange(len(guide.twin))
+        self._leaving = csr_array(
+            (np.ones(len(sides), bool), (guide.triangles.ravel(), sides)), (count, len(sides))
+        )
         if len(members := np.unique(start)):
             self._divide(members, _cover(self.lifted, *self._graph, random.permutation(members), _RADIUS))
 
@@ -92,8 +105,8 @@ class Charts:
         first, lifted, weights = len(self._seeds), self.lifted[members], self._weights[members]
         seeds = self.lifted[roots]
         for remaining in range(relaxations, -1, -1):
-            self.labels[members] = _OPEN
-            _flood(self.labels, self.lifted, *self._graph, seeds, roots, first)
+            self.labels[members], self._offered[members] = _OPEN, np.inf
+            _flood(self.labels, self._offered, self.lifted, *self._graph, seeds, roots, first)
             cell = self.labels[members] - first
             if remaining:
                 seeds = (
@@ -104,11 +117,9 @@ class Charts:
                 np.minimum.at(least, cell, gaps)
                 roots[cell[gaps == least[cell]]] = members[gaps == least[cell]]
         self._seeds = np.vstack([self._seeds, seeds])
-        known, corners = np.flatnonzero(~np.isnan(self._shares)), self._guide.triangles.ravel()
-        within = (self.labels[corners[known]] >= first) & (
-            self.labels[corners[self._guide.twin[known]]] >= first
-        )
-        self._shares[known[within]] = np.nan
+        sides = self._leaving[members].indices
+        ends = self._guide.triangles.ravel()[self._guide.twin[sides]]
+        self._shares[sides[self.labels[ends] >= first]] = np.nan
 
     def split(self, members: Array) -> None:
         """Divide one chart in two across its longest direction."""

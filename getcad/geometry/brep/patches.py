@@ -6,7 +6,6 @@ from functools import cache
 
 import numpy as np
 import shapely
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
 from getcad.compiled import Array, kernel
 from getcad.geometry.level import Level
@@ -115,6 +114,36 @@ def _evaluate(i0: Array, u: Array, j0: Array, v: Array, heights: Array) -> Array
     return out
 
 
+@kernel
+def _fit(
+    u_knots: Array, v_knots: Array, flat: Array, data: Array, weights: Array, stiffness: Array
+) -> tuple[Array, Array]:
+    """The least-squares poles, and their height and slopes at the points. `flat` is (2, n)."""
+    rows, columns = len(u_knots) - DEGREE - 1, len(v_knots) - DEGREE - 1
+    (i0, u), (j0, v) = _bases(u_knots, flat[0]), _bases(v_knots, flat[1])
+    matrix, right = _normal_equations(i0, u, j0, v, data, weights, rows, columns)
+    for row in range(len(matrix)):
+        for column in range(row + 1):
+            matrix[row, column] = matrix[column, row] = matrix[row, column] + stiffness[row, column]
+    heights = np.linalg.solve(matrix, right).reshape(rows, columns)
+    return heights, _evaluate(i0, u, j0, v, heights)
+
+
+@kernel
+def _misfits(fitted: Array, data: Array, facing: Array, border: int) -> Array:
+    """The largest gap, tilt among the first `border` points, and error in each of the two slopes."""
+    worst = np.zeros(4)
+    for p in range(len(data)):
+        worst[0] = max(worst[0], abs(fitted[p, 0] - data[p, 0]) * facing[p, 2])
+        if p < border:
+            along = facing[p, 2] - fitted[p, 1] * facing[p, 0] - fitted[p, 2] * facing[p, 1]
+            cosine = along / np.sqrt(1 + fitted[p, 1] ** 2 + fitted[p, 2] ** 2)
+            worst[1] = max(worst[1], np.sqrt(max(2 - 2 * cosine, 0.0)))
+        for k in (1, 2):
+            worst[1 + k] = max(worst[1 + k], abs(fitted[p, k] - data[p, k]))
+    return worst
+
+
 @cache
 def _stiffness(rows: int, columns: int) -> Array:
     """Keeps the surface tame where it reaches past its border and has no data."""
@@ -161,11 +190,12 @@ def _outline(loops: list[list[Array]], sharpest: float) -> shapely.Polygon | Non
     return polygon if polygon.is_valid else None
 
 
-def _knots(coordinates: Array, low: float, high: float, spans: int) -> Array:
-    """Between even spacing and the spacing of the mesh, which is dense where the surface turns."""
-    even = np.linspace(low, high, spans + 1)
-    dense = np.sort(coordinates)[np.arange(1, spans) * len(coordinates) // spans]
-    return np.concatenate([[low] * (DEGREE + 1), (even[1:-1] + dense) / 2, [high] * (DEGREE + 1)])
+def _knots(ordered: Array, low: float, high: float, spans: int) -> Array:
+    """Between even spacing and that of the mesh's ordered coordinates, which are dense where it turns."""
+    inner, knots = np.arange(1, spans), np.full(spans + 2 * DEGREE + 1, high)
+    knots[: DEGREE + 1] = low
+    knots[DEGREE + inner] = (low + inner * (high - low) / spans + ordered[inner * len(ordered) // spans]) / 2
+    return knots
 
 
 def _inner_points(region: shapely.Polygon, count: int) -> Array:
@@ -175,11 +205,6 @@ def _inner_points(region: shapely.Polygon, count: int) -> Array:
         high - low
     )
     return points[shapely.contains_xy(region, points[:, 0], points[:, 1])]
-
-
-def _unit_normals(fitted: Array) -> Array:
-    normals = np.column_stack([-fitted[:, 1:], np.ones(len(fitted))])
-    return normals / np.linalg.norm(normals, axis=1, keepdims=True)
 
 
 def _heights_at(flat: Array, knots: tuple[Array, Array], heights: Array) -> Array:
@@ -222,33 +247,27 @@ def fit_patch(
     probes, spans = _inner_points(region, 120), np.ones(2, int)
     allowed = float(np.clip(0.02 * region.area / region.length, tolerance / 5, tolerance)) + slack
     data = np.column_stack([local[:, 2], -facing[:, :2] / facing[:, 2:]])
+    lever = min(allowed / _BORDER_TILT, 0.3 * (high - low).min())
+    weights = facing[:, 2:] ** np.array([2, 3, 3]) * np.array([1, lever**2, lever**2])
+    weights[: len(border), 0] *= 2
+    weights[len(border) :, 1:] *= 0.2
+    flat = local[:, :2].T.copy()
+    ordered = np.sort(flat)
     while (spans + DEGREE).prod() <= _MOST_POLES:
-        knots = _knots(local[:, 0], low[0], high[0], spans[0]), _knots(local[:, 1], low[1], high[1], spans[1])
-        bases = (*_bases(knots[0], local[:, 0].copy()), *_bases(knots[1], local[:, 1].copy()))
-        on_border = (np.arange(len(local)) < len(border))[:, None]
-        lever = min(allowed / _BORDER_TILT, 0.3 * (high - low).min())
-        weights = facing[:, 2:] ** np.array([2, 3, 3]) * np.where(
-            on_border, [2, lever**2, lever**2], [1, 0.2 * lever**2, 0.2 * lever**2]
-        )
-        matrix, right = _normal_equations(*bases, data, weights, *(spans + DEGREE))
+        knots = _knots(ordered[0], low[0], high[0], spans[0]), _knots(ordered[1], low[1], high[1], spans[1])
         try:
-            factor = cho_factor(matrix + _stiffness(*(spans + DEGREE)), lower=True, check_finite=False)
-        except LinAlgError:
+            heights, fitted = _fit(*knots, flat, data, weights, _stiffness(*(spans + DEGREE)))
+        except np.linalg.LinAlgError:
             return Fault.ROUGH
-        heights = cho_solve(factor, right, check_finite=False).reshape(spans + DEGREE)
-        fitted = _evaluate(*bases, heights)
-        gaps, tilts = (
-            np.abs(fitted[:, 0] - data[:, 0]),
-            np.linalg.norm(_unit_normals(fitted) - facing, axis=1),
-        )
-        excess = max((gaps * facing[:, 2]).max() / allowed, tilts[: len(border)].max() / _BORDER_TILT)
+        worst = _misfits(fitted, data, facing, len(border))
+        excess = max(worst[0] / allowed, worst[1] / _BORDER_TILT)
         if excess <= 1:
             extra = origin + np.column_stack([probes, _heights_at(probes, knots, heights)]) @ axes
             excess = np.abs(level.offsets(extra)[0]).max(initial=0) / (3 * allowed)
             if excess <= 1:
                 return Patch(origin, axes, knots, heights)
         # More spans go where the misfit of the slope, over a span, is larger.
-        misfit = np.abs(fitted[:, 1:] - data[:, 1:]).max(axis=0) * (high - low) / spans
+        misfit = worst[2:] * (high - low) / spans
         spans += np.where(
             misfit >= 0.5 * misfit.max(), np.ceil(spans * np.clip(excess**0.3 - 1, 0.3, 1.5)), 0
         ).astype(int)
