@@ -48,7 +48,7 @@ def threaded(function: Callable[..., Any]) -> Any:
     """Compile a function whose `prange` loops share threads inside `threads_for` a large grid.
 
     Elsewhere a serial copy runs, which compiles faster and has no launch cost. No kernel reduces across a
-    `prange`, so results do not depend on the number of threads.
+    `prange`, so results do not depend on how many threads share it. The serial copy may round differently.
     """
     twin = FunctionType(function.__code__, function.__globals__, function.__name__)
     twin.__qualname__ += "_threads"  # gives it a cache file of its own
