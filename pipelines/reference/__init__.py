@@ -1,0 +1,9 @@
+"""An independent judge of an exported STEP: quadratic gmsh meshes, solved by CalculiX.
+
+It takes the problem from getcad, and none of its analysis. All figures are in the problem's units.
+"""
+
+from pipelines.reference.modal import Modes, modes
+from pipelines.reference.static import Case, Reaction, statics
+
+__all__ = ["Case", "Modes", "Reaction", "modes", "statics"]
