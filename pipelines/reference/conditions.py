@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from getcad.problem.loads import point_forces
@@ -13,6 +14,10 @@ from pipelines.reference.mesh import Mesh
 from pipelines.reference.places import Place, corners_of, covered, images, places
 
 Image = tuple[np.ndarray, np.ndarray]
+
+
+class DetachedError(RuntimeError):
+    """The part misses a load, or its supports do not hold it. That is a verdict on the part."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +74,7 @@ def _nodal_forces(model: Model, mesh: Mesh, place: Place, load: Load, image: Ima
     forces = np.zeros(mesh.nodes.shape)
     chosen, patch = (_nearest if place.patch.is_singular else _surface)(model, mesh, place, image)
     if not len(patch.points):
-        raise RuntimeError(f"{place.key}: the part has no material there")
+        raise DetachedError(f"{place.key}: the part has no material there")
     vectors = point_forces(place.key, load, patch, model.thickness) * image[0]
     if not place.patch.is_singular:
         facet, point = np.nonzero(chosen)
@@ -92,7 +97,11 @@ def conditions_of(model: Model, mesh: Mesh) -> Conditions:
         for image in images(model):
             held[place.key][_held_nodes(model, mesh, place, image)] = axes
     conditions = Conditions(held, forces)
-    _check_held(mesh, conditions.fixed)
+    links = (mesh.elements[:, :1].repeat(mesh.elements.shape[1]), mesh.elements.ravel())
+    graph = sparse.coo_array((np.ones(mesh.elements.size), links), shape=(len(mesh.nodes),) * 2)
+    count, pieces = sparse.csgraph.connected_components(graph, directed=False)
+    for piece in range(count):
+        _check_held(mesh, conditions.fixed & (pieces == piece)[:, None])
     return conditions
 
 
@@ -103,4 +112,4 @@ def _check_held(mesh: Mesh, fixed: np.ndarray) -> None:
     directions = np.eye(3)[axis]
     motions = np.hstack([directions, np.cross(np.pad(arms, ((0, 0), (0, 3 - mesh.dim))), directions)])
     if not len(node) or np.linalg.matrix_rank(motions, 1e-7) < 3 * mesh.dim - 3:
-        raise RuntimeError("the supports that the part reaches leave it free to move")
+        raise DetachedError("the supports leave the part, or a piece of it, free to move")
