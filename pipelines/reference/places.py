@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from getcad.problem.model import Model
 from getcad.problem.patches import Patch
+from getcad.problem.regions import body_of
 from getcad.problem.schema import AXES, Load, Support, Where
 from getcad.problem.space import mirror_planes
 
@@ -115,12 +116,17 @@ def _by_hole(where: Where, patch: Patch, points: np.ndarray, normals: np.ndarray
 
 
 def _by_samples(model: Model, place: Place, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """The domain's boundary within a body."""
     patch, step = place.patch, float(model.grid.spacing.min()) / 2
     assert patch.normals is not None
     gaps, nearest = KDTree(patch.points).query(points)
     out = patch.normals[nearest]
     level = np.abs(((points - patch.points[nearest]) * out).sum(axis=1)) < 0.2 * step
-    return level & (gaps < 0.75 * step * (model.dim - 1)) & ((out * normals).sum(axis=1) > 0.9)
+    near = level & (gaps < step * (model.dim - 1)) & ((out * normals).sum(axis=1) > 0.9)
+    space = model.space.half or model.space
+    body = body_of(place.key, place.entry.where, model.problem, space.bounds)
+    near[near] = body.touches(points[near], _SLACK * space.diagonal)
+    return near
 
 
 def covered(
