@@ -51,3 +51,9 @@ def hot_places(
         reach = max(apart * len(found) ** 0.5, 2 * mesh.size_at(found[-1][1]))
         keep = np.linalg.norm(points - found[-1][1], axis=1) > reach
     return found
+
+
+def is_resolved(mesh: Mesh, stress: np.ndarray, peak: float, place: np.ndarray) -> bool:
+    """False if a singularity lies within a few elements: two such meshes can agree and both be 2% off."""
+    near = np.linalg.norm(mesh.nodes - place, axis=1) < 3 * mesh.size_at(place)
+    return bool(von_mises(stress[near]).max(initial=0) < 1.3 * peak)

@@ -11,14 +11,15 @@ from pipelines.meshing import Request
 from pipelines.reference.conditions import Conditions, conditions_of
 from pipelines.reference.decks import Structure, force_scale, static_deck
 from pipelines.reference.mesh import Mesh, mesh_of
-from pipelines.reference.peaks import Counted, hot_places
+from pipelines.reference.peaks import Counted, hot_places, is_resolved
 from pipelines.reference.results import fields
 
 _PLACES = {2: 12, 3: 5}
 """The most places of a case that one round refines."""
 _SHARES = (0.55, 0.75, 0.85)
 """The share of the peak from which a place is refined, in the first rounds. Coarse meshes hide more."""
-_SHRINK = 2.5
+_SHRINK = {2: 2.5, 3: 3.3}
+"""gmsh's tetrahedra come out about a third larger than asked."""
 _FINEST = 2e-5
 """Of the diagonal."""
 
@@ -63,7 +64,7 @@ def _refined(request: Request, mesh: Mesh, points: list[np.ndarray], finest: flo
     """Earlier spots stay, so that no place gets coarser again."""
     spots = list(request.spots)
     for point in points:
-        size = max(mesh.size_at(point) / _SHRINK, finest)
+        size = max(mesh.size_at(point) / _SHRINK[mesh.dim], finest)
         spots.append([*map(float, _in_3d(point[None])[0]), size])
     return replace(request, spots=spots)
 
@@ -120,6 +121,7 @@ def statics(
                 and level >= 2
                 and abs(peak - peaks[-1]) <= tolerance * peak
                 and mesh.size_at(place) < 0.75 * earlier.size_at(place)
+                and is_resolved(mesh, solved["STRESS"][step], peak, place)
             )
             elastic = solved["FORC"][step, :, :dim] / force_scale(model, structure)
             found[case] = Case(
