@@ -11,7 +11,7 @@ from getcad.errors import GeometryError, GetcadError, InputError, InputWarning, 
 
 if TYPE_CHECKING:
     from getcad.design import Design, load_design
-    from getcad.jobs import export, optimize
+    from getcad.jobs import analyse, export, optimize
     from getcad.problem.reader import load_problem
     from getcad.problem.schema import Problem
     from getcad.validation.audit import validate
@@ -27,6 +27,7 @@ __all__ = [
     "Problem",
     "Report",
     "SolverError",
+    "analyse",
     "export",
     "load_design",
     "load_problem",
@@ -38,6 +39,7 @@ _HOMES = {
     "Design": "design",
     "Problem": "problem.schema",
     "Report": "validation.results",
+    "analyse": "jobs",
     "export": "jobs",
     "load_design": "design",
     "load_problem": "problem.reader",

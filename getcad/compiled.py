@@ -1,18 +1,21 @@
 """How kernels are compiled, and how many threads they get."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache, wraps
 from types import FunctionType
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 Array = NDArray[Any]
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 prange: Callable[..., range] = numba.prange
 
 # Below this many grid nodes, waking a second thread costs more than it saves.
@@ -72,6 +75,19 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def serial_blas() -> AbstractContextManager[Any]:
+    """BLAS's own threads wait by spinning, which slows everything manyfold when a core is busy."""
+    return _blas().limit(limits=1, user_api="blas")
+
+
+def side_by_side(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """Map with threads, for work that releases the interpreter's lock: kernels, and BLAS called by NumPy."""
+    if len(items) < 2 or thread_count() < 2:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(function, items))
+
+
 @contextmanager
 def threads_for(size: int) -> Iterator[None]:
     """Use threads if `size` grid nodes are worth it, and keep BLAS from competing for the cores."""
@@ -80,7 +96,7 @@ def threads_for(size: int) -> Iterator[None]:
         parallel = size >= 10 * _SMALLEST_THREADED
     token = _parallel.set(parallel)
     try:
-        with _blas().limit(limits=1, user_api="blas"):
+        with serial_blas():
             yield
     finally:
         _parallel.reset(token)

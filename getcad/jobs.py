@@ -11,19 +11,21 @@ from pathlib import Path
 import numpy as np
 
 from getcad import folder
+from getcad.analysis.hotspots import analysis_of, hot_spots
+from getcad.analysis.response import peak_of
 from getcad.compiled import Array
 from getcad.design import Design, ensemble_of, load_design
-from getcad.errors import GeometryError, GetcadError, InputError
+from getcad.errors import GeometryError, GetcadError, InputError, SolverError
 from getcad.files import file_stem
 from getcad.geometry.part import Part, at_volume_limit, part_of
 from getcad.optimization.checkpoint import Checkpoint
 from getcad.optimization.loop import Optimizer
-from getcad.problem.model import model_of
-from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict
+from getcad.problem.model import Model, model_of
+from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict, read_problem
 from getcad.problem.schema import Problem
-from getcad.validation.audit import Audit, audit, read_history
-from getcad.validation.reanalysis import stress_check, true_peaks
+from getcad.validation.audit import Audit, audit, audit_given, read_history
 from getcad.validation.results import Report
+from getcad.validation.service import stress_check
 from getcad.writers import RESULT_FORMATS, SHAPE_FORMATS, write_result, write_shape
 
 Progress = Callable[[dict[str, float]], None]
@@ -47,7 +49,7 @@ def run_optimizer(
 ) -> Run:
     model = model_of(problem)
     model.check()
-    optimizer = Optimizer(model, partial(true_peaks, model))
+    optimizer = Optimizer(model, partial(hot_spots, model))
     state = (checkpoint.load() if checkpoint and resume else None) or optimizer.start()
     while not state.finished:
         optimizer.advance(state)
@@ -66,12 +68,14 @@ def optimize(problem: Problem, *, progress: Progress | None = None) -> Design:
 def missed_stress_limit(design: Design) -> str | None:
     """What to tell the user if a design's true shape is over its stress limit."""
     model = model_of(design.problem)
-    if not design.problem.optimize.max_stress:
+    if not (limit := design.problem.optimize.max_stress):
         return None
-    places, peaks = true_peaks(model, ensemble_of(design))
-    if not len(peaks):
-        return "the shape could not be analysed; raise optimize.max_iterations"
-    verdict = stress_check(float(peaks.max()), places[peaks.argmax()], model)
+    try:
+        rounds = analysis_of(model, ensemble_of(design)).rounds
+    except (GeometryError, SolverError) as error:
+        return f"the shape could not be analysed ({error}); raise optimize.max_iterations"
+    peaks = dict(zip(model.cases, (peak_of([found], model.dim) for found in rounds[-1].highest)))
+    verdict = stress_check("max_stress", peaks, limit, model)
     return None if verdict.passed else verdict.message
 
 
@@ -168,10 +172,9 @@ def _write_shapes(design: Design, part: Part, building: Path, stage: Stage) -> d
     return failures
 
 
-def _write_results(design: Design, found: Audit, building: Path) -> None:
-    model = model_of(design.problem)
+def _write_results(model: Model, found: Audit, building: Path) -> None:
     for kind in (kind for kind in RESULT_FORMATS if kind in model.formats and found.response):
-        write_result(kind, building / f"{file_stem(design.problem.name)}.{kind}", found, model)
+        write_result(kind, building / f"{file_stem(model.problem.name)}.{kind}", found, model)
 
 
 def export(
@@ -198,7 +201,7 @@ def export(
         _write_design(design, building)
         failures = _write_shapes(design, part, building, lambda _: None)
         if set(asked) & set(RESULT_FORMATS):
-            _write_results(design, audit(building, design, part, failures), building)
+            _write_results(model_of(design.problem), audit(building, design, part, failures), building)
         if failures:
             folder.keep_previous(building)
     if failures:
@@ -213,13 +216,13 @@ def store_design(design: Design, directory: Path) -> None:
         _write_design(design, building)
 
 
-def _write_report(run: Run, found: Audit, building: Path) -> None:
+def _write_report(model: Model, run: Run | None, found: Audit, building: Path) -> None:
     from getcad.report.page import write_report  # loads matplotlib
 
     (building / "report.json").write_text(
         json.dumps(found.report.as_dict(), indent=2) + "\n", encoding="utf-8"
     )
-    write_report(building, run.design, found, run.frames)
+    write_report(building, model, found, run.design if run else None, run.frames if run else [])
 
 
 def _passed(directory: Path) -> bool:
@@ -241,8 +244,8 @@ def export_and_validate(run: Run, directory: Path, stage: Stage, fresh: bool = T
         stage("validating")
         found = audit(building, design, part, failures)
         stage("writing the report")
-        _write_results(design, found, building)
-        _write_report(Run(design, run.frames), found, building)
+        _write_results(model_of(design.problem), found, building)
+        _write_report(model_of(design.problem), Run(design, run.frames), found, building)
         if not found.report.passed and _passed(directory):
             folder.keep_previous(building)
     return found.report
@@ -259,5 +262,40 @@ def validate_and_report(directory: Path, stage: Stage, overrides: Iterable[str])
     with folder.new_result(directory) as building:
         for path in folder.result_files(directory):
             shutil.copy2(path, building / path.name)
-        _write_report(Run(design, []), found, building)
+        _write_report(model_of(design.problem), Run(design, []), found, building)
     return found.report
+
+
+def analyse_and_report(problem: Problem, part: Path | None, directory: Path, stage: Stage) -> Report:
+    """Replace a folder's result by the report on a part that was not optimized."""
+    model = model_of(problem)
+    folder.finish_pending(directory)
+    if (directory / "design.json").exists():
+        raise InputError(
+            f"{directory}: holds an optimized part, which an analysis would replace; choose another --out"
+        )
+    folder.ensure_writable(directory)
+    stage("analysing")
+    found = audit_given(model, part)
+    stage("writing the report")
+    with folder.new_result(directory) as building:
+        _write_results(model, found, building)
+        _write_report(model, None, found, building)
+        if not found.report.passed and _passed(directory):
+            folder.keep_previous(building)
+    return found.report
+
+
+def analyse(
+    problem: Problem | str | Path, part: str | Path | None = None, directory: str | Path | None = None
+) -> Report:
+    """Check a DXF, STEP or STL file under a problem's loads; with no file, the problem's domain as it is.
+
+    `problem` may be the path of a problem file. The report and its pictures are written if a folder is given.
+    """
+    problem = problem if isinstance(problem, Problem) else read_problem(Path(problem), (), optimizing=False)
+    model, path = model_of(problem), None if part is None else Path(part)
+    model.check(optimizing=False)
+    if directory is None:
+        return audit_given(model, path).report
+    return analyse_and_report(problem, path, Path(directory), lambda _: None)

@@ -7,14 +7,16 @@ from pathlib import Path
 
 from getcad import files, folder, jobs
 from getcad.cli import samples
-from getcad.cli.display import Status, print_report, print_rows, status
+from getcad.cli.display import Status, print_report, print_rows, print_warnings, status
 from getcad.design import load_design
 from getcad.optimization.checkpoint import Checkpoint
 from getcad.problem import memory
+from getcad.problem.checks import has_goal
 from getcad.problem.model import model_of
-from getcad.problem.reader import json_schema, load_problem
+from getcad.problem.reader import json_schema, read_problem
 from getcad.problem.reduction import reduce
 from getcad.problem.schema import AXES, Problem
+from getcad.validation.service import material_notices
 
 
 def _source(options: Namespace) -> Path:
@@ -27,8 +29,8 @@ def _source(options: Namespace) -> Path:
     return sample or options.source
 
 
-def _problem(options: Namespace) -> tuple[Problem, Path]:
-    problem = load_problem(_source(options), options.set)
+def _problem(options: Namespace, optimizing: bool | None = True) -> tuple[Problem, Path]:
+    problem = read_problem(_source(options), options.set, optimizing)
     return problem, options.out or Path("out", files.file_stem(problem.name))
 
 
@@ -67,6 +69,7 @@ def optimize(options: Namespace) -> int:
         design = _optimized(problem, checkpoint, options.resume, shown).design
     jobs.store_design(design, out)
     checkpoint.path.unlink(missing_ok=True)
+    print_warnings(material_notices(model_of(problem)))
     assert design.optimization is not None
     ended = design.optimization
     print(f"wrote {out / 'design.json'}; `getcad export` turns it into files")
@@ -107,10 +110,18 @@ def validate(options: Namespace) -> int:
     return print_report(report, options.source)
 
 
+def analyse(options: Namespace) -> int:
+    problem, out = _problem(options, optimizing=False)
+    out = options.out or out.with_name(f"{out.name}-analysis")
+    with status() as shown:
+        report = jobs.analyse_and_report(problem, options.part, out, shown.stage)
+    return print_report(report, out)
+
+
 def check(options: Namespace) -> int:
     from getcad.report.pictures import setup_picture
 
-    problem, out = _problem(options)
+    problem, out = _problem(options, optimizing=None)
     model = model_of(problem)
     space, unit = model.space, problem.units
     picture = (
@@ -155,6 +166,9 @@ def check(options: Namespace) -> int:
     ]
     print(f"{options.source}: no errors")
     print_rows([row for row in rows if row[1]])
+    if not has_goal(problem):
+        print("note: optimize.volume_fraction is missing, so the problem can be analysed but not optimized")
+    print_warnings(material_notices(model))
     return 0
 
 

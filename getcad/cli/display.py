@@ -9,7 +9,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from getcad.folder import result_files
 from getcad.report.summary import key_figures
-from getcad.validation.results import Report
+from getcad.validation.results import Notice, Report
 from getcad.writers import printable
 
 
@@ -52,6 +52,11 @@ def print_rows(rows: list[tuple[str, str]]) -> None:
         print(printable(f"  {name:<{width}}  {text}"))
 
 
+def print_warnings(warnings: list[Notice]) -> None:
+    for warning in warnings:
+        print(printable(f"warning {warning.name}: {warning.message}"))
+
+
 def print_report(report: Report, folder: Path) -> int:
     """The closing summary. Returns the exit code."""
     failed = [check for check in report.checks if not check.passed]
@@ -59,6 +64,7 @@ def print_report(report: Report, folder: Path) -> int:
     print(printable(f"{report.name}: {verdict} {len(report.checks)} checks"))
     names = [path.name for path in result_files(folder) if path.suffix not in (".png", ".gif")]
     print_rows([*key_figures(report), (f"in {folder}", ", ".join(names))])
+    print_warnings(report.warnings)
     for check in failed:
         print(printable(f"failed {check.name}: {check.message}"))
     return 1 if failed else 0

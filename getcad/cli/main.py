@@ -25,9 +25,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(
-        name: str, job: str, source: str | None = None, out: str | None = None
+        name: str, job: str, source: str | None = None, out: str | None = None, aliases: tuple[str, ...] = ()
     ) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=job, description=job, allow_abbrev=False)
+        sub = commands.add_parser(name, aliases=aliases, help=job, description=job, allow_abbrev=False)
         if source:
             sub.add_argument("source", metavar=source, type=Path)
             note = "override a key, as in optimize.max_iterations=50; repeatable"
@@ -54,6 +54,12 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--resolution", metavar="N", type=int, help="samples along the longest side")
     sub.add_argument("--tolerance", metavar="T", help="largest distance from the true boundary")
     command("validate", "read the exported files back, check them and analyse them", "DIR")
+    job = "every check and the report for a part that was not optimized"
+    sub = command("analyse", job, "PROBLEM.toml", "out/<name>-analysis", aliases=("analyze",))
+    sub.add_argument(
+        "--part", metavar="FILE", type=Path, help="a DXF, STEP or STL; default: the domain as it is"
+    )
+    sub.set_defaults(command="analyse")
     command("check", "find errors, draw the problem and estimate the memory", "PROBLEM.toml", "out/<name>")
     command("init", "write a sample problem here, or list the samples").add_argument(
         "sample", nargs="?", metavar="SAMPLE"

@@ -49,13 +49,6 @@ class Solver:
         springs = self._springs * self._alive.ravel()[self._sprung, None, None]
         self._multigrid.update(scale, np.concatenate([held, springs]))
 
-    def forces(self, displacement: Array) -> Array:
-        """K·u at the free nodes, for a displacement that need not be zero at the supports."""
-        self._storage.nodal(self._p)[:] = displacement
-        self._q[:] = 0
-        self._finest.subtract(self._q, self._p)
-        return -self._storage.nodal(self._q)
-
     def solve(self, force: Array, tolerance: float, guess: Array | None = None) -> Array:
         """The displacement whose residual is at most `tolerance` times the force, in the 2-norm.
 

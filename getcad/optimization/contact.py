@@ -26,7 +26,7 @@ def contact_points(analysis: Analysis) -> Array:
         if action.kind != "support" or action.patch.order == 0:
             patch, depth = action.patch, grid.cell_size
             if patch.is_singular:
-                found.append(footprint(patch, space.allowed, depth, slack)[0])
+                found.append(footprint(patch, space.allowed.touches, depth, slack)[0])
             else:
                 found += [
                     patch.points,

@@ -1,6 +1,8 @@
 """Supports, loads, springs and the output port, as points on the whole part."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -25,9 +27,10 @@ class Action:
     """(n, dim). A support: 1 for each direction held. A load: forces. A spring: v with stiffness v·vᵀ.
     The output port: weights whose product with the displacements is the mean motion."""
     case: str = ""
+    law: Callable[[Patch], Array] | None = None
+    """A load's forces on other points of the same place."""
 
-    def describe(self, units: UnitSystem) -> str:
-        """What was selected and, for a load, what it adds up to."""
+    def place(self, units: UnitSystem) -> str:
         patch, kind = self.patch, ("a point", "a line", "a surface", "a volume")[self.patch.order]
         kind = "an area" if patch.order == patch.points.shape[1] == 2 else kind
         size = (
@@ -35,7 +38,11 @@ class Action:
             if patch.order
             else ""
         )
-        text = f"{kind}{size} at {_rounded(patch.shares @ patch.points, np.abs(patch.points).max())}"
+        return f"{kind}{size} at {_rounded(patch.centre, np.abs(patch.points).max())}"
+
+    def describe(self, units: UnitSystem) -> str:
+        """What was selected and, for a load, what it adds up to."""
+        text = self.place(units)
         if self.kind == "support":
             return f"{text}, holding {', '.join(axis for axis, held in zip(AXES, self.vectors[0]) if held)}"
         if self.kind == "load":
@@ -52,7 +59,9 @@ class Action:
 
     def mirrored(self, axis: int, at: float) -> "Action":
         sign = 1 - 2 * np.eye(self.vectors.shape[1])[axis] * (self.kind != "support")
-        return replace(self, patch=self.patch.mirrored(axis, at), vectors=self.vectors * sign)
+        own = self.law
+        law = own and (lambda patch: own(patch.mirrored(axis, at)) * sign)
+        return replace(self, patch=self.patch.mirrored(axis, at), vectors=self.vectors * sign, law=law)
 
 
 def _rounded(vector: Array, scale: float) -> str:
@@ -80,8 +89,8 @@ def actions_of(problem: Problem, whole: Space, step: float) -> list[Action]:
                 f"{key}.where", load.where, problem, space, step, on_boundary
             )
         patch = loaded[load.where, on_boundary]
-        forces = point_forces(key, load, patch, problem.domain.thickness or 1.0)
-        actions.append(Action(key, "load", patch, forces, load.case))
+        law = partial(point_forces, key, load, thickness=problem.domain.thickness or 1.0)
+        actions.append(Action(key, "load", patch, law(patch), load.case, law))
     for number, spring in enumerate(problem.spring, 1):
         key = f"spring[{number}]"
         patch = select(f"{key}.where", spring.where, problem, space, step)

@@ -16,7 +16,7 @@ from getcad.problem import limits
 from getcad.problem.conditions import Conditions
 from getcad.problem.memory import check_memory
 from getcad.problem.messages import suggestion
-from getcad.problem.schema import AXES, Problem
+from getcad.problem.schema import AXES, Gaussians, Optimize, Problem
 
 if TYPE_CHECKING:
     from getcad.problem.model import Model
@@ -60,6 +60,8 @@ def _dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
             yield f"{key}: needs {'one number, about z,' if dim == 2 else 'three numbers'} in {dim}D"
         if dim == 2 and ((name in _AXIS_NAMES and "z" in "".join(value)) or name == "extrude"):
             yield f"{key}: needs a third dimension, and the problem is 2D; remove it or use x or y"
+    if dim == 3 and problem.validate.held_flat:
+        yield "validate.held_flat: is for a 2D sheet; in 3D, hold the part with a [[support]] that fixes one axis"
     for key, name, value in _entries(problem):
         if name == "start" and (key.replace("start", "end"), "end", value) in _entries(problem):
             yield f"{key}: the cylinder starts where it ends; give it a length"
@@ -71,8 +73,6 @@ def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
         yield "load: the problem has no load; add a [[load]] with where and force"
     if not problem.support and not problem.spring:
         yield "support: the problem has no support; add a [[support]] with where"
-    if goal.objective != "volume" and goal.volume_fraction is None:
-        yield "optimize.volume_fraction: is missing; give the share of the domain to fill, such as 0.4"
     if goal.objective == "volume" and goal.max_stress is None:
         yield (
             'optimize.objective: "volume" finds the lightest part under a stress limit; add '
@@ -144,6 +144,10 @@ def _check_sizes(model: "Model") -> None:
 
 def _check_volume(model: "Model") -> None:
     space, limit = model.space, model.problem.optimize.volume_fraction
+    if limit is None and model.problem.optimize.objective != "volume":
+        raise InputError(
+            "optimize.volume_fraction: is missing; give the share of the domain to fill, such as 0.4"
+        )
     kept = space.kept.measure / space.domain.measure if space.kept else 0.0
     if limit and limit <= kept * (1 + 1e-6):
         raise InputError(
@@ -170,10 +174,16 @@ def free_motion(conditions: Conditions, within: Array) -> str | None:
     rows = held.spring_matrices[sprung].reshape(-1, dim)
     directions = np.vstack([np.eye(dim)[axis], rows / max(np.abs(rows).max(initial=0), 1e-300)])
     points = grid.positions(np.concatenate([node, np.repeat(held.spring_nodes[sprung], dim)]))
+    return unresisted_motion(points, directions, float(np.linalg.norm(grid.high - grid.origin)))
+
+
+def unresisted_motion(points: Array, directions: Array, size: float) -> str | None:
+    """A rigid motion that is left to a body of some size, which is held at points along directions."""
+    dim = points.shape[1]
     for i in range(dim):
         if not directions[:, i].any():
             return f"slide along {AXES[i]}"
-    arms = (points - points.mean(axis=0)) / np.linalg.norm(grid.high - grid.origin)
+    arms = (points - points.mean(axis=0)) / size
     planes = list(itertools.combinations(range(dim), 2))
     work = np.column_stack(
         [directions, *(arms[:, i] * directions[:, j] - arms[:, j] * directions[:, i] for i, j in planes)]
@@ -204,8 +214,17 @@ def _check_conditions(model: "Model") -> None:
         raise InputError(f"support: the part is free to {motion}; add a support, or fix more directions")
 
 
-def check_model(model: "Model") -> None:
+def has_goal(problem: Problem) -> bool:
+    """Whether a problem says anything of an optimization. If not, it can still be analysed."""
+    limits_alone = Optimize(
+        max_stress=problem.optimize.max_stress, case_weights=problem.optimize.case_weights
+    )
+    return problem.optimize != limits_alone or problem.gaussians != Gaussians()
+
+
+def check_model(model: "Model", optimizing: bool) -> None:
     _check_sizes(model)
     check_export(model)
-    _check_volume(model)
+    if optimizing:
+        _check_volume(model)
     _check_conditions(model)

@@ -8,19 +8,39 @@ from getcad.problem.patches import Patch
 from getcad.problem.schema import Load
 
 
-def _moment(key: str, moment: Array, patch: Patch) -> Array:
+def moment_of(points: Array, forces: Array, about: Array) -> Array:
+    """Of forces (n, dim) at points: three numbers, of which the last alone counts in 2D."""
+    padding = ((0, 0), (0, 3 - points.shape[1]))
+    return np.cross(np.pad(points - about, padding), np.pad(forces, padding)).sum(axis=0)
+
+
+def _couple(moment: Array, patch: Patch) -> Array:
     """Forces that grow with the distance from the centre, as a rigid fitting would apply them."""
     dim = patch.points.shape[1]
-    arms = np.pad(patch.points - patch.shares @ patch.points, ((0, 0), (0, 3 - dim)))
-    moment = np.pad(moment, (3 - len(moment), 0))
+    arms = np.pad(patch.points - patch.centre, ((0, 0), (0, 3 - dim)))
     spread = arms.T @ (arms * patch.shares[:, None])
     inertia = np.trace(spread) * np.eye(3) - spread
     turn = np.linalg.lstsq(inertia, moment, rcond=1e-9)[0]
-    if np.linalg.norm(inertia @ turn - moment) > 1e-6 * np.linalg.norm(moment):
+    return (np.cross(turn, arms) * patch.shares[:, None])[:, :dim]
+
+
+def rebalanced(patch: Patch, forces: Array, like: Patch, their_forces: Array) -> Array:
+    """Forces on a patch, changed as little as gives them the sum and the moment of those on another."""
+    forces = forces + patch.shares[:, None] * (their_forces.sum(axis=0) - forces.sum(axis=0))
+    missing = moment_of(like.points, their_forces, patch.centre) - moment_of(
+        patch.points, forces, patch.centre
+    )
+    return forces + _couple(missing, patch)
+
+
+def _moment(key: str, moment: Array, patch: Patch) -> Array:
+    moment = np.pad(moment, (3 - len(moment), 0))
+    forces = _couple(moment, patch)
+    if np.linalg.norm(moment_of(patch.points, forces, patch.centre) - moment) > 1e-6 * np.linalg.norm(moment):
         raise InputError(
             f"{key}.moment: the region has no lever arm about this axis; use a face, box or hole"
         )
-    return (np.cross(turn, arms) * patch.shares[:, None])[:, :dim]
+    return forces
 
 
 def _bearing(key: str, force: Array, patch: Patch) -> Array:

@@ -21,6 +21,8 @@ _DEFAULT_ELEMENTS = {2: 20_000, 3: 100_000}
 _DEFAULT_CELLS = {2: 24, 3: 16}
 _DEFAULT_TOLERANCE = {2: 1e-4, 3: 1e-3}
 _VALIDATION_REFINEMENT = {2: 5, 3: 2}
+_POINT_RADIUS = 0.03
+"""Of the diagonal."""
 
 
 def _geometry_key(problem: Problem) -> tuple[object, ...]:
@@ -123,6 +125,25 @@ class Model:
         return self.problem.export.tolerance or _DEFAULT_TOLERANCE[self.dim] * self.space.diagonal
 
     @property
+    def point_radius(self) -> float:
+        """Around a point load or support, stress is judged by its mean over this radius."""
+        default = min(_POINT_RADIUS * self.space.diagonal, np.sort(self.space.size)[-2] / 4)
+        return self.problem.validate.averaging_length or float(default)
+
+    @property
+    def footprint(self) -> float:
+        """The radius over which the re-analysis spreads a point load or support.
+
+        The optimizer's grid spreads it about as far. Left at a point, its displacement would have no bound.
+        """
+        return min(0.26 * self.grid.cell_size, self.point_radius / 4)
+
+    @property
+    def corner_radius(self) -> float:
+        """A sharp inner corner is judged by the stress this far from it, where the files' accuracy ends."""
+        return _DEFAULT_TOLERANCE[self.dim] * self.space.diagonal
+
+    @property
     def formats(self) -> tuple[str, ...]:
         profile = ("dxf", "svg") if self.dim == 2 or self.problem.manufacturing.extrude else ()
         default = (*profile, "stl", "step", *(("3mf", "vtu") if self.dim == 3 else ()))
@@ -143,6 +164,10 @@ class Model:
     @cached_property
     def actions(self) -> list[Action]:
         return self.actions_for(self.grid)
+
+    @cached_property
+    def validation_actions(self) -> list[Action]:
+        return self.actions_for(self.validation_grid)
 
     def conditions(self) -> Conditions:
         alive = cells_to_nodes(self.space.allowed.coverage(self.grid)) > 0
@@ -172,9 +197,9 @@ class Model:
         """The cells of `grid` that lie away from singular points."""
         return ~self.near(self.grid.centres().positions(), singular_only=True).reshape(self.grid.shape)
 
-    def check(self) -> None:
-        """Raise InputError for anything that would make a run meaningless or impossible."""
-        checks.check_model(self)
+    def check(self, optimizing: bool = True) -> None:
+        """Raise InputError for anything that would make a run, or a mere analysis, meaningless or impossible."""
+        checks.check_model(self, optimizing)
 
     def resolved(self) -> Problem:
         """The problem with the defaults that shape the design written out."""

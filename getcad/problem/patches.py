@@ -1,6 +1,7 @@
 """A place where a load, support or spring acts, as weighted points that suit any grid."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +9,9 @@ import shapely
 
 from getcad.compiled import Array
 from getcad.errors import InputError
-from getcad.grid import Grid
+from getcad.grid import Grid, corner_offsets
 from getcad.problem.holes import wall_facets
-from getcad.problem.regions import body_of
+from getcad.problem.regions import body_of, box_body
 from getcad.problem.schema import AXES, Problem, Where
 from getcad.problem.space import Space
 from getcad.shapes.body import Body, facet_normals, split_facets
@@ -28,10 +29,18 @@ class Patch:
     """0 for a point, 1 for a line, 2 for a surface, 3 for a volume."""
     normals: Array | None = None
     """Out of the material, if the patch lies on the boundary."""
+    facets: Array | None = None
+    """The surface (in 2D, the curve) that the points stand for. It may reach beyond the space."""
+    body: Body | None = None
+    """The volume that they stand for, likewise."""
 
     @property
     def shares(self) -> Array:
         return self.weights / self.weights.sum()
+
+    @property
+    def centre(self) -> Array:
+        return self.shares @ self.points
 
     @property
     def is_singular(self) -> bool:
@@ -39,17 +48,18 @@ class Patch:
         return self.order < self.points.shape[1] - 1
 
     def subset(self, keep: Array) -> "Patch":
-        return Patch(
-            self.points[keep],
-            self.weights[keep],
-            self.order,
-            None if self.normals is None else self.normals[keep],
-        )
+        normals = None if self.normals is None else self.normals[keep]
+        return replace(self, points=self.points[keep], weights=self.weights[keep], normals=normals)
 
     def mirrored(self, axis: int, at: float) -> "Patch":
         sign = 1 - 2 * np.eye(self.points.shape[1])[axis]
-        normals = None if self.normals is None else self.normals * sign
-        return replace(self, points=self.points * sign + (1 - sign) * at, normals=normals)
+        return replace(
+            self,
+            points=self.points * sign + (1 - sign) * at,
+            normals=None if self.normals is None else self.normals * sign,
+            facets=None if self.facets is None else self.facets[:, ::-1] * sign + (1 - sign) * at,
+            body=self.body and self.body.mirrored(axis, at),
+        )
 
 
 def _lattice(origin: Array, edges: Array, step: float) -> tuple[Array, Array]:
@@ -77,6 +87,14 @@ def _flat(points: Array, weights: Array, edges: Array, space: Space) -> Patch:
     return replace(patch, normals=outward[:, None] * normal) if outward.any() else patch
 
 
+def _parallelogram(origin: Array, edges: Array, space: Space, step: float) -> Patch:
+    patch = _flat(*_lattice(origin, edges, step), edges, space)
+    if len(edges) != space.dim - 1:
+        return patch
+    corners = origin + corner_offsets(len(edges)) @ edges
+    return replace(patch, facets=corners[[[0, 1]] if len(edges) == 1 else [[0, 2, 3], [0, 3, 1]]])
+
+
 def _flat_polygon(key: str, corners: Array, space: Space, step: float) -> Patch:
     centre = corners.mean(axis=0)
     _, spread, axes = np.linalg.svd(corners - centre)
@@ -87,7 +105,9 @@ def _flat_polygon(key: str, corners: Array, space: Space, step: float) -> Patch:
     local, weights = _lattice(low, np.diag(high - low), min(step, (high - low).min() / 16))
     inside = shapely.contains_xy(outline, *local.T)
     weights = weights[inside] * outline.area / weights[inside].sum()
-    return _flat(centre + local[inside] @ axes[:2], weights, axes[:2], space)
+    triangles = shapely.get_coordinates(shapely.constrained_delaunay_triangles(outline)).reshape(-1, 4, 2)
+    patch = _flat(centre + local[inside] @ axes[:2], weights, axes[:2], space)
+    return replace(patch, facets=centre + triangles[:, :3] @ axes[:2])
 
 
 def boundary_patch(facets: Array, step: float) -> Patch:
@@ -95,8 +115,9 @@ def boundary_patch(facets: Array, step: float) -> Patch:
     normals = facet_normals(facets)
     sizes = np.linalg.norm(normals, axis=1)
     real = sizes > 0
+    facets = facets[real]
     return Patch(
-        facets[real].mean(axis=1), sizes[real], facets.shape[1] - 1, normals[real] / sizes[real, None]
+        facets.mean(axis=1), sizes[real], facets.shape[1] - 1, normals[real] / sizes[real, None], facets
     )
 
 
@@ -113,11 +134,15 @@ def _in_body(body: Body, space: Space, step: float, on_boundary: bool) -> Patch:
         )
         shares = shared.coverage(grid).ravel()
         cells = np.flatnonzero(shares)
-        return Patch(grid.centres().positions(cells), shares[cells] * grid.cell_volume, space.dim)
+        # Cut to the space itself, the body would share faces with the part, which booleans turn into slivers.
+        body &= box_body(space.bounds[0] - slack, space.bounds[1] + slack)
+        return Patch(grid.centres().positions(cells), shares[cells] * grid.cell_volume, space.dim, body=body)
     facets, (low, high) = space.allowed.facets, body.bounds
     near = ((facets.max(axis=1) >= low - slack) & (facets.min(axis=1) <= high + slack)).all(axis=1)
     patch = boundary_patch(facets[near], step)
-    return patch.subset(body.touches(patch.points, slack))
+    assert patch.facets is not None
+    touched = body.touches(patch.points, slack)
+    return replace(patch.subset(touched), facets=patch.facets[touched])
 
 
 def _sample(key: str, where: Where, problem: Problem, space: Space, step: float, on_boundary: bool) -> Patch:
@@ -134,7 +159,7 @@ def _sample(key: str, where: Where, problem: Problem, space: Space, step: float,
             )
         edges = np.diff(ends, axis=0)
         edges = edges[edges.any(axis=1)]
-        return _flat(*_lattice(ends[0], edges, step), edges, space)
+        return _parallelogram(ends[0], edges, space, step)
     if where.face or where.box:
         low, high = space.bounds.copy()
         if where.face:
@@ -149,7 +174,7 @@ def _sample(key: str, where: Where, problem: Problem, space: Space, step: float,
             return Patch(np.zeros((0, space.dim)), np.zeros(0), 0)
         edges = np.diag(high - low)[high - low > _SLACK * space.diagonal]
         if len(edges) < space.dim:
-            return _flat(*_lattice(low, edges, step), edges, space)
+            return _parallelogram(low, edges, space, step)
     if where.polygon and len(where.polygon[0]) == 3:
         return _flat_polygon(key, np.array(where.polygon), space, step)
     wall = wall_facets(where, space.allowed, step)
@@ -178,12 +203,11 @@ def with_fringe(patch: Patch, space: Space, step: float) -> Patch:
         points[beyond] - _SLACK * space.diagonal * patch.normals[source[beyond]]
     )
     normals = np.vstack([patch.normals, patch.normals[source[beyond]]])
-    return Patch(
+    points, weights = (
         np.vstack([patch.points, points[beyond]]),
         np.append(patch.weights, np.zeros(beyond.sum())),
-        patch.order,
-        normals,
     )
+    return replace(patch, points=points, weights=weights, normals=normals)
 
 
 def select(
@@ -198,7 +222,9 @@ def select(
     return patch
 
 
-def footprint(patch: Patch, body: Body, radius: float, slack: float) -> tuple[Array, Array]:
+def footprint(
+    patch: Patch, touches: Callable[[Array, float], Array], radius: float, slack: float
+) -> tuple[Array, Array]:
     """Spread each point over the material within a radius: the new points, and the index of their source.
 
     Offsets are taken in opposite pairs, which keeps the line of action. A corner has no such pair.
@@ -207,7 +233,7 @@ def footprint(patch: Patch, body: Body, radius: float, slack: float) -> tuple[Ar
     offsets = np.array(list(itertools.product(np.linspace(-1, 1, 5), repeat=dim)))
     offsets = offsets[np.linalg.norm(offsets, axis=1) <= 1] * radius
     points = patch.points[:, None] + offsets
-    inside = body.touches(points.reshape(-1, dim), slack).reshape(points.shape[:2])
+    inside = touches(points.reshape(-1, dim), slack).reshape(points.shape[:2])
     inside[:, len(offsets) // 2] = True
     paired = inside & inside[:, ::-1]
     source, offset = np.nonzero(

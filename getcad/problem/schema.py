@@ -278,7 +278,13 @@ class Export:
 @_table
 class Validate:
     elements: Counts | None = None
-    """The grid of the re-analysis. Default: five times as fine as the optimization's in 2D, twice in 3D."""
+    """The grid of the VTU file; more elements also give the re-analysis a finer start. Default: five times as
+    fine as the optimization's in 2D, twice in 3D.
+    """
+    averaging_length: Size | None = None
+    """The radius over which stress is averaged at point loads, point supports and the ends of clamps."""
+    held_flat: bool = False
+    """2D only: something keeps the sheet in its plane, so it cannot buckle or vibrate out of it."""
 
 
 @_table

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, to_rgb
+from matplotlib.colors import Colormap, Normalize, to_rgb
 from matplotlib.figure import Figure
 
 from getcad.compiled import Array
@@ -19,7 +19,7 @@ from getcad.shapes.raster import coverage
 from getcad.writers import printable
 
 PART, FAINT, KEPT, LOAD, SUPPORT, OTHER = "#8fa6bd", "#dfe4ea", "#4a5d70", "#d1342f", "#1a7f4b", "#9a5bc4"
-STRESS_COLOURS = "turbo"
+STRESS_COLOURS = colormaps["turbo"].with_extremes(over="#ff4df0")
 
 
 def label(text: str) -> str:
@@ -48,11 +48,16 @@ class Panel:
     def xy(self, points: Array) -> Array:
         return self._view.project(points)[..., :2] if self._view else points
 
-    def draw(self, boundary: Array, colour: str | Callable[[Array], Array]) -> None:
-        """Fill a body with one colour, or with the colours (n, 3) that a function gives for points."""
+    def draw(
+        self, boundary: Array, colour: str | Callable[[Array], Array], carried: Array | None = None
+    ) -> None:
+        """Fill a body with one colour, or with the colours (n, 3) that a function gives for points.
+
+        In 3D, the function can be given vectors that the facets' corners carry, in place of the points.
+        """
         paint = colour if callable(colour) else lambda _: np.array(to_rgb(colour))
         if self._view:
-            seen = render(boundary, self._view, self._cut_axis)
+            seen = render(boundary, self._view, self._cut_axis, carried)
             self.axes.imshow(seen.image(paint(seen.points)), interpolation="antialiased")
             return
         (low, high), size = self._model.space.bounds, self._model.space.size
@@ -65,31 +70,29 @@ class Panel:
             pixels, origin="lower", extent=(low[0], high[0], low[1], high[1]), interpolation="bilinear"
         )
 
-    def draw_values(
-        self, boundary: Array, values: Callable[[Array], Array], top: float, divisor: float, title: str
-    ) -> None:
-        """Colour a body by values from 0 to `top`. The scale beside it shows them divided by `divisor`."""
-        self.draw(boundary, lambda points: colormaps[STRESS_COLOURS](values(points) / top)[:, :3])
-        self.axes.figure.colorbar(
-            ScalarMappable(Normalize(0, top / divisor), STRESS_COLOURS), ax=self.axes, label=title, shrink=0.7
-        )
+    def scale(self, colours: Colormap, top: float, title: str) -> None:
+        """A bar beside the panel. It ends in an arrow if values above `top` have a colour of their own."""
+        extend = "neither" if np.allclose(colours.get_over(), colours(1.0)) else "max"
+        bar = ScalarMappable(Normalize(0, top), colours)
+        self.axes.figure.colorbar(bar, ax=self.axes, label=title, shrink=0.7, extend=extend)
 
     def mark(self, point: tuple[float, ...], text: str, colour: str) -> None:
         self.axes.plot(*self.xy(np.array(point)), "o", ms=13, mfc="none", mec=colour, mew=1.8, label=text)
 
 
 def panels(
-    model: Model, title: str, views: list[tuple[float, float, int | None]], rows: int = 1
+    model: Model, title: str, views: list[tuple[float, float, int | None]], rows: int = 1, width: float = 0
 ) -> tuple[Figure, list[list[Panel]]]:
-    """A row has one panel in 2D, and in 3D one for each (azimuth, elevation, axis to cut)."""
-    cameras = (
-        [(View(model.space.bounds, a, e, 800), cut) for a, e, cut in views]
-        if model.dim == 3
-        else [(None, None)]
-    )
+    """A row has one panel in 2D, and in 3D one for each (azimuth, elevation, axis to cut).
+
+    With a `width` in inches, the panels are small ones, and a row has one for each view in 2D as well.
+    """
+    cameras: list[tuple[View | None, int | None]] = [(None, None)] * (len(views) if width else 1)
+    if model.dim == 3:
+        cameras = [(View(model.space.bounds, a, e, 500 if width else 800), cut) for a, e, cut in views]
     first = cameras[0][0]
     aspect = first.shape[0] / first.shape[1] if first else model.space.size[1] / model.space.size[0]
-    width = 10 if model.dim == 2 else 6.5
+    width = width or (10 if model.dim == 2 else 6.5)
     figure = Figure(
         (width * len(cameras), rows * (0.85 * width * float(np.clip(aspect, 0.2, 0.9)) + 0.8) + 0.8),
         layout="constrained",

@@ -9,16 +9,19 @@ from jinja2 import Environment, FunctionLoader
 
 from getcad.compiled import Array
 from getcad.design import Design, ensemble_of
-from getcad.problem.model import model_of
+from getcad.problem.model import Model
 from getcad.report import pictures
 from getcad.report.evolution import evolution_picture
+from getcad.report.fields import modes_picture, stress_picture
 from getcad.report.scene import scene_of
 from getcad.report.summary import key_figures
+from getcad.report.tables import tables_of
 from getcad.validation.audit import Audit
 
 _CAPTIONS = {
     "part.png": "The part",
     "stress.png": "Stress",
+    "modes.png": "Buckling and vibration",
     "setup.png": "The problem",
     "convergence.png": "Convergence",
     "evolution.gif": "How the design evolved",
@@ -42,17 +45,20 @@ def fill_template(name: str, /, **values: Any) -> str:
     )
 
 
-def write_report(folder: Path, design: Design, found: Audit, frames: list[Array]) -> None:
+def write_report(
+    folder: Path, model: Model, found: Audit, design: Design | None, frames: list[Array]
+) -> None:
     """Draw the pictures into a folder, and write the page that holds them."""
-    model = model_of(design.problem)
     pictures.setup_picture(model, folder / "setup.png")
     if found.facets is not None:
         pictures.part_picture(model, design, found, folder / "part.png")
-    if found.report.reanalysis:
-        pictures.stress_picture(model, found, folder / "stress.png")
+    if found.response:
+        stress_picture(model, found, folder / "stress.png")
+        if found.response.vibration or any(found.response.buckling):
+            modes_picture(model, found, folder / "modes.png")
     if found.history:
         pictures.convergence_picture(model, found.history, folder / "convergence.png")
-    if frames:
+    if design and frames:
         evolution_picture(
             model, [*frames, ensemble_of(design).parameters], design.threshold, folder / "evolution.gif"
         )
@@ -66,5 +72,6 @@ def write_report(folder: Path, design: Design, found: Audit, frames: list[Array]
     )
     values = {"report": found.report, "figures": key_figures(found.report), "pictures": shown, "files": names}
     (folder / "report.html").write_text(
-        fill_template("report.html", scene=scene_of(model, found), **values), encoding="utf-8"
+        fill_template("report.html", scene=scene_of(model, found), tables=tables_of(found.report), **values),
+        encoding="utf-8",
     )

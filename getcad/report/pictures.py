@@ -1,4 +1,4 @@
-"""The PNG files: setup, part, convergence and stress."""
+"""The PNG files: setup, part and convergence."""
 
 from pathlib import Path
 
@@ -18,9 +18,8 @@ from getcad.report.canvas import Panel, label, panels, save
 from getcad.validation.audit import Audit
 from getcad.validation.readback import boundary_of
 
-_ABOVE, _BELOW = (-55.0, 24.0, None), (125.0, -24.0, None)
+ABOVE, BELOW = (-55.0, 24.0, None), (125.0, -24.0, None)
 _COLOURS = {"support": canvas.SUPPORT, "load": canvas.LOAD, "spring": canvas.OTHER, "output_port": "#e08a00"}
-MOST_CASES_DRAWN = 6
 
 
 def arrows_of(action: Action, model: Model, count: int = 12) -> tuple[Array, Array]:
@@ -69,13 +68,13 @@ def _draw_frame(panel: Panel, model: Model) -> None:
         )
 
 
-def _legend(figure: Figure) -> None:
+def legend(figure: Figure) -> None:
     if any(axes.get_legend_handles_labels()[0] for axes in figure.axes):
         figure.legend(loc="outside lower center", ncols=4, frameon=False)
 
 
 def setup_picture(model: Model, path: Path) -> None:
-    figure, (row,) = panels(model, "design space (kept solids dark), supports and loads", [_ABOVE, _BELOW])
+    figure, (row,) = panels(model, "design space (kept solids dark), supports and loads", [ABOVE, BELOW])
     kept, slack = model.space.kept, 1e-4 * model.space.diagonal
 
     def paint(points: Array) -> Array:
@@ -86,19 +85,19 @@ def setup_picture(model: Model, path: Path) -> None:
         panel.draw(model.space.allowed.facets, paint)
         _draw_frame(panel, model)
         _draw_actions(panel, model, named=panel is row[0])
-    _legend(figure)
+    legend(figure)
     save(figure, path)
 
 
-def part_picture(model: Model, design: Design, found: Audit, path: Path) -> None:
+def part_picture(model: Model, design: Design | None, found: Audit, path: Path) -> None:
     assert found.facets is not None and found.report.part is not None
     title = (
-        "the exported part and its Gaussians" if model.dim == 2 else "the exported part, whole and cut open"
+        "the part, whole and cut open" if model.dim == 3 else "the part" + " and its Gaussians" * bool(design)
     )
-    figure, (row,) = panels(model, title, [_ABOVE, (-25.0, 20.0, 0)])
+    figure, (row,) = panels(model, title, [ABOVE, (-25.0, 20.0, 0)])
     for panel in row:
         panel.draw(boundary_of(found.facets, model.dim), canvas.PART)
-    if model.dim == 2:
+    if design and model.dim == 2:
         widths = 2 * np.sqrt(-2 * np.log(min(design.threshold, 0.99))) * design.sigmas
         style = {
             "facecolors": "none",
@@ -126,31 +125,7 @@ def part_picture(model: Model, design: Design, found: Audit, path: Path) -> None
             row[0].mark(
                 narrowest.position, f"narrowest {name}: {narrowest.width:.3g} {model.problem.units}", colour
             )
-    _legend(figure)
-    save(figure, path)
-
-
-def stress_picture(model: Model, found: Audit, path: Path) -> None:
-    assert found.facets is not None and found.response and found.report.reanalysis
-    cases = list(found.report.reanalysis.cases.items())[:MOST_CASES_DRAWN]
-    figure, rows = panels(model, "von Mises stress of the exported part", [_ABOVE, _BELOW], len(cases))
-    for (name, case), solution, row in zip(cases, found.response.solutions, rows):
-        for panel in row:
-            top = case.regular_peak.von_mises * model.thickness or 1.0
-            panel.draw_values(
-                boundary_of(found.facets, model.dim),
-                solution.stress_at,
-                top,
-                model.thickness,
-                model.units.stress,
-            )
-            panel.mark(case.peak.position, "", "black")
-        row[0].axes.set_title(
-            label(
-                f"{name}: peak {case.max_von_mises:.4g} {model.units.stress} (circled, {case.peak.status})"
-            ),
-            size=10,
-        )
+    legend(figure)
     save(figure, path)
 
 

@@ -92,8 +92,11 @@ class Rendering:
         return np.clip(image, 0, 1)
 
 
-def render(facets: Array, view: View, cut_axis: int | None = None) -> Rendering:
-    """With `cut_axis`, the half along that axis that is nearer to the viewer is cut away."""
+def render(facets: Array, view: View, cut_axis: int | None = None, carried: Array | None = None) -> Rendering:
+    """With `cut_axis`, the half along that axis that is nearer to the viewer is cut away.
+
+    `carried` takes the place of the facets' corners in the points that the pixels show.
+    """
     depth, owner, shares = np.full(view.shape, -np.inf), np.full(view.shape, -1), np.zeros((*view.shape, 3))
     cut = np.zeros(facets.shape[:2])
     if cut_axis is not None:
@@ -110,6 +113,5 @@ def render(facets: Array, view: View, cut_axis: int | None = None) -> Rendering:
     floor = np.where(covered, depth, depth[covered].min(initial=0) - view.pixels)
     nearest = np.maximum.reduce([np.roll(floor, step, axis) for axis in (0, 1) for step in (1, -1)])
     light[covered] *= np.where((nearest - floor > 0.012 * view.pixels)[covered] & ~section, 0.45, 1)
-    return Rendering(
-        light, owner, np.einsum("nk,nkd->nd", shares[covered], facets[owner[covered]]), depth, section
-    )
+    corners = (facets if carried is None else carried)[owner[covered]]
+    return Rendering(light, owner, np.einsum("nk,nkd->nd", shares[covered], corners), depth, section)

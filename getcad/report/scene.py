@@ -4,12 +4,12 @@ import base64
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 
 from getcad.compiled import Array
 from getcad.problem.model import Model
 from getcad.readers.stl import indexed
 from getcad.report.canvas import STRESS_COLOURS
+from getcad.report.fields import outline_of
 from getcad.report.pictures import arrows_of
 from getcad.shapes.body import facet_normals
 from getcad.shapes.volume import manifold_of, mesh_of
@@ -38,9 +38,10 @@ def scene_of(model: Model, found: Audit) -> dict[str, Any] | None:
         return (lifted - (low + high) / 2) / np.linalg.norm(high - low)
 
     cases = []
-    for (name, case), solution in zip(found.report.reanalysis.cases.items(), found.response.solutions):
-        top = case.regular_peak.von_mises or 1.0
-        shades = np.clip(solution.stress_at(vertices[:, : model.dim]) / model.thickness / top, 0, 1) * 255
+    stresses = found.response.field.von_mises(vertices[:, : model.dim]).T
+    for (name, case), stress in zip(found.report.reanalysis.cases.items(), stresses):
+        top = case.max_von_mises or 1.0
+        shades = np.where(stress > top, 255, stress / top * 254)
         loads = [arrows_of(action, model) for action in model.actions if action.case == name]
         arrows = [np.hstack([placed(start), placed(start + arrow)]) for start, arrow in loads]
         cases.append(
@@ -60,7 +61,10 @@ def scene_of(model: Model, found: Audit) -> dict[str, Any] | None:
         "vertices": _packed(placed(vertices), "<f4"),
         "triangles": _packed(triangles, "<u4"),
         "supports": _packed(placed(np.vstack(held)), "<f4"),
-        "palette": colormaps[STRESS_COLOURS](np.arange(256), bytes=True)[:, :3].tolist(),
+        "zones": _packed(
+            placed(np.vstack([np.zeros((0, model.dim)), *map(outline_of, found.response.zones)])), "<f4"
+        ),
+        "palette": STRESS_COLOURS(np.arange(256) / 254, bytes=True)[:, :3].tolist(),
         "half": ((high - low) / 2 / np.linalg.norm(high - low)).tolist(),
         "flat": model.dim == 2,
         "cases": cases,

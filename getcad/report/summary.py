@@ -2,23 +2,37 @@
 
 from collections import Counter
 
-from getcad.problem.units import SYSTEMS
+from getcad.analysis.results import CaseResult, Reanalysis
+from getcad.problem.units import SYSTEMS, UnitSystem
 from getcad.readers import place
-from getcad.validation.results import CaseResult, PartFigures, Report
+from getcad.validation.results import PartFigures, Report
 
 _STATUS = {
     "converged": "converged under refinement",
-    "singular": "a sharp inner corner: it grows with refinement",
+    "singular": "singular",
     "unconverged": "still changing under refinement",
 }
 
 
-def _stress(case: CaseResult, unit: str) -> str:
-    where = place(round(x, 4 - len(str(int(abs(x))))) for x in case.peak.position)
-    text = f"{case.max_von_mises:.4g} {unit} at {where}, {_STATUS[case.peak.status]}"
-    if case.regular_peak != case.peak:
+def _stress(case: CaseResult, units: UnitSystem) -> str:
+    where = place(round(x, max(4 - len(str(int(abs(x)))), 1)) + 0.0 for x in case.peak.position)
+    peak, unit = case.peak, units.stress
+    text = f"{peak.von_mises:.4g} ± {peak.error:.2g} {unit} at {where}, {_STATUS[peak.status]}"
+    if peak.averaged_over:
+        text += f", the mean over {peak.averaged_over:.3g} {units.length} around {peak.place}"
         text += f"; elsewhere {case.regular_peak.von_mises:.4g} {unit}"
     return text + (f"; safety factor {case.safety_factor:.3g}" if case.safety_factor else "")
+
+
+def _modes(found: Reanalysis) -> list[tuple[str, str]]:
+    modes = [case.buckling for case in found.cases.values() if case.buckling]
+    lowest = min(modes, key=lambda mode: mode.factor, default=None)
+    factor = lowest and f"{lowest.factor:.4g}{', out of the plane' * lowest.out_of_plane}"
+    hertz = ", ".join(f"{frequency:.4g}" for frequency in found.frequencies or ())
+    return [
+        ("buckling factor", factor or "none: nothing is in compression"),
+        ("frequencies", f"{hertz} Hz" if hertz else "not computed: the material has no density"),
+    ]
 
 
 def _shape(part: PartFigures, unit: str) -> list[tuple[str, str]]:
@@ -40,19 +54,23 @@ def _shape(part: PartFigures, unit: str) -> list[tuple[str, str]]:
 def key_figures(report: Report) -> list[tuple[str, str]]:
     units, rows = SYSTEMS[report.units], []
     if part := report.part:
-        share = next(iter(report.exports.values())).volume_fraction
         mass = "" if part.mass_kg is None else f", {part.mass_kg:.4g} kg"
         rows.append(("size", " x ".join(f"{side:.5g}" for side in part.size) + f" {units.length}"))
-        rows.append(("volume", f"{part.volume:.6g} {units.length}³, {share:.2%} of the domain{mass}"))
+        rows.append(
+            ("volume", f"{part.volume:.6g} {units.length}³, {part.volume_fraction:.2%} of the domain{mass}")
+        )
     if found := report.reanalysis:
         if found.output_displacement is not None:
             rows.append(("output motion", f"{found.output_displacement:.4g} {units.length}"))
         rows.append(("compliance", f"{found.compliance:.5g} {units.force}·{units.length}"))
         rows.append(("max displacement", f"{found.max_displacement:.4g} {units.length}"))
         rows += [
-            (f"peak stress{f' ({name})' * (len(found.cases) > 1)}", _stress(case, units.stress))
+            (f"peak stress{f' ({name})' * (len(found.cases) > 1)}", _stress(case, units))
             for name, case in found.cases.items()
         ]
+        rows += _modes(found)
+    else:
+        rows.append(("analysis", "did not run"))
     if "iterations" in report.optimization:
         ending = "converged" if report.optimization["converged"] else "stopped at max_iterations"
         rows.append(("optimization", f"{report.optimization['iterations']} iterations, {ending}"))

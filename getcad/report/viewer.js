@@ -27,6 +27,8 @@
   const cutFace = new THREE.Mesh(geometry, inside);
   const dots = new THREE.PointsMaterial({ color: 0x1a7f4b, size: 7, sizeAttenuation: false });
   const supports = new THREE.Points(pointsOf(data.supports), dots);
+  const specks = new THREE.PointsMaterial({ color: 0x000000, size: 2.5, sizeAttenuation: false, clippingPlanes });
+  const zones = new THREE.Points(pointsOf(data.zones), specks);
   const loads = data.cases.map(({ arrows }) =>
     new THREE.Group().add(
       ...arrows.map((ends) => {
@@ -44,14 +46,15 @@
   lamp.position.set(-1, 1.5, 1);
   camera.add(lamp);
   const scene = new THREE.Scene();
-  scene.add(camera, new THREE.AmbientLight(0xffffff, 1), new THREE.Mesh(geometry, outside), cutFace, supports, ...loads);
+  scene.add(camera, new THREE.AmbientLight(0xffffff, 1), new THREE.Mesh(geometry, outside), cutFace, supports, zones);
+  scene.add(...loads);
   const draw = () => renderer.render(scene, camera);
   new THREE.OrbitControls(camera, canvas).addEventListener("change", draw);
 
   const names = data.palette.map((rgb) => `rgb(${rgb})`);
   const palette = names.map((name) => new THREE.Color(name));
   const plain = new THREE.Color(0x8fa6bd);
-  element("scale").style.background = `linear-gradient(to right, ${names})`;
+  element("scale").style.background = `linear-gradient(to right, ${names.slice(0, -1)})`;
 
   function paint() {
     const chosen = data.cases[element("case").value];
@@ -68,6 +71,7 @@
     clippingPlanes[0].set(new THREE.Vector3().setComponent(axis, -1), (1.001 * data.half[axis] * position) / 100);
     cutFace.visible = position < 100;
     supports.visible = element("actions").checked;
+    zones.visible = shown >= 0;
     loads.forEach((group, number) => (group.visible = supports.visible && (shown < 0 || shown === number)));
     draw();
   }

@@ -1,21 +1,27 @@
-"""Validation of an output folder, from the files in it alone."""
+"""Validation of an output folder, from the files in it alone; or of a part that was not optimized."""
 
 import csv
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from getcad.analysis.response import Response, response_of
+from getcad.analysis.rounding import rounding_of
 from getcad.compiled import Array
-from getcad.design import Design, load_design
-from getcad.errors import SolverError
+from getcad.design import Design, Optimization, load_design
+from getcad.errors import GeometryError, SolverError
 from getcad.files import file_stem
-from getcad.geometry.part import Part, part_of
+from getcad.geometry.cleanup import Removed
+from getcad.geometry.part import Part, domain_volume, part_of
 from getcad.problem.model import Model, model_of
-from getcad.validation import cutcells, fidelity, making, reanalysis
+from getcad.validation import fidelity, making
+from getcad.validation.given import given_part
 from getcad.validation.readback import ReadBack, boundary_of, read_back
-from getcad.validation.results import Check, ExportResult, PartFigures, Report
+from getcad.validation.record import inputs_of
+from getcad.validation.results import Check, ExportResult, PartFigures, Report, check
+from getcad.validation.service import material_notices, promise_checks, service_checks
 from getcad.writers import SHAPE_FORMATS
 
 
@@ -26,7 +32,7 @@ class Audit:
     report: Report
     history: dict[str, Array]
     facets: Array | None = None
-    response: cutcells.Response | None = None
+    response: Response | None = None
 
 
 def read_history(folder: Path) -> dict[str, Array]:
@@ -53,7 +59,7 @@ def _optimization(design: Design, history: dict[str, Array]) -> dict[str, Any]:
     return figures | {"gaussians": len(design.means)}
 
 
-def _figures(found: ReadBack, widths: making.Widths, part: Part, model: Model) -> PartFigures:
+def _figures(found: ReadBack, widths: making.Widths, removed: list[Removed], model: Model) -> PartFigures:
     density, largest, clearance = model.material.density, model.space.diagonal / 4, 3 * model.grid.cell_size
     return PartFigures(
         tuple(np.ptp(found.facets, axis=(0, 1)).tolist()),
@@ -65,8 +71,38 @@ def _figures(found: ReadBack, widths: making.Widths, part: Part, model: Model) -
         else None,
         widths.narrowest(-1, largest, clearance),
         widths.narrowest(1, largest, clearance),
-        part.removed,
+        removed,
+        found.volume / domain_volume(model),
     )
+
+
+def _begun(model: Model, path: Path | None, checks: list[Check]) -> Report:
+    problem, inputs = model.problem, inputs_of(model, path)
+    return Report(problem.name, problem.units, checks, {}, {}, None, None, material_notices(model), inputs)
+
+
+def _proved(
+    report: Report, name: str, found: ReadBack, model: Model, part: Part | None, promised: Optimization | None
+) -> Audit:
+    """A report with all that a shape itself shows, whether or not there is a design behind it."""
+    boundary = boundary_of(found.facets, model.dim)
+    widths = making.Widths.of(boundary, model)
+    figures = _figures(found, widths, part.removed if part else [], model)
+    checks = [
+        *report.checks,
+        *fidelity.contact_checks(found.facets, model),
+        *making.size_checks(widths, found.volume / model.thickness, model),
+    ]
+    report = replace(report, checks=checks, part=figures)
+    try:
+        response = response_of(model, boundary, name, rounding_of(part))
+    except (GeometryError, SolverError) as error:
+        failure = Check("reanalysis", False, 1, 0, f"{name} could not be analysed: {error}")
+        return Audit(replace(report, checks=[*checks, failure]), {}, found.facets)
+    service, notices = service_checks(response, float(np.linalg.norm(figures.size)), model)
+    checks = [*checks, *promise_checks(response.figures, promised, model), *service]
+    report = replace(report, checks=checks, reanalysis=response.figures, warnings=report.warnings + notices)
+    return Audit(report, {}, found.facets, response)
 
 
 def audit(folder: Path, design: Design, part: Part, failures: dict[str, str] | None = None) -> Audit:
@@ -83,27 +119,19 @@ def audit(folder: Path, design: Design, part: Part, failures: dict[str, str] | N
         checks += own_checks
         exports |= {kind: result} if result else {}
         source = source or (None if found.fault else (name, found))
-    figures = outcome = response = None
-    if source:
-        name, found = source
-        boundary = boundary_of(found.facets, model.dim)
-        widths = making.Widths.of(boundary, model)
-        figures = _figures(found, widths, part, model)
-        checks += [
-            *fidelity.contact_checks(found.facets, model),
-            *making.size_checks(widths, found.volume / model.thickness, model),
-        ]
-        try:
-            response = cutcells.analyse(model, boundary, model.validation_grid)
-            outcome = reanalysis.summarize(model, part, boundary, response, name)
-            checks += reanalysis.load_checks(outcome, design, model)
-        except SolverError as error:
-            checks.append(Check("reanalysis", False, 1, 0, f"{name} could not be analysed: {error}"))
-    problem = design.problem
-    report = Report(
-        problem.name, problem.units, checks, _optimization(design, history), exports, figures, outcome
-    )
-    return Audit(report, history, source[1].facets if source else None, response)
+    report = _begun(model, folder / source[0] if source else None, checks)
+    report = replace(report, optimization=_optimization(design, history), exports=exports)
+    if not source:
+        return Audit(report, history)
+    return replace(_proved(report, *source, model, part, design.optimization), history=history)
+
+
+def audit_given(model: Model, path: Path | None) -> Audit:
+    """Of a user's file or, with none, of the design space as it is."""
+    found, name = given_part(model, path), path.name if path else "the domain"
+    finding = f"{name} holds {found.bodies} separate bodies" if found.bodies != 1 else f"{name} is one body"
+    whole = check("one_body", found.bodies, 1, finding, "join them, or remove all but one")
+    return _proved(_begun(model, path, [whole]), name, found, model, None, None)
 
 
 def validate(directory: str | Path) -> Report:

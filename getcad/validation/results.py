@@ -1,9 +1,11 @@
 """What validation finds. `Report.as_dict` is the content of report.json."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any
 
+from getcad.analysis.results import Reanalysis
 from getcad.geometry.cleanup import Removed
+from getcad.validation.record import Inputs
 
 FORMAT_VERSION = 1
 
@@ -16,46 +18,24 @@ class Check:
     limit: float
     message: str
     """What was measured and, if the check failed, what to change."""
+    margin: float | None = None
+    """How far the value is on the safe side, as a share of the limit."""
 
 
 def check(name: str, value: float, limit: float, finding: str, cure: str, at_least: bool = False) -> Check:
     passed = bool(value >= limit if at_least else value <= limit)
-    return Check(name, passed, float(value), float(limit), finding if passed else f"{finding}; {cure}")
+    margin = float((value - limit if at_least else limit - value) / limit) if limit > 1e-200 else None
+    return Check(
+        name, passed, float(value), float(limit), finding if passed else f"{finding}; {cure}", margin
+    )
 
 
 @dataclass(frozen=True)
-class Peak:
-    von_mises: float
-    position: tuple[float, ...]
-    status: Literal["converged", "singular", "unconverged"]
-    """A singular peak sits in a sharp inner corner and grows without bound as the grid is refined."""
-    refinements: tuple[float, ...]
-    """The value on the validation grid, and after each local halving of its elements."""
+class Notice:
+    """What an engineer should know, though it fails no check."""
 
-
-@dataclass(frozen=True)
-class CaseResult:
-    compliance: float
-    max_displacement: float
-    max_von_mises: float
-    peak: Peak
-    regular_peak: Peak
-    """The highest stress away from sharp inner corners."""
-    safety_factor: float | None
-
-
-@dataclass(frozen=True)
-class Reanalysis:
-    file: str
-    elements: tuple[int, ...]
-    compliance: float
-    """Summed over the load cases with their weights."""
-    regular_compliance: float
-    """The share of it that is stored away from point loads and point supports."""
-    max_displacement: float
-    max_von_mises: float
-    output_displacement: float | None
-    cases: dict[str, CaseResult]
+    name: str
+    message: str
 
 
 @dataclass(frozen=True)
@@ -83,6 +63,7 @@ class PartFigures:
     narrowest_member: Narrowest | None
     narrowest_gap: Narrowest | None
     removed: list[Removed]
+    volume_fraction: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -94,6 +75,8 @@ class Report:
     exports: dict[str, ExportResult]
     part: PartFigures | None
     reanalysis: Reanalysis | None
+    warnings: list[Notice] = field(default_factory=list)
+    inputs: Inputs | None = None
 
     @property
     def passed(self) -> bool:

@@ -10,17 +10,37 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from getcad.compiled import Array
-from getcad.grid import cells_to_nodes
+from getcad.grid import Grid, cells_to_nodes
+from getcad.problem.actions import Action
 from getcad.problem.conditions import Conditions, conditions_on
 from getcad.problem.model import Model
+from getcad.problem.patches import Patch, footprint
+from getcad.shapes.raster import coverage
 from getcad.validation.audit import Audit
-from getcad.validation.cutcells import fill_of, spread_actions
 from getcad.validation.readback import boundary_of
 from getcad.writers.hexmesh import cell_mesh
 
 _GRADES = 20
+
+
+def _grades(boundary: Array, grid: Grid) -> Array:
+    """How full each cell of the largest connected piece is, from 0 to `_GRADES`."""
+    grades = np.rint(coverage(boundary, grid) * _GRADES).astype(int)
+    pieces = ndimage.label(grades)[0]
+    return grades * (pieces == np.bincount(pieces.ravel(), grades.ravel() > 0).argmax())
+
+
+def _spread_actions(model: Model, grid: Grid) -> Iterator[Action]:
+    """Those at a point have the footprint that the re-analysis gives them."""
+    for action in model.actions_for(grid):
+        if action.patch.is_singular:
+            slack = 1e-6 * model.space.diagonal
+            points, source = footprint(action.patch, model.space.allowed.touches, model.footprint, slack)
+            action = action.subdivided(Patch(points, np.ones(len(points)), action.patch.order), source)
+        yield action
 
 
 def _rows(*columns: ArrayLike) -> Iterator[str]:
@@ -61,9 +81,9 @@ def _springs(
 def _lines(facets: Array, model: Model) -> Iterator[str]:
     dim, material, units = model.dim, model.material, model.units
     grid = model.grid.refined(2 if dim == 2 else 1)
-    grades = np.rint(fill_of(boundary_of(facets, dim), grid, least=0.5 / _GRADES) * _GRADES).astype(int)
+    grades = _grades(boundary_of(facets, dim), grid)
     conditions = conditions_on(
-        grid, spread_actions(model, grid), model.cases, model.modulus, cells_to_nodes(grades > 0)
+        grid, list(_spread_actions(model, grid)), model.cases, model.modulus, cells_to_nodes(grades > 0)
     )
     cells = np.flatnonzero(grades)
     nodes, corners = cell_mesh(grid, cells)

@@ -1,4 +1,4 @@
-"""The re-analysis for ParaView: displacement and von Mises stress of each load case."""
+"""The re-analysis for ParaView: displacement and von Mises stress of each load case, sampled on a grid."""
 
 import re
 from pathlib import Path
@@ -7,22 +7,29 @@ import meshio
 import numpy as np
 
 from getcad.problem.model import Model
+from getcad.shapes.raster import coverage
 from getcad.validation.audit import Audit
+from getcad.validation.readback import boundary_of
 from getcad.writers.hexmesh import cell_mesh
 
 
 def write(path: Path, found: Audit, model: Model) -> None:
-    assert found.response is not None
-    solutions = found.response.solutions
-    grid, fill = solutions[0].grid, solutions[0].fill.ravel()
+    assert found.response is not None and found.facets is not None
+    grid, field = model.validation_grid, found.response.field
+    fill = coverage(boundary_of(found.facets, model.dim), grid).ravel()
     cells = np.flatnonzero(fill > 0.25)
     nodes, corners = cell_mesh(grid, cells)
-    flat, fields = ((0, 0), (0, 3 - grid.dim)), dict[str, np.ndarray]()
-    for number, (case, solution) in enumerate(zip(model.cases, solutions), 1):
-        suffix = f"_{number}_" + re.sub(r"[^a-z0-9]+", "_", case) if len(solutions) > 1 else ""
-        moved = solution.displacement.reshape(grid.dim, -1)[:, nodes].T / model.modulus
-        fields[f"displacement{suffix}"] = np.pad(moved, flat).astype(np.float32)
-        fields[f"von_mises{suffix}"] = solution.nodal_stress.ravel()[nodes] / np.float32(model.thickness)
+    # A node may lie outside the part, so it takes the stress of the cells around it.
+    stress, weights = field.von_mises(grid.centres().positions(cells)), fill[cells] ** 3
+    moved, flat, fields = field.displacements(grid.positions(nodes)), ((0, 0), (0, 3 - grid.dim)), {}
+
+    def at_nodes(values: np.ndarray) -> np.ndarray:
+        return np.bincount(corners.ravel(), (weights * values).repeat(corners.shape[1]), len(nodes))
+
+    for number, case in enumerate(model.cases):
+        suffix = f"_{number + 1}_" + re.sub(r"[^a-z0-9]+", "_", case) if len(model.cases) > 1 else ""
+        fields[f"displacement{suffix}"] = np.pad(moved[:, :, number], flat).astype(np.float32)
+        fields[f"von_mises{suffix}"] = (at_nodes(stress[:, number]) / at_nodes(np.ones(1))).astype(np.float32)
     block = ("quad" if grid.dim == 2 else "hexahedron", corners.astype(np.int32))
-    points = np.pad(grid.positions(nodes), flat).astype(np.float32)
+    points = np.pad(grid.positions(nodes), flat)
     meshio.Mesh(points, [block], fields, {"fill": [fill[cells].astype(np.float32)]}).write(path, "vtu")

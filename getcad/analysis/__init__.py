@@ -1,0 +1,1 @@
+"""The true response of a given shape to a problem's loads: stress, reactions, buckling and vibration."""

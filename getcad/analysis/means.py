@@ -1,0 +1,92 @@
+"""The mean stress in the balls of the zones, by which singular places are judged."""
+
+import itertools
+from functools import cache
+
+import numpy as np
+
+from getcad.analysis.field import Field
+from getcad.analysis.peaks import Highest, top
+from getcad.analysis.skin import Skin
+from getcad.analysis.zones import Zone
+from getcad.compiled import Array
+
+_CELL = {2: 0.3, 3: 0.8}
+"""A mean is trusted if cells are at most this share of the ball's radius."""
+_ROUGH, _FINE = {2: 12, 3: 7}, {2: 48, 3: 16}
+_TRIED, _FOLLOWED = 8, 3
+"""How many balls of each case are measured closely, and how many get finer cells at a time."""
+_RIVAL = 0.75
+"""A ball is followed while its mean may be this share of the peak."""
+_ERROR = 0.01
+
+
+@cache
+def _ball(dim: int, across: int) -> Array:
+    points = np.array(list(itertools.product((np.arange(across) + 0.5) * 2 / across - 1, repeat=dim)))
+    # Off the middle, so that a wall through the centre does not pass through a whole layer of the points.
+    return points[np.linalg.norm(points, axis=1) <= 1] + across % 2 * 0.5 / across
+
+
+class Means:
+    """Balls all along the zones. Arrays have a row for each ball, and stresses a column for each case.
+
+    Where the cells are too coarse for a ball, a larger one is measured and one twice as large again, and the
+    growth from that to this is carried on down to the true radius.
+    """
+
+    def __init__(self, field: Field, skin: Skin, zones: list[Zone]) -> None:
+        self._field, self._skin, self._zones, dim = field, skin, zones, skin.dim
+        cells = field.basis.cells
+        points = np.vstack([np.zeros((0, dim)), *(zone.points for zone in zones)])
+        owners = np.repeat(np.arange(len(zones)), [len(zone.points) for zone in zones])
+        radii, hosts = np.array([zone.mean_radius for zone in zones])[owners], cells.hosts(points)
+        reach = np.maximum(radii, cells.sizes[hosts] / _CELL[dim])
+        apart = np.column_stack([owners, reach, np.floor((points - skin.bounds[0]) / (0.7 * reach[:, None]))])
+        first = np.unique(apart, axis=0, return_index=True)[1]
+        self._owners, self.centres, self._radii, self._reach = (
+            owners[first],
+            points[first],
+            radii[first],
+            reach[first],
+        )
+        self._levels, self._missing = cells.levels[hosts[first]], np.log2(self._reach / self._radii)
+        self._measured, self._values = self._estimates(np.arange(len(first)), _ROUGH[dim])
+        self._close = np.unique([top(column, _TRIED) for column in self._values.T])
+        self._measured[self._close], self._values[self._close] = self._estimates(self._close, _FINE[dim])
+
+    def _over(self, balls: Array, reach: Array, across: int) -> Array:
+        ball = _ball(self._skin.dim, across)
+        points = (self.centres[balls, None] + reach[:, None, None] * ball).reshape(-1, ball.shape[1])
+        inside = np.flatnonzero(self._skin.contains(points))
+        stress, owners = self._field.von_mises(points[inside]), inside // len(ball)
+        sums = np.column_stack([np.bincount(owners, column, len(balls)) for column in stress.T])
+        return sums / np.maximum(np.bincount(owners, minlength=len(balls)), 1)[:, None]
+
+    def _estimates(self, balls: Array, across: int) -> tuple[Array, Array]:
+        """The means as measured, and as carried on to the true radius."""
+        coarse = balls[self._missing[balls] > 0]
+        both = self._over(
+            np.append(balls, coarse), np.append(self._reach[balls], 2 * self._reach[coarse]), across
+        )
+        measured, growth = both[: len(balls)], np.ones((len(balls), both.shape[1]))
+        growth[self._missing[balls] > 0] = measured[self._missing[balls] > 0] / (both[len(balls) :] + 1e-300)
+        # No corner is worse than a crack.
+        return measured, measured * np.clip(growth, 1, 2**0.5) ** self._missing[balls, None]
+
+    def highest(self, case: int) -> list[Highest]:
+        """The balls that were measured closely."""
+        values, measured = self._values[:, case], self._measured[:, case]
+        errors = _ERROR * values + (values - measured) / 2
+        return [
+            Highest(float(values[b]), self.centres[b], float(errors[b]), self._zones[self._owners[b]])
+            for b in self._close
+        ]
+
+    def needs(self, peaks: Array) -> tuple[Array, Array, Array]:
+        """The places that need finer cells, the level for each, and how high it may be as a share of the peak."""
+        threats = self._values / np.maximum(peaks, 1e-300)
+        leaders = np.unique([top(column * (column > _RIVAL), _FOLLOWED) for column in threats.T])
+        leaders = leaders[(threats[leaders].max(axis=1, initial=0) > _RIVAL) & (self._missing[leaders] > 0)]
+        steps = np.minimum(np.ceil(self._missing[leaders]), 6 - self._skin.dim).astype(int)
+        return self.centres[leaders], self._levels[leaders] + steps, threats[leaders].max(axis=1, initial=0)

@@ -1,0 +1,79 @@
+"""The highest stress of a survey, and the places where finer cells could still change it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from getcad.analysis.field import equivalent
+from getcad.analysis.survey import Survey
+from getcad.analysis.zones import Zone, weights
+from getcad.compiled import Array
+
+AIM = {2: 0.004, 3: 0.012}
+"""The error at which a hot spot is refined no further, as a share of the peak."""
+_CELLS_IN_ZONE = {2: 16, 3: 6}
+"""Cells are no finer than this share of the radius of a zone that they are near."""
+_COARSEST_GRAIN = 5e-3
+"""Of the diagonal. Wider facets are faces of their own, which may need finer cells."""
+_POLISHED = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Highest:
+    value: float
+    position: Array
+    error: float
+    zone: Zone | None = None
+    """The zone over which the value is a mean, if it is one."""
+
+
+class Search:
+    """Of one survey, for the highest stress that counts beside some zones."""
+
+    def __init__(self, survey: Survey, zones: list[Zone]) -> None:
+        self._survey, self._zones, model = survey, zones, survey.field.model
+        sizes = survey.cells.sizes[survey.owners]
+        self._counted, self._at_most = weights(
+            zones, survey.points, np.column_stack([0 * sizes, sizes / 2])
+        ).T
+        per_zone, finest = _CELLS_IN_ZONE[model.dim], np.full(len(sizes), np.inf)
+        for zone in zones:
+            near = np.isfinite(zone.distances(survey.points, 2 * zone.radius))
+            finest[near] = np.minimum(finest[near], zone.radius / per_zone)
+        grains = np.minimum(survey.grains / 2, _COARSEST_GRAIN * model.space.diagonal)
+        finest = np.where(np.isfinite(finest), finest, np.maximum(grains, model.corner_radius / 3))
+        self.room = np.floor(np.log2(sizes / finest)).astype(int)
+        """How often the cell of each sample may still be halved."""
+        self.counted_stress = survey.stress * self._counted[:, None]
+        self.highest = [self._highest(case) for case in range(len(model.cases))]
+
+    def _highest(self, case: int) -> Highest:
+        survey = self._survey
+        counted = self.counted_stress[:, case]
+        rivals = np.union1d(top(counted, _POLISHED), top(survey.stress[:, case] * self._at_most, _POLISHED))
+        points, owners = survey.all_over(survey.owners[rivals])
+        points, owners = np.vstack([points, survey.points[rivals]]), np.append(owners, survey.owners[rivals])
+        shares = weights(self._zones, points)
+        values = (
+            equivalent(survey.field.stresses(points, survey.cells.hosts(points, owners)))[:, case] * shares
+        )
+        best = values.argmax()
+        # Beside its own error, any place that could still be refined may turn out higher.
+        bounds = (counted + survey.errors[:, case] * self._counted) * (self.room > 0)
+        error = max(survey.cell_errors[owners[best], case] * shares[best], bounds.max() - values[best])
+        return Highest(float(values[best]), points[best], float(error))
+
+    def needs(self) -> tuple[Array, Array, Array]:
+        """The places that need finer cells, the level for each, and how high it may be as a share of the peak."""
+        survey, aim = self._survey, AIM[self._survey.cells.dim]
+        shares = self._at_most[:, None] / np.maximum([found.value for found in self.highest], 1e-300)
+        threats, doubts = (survey.stress + survey.risks) * shares, survey.risks / 2 * shares
+        threats[(threats < 1) | (doubts < aim)] = 0
+        steps = np.where((doubts * (threats > 0)).max(axis=1) > 4 * aim, 2, 1)
+        chosen = np.flatnonzero(threats.any(axis=1) & (self.room > 0))
+        levels = survey.cells.levels[survey.owners] + np.minimum(steps, self.room)
+        return survey.points[chosen], levels[chosen], threats[chosen].max(axis=1)
+
+
+def top(values: Array, count: int) -> Array:
+    return np.argpartition(-values, count)[:count] if len(values) > count else np.arange(len(values))

@@ -1,0 +1,63 @@
+"""A solution's stress as a linear field in each cell, and the stiffness that it adds or takes away."""
+
+import itertools
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from getcad.analysis.field import Field
+from getcad.analysis.statics import elasticity
+from getcad.compiled import Array
+from getcad.cutfem.assembly import Pattern, spline_tables
+from getcad.cutfem.cells import DEGREE, Cells
+
+_RIDGE = 1e-4
+"""Across material that is much thinner than the root of this share of its cell, the stress has no slope."""
+
+
+def _shifted(cells: Cells, powers: Array, size: int) -> Array:
+    """(cells, size**dim): the moments of the material, times one more monomial."""
+    return cells.moments[(slice(None), *(slice(p, p + size) for p in powers))].reshape(len(cells), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Prestress:
+    """At unit thickness."""
+
+    cells: Cells
+    terms: Array
+    """(cells, 1 + dim, dim, dim, cases): the stress at the origin of the cell's unit cube, and its slopes."""
+    energies: Array
+    """(cells, cases): twice the strain energy, at unit modulus."""
+
+    @classmethod
+    def of(cls, field: Field) -> "Prestress":
+        """The best fit over the material of each cell."""
+        cells, dim = field.basis.cells, field.model.dim
+        linear = np.vstack([np.zeros(dim, int), np.eye(dim, dtype=int)])
+        moments = np.stack([_shifted(cells, powers, 3) for powers in linear], axis=1)
+        slopes = np.array([reduce(np.kron, table).T for table in spline_tables(dim)[1:]])
+        tests = (moments[:, :, None, None] @ slopes)[:, :, :, 0] / cells.spacings[:, None, :, None]
+        own = field.coefficients[field.basis.splines].reshape(len(cells), 3**dim, -1)
+        loads = (tests.reshape(len(cells), -1, 3**dim) @ own).reshape(len(cells), dim + 1, -1)
+        gram = np.array([[_shifted(cells, a + b, 1)[:, 0] for a in linear] for b in linear]).transpose(
+            2, 0, 1
+        )
+        gram += np.eye(dim + 1) * (_RIDGE * cells.fill[:, None] * linear.any(axis=1) + 1e-10)[:, None]
+        gradients = np.linalg.solve(gram, loads).reshape(len(cells), dim + 1, dim, dim, -1)
+        law = elasticity(dim, field.model.material.poisson_ratio)
+        terms = np.einsum("pqij,nrqjc->nrpic", law, gradients, optimize=True)
+        energies = (terms * loads.reshape(terms.shape)).sum(axis=(1, 2, 3)) * cells.volumes[:, None]
+        return cls(cells, terms, energies)
+
+    def stiffness(self, pattern: Pattern, case: int) -> Array:
+        """∫ ∇N_i·σ·∇N_j, which acts on each direction of the displacement alike."""
+        cells, dim = self.cells, self.cells.dim
+        linear = np.vstack([np.zeros(dim, int), np.eye(dim, dtype=int)])
+        moments = np.stack([_shifted(cells, powers, DEGREE) for powers in linear], axis=1)
+        p, q = np.transpose(list(itertools.combinations_with_replacement(range(dim), 2)))
+        forms = np.zeros((len(p), dim + 1, dim + 1))
+        forms[np.arange(len(p)), p + 1, q + 1] = forms[np.arange(len(p)), q + 1, p + 1] = 1
+        weights = self.terms[..., case][:, :, p, q].transpose(0, 2, 1) * cells.volumes[:, None, None]
+        return pattern.assemble(np.arange(len(cells)), weights @ moments, forms)

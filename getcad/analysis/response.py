@@ -1,0 +1,151 @@
+"""All that is found of one shape: its figures, and the fields behind them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from getcad.analysis.field import Field
+from getcad.analysis.modes import Mode, Modes
+from getcad.analysis.peaks import AIM, Highest
+from getcad.analysis.prestress import Prestress
+from getcad.analysis.refinement import Analysis
+from getcad.analysis.results import Buckling, CaseResult, Mesh, Peak, Reaction, Reanalysis, ZoneSize
+from getcad.analysis.seats import Surface
+from getcad.analysis.skin import Rounding
+from getcad.analysis.statics import surface_points
+from getcad.analysis.zones import Zone
+from getcad.compiled import Array, serial_blas
+from getcad.cutfem.tree import block_offsets
+from getcad.problem.loads import moment_of
+from getcad.problem.model import Model
+
+SAFE_BUCKLING = 1.05
+"""Finite elements overstate a buckling factor, so it must be above 1 by more than they do."""
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    figures: Reanalysis
+    field: Field
+    zones: list[Zone]
+    buckling: list[Mode | None]
+    vibration: list[Mode]
+    thickness_needed: float | None
+    """For a sheet that buckles: the thickness at which its outline would not."""
+
+
+def peak_of(history: list[Highest], dim: int) -> Peak:
+    """From the highest stress of one case in each round."""
+    last = history[-1]
+    zone, settled = last.zone, last.error <= 2.5 * AIM[dim] * last.value
+    return Peak(
+        last.value,
+        tuple(last.position.tolist()),
+        "singular" if zone and zone.kind == "inner corner" else "converged" if settled else "unconverged",
+        tuple(found.value for found in history),
+        last.error,
+        zone.mean_radius if zone else None,
+        zone.name if zone else "",
+    )
+
+
+def _reactions(analysis: Analysis) -> Iterator[list[Reaction]]:
+    """For each support and spring, its reaction in each case."""
+    statics, model = analysis.statics, analysis.model
+    for hold in statics.holds:
+        seat, forces = hold.seat, statics.reaction(hold).transpose(2, 0, 1)
+        centre, area, bearing = seat.action.patch.centre, None, [None] * len(forces)
+        if isinstance(seat, Surface):
+            patch, cells = surface_points(statics.pieces[seat])
+            centre, area = patch.centre, float(patch.weights.sum() * model.thickness)
+            if len(seat.on_skin) and seat.action.kind == "support":
+                stress = analysis.field.stresses(patch.points, statics.cells.hosts(patch.points, cells))
+                pulls = np.linalg.norm(np.einsum("ni,nijc->njc", patch.normals, stress), axis=1)
+                bearing = (patch.shares @ pulls).tolist()
+            else:
+                bearing = (np.linalg.norm(forces.sum(axis=1), axis=1) / area).tolist()
+        yield [
+            Reaction(
+                seat.action.key,
+                tuple(centre.tolist()),
+                tuple(force.sum(axis=0).tolist()),
+                tuple(moment_of(statics.pattern.centres, force, centre)[6 - 2 * model.dim :].tolist()),
+                area,
+                stress,
+            )
+            for force, stress in zip(forces, bearing)
+        ]
+
+
+def _regular_compliances(analysis: Analysis, prestress: Prestress) -> Array:
+    """The work of the loads, less the energy in springs and in the optimizer's cells around singular points."""
+    statics, model, cells = analysis.statics, analysis.model, analysis.statics.cells
+    probes = cells.origins[:, None] + (block_offsets(model.dim) + 0.5) / 3 * cells.spacings[:, None]
+    index = ((probes - model.grid.origin) / model.grid.spacing).astype(int)
+    flat = np.ravel_multi_index(tuple(np.moveaxis(index, 2, 0)), model.grid.shape, mode="clip")
+    left_out = (1 - model.regular_cells.ravel()[flat].mean(axis=1)) @ prestress.energies
+    for hold in statics.holds:
+        left_out -= (statics.reaction(hold) * statics.unknowns).sum(axis=(0, 1))
+    return (statics.work - left_out) / model.modulus
+
+
+def _buckling(mode: Mode | None, field: Field, points: Array) -> Buckling | None:
+    if mode is None:
+        return None
+    moved = np.linalg.norm(field.basis.values(mode.shape, points), axis=1)
+    return Buckling(mode.value, mode.out_of_plane, tuple(points[moved.argmax()].tolist()))
+
+
+def _figures(analysis: Analysis, prestress: Prestress, modes: Modes, file: str) -> Reanalysis:
+    model, statics, cells = analysis.model, analysis.statics, analysis.statics.cells
+    points = np.vstack([analysis.survey.points, analysis.skin.vertices[np.unique(analysis.skin.elements)]])
+    moved = np.linalg.norm(analysis.field.displacements(points), axis=1).max(axis=0)
+    compliances, strength, cases = statics.work / model.modulus, model.material.yield_strength, {}
+    for case, (name, reactions) in enumerate(zip(model.cases, zip(*_reactions(analysis)))):
+        peak = peak_of([found.highest[case] for found in analysis.rounds], model.dim)
+        cases[name] = CaseResult(
+            float(compliances[case]),
+            float(moved[case]),
+            peak.von_mises,
+            peak,
+            peak_of([found.regular[case] for found in analysis.rounds], model.dim),
+            strength / peak.von_mises if strength and peak.von_mises else None,
+            list(reactions),
+            _buckling(modes.buckling[case], analysis.field, points),
+        )
+    output = None
+    if statics.port is not None:
+        output = float(np.tensordot(statics.port, statics.unknowns) @ model.case_weights / model.modulus)
+    return Reanalysis(
+        file,
+        model.validation_grid.shape,
+        float(model.case_weights @ compliances),
+        float(model.case_weights @ _regular_compliances(analysis, prestress)),
+        float(moved.max()),
+        max(case.max_von_mises for case in cases.values()),
+        output,
+        cases,
+        min((mode.value for mode in modes.buckling if mode), default=None),
+        [mode.value for mode in modes.vibration] or None,
+        Mesh(
+            len(cells),
+            statics.factor.size,
+            float(cells.sizes.max()),
+            float(cells.sizes.min()),
+            len(analysis.rounds),
+        ),
+        list(dict.fromkeys(ZoneSize(z.kind, z.key, z.radius, z.mean_radius) for z in analysis.zones)),
+    )
+
+
+def response_of(model: Model, boundary: Array, file: str = "", rounding: Rounding | None = None) -> Response:
+    """Raises SolverError if the shape misses a load, or is not held."""
+    analysis = Analysis(model, boundary, rounding)
+    with serial_blas():
+        prestress = Prestress.of(analysis.field)
+        modes = Modes(analysis.statics, prestress)
+        figures, needed = _figures(analysis, prestress, modes, file), None
+        if model.dim == 2 and (figures.buckling_factor or np.inf) < SAFE_BUCKLING:
+            needed = modes.thickness_for(SAFE_BUCKLING)
+    return Response(figures, analysis.field, analysis.zones, modes.buckling, modes.vibration, needed)

@@ -1,0 +1,180 @@
+"""One solve of all load cases on one tree of cells. Young's modulus is 1, and so is the thickness in 2D."""
+
+import itertools
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from scipy import sparse
+
+from getcad.analysis.seats import Region, Seat, Spots, Surface, held_directions
+from getcad.analysis.zones import Contact
+from getcad.compiled import Array
+from getcad.cutfem.assembly import Pattern
+from getcad.cutfem.basis import Basis
+from getcad.cutfem.cells import DEGREE, Cells, Pieces
+from getcad.cutfem.cholesky import Cholesky
+from getcad.cutfem.moments import whole_cell
+from getcad.errors import SolverError
+from getcad.problem.loads import rebalanced
+from getcad.problem.model import Model
+from getcad.problem.patches import Patch
+from getcad.shapes.body import facet_normals
+
+_BED_OF_WIDTH, _THICKEST_BED = 1e-3, 2e-4
+"""A support is a bed of springs, as stiff as a layer of the material with this share of the support's width,
+and at most this share of the diagonal. A stiffer bed would make the stress on a curved wall ripple, and so
+would one that changed with the cells."""
+_VOID = 1e-9, 1e-6, 1e-4
+"""The stiffness of the empty part of a cut cell, which holds splines that barely reach the material. The later
+values are for a boundary that is not quite closed."""
+
+
+def elasticity(dim: int, poisson_ratio: float) -> Array:
+    """C[p, q, i, j], with the stress σ_ip = C[p, q, i, j]·∂u_j/∂x_q. In 2D it is plane stress."""
+    nu, unit = poisson_ratio, np.eye(dim)
+    lame = nu / (1 - nu**2) if dim == 2 else nu / ((1 + nu) * (1 - 2 * nu))
+    shear = np.einsum("pq,ij->pqij", unit, unit) + np.einsum("pj,qi->pqij", unit, unit)
+    return lame * np.einsum("pi,qj->pqij", unit, unit) + shear / (2 * (1 + nu))
+
+
+def material_moments(cells: Cells, void: float = 0.0) -> Array:
+    """(cells, *(5,) * dim): what a matrix over the material is assembled from."""
+    own = cells.moments[(slice(None), *[slice(DEGREE)] * cells.dim)]
+    return ((own + void * whole_cell(cells.dim, DEGREE - 1)).T * cells.volumes).T
+
+
+@dataclass(frozen=True, eq=False)
+class Hold:
+    """A support or a spring, whose stiffness is `bed` for each of its directions."""
+
+    seat: Seat
+    bed: Array
+
+    @property
+    def directions(self) -> Array:
+        held = held_directions(self.seat.action)
+        return held.T @ held
+
+
+def factorized(pattern: Pattern, form: Array, beds: list[tuple[Array, Array]]) -> tuple[Array, Cholesky]:
+    """The stiffness of a material (dim + 1, dim + 1, fields, fields) on beds for some fields, and its factor."""
+    cells = pattern.basis.cells
+    for void in _VOID:
+        moments = material_moments(cells, void).reshape(len(cells), 1, -1)
+        stiffness = pattern.assemble(np.arange(len(cells)), moments, form[None])
+        for bed, fields in beds:
+            entries = np.flatnonzero(bed)
+            stiffness[entries] += bed[entries, None, None] * fields
+        try:
+            return stiffness, Cholesky(pattern, stiffness)
+        except np.linalg.LinAlgError:
+            continue
+    raise SolverError("its stiffness matrix is not positive definite: a piece of it is barely held")
+
+
+def _gauss(count: int, dim: int) -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return np.array(list(itertools.product((nodes + 1) / 2, repeat=dim))), reduce(
+        np.kron, [weights / 2] * dim
+    )
+
+
+def surface_points(pieces: Pieces) -> tuple[Patch, Array]:
+    """Gauss points on pieces of facets, and the cell of each."""
+    dim = pieces.corners.shape[1]
+    nodes, weights = _gauss(3, dim - 1)
+    shares = np.column_stack([1 - nodes[:, 0], nodes[:, 0]])
+    if dim == 3:
+        shares = np.column_stack([shares[:, 0], shares[:, 1] * nodes[:, 1], shares[:, 1] * (1 - nodes[:, 1])])
+        weights = 2 * weights * nodes[:, 0]
+    normals = facet_normals(pieces.corners) / np.maximum(pieces.sizes, 1e-300)[:, None]
+    points, sizes = (shares @ pieces.corners).reshape(-1, dim), np.outer(pieces.sizes, weights).ravel()
+    return Patch(points, sizes, dim - 1, normals.repeat(len(weights), axis=0)), pieces.cells.repeat(
+        len(weights)
+    )
+
+
+def _volume_points(cells: Cells, within: Array, moments: Array) -> tuple[Patch, Array]:
+    """Points all over each cell, whose weights integrate cubics over just the region with these moments."""
+    dim, nodes = cells.dim, _gauss(4, cells.dim)[0]
+    powers = np.array(list(itertools.product(range(4), repeat=dim)))
+    cubic = moments[(slice(None), *[slice(4)] * dim)].reshape(len(within), -1)
+    weights = np.linalg.solve((nodes[None] ** powers[:, None]).prod(axis=2), cubic.T).T
+    points = cells.origins[within, None] + nodes * cells.spacings[within, None]
+    return Patch(points.reshape(-1, dim), weights.ravel(), dim), within.repeat(len(nodes))
+
+
+class Statics:
+    def __init__(self, model: Model, cells: Cells, contacts: dict[Seat, list[Contact]]) -> None:
+        self.model, self.cells, self.basis = model, cells, Basis(cells)
+        dim, basis, seats = cells.dim, self.basis, list(contacts)
+        self.pieces = self._pieces([seat for seat in seats if isinstance(seat, Surface)])
+        self._regions = {s: cells.moments_of(s.boundary) for s in seats if isinstance(s, Region)}
+        self._means = {
+            s: s.means @ basis.sampler(s.around, cells.hosts(s.around)) for s in seats if isinstance(s, Spots)
+        }
+        holding = [seat for seat in seats if seat.action.kind in ("support", "spring")]
+        self.pattern = Pattern(basis, [self._means[seat] for seat in holding if isinstance(seat, Spots)])
+        self.holds = [Hold(seat, self._bed(seat, contacts[seat])) for seat in holding]
+        forces, self.port = np.zeros((self.pattern.count, dim, len(model.cases))), None
+        for seat in seats:
+            if seat.action.kind == "load":
+                forces[:, :, model.cases.index(seat.action.case)] += self._forces(seat)
+            elif seat.action.kind == "output_port":
+                self.port = self._forces(seat) + (0 if self.port is None else self.port)
+        form = np.pad(elasticity(dim, model.material.poisson_ratio), ((1, 0), (1, 0), (0, 0), (0, 0)))
+        self.stiffness, self.factor = factorized(
+            self.pattern, form, [(h.bed, h.directions) for h in self.holds]
+        )
+        self.unknowns = self.factor.solve(forces.reshape(-1, len(model.cases))).reshape(forces.shape)
+        """(unknowns, dim, cases)"""
+        self.work = (forces * self.unknowns).sum(axis=(0, 1))
+
+    def _pieces(self, seats: list[Surface]) -> dict[Seat, Pieces]:
+        if not seats:
+            return {}
+        pieces = self.cells.pieces_of(np.concatenate([seat.facets for seat in seats]))
+        owners = np.repeat(np.arange(len(seats)), [len(seat.facets) for seat in seats])[pieces.facets]
+        return {seat: pieces.subset(owners == number) for number, seat in enumerate(seats)}
+
+    def _bed(self, seat: Seat, contacts: list[Contact]) -> Array:
+        action, model = seat.action, self.model
+        spring = (action.vectors**2).sum() / model.modulus
+        if isinstance(seat, Spots):
+            rigid = np.full(len(seat.points), 1e4 * model.footprint ** (model.dim - 2))
+            strengths = rigid if action.kind == "support" else spring * seat.patch.shares
+            return self.pattern.entries(self._means[seat].T @ (self._means[seat] * strengths[:, None]))
+        within, moments = self._regions[seat] if isinstance(seat, Region) else self.pieces[seat].moments()
+        if action.kind == "spring":
+            return self.pattern.masses(
+                within, moments * spring / moments.reshape(len(within), -1)[:, 0].sum()
+            )
+        thickest = _THICKEST_BED * model.space.diagonal
+        if isinstance(seat, Region):  # its hold fades in over a depth that fine cells can follow
+            return self.pattern.masses(within, moments / (10 * thickest) ** 2)
+        return self.pattern.masses(
+            within, moments / min(_BED_OF_WIDTH * max(c.width for c in contacts), thickest)
+        )
+
+    def _forces(self, seat: Seat) -> Array:
+        action = seat.action
+        if isinstance(seat, Spots):
+            patch, forces, sampler = seat.patch, seat.vectors, self._means[seat]
+        else:
+            patch, within = (
+                _volume_points(self.cells, *self._regions[seat])
+                if isinstance(seat, Region)
+                else surface_points(self.pieces[seat])
+            )
+            forces = action.law(patch) if action.law else np.zeros_like(patch.points)
+            sampler = self.basis.sampler(patch.points, within)
+        forces = rebalanced(patch, forces, action.patch, action.vectors)
+        return self.pattern.expansion.T @ (sampler.T @ forces)
+
+    def on_splines(self, unknowns: Array) -> Array:
+        return (self.pattern.expansion @ unknowns.reshape(len(unknowns), -1)).reshape(-1, *unknowns.shape[1:])
+
+    def reaction(self, hold: Hold) -> Array:
+        """(unknowns, dim, cases): the forces of a hold on the part, which act at `pattern.centres`."""
+        return -hold.directions @ self.pattern.times(hold.bed, self.unknowns)

@@ -1,0 +1,131 @@
+"""The stress all over a part, on its surface and inside, with a measure of its error.
+
+The exact stress is in balance in every cell, and exerts no force on a free surface. What a solution lacks in
+those two respects is of the size of its own error there.
+"""
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from getcad.analysis.field import Field, equivalent
+from getcad.analysis.skin import FACET, Skin
+from getcad.compiled import Array
+from getcad.cutfem.cells import Cells
+from getcad.shapes.body import SHARP
+
+_IMBALANCE = 0.15
+"""The error of the stress, for each unit of its divergence times the cell's size."""
+_ENERGY = 0.3
+"""The energy of the error, for each unit of that of a stress as large as the residuals."""
+
+
+@dataclass(frozen=True, eq=False)
+class Texture:
+    """What the folds around each facet of a skin mean for the stress on it."""
+
+    tilts: Array
+    """How far the facet's normal may be from that of the curved surface behind it."""
+    radii: Array
+    """Of the hollow that it lies in."""
+    grains: Array
+    """The width of the facets of that hollow. Much finer cells would find a peak in each fold."""
+
+    @classmethod
+    def of(cls, skin: Skin, hollow: Array, sharp: Array, least_radius: float) -> "Texture":
+        folds, count = skin.folds, len(skin.elements)
+        tilts, radii, grains = np.zeros(count), np.full(count, np.inf), np.full(count, np.inf)
+        smooth = ~sharp & (folds.angles > -SHARP)
+        bends = np.where(sharp, np.inf, folds.widths / np.maximum(folds.angles, FACET))
+        for side in folds.facets.T:
+            np.maximum.at(tilts, side[smooth], np.abs(folds.angles[smooth]) / 2)
+            np.minimum.at(radii, side[hollow], np.maximum(bends[hollow], least_radius))
+            np.minimum.at(grains, side[hollow], np.where(sharp, 0, folds.widths)[hollow])
+        return cls(tilts, radii, np.where(np.isfinite(grains), grains, 0))
+
+
+def lattice(dim: int, steps: int) -> Array:
+    """(n, dim): weights of the corners of a facet, for points evenly all over it."""
+    return np.array([c for c in itertools.product(range(steps + 1), repeat=dim) if sum(c) == steps]) / steps
+
+
+def _inner_points(cells: Cells) -> tuple[Array, Array]:
+    """In each full cell, half of its Gauss points: those that span a tetrahedron, or a diagonal."""
+    full = np.flatnonzero(cells.fill > 1 - 1e-6)
+    signs = np.array([s for s in itertools.product((-1, 1), repeat=cells.dim) if np.prod(s) > 0])
+    points = cells.origins[full, None] + (0.5 + signs / 12**0.5) * cells.spacings[full, None]
+    return points.reshape(-1, cells.dim), full.repeat(len(signs))
+
+
+def _outer_points(cells: Cells, skin: Skin, texture: Texture) -> tuple[Array, Array, Array]:
+    """A few points on the surface in each cell, the piece of each, and the area that it stands for."""
+    pieces, dim = cells.boundary, cells.dim
+    # The middle of a large piece can be far from its hottest corner.
+    large = np.flatnonzero(np.ptp(pieces.local, axis=1).max(axis=1) > 0.5)
+    local = np.vstack([pieces.local.mean(axis=1), pieces.local[large].reshape(-1, dim)])
+    source = np.append(np.arange(len(pieces.cells)), large.repeat(dim))
+    owners, facets = pieces.cells[source], pieces.facets[source]
+    sizes = np.pad(pieces.sizes, (0, dim * len(large)))
+    # Of the points that lie close and face one way, that in the tightest hollow stays, or on the largest piece.
+    facing = np.argmax(np.hstack([skin.normals, -skin.normals]), axis=1)[facets]
+    groups = (owners * 3**dim + np.clip(local * 3, 0, 2).astype(int) @ 3 ** np.arange(dim)) * 2 * dim + facing
+    tightness = np.floor(cells.sizes[owners] / texture.radii[facets]).clip(0, 6)
+    order = np.argsort(groups * 8 - tightness - np.minimum(sizes / cells.sizes[owners] ** (dim - 1), 0.9))
+    starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
+    kept = order[starts]
+    points = cells.origins[owners[kept]] + local[kept] * cells.spacings[owners[kept]]
+    return points, source[kept], np.add.reduceat(sizes[order], starts)
+
+
+class Survey:
+    """Arrays have a row for each sample, and stresses a column for each load case."""
+
+    def __init__(self, field: Field, skin: Skin, texture: Texture, is_free: Array) -> None:
+        """`is_free` marks the facets on which nothing acts."""
+        self.field, self.cells = field, field.basis.cells
+        cells, pieces, dim = self.cells, self.cells.boundary, self.cells.dim
+        inner, inner_cells = _inner_points(cells)
+        points, chosen, sizes = _outer_points(cells, skin, texture)
+        self.points, self.owners = np.vstack([points, inner]), np.append(pieces.cells[chosen], inner_cells)
+        self.hosts = cells.hosts(self.points, self.owners)
+        found = field.stresses(self.points, self.hosts, with_divergence=True)
+        self.stress = equivalent(found[:, :dim])
+        count, facets = len(chosen), pieces.facets[chosen]
+        pull = np.linalg.norm(np.einsum("ni,nijc->njc", skin.normals[facets], found[:count, :dim]), axis=1)
+        pull = np.maximum(pull - texture.tilts[facets, None] * self.stress[:count], 0) * is_free[facets, None]
+        lack = _IMBALANCE * cells.sizes[self.hosts, None] * np.linalg.norm(found[:, dim], axis=1)
+        lack[:count] = np.maximum(lack[:count], pull)
+        shares = np.append(sizes + 1e-300, np.ones(len(inner)))
+        sums = np.column_stack([np.bincount(self.owners, shares * c**2, len(cells)) for c in lack.T])
+        self.cell_errors = np.sqrt(sums / (np.bincount(self.owners, shares, len(cells))[:, None] + 1e-300))
+        self.errors = self.cell_errors[self.owners]
+        # A notch that is finer than the cells shows only as a force on its surface, and hides a higher peak.
+        hidden = 2 * np.sqrt(cells.sizes[self.owners[:count]] / texture.radii[facets])[:, None] * pull
+        self.risks = 2 * self.errors + np.pad(hidden, ((0, len(inner)), (0, 0)))
+        """How much higher the true stress might be, at worst."""
+        self.grains = np.pad(texture.grains[facets], (0, len(inner)))
+
+    @cached_property
+    def energy_errors(self) -> Array:
+        """(cells, cases): the share of each cell in the error of the compliance, times Young's modulus."""
+        volumes = self.cells.fill * self.cells.volumes * self.field.model.thickness
+        return _ENERGY * self.cell_errors**2 * volumes[:, None]
+
+    def all_over(self, chosen: Array) -> tuple[Array, Array]:
+        """Points closely all over the surface in some cells, or through the full ones; and the cell of each."""
+        cells, pieces, dim = self.cells, self.cells.boundary, self.cells.dim
+        within = np.flatnonzero(np.isin(pieces.cells, chosen))
+        full, large = (
+            np.setdiff1d(chosen, pieces.cells[within]),
+            np.ptp(pieces.local[within], axis=1).max(axis=1) > 0.25,
+        )
+        steps = np.array(list(itertools.product(np.linspace(0, 1, 5), repeat=dim)))
+        groups = [
+            (lattice(dim, 8) @ pieces.corners[within[large]], pieces.cells[within[large]]),
+            (lattice(dim, 2) @ pieces.corners[within[~large]], pieces.cells[within[~large]]),
+            (cells.origins[full, None] + steps * cells.spacings[full, None], full),
+        ]
+        points = np.vstack([points.reshape(-1, dim) for points, _ in groups])
+        return points, np.concatenate([owners.repeat(points.shape[1]) for points, owners in groups])

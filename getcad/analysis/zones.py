@@ -1,0 +1,185 @@
+"""The small zones around places where elasticity has no finite stress.
+
+No zone is blind. Stress inside one counts in proportion to a power of the distance from its singular place,
+which tames the singularity and still shows a neck. And the singular place itself is judged by a mean.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from getcad.analysis.seats import Seat, Spots, Surface, extents
+from getcad.analysis.skin import Skin
+from getcad.compiled import Array
+from getcad.problem.model import Model
+from getcad.shapes.body import SHARP, facet_normals, split_facets
+from getcad.shapes.distance import distances
+from getcad.shapes.recognition import components, grouped
+
+_JUNCTION = np.radians(8)
+"""The least fold that is a corner, where there is reason to think that it is no facet of a curve."""
+_OF_WIDTH, _LARGEST_RIM = 0.1, 0.01
+"""A clamp's end has a radius of this share of the clamp's width, and at most this share of the diagonal."""
+
+Kind = Literal["clamp end", "point", "inner corner"]
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    kind: Kind
+    key: str
+    """The support or load that it belongs to."""
+    radius: float
+    points: Array
+    """All along the singular place."""
+    mean_radius: float
+    """Of the ball whose mean stress judges a singular place."""
+    power: int = 2
+
+    @property
+    def name(self) -> str:
+        names = {"clamp end": f"the end of {self.key}", "point": self.key}
+        return names.get(self.kind, "a sharp inner corner")
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.points)
+
+    def distances(self, points: Array, reach: float) -> Array:
+        """Those beyond `reach` are infinite."""
+        found = np.full(len(points), np.inf)
+        low, high = self._tree.mins - reach, self._tree.maxes + reach
+        near = np.flatnonzero(((points > low) & (points < high)).all(axis=1))
+        found[near] = self._tree.query(points[near], distance_upper_bound=reach)[0]
+        return found
+
+
+def weights(zones: list[Zone], points: Array, slack: Array | None = None) -> Array:
+    """The share of the stress that counts at each point; or (n, k), at most within each `slack` of it."""
+    slack = np.transpose(np.zeros(len(points)) if slack is None else slack)
+    found = np.ones(slack.shape)
+    for zone in zones:
+        shares = np.minimum((zone.distances(points, zone.radius) + slack) / zone.radius, 1)
+        found = np.minimum(found, shares**zone.power)
+    return found.T
+
+
+def _along(joints: Array, step: float) -> Array:
+    """Points no more than `step` apart on joints: points in 2D, and edges in 3D."""
+    return np.unique(
+        (joints if joints.shape[1] == 1 else split_facets(joints, step)).reshape(-1, joints.shape[2]), axis=0
+    )
+
+
+def _on_walls(model: Model, points: Array) -> Array:
+    return distances(model.space.walls, points, model.tolerance) < model.tolerance / 4
+
+
+def sharp_folds(skin: Skin, hollow: Array, model: Model) -> Array:
+    """Marks the hollow folds that are inner corners. The others are a curved surface, seen as facets."""
+    folds = skin.folds
+    hollow = hollow & (folds.angles > _JUNCTION)
+    sharp = hollow & ((folds.angles > SHARP) | (folds.widths * folds.angles / 8 > model.tolerance))
+    gentle = np.flatnonzero(hollow & ~sharp)
+    gentle = gentle[_on_walls(model, folds.joints[gentle].mean(axis=1))]
+    if len(gentle):  # where the free surface runs into a wall, one side leaves the wall at once
+        sides = skin.facets[folds.facets[gentle]].mean(axis=2).reshape(-1, skin.dim)
+        gaps = distances(model.space.walls, sides, model.tolerance).reshape(-1, 2)
+        sharp[gentle] = np.ptp(gaps, axis=1) > np.minimum(
+            folds.widths[gentle] * _JUNCTION / 6, model.tolerance / 4
+        )
+    return sharp
+
+
+def corner_zones(skin: Skin, sharp: Array, model: Model) -> list[Zone]:
+    if not sharp.any():
+        return []
+    points = _along(skin.folds.joints[sharp], model.corner_radius)
+    return [Zone("inner corner", "", _LARGEST_RIM * model.space.diagonal, points, model.corner_radius)]
+
+
+@dataclass(frozen=True, eq=False)
+class Contact:
+    """One connected piece of a surface seat."""
+
+    facets: Array
+    rim: Array
+    """Its joints with the rest of the skin. Those of a load are not sought."""
+    width: float
+
+    @property
+    def is_flat(self) -> bool:
+        return bool(extents(self.facets.reshape(-1, self.facets.shape[2]))[-1] <= 0.02 * self.width)
+
+
+def _joints(facets: Array) -> Array:
+    dim = facets.shape[1]
+    return facets[:, [[0], [1]] if dim == 2 else [[0, 1], [1, 2], [2, 0]]]
+
+
+def _rim_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -> Array:
+    """(facets, dim): marks the joints at which a support ends in a singularity."""
+    dim, step, held = skin.dim, 3e-5 * diagonal, seat.action.vectors[0]
+    joints, normals = _joints(seat.facets), facet_normals(seat.facets)
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    middles, outward = joints.mean(axis=2), joints.mean(axis=2) - seat.facets.mean(axis=1, keepdims=True)
+    if dim == 3:
+        outward = np.cross(joints[:, :, 1] - joints[:, :, 0], normals[:, None])
+    outward /= np.maximum(np.linalg.norm(outward, axis=2, keepdims=True), 1e-300)
+    firm = [
+        s.facets
+        for s in seats
+        if isinstance(s, Surface) and s.action.kind == "support" and (s.action.vectors[0] >= held).all()
+    ]
+    beyond = (middles + step * outward).reshape(-1, dim)
+    ends = distances(np.concatenate(firm), beyond, step) > 0.8 * step
+    if not held.all():  # a roller is a plane of symmetry, and singular only where the part overhangs it
+        inward = (middles + step * (outward - 8 * normals[:, None])).reshape(-1, dim)
+        ends[ends] = skin.contains(inward[ends])
+    return ends.reshape(-1, dim)
+
+
+def contacts_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -> list[Contact]:
+    dim, is_held = skin.dim, seat.action.kind == "support" and len(seat.on_skin) > 0
+    rim = _rim_of(seat, seats, skin, diagonal) if is_held else np.zeros(seat.facets.shape[:2], bool)
+    index = np.unique(seat.points, axis=0, return_inverse=True)[1].reshape(-1, dim)
+    pieces = components(index.max() + 1, index[:, :-1].ravel(), index[:, 1:].ravel())[index[:, 0]]
+    found = []
+    for members in grouped(np.unique(pieces, return_inverse=True)[1]):
+        facets = seat.facets[members]
+        joints, width = _joints(facets)[rim[members]], extents(facets.reshape(-1, dim))[dim - 2]
+        if dim == 3 and len(joints):  # a narrow ring is as wide as its area for the length of its rim says
+            length = np.linalg.norm(joints[:, 1] - joints[:, 0], axis=1).sum()
+            width = min(width, 4 * np.linalg.norm(facet_normals(facets), axis=1).sum() / length)
+        found.append(Contact(facets, joints, float(width)))
+    return found
+
+
+def seat_zones(seat: Seat, contacts: list[Contact], model: Model) -> list[Zone]:
+    action, given = seat.action, model.problem.validate.averaging_length
+    if action.kind == "output_port":
+        return []
+    if isinstance(seat, Spots):
+        return [
+            Zone(
+                "point",
+                action.key,
+                model.point_radius,
+                seat.points,
+                model.point_radius,
+                model.dim - action.patch.order,
+            )
+        ]
+    zones = []
+    for contact in contacts if action.kind == "support" and isinstance(seat, Surface) else ():
+        radius = min(_OF_WIDTH * contact.width, _LARGEST_RIM * model.space.diagonal)
+        radius = given or max(radius, model.corner_radius)
+        if isinstance(seat, Surface) and not len(seat.on_skin):  # through the material, it is all end
+            points = np.unique(split_facets(contact.facets, radius / 2).reshape(-1, model.dim), axis=0)
+            zones.append(Zone("clamp end", action.key, radius, points, radius))
+        elif len(contact.rim):
+            zones.append(Zone("clamp end", action.key, radius, _along(contact.rim, radius / 6), radius))
+    return zones

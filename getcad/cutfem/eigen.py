@@ -1,0 +1,81 @@
+"""The largest eigenvalues μ of B·x = μ·K·x, by block Lanczos on L⁻¹·B·L⁻ᵀ.
+
+Several matrices B advance together, since reading the factor costs more than the vectors that pass through
+it. ARPACK, which takes one vector at a time, would read it many times more often.
+"""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.cutfem.cholesky import Cholesky
+
+_TOLERANCE = 5e-3
+"""Of the residual. The eigenvalue's own error is about its square, unless others lie as close."""
+_BLOCK, _MOST_STEPS = 2, 40
+
+Product = Callable[[Array], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    values: Array
+    """Falling."""
+    vectors: Array
+    """(size, len(values))"""
+    converged: bool
+    reach: float
+    """The largest size of any eigenvalue seen, of either sign."""
+
+
+class _Krylov:
+    def __init__(self, size: int, wanted: int) -> None:
+        self.wanted, self.block = wanted, _BLOCK + (wanted > 2)
+        self.rows = np.empty(((_MOST_STEPS + 1) * self.block, size))
+        self.projected, self.used = np.zeros((len(self.rows), len(self.rows))), 0
+        self.done = self.converged = False
+        self._append(np.random.default_rng(0).standard_normal((self.block, size)))
+
+    def _append(self, rows: Array) -> Array:
+        basis, triangle = np.linalg.qr(rows.T)
+        self.rows[self.used : self.used + self.block] = basis.T
+        self.used += self.block
+        return triangle
+
+    @property
+    def latest(self) -> Array:
+        return self.rows[self.used - self.block : self.used].T
+
+    def advance(self, image: Array) -> None:
+        count, rows = self.used, image.T.copy()
+        for _ in range(2):  # once more, against rounding
+            shares = rows @ self.rows[:count].T
+            rows -= shares @ self.rows[:count]
+            self.projected[count - self.block : count, :count] += shares
+        values, vectors = np.linalg.eigh(self.projected[:count, :count], "L")
+        self.reach = float(np.abs(values).max())
+        self.values, self.mixes = values[::-1][: self.wanted], vectors[:, ::-1][:, : self.wanted]
+        residuals = np.linalg.norm(self._append(rows) @ self.mixes[-self.block :], axis=0)
+        self.converged = count > 3 * self.wanted + 4 and bool((residuals <= _TOLERANCE * self.values).all())
+        self.done = self.converged or self.used + self.block > min(self.rows.shape)
+
+
+def largest(factor: Cholesky, problems: list[tuple[Product, int]]) -> list[Spectrum]:
+    """Each problem is the product with its B, and how many values are wanted."""
+    spaces = [_Krylov(factor.size, wanted) for _, wanted in problems]
+    while running := [(space, product) for space, (product, _) in zip(spaces, problems) if not space.done]:
+        edges = np.cumsum([0, *(space.block for space, _ in running)])
+        columns = [slice(*ends) for ends in itertools.pairwise(edges)]
+        vectors = factor.backward(np.hstack([space.latest for space, _ in running]))
+        images = factor.forward(
+            np.hstack([product(vectors[:, c]) for (_, product), c in zip(running, columns)])
+        )
+        for (space, _), chosen in zip(running, columns):
+            space.advance(images[:, chosen])
+    return [
+        Spectrum(s.values, factor.backward(s.rows[: len(s.mixes)].T @ s.mixes), s.converged, s.reach)
+        for s in spaces
+    ]

@@ -1,0 +1,127 @@
+"""Whether the part holds: the re-analysis against the material, the problem's limits and the optimizer."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from getcad.analysis.response import SAFE_BUCKLING, Response
+from getcad.analysis.results import Peak, Reanalysis
+from getcad.design import Optimization
+from getcad.problem.model import Model
+from getcad.problem.plausibility import suspicions
+from getcad.readers import place
+from getcad.validation.results import Check, Notice, check
+
+_COMPLIANCE_SLACK = 0.10
+_LEAST_OUTPUT = 0.7
+_SMALL = 0.05
+"""Of the part's diagonal. A beam that bends so far is already 1% off the linear answer."""
+
+
+def _in_case(name: str, model: Model) -> str:
+    return f' in case "{name}"' * (len(model.cases) > 1)
+
+
+def _near(position: Iterable[float], model: Model) -> str:
+    return place(np.round(tuple(position), 4 - int(np.log10(model.space.diagonal))) + 0.0)
+
+
+def stress_check(name: str, peaks: dict[str, Peak], limit: float, model: Model) -> Check:
+    """The limit must hold even if the peak is as far too low as its error estimate allows."""
+    case, peak = max(peaks.items(), key=lambda item: item[1].bound)
+    unit, at = model.units.stress, _near(peak.position, model)
+    finding = (
+        f"the stress reaches {peak.von_mises:.4g} ± {peak.error:.2g} {unit} at {at}{_in_case(case, model)}"
+    )
+    cure = "allow more volume or thickness, or lower the loads"
+    if name == "max_stress":
+        cure = f"the limit could not be met: raise it, {cure}"
+    if peak.averaged_over:
+        finding += f", as a mean over {peak.averaged_over:.3g} {model.problem.units} around {peak.place}"
+    if peak.status == "singular":
+        cure += ". A sharp corner has no finite stress: round it"
+    elif peak.averaged_over and not peak.place.startswith("the end"):
+        cure += f". No real joint is a point: spread {peak.place} over a face or a hole"
+    what = "the yield strength" if name == "yield" else "the limit"
+    return check(name, peak.bound, limit, f"{finding}, and {what} is {limit:g}", cure)
+
+
+def _rounded_up(value: float) -> float:
+    step = 10 ** (np.floor(np.log10(value)) - 1)
+    return float(np.ceil(value / step) * step)
+
+
+def _buckling(response: Response, model: Model) -> Check:
+    modes = {name: case.buckling for name, case in response.figures.cases.items() if case.buckling}
+    if not modes:
+        return Check(
+            "buckling", True, np.finfo(np.float32).max.item(), SAFE_BUCKLING, "nothing is in compression"
+        )
+    case, mode = min(modes.items(), key=lambda item: item[1].factor)
+    finding = (
+        f"the part buckles{' out of its plane' * mode.out_of_plane} at {mode.factor:.3g} times its load"
+        f"{_in_case(case, model)}, moving most at {_near(mode.position, model)}"
+    )
+    cure = "allow more volume, set manufacturing.min_member, or lower the loads"
+    if response.thickness_needed:
+        cure = f"a thickness of {_rounded_up(response.thickness_needed):g} {model.problem.units} would do"
+        cure += ". If something holds the sheet flat, set validate.held_flat = true" * mode.out_of_plane
+    return check("buckling", mode.factor, SAFE_BUCKLING, finding, cure, at_least=True)
+
+
+def _small_displacement(found: Reanalysis, size: float, model: Model) -> Check:
+    unit = model.problem.units
+    finding = f"the part moves by {found.max_displacement:.4g} {unit}, {found.max_displacement / size:.2%} of its size"
+    cure = (
+        "a linear analysis does not hold so far. Check the units of the modulus and the loads (here "
+        f"{model.units.stress} and {model.units.force}), or make the part stiffer"
+    )
+    return check("small_displacement", found.max_displacement, _SMALL * size, finding, cure)
+
+
+def service_checks(response: Response, size: float, model: Model) -> tuple[list[Check], list[Notice]]:
+    """Without a yield strength the material may be a pure number, so what would fail is only a warning."""
+    found, strength = response.figures, model.material.yield_strength
+    peaks = {name: case.peak for name, case in found.cases.items()}
+    checks = [stress_check("yield", peaks, strength, model)] if strength else []
+    checks.append(_buckling(response, model))
+    if model.problem.optimize.objective != "mechanism":
+        checks.append(_small_displacement(found, size, model))
+    notices = []
+    if not strength:
+        checks, notices = [], [Notice(failed.name, failed.message) for failed in checks if not failed.passed]
+        notices.insert(
+            0, Notice("yield", "the material has no yield_strength, so no check says that the part holds")
+        )
+    if limit := model.problem.optimize.max_stress:
+        checks.append(stress_check("max_stress", peaks, limit, model))
+    for name, peak in peaks.items():
+        at = f"the peak at {_near(peak.position, model)}{_in_case(name, model)}"
+        if peak.status == "singular":
+            mean = f"its mean over {peak.averaged_over:.3g} {model.problem.units}"
+            notices.append(
+                Notice("singular_peak", f"{at} is in a sharp inner corner, and is judged by {mean}")
+            )
+        elif peak.status == "unconverged":
+            notices.append(
+                Notice("unconverged_peak", f"{at} may be off by {peak.error / peak.von_mises:.0%}")
+            )
+    return checks, notices
+
+
+def material_notices(model: Model) -> list[Notice]:
+    return [Notice(*found) for found in suspicions(model.material, model.units)]
+
+
+def promise_checks(found: Reanalysis, promised: Optimization | None, model: Model) -> Iterator[Check]:
+    """Against what the optimizer found on its own grid."""
+    finer = "the optimizer's grid missed a detail: use more domain.elements"
+    if found.output_displacement is not None:
+        least = _LEAST_OUTPUT * max(promised.objective if promised else 0, 1e-300)
+        finding = f"the output moves {found.output_displacement:.4g} {model.problem.units} in its direction"
+        cure = f"raise optimize.max_iterations, or try another gaussians.layout; or else {finer}"
+        yield check("output_motion", found.output_displacement, least, finding, cure, at_least=True)
+    elif promised and promised.regular_compliance > 0:
+        excess = found.regular_compliance / promised.regular_compliance - 1
+        finding = f"away from singular points, compliance differs from the optimizer's by {excess:+.1%}"
+        yield check("compliance_agreement", excess, _COMPLIANCE_SLACK, finding, finer)
