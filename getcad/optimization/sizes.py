@@ -21,9 +21,10 @@ from getcad.problem.patches import boundary_patch
 from getcad.shapes.body import facet_normals
 from getcad.shapes.width import touching_balls
 
-_MARGIN = 1.04
+_MARGIN = 1.1
 """A penalty leaves a small shortfall, so it aims this much higher."""
-_CHECKED = 0.96
+_CHECKED = 1.02
+"""A design is settled only if it has this much, since the volume is still trimmed afterwards."""
 _CORNER = 0.7
 """Within this many sizes of where the shape meets a wall, a thin wedge is a true corner."""
 

@@ -62,4 +62,6 @@ def choose_piece(body: "Body", outline: int | None) -> "Body":
 
 
 def place(point: Iterable[float]) -> str:
-    return "(" + ", ".join(f"{value:.6g}" for value in point) + ")"
+    """Six digits, and more far from the origin, where six would not tell places apart."""
+    texts = (f"{round(value, 2):.15g}" if 1e4 <= abs(value) < 1e13 else f"{value:.6g}" for value in point)
+    return "(" + ", ".join(texts) + ")"

@@ -32,7 +32,7 @@ def read_facets(path: Path) -> Array:
 
 def indexed(facets: Array, gap: float = 0.0) -> tuple[Array, Array]:
     """Vertices and triangles, with equal corners, or those within `gap`, made one."""
-    corners = facets.reshape(-1, 3) + 0.0  # no negative zeros
+    corners = facets.reshape(-1, facets.shape[2]) + 0.0  # no negative zeros
     order = np.lexsort(corners.T)
     fresh = np.append(True, np.diff(corners[order], axis=0).any(axis=1))
     vertices, index = corners[order[fresh]], np.empty(len(corners), np.int64)
@@ -40,7 +40,7 @@ def indexed(facets: Array, gap: float = 0.0) -> tuple[Array, Array]:
     if gap:
         group = components(len(vertices), *KDTree(vertices).query_pairs(gap, output_type="ndarray").T)
         vertices, index = vertices[np.unique(group, return_index=True)[1]], group[index]
-    return vertices, index.reshape(-1, 3)
+    return vertices, index.reshape(facets.shape[:2])
 
 
 def edge_uses(triangles: Array) -> tuple[Array, Array, Array]:

@@ -106,3 +106,13 @@ def inside_mesh(triangles: Array, points: Array) -> Array:
     inside = np.empty(len(points), bool)
     inside[order] = winding > 0.5
     return inside
+
+
+def inside(boundary: Array, points: Array) -> Array:
+    """Whether each point is inside a boundary, in 2D or 3D."""
+    if boundary.shape[1] == 3 or not len(points):
+        return inside_mesh(boundary, points)
+    origin, size = boundary.min(axis=(0, 1)), np.ptp(boundary, axis=(0, 1)).max()
+    return inside_mesh(
+        _as_triangles((boundary - origin) / size), np.insert((points - origin) / size, 1, 0.381966, axis=1)
+    )

@@ -10,17 +10,20 @@ from getcad.compiled import Array
 from getcad.problem.model import Model
 from getcad.problem.patches import boundary_patch
 from getcad.readers import place
-from getcad.shapes.body import facet_normals
+from getcad.shapes.body import facet_normals, inner_corners
 from getcad.shapes.distance import distances
 from getcad.shapes.width import touching_balls
+from getcad.validation.balls import SLIVER
+from getcad.validation.necks import Necks
 from getcad.validation.results import Check, Narrowest, check
 
-BALL = 0.95
-"""The diameter of the ball that must fit, as a share of the minimum size."""
+_ROUNDING = 0.95
+"""Tips and notches, which have no width, must be round enough for a ball of this share of the size."""
 _MOST_LOST = 1e-3
 _MOST_POINTS = 250_000
-_FACING = -0.8
-"""Two sides of a member, or of a gap, have normals whose cosine is below this."""
+_CORNER = np.radians(60)
+_CHORDS = 2e-4
+"""An arc is measured on its chords, so a hole of exactly the size comes out smaller by up to this share."""
 
 
 def overhang_area(facets: Array, direction: str) -> float:
@@ -43,6 +46,8 @@ class Widths:
     """Marks the points on the problem's own walls, which the optimizer cannot move."""
     tree: KDTree
     step: float
+    necks: Necks
+    tolerance: float
 
     @classmethod
     def of(cls, boundary: Array, model: Model) -> "Widths":
@@ -64,58 +69,77 @@ class Widths:
         )
         points, slack = patch.points[first], model.tolerance / 20
         given = distances(model.space.walls, points, 2 * slack) < slack
-        return cls(
-            points, patch.normals[first], np.bincount(slot, patch.weights), given, KDTree(points), step
-        )
+        normals, weights = patch.normals[first], np.bincount(slot, patch.weights)
+        necks = Necks.of(boundary, 4 * step)
+        return cls(points, normals, weights, given, KDTree(points), step, necks, model.tolerance)
 
-    def _corners(self) -> KDTree:
-        """Where the boundary folds on one of the problem's walls: its true corners."""
+    def _corners(self, side: int) -> KDTree:
+        """Where the boundary folds on one of the problem's walls and, for material, any convex corner."""
         walls = np.flatnonzero(self.given)
         gaps, near = self.tree.query(self.points[walls], 2 * self.points.shape[1] ** 2)
         near = np.minimum(near, len(self.points) - 1)
         folds = ((self.normals[near] * self.normals[walls, None]).sum(axis=2) < 0.96) | ~self.given[near]
-        return KDTree(self.points[walls[(folds & (gaps < 2.5 * self.step)).any(axis=1)]])
+        corners = self.points[walls[(folds & (gaps < 2.5 * self.step)).any(axis=1)]]
+        if side < 0:
+            convex = inner_corners(self.necks.boundary[:, ::-1], self.step, _CORNER) + self.necks.origin
+            corners = np.vstack([corners, convex])
+        return KDTree(corners)
 
     def narrowest(self, side: int, largest: float, clearance: float) -> Narrowest | None:
-        """The least distance between two sides that face each other, clear of true corners."""
-        clear = np.flatnonzero(
-            self._corners().query(self.points, distance_upper_bound=clearance)[0] >= clearance
-        )
-        for radius in largest / np.array([16, 4, 2]):  # small balls are much quicker to place
-            radii, partners = touching_balls(
-                self.points[clear], side * self.normals[clear], self.tree, radius
-            )
-            facing = (partners >= 0) & ((self.normals[clear] * self.normals[partners]).sum(axis=1) < _FACING)
-            if facing.any():
-                least = np.flatnonzero(facing)[radii[facing].argmin()]
-                centre = self.points[clear[least]] + side * radii[least] * self.normals[clear[least]]
-                return Narrowest(2 * float(radii[least]), tuple(centre.tolist()))
-        return None
+        """The narrowest place under `largest`, whether the optimizer drew it or the problem did.
 
-    def lost(self, side: int, size: float) -> tuple[float, Array]:
+        Corners and wedges that run out to an edge have no width, but a sliver longer than `clearance` has.
+        """
+        found = self.necks.narrowest(side, largest, clearance, self.tolerance)
+        return Narrowest(found[0], tuple(found[1].tolist())) if found else None
+
+    def lost(self, side: int, size: float) -> tuple[float, Narrowest | None]:
         """About how much of that side a ball of this diameter cannot reach, and the worst place."""
         radius, inward = size / 2, side * self.normals
         radii, partners = touching_balls(self.points, inward, self.tree, radius)
-        clear = self._corners().query(self.points, distance_upper_bound=size)[0] >= size
-        blocked = np.flatnonzero((partners >= 0) & clear & ~(self.given & self.given[partners]))
+        blocked = np.flatnonzero((partners >= 0) & ~(self.given & self.given[partners]))
+        # The sharper a wedge is, the further from its corner it is still too narrow for the ball.
+        chords = np.linalg.norm(self.points[blocked] - self.points[partners[blocked]], axis=1)
+        tapers = np.sqrt(np.maximum(1 - (chords / radii[blocked] / 2) ** 2, 1e-12))
+        reach = np.maximum(size, np.where(tapers > SLIVER, 0.75 * chords / tapers, 0))
+        blocked = blocked[self._corners(side).query(self.points[blocked])[0] >= reach]
+        if not len(blocked):
+            return 0.0, None
         centres = (self.points + radius * inward)[partners < 0]
         depths = np.clip(KDTree(centres).query(self.points[blocked])[0] - radius, 0, radii[blocked])
-        amounts = depths * self.weights[blocked]
-        return float(amounts.sum()), self.points[blocked[depths.argmax()] if len(blocked) else 0]
+        worst = blocked[depths.argmax()]
+        return float(depths @ self.weights[blocked]), Narrowest(
+            2 * float(radii[worst]), tuple(self.points[worst].tolist())
+        )
+
+
+def _size_check(key: str, side: int, size: float, widths: Widths, whole: float, model: Model) -> Check:
+    """Its value is a width, and its limit the size."""
+    unit, what = model.problem.units, "member" if side < 0 else "gap"
+    cure = f"raise optimize.max_iterations or volume_fraction, or lower {key}"
+    found = widths.narrowest(side, 2 * size, size)
+    width, finding = 2 * size, f"no {what} is narrower than {2 * size:.4g} {unit}"
+    if found:
+        width = size if size * (1 - _CHORDS) <= found.width < size else found.width
+        finding = f"the narrowest {what} is {width:.4g} {unit} wide, at {place(found.position)}"
+        if width < size:
+            to_walls = distances(model.space.walls, np.array([found.position]), width)[0]
+            if to_walls < 0.51 * width:
+                cure = f"widen it if the domain, a void or a kept solid makes it so; otherwise {cure}"
+            return check(key, width, size, f"{finding}, and {key} is {size:g}", cure, at_least=True)
+    lost, worst = widths.lost(side, _ROUNDING * size)
+    if worst and lost > _MOST_LOST * whole:
+        width = worst.width
+        finding = (
+            f"{lost / max(whole, 1e-300):.2%} of the {'material' if side < 0 else 'empty space'} lies in "
+            f"{'tips' if side < 0 else 'notches'} too sharp for {key} = {size:g}; the worst is "
+            f"{width:.3g} {unit} wide, at {place(worst.position)}"
+        )
+    return check(key, width, size, finding, cure, at_least=True)
 
 
 def size_checks(widths: Widths, measure: float, model: Model) -> Iterator[Check]:
     making, empty = model.problem.manufacturing, model.space.domain.measure - measure
-    for key, side, whole, what in (
-        ("min_member", -1, measure, "material"),
-        ("min_hole", 1, empty, "empty space"),
-    ):
+    for key, side, whole in (("min_member", -1, measure), ("min_hole", 1, empty)):
         if size := getattr(making, key):
-            lost, where = widths.lost(side, BALL * size)
-            share = lost / max(whole, 1e-300)
-            finding = f"{share:.3%} of the {what} is narrower than {BALL * size:.3g} {model.problem.units}"
-            cure = (
-                f"the worst place is {place(where)}. Raise optimize.max_iterations or volume_fraction, or "
-                f"lower {key}"
-            )
-            yield check(key, share, _MOST_LOST, finding, cure)
+            yield _size_check(key, side, size, widths, whole, model)
