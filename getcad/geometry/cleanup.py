@@ -1,4 +1,7 @@
-"""Taking loose islands, pinholes and load-free spurs out of a flat part."""
+"""Taking loose islands, pinholes and load-free spurs out of a flat part.
+
+Each step returns the new shape, and the polygons that it cut away or filled.
+"""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -17,19 +20,19 @@ class Removed:
     position: tuple[float, ...]
 
 
-def _removed(kind: Literal["island", "pinhole", "spur"], polygon: Any) -> Removed:
-    return Removed(kind, float(polygon.area), tuple(polygon.representative_point().coords[0]))
+def removed(kind: Literal["island", "pinhole", "spur"], polygons: list[Any]) -> list[Removed]:
+    return [Removed(kind, float(p.area), tuple(p.representative_point().coords[0])) for p in polygons]
 
 
-def without_islands(shape: Any, needed: Any, slack: float) -> tuple[Any, list[Removed]]:
+def without_islands(shape: Any, needed: Any, slack: float) -> tuple[Any, list[Any]]:
     """Keep the largest piece, and any piece that holds something needed: a load or a kept solid."""
     pieces = sorted(polygons_of(shape), key=lambda piece: -piece.area)
     keep = [rank == 0 or piece.dwithin(needed, slack) for rank, piece in enumerate(pieces)]
-    islands = [_removed("island", piece) for piece, kept in zip(pieces, keep) if not kept]
+    islands = [piece for piece, kept in zip(pieces, keep) if not kept]
     return shapely.MultiPolygon([piece for piece, kept in zip(pieces, keep) if kept]), islands
 
 
-def without_pinholes(shape: Any, allowed: Any, element: float) -> tuple[Any, list[Removed]]:
+def without_pinholes(shape: Any, allowed: Any, element: float) -> tuple[Any, list[Any]]:
     """Fill the holes of the Gaussians' making that are nowhere as wide as an element, or barely and tiny."""
     pieces, filled = [], []
     for piece in polygons_of(shape):
@@ -38,14 +41,14 @@ def without_pinholes(shape: Any, allowed: Any, element: float) -> tuple[Any, lis
             hole = shapely.Polygon(ring)
             narrow = hole.area < element * hole.length / 2 and hole.buffer(-element / 2, quad_segs=2).is_empty
             if (narrow or hole.area < 3 * element**2) and (hole - allowed).area <= 1e-6 * hole.area:
-                filled.append(_removed("pinhole", hole))
+                filled.append(hole)
             else:
                 holes.append(ring)
         pieces.append(shapely.Polygon(piece.exterior, holes))
     return shapely.union_all(pieces), filled
 
 
-def without_spurs(shape: Any, anchors: Any, walls: Any, radius: float) -> tuple[Any, list[Removed]]:
+def without_spurs(shape: Any, anchors: Any, walls: Any, radius: float) -> tuple[Any, list[Any]]:
     """Cut off dead ends narrower than twice the radius, with whatever hangs on them.
 
     Opening by a disc splits the shape into thick and thin parts. A part that has one neighbour, and holds
@@ -80,4 +83,4 @@ def without_spurs(shape: Any, anchors: Any, walls: Any, radius: float) -> tuple[
     living = shapely.union_all([part for number, part in enumerate(parts) if number not in dead])
     ends = polygons_of(shapely.union_all([parts[number].buffer(2 * slack) for number in dead]) - living)
     spurs = [end for end in ends if shapely.hausdorff_distance(end, end.buffer(slack) & living) > 2 * radius]
-    return shape - shapely.union_all(spurs) if spurs else shape, [_removed("spur", spur) for spur in spurs]
+    return shape - shapely.union_all(spurs) if spurs else shape, spurs

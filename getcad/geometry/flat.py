@@ -11,9 +11,11 @@ from getcad.errors import GeometryError
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry import cleanup
 from getcad.geometry.contour import level_polygon
+from getcad.geometry.level import Level
+from getcad.geometry.precision import fits_single, grain_of, single
 from getcad.geometry.profile import Profile, polygon_of, profile_of
 from getcad.problem.model import Model
-from getcad.shapes.area import Area, rings_of
+from getcad.shapes.area import Area, polygons_of, rings_of
 from getcad.shapes.shadow import across
 
 
@@ -26,6 +28,11 @@ class FlatPart:
     span: tuple[float, float]
     tolerance: float
     removed: list[cleanup.Removed]
+    level: Level
+    """In the plane of the area."""
+    filled: Area
+    cut: Area
+    """What cleaning added to the field's own shape, and what it took away."""
 
     @property
     def volume(self) -> float:
@@ -43,13 +50,18 @@ class FlatPart:
     @cached_property
     def mesh(self) -> tuple[Array, Array]:
         """Vertices and triangles of the extruded profile."""
-        return extruded_mesh(polygon_of(self.profile, self.chord_error), self.axis, self.span)
+        polygon, (low, high) = polygon_of(self.profile, self.chord_error), self.span
+        bounds = np.column_stack([self.area.bounds, self.span])
+        if fits_single(bounds, self.tolerance):
+            # Round first, as an STL will, so that no triangle collapses afterwards.
+            polygon = shapely.transform(polygon.simplify(4 * grain_of(self.area.bounds)), single)
+            low, high = single(np.array(self.span))
+        else:
+            polygon = polygon.simplify(4 * grain_of(np.ptp(self.area.bounds, axis=0)))
+        return extruded_mesh(polygon, self.axis, (low, high))
 
 
 def extruded_mesh(polygon: shapely.MultiPolygon, axis: int, span: tuple[float, float]) -> tuple[Array, Array]:
-    # Round first, as an STL will, so that no triangle collapses afterwards.
-    grain = 4 * float(np.spacing(np.float32(np.abs(polygon.bounds).max())))
-    polygon = shapely.transform(polygon.simplify(grain), lambda xy: xy.astype(np.float32).astype(float))
     caps = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)))
     corners = shapely.get_coordinates(caps).reshape(-1, 4, 2)[:, :3]
     sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings_of(polygon)])
@@ -114,9 +126,23 @@ def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
     anchors = shapely.GeometryCollection(
         kept + [shapely.multipoints(np.unique(p, axis=0)) for _, p in places]
     )
-    polygon, pinholes = cleanup.without_pinholes(area.polygon, allowed.polygon, element)
-    polygon, spurs = cleanup.without_spurs(polygon, anchors, allowed.polygon.boundary, 1.5 * element)
+    whole, pinholes = cleanup.without_pinholes(area.polygon, allowed.polygon, element)
+    polygon, spurs = cleanup.without_spurs(whole, anchors, allowed.polygon.boundary, 1.5 * element)
     polygon, islands = cleanup.without_islands(polygon, needed, element / 100)
+    removed = [
+        *cleanup.removed("island", islands),
+        *cleanup.removed("pinhole", pinholes),
+        *cleanup.removed("spur", spurs),
+    ]
+    filled, cut = (
+        Area(shapely.MultiPolygon(polygons_of(pieces)))
+        for pieces in (
+            shapely.union_all(pinholes) - area.polygon,
+            shapely.union_all([*islands, *(spur & whole for spur in spurs)]),
+        )
+    )
+    axis, span = span_of(model)
+    level = Level(ensemble, threshold)
     return FlatPart(
-        Area(polygon, area.sources), allowed, *span_of(model), model.tolerance, islands + pinholes + spurs
+        Area(polygon, area.sources), allowed, axis, span, model.tolerance, removed, level, filled, cut
     )

@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 from getcad.compiled import Array
 from getcad.errors import GeometryError
 from getcad.geometry.level import Level
+from getcad.geometry.precision import fits_single, grain_of, single
 from getcad.shapes.body import facet_normals
 from getcad.shapes.recognition import twins
 from getcad.shapes.volume import Labelled, manifold_of, mesh_of, shells_of
@@ -45,10 +46,13 @@ def flaws(vertices: Array, triangles: Array, thinnest: float = 1e-7) -> Array:
 
 
 def polished(mesh: Labelled, tolerance: float) -> tuple[Array, Array]:
-    """Remove the slivers that cutting leaves, and round the vertices to single precision."""
-    vertices, triangles = mesh.vertices.copy(), mesh.triangles
-    grain = float(np.spacing(np.float32(np.abs(vertices).max())))
-    firmness = _firmness(mesh, vertices)
+    """Remove the slivers that cutting leaves, and round the vertices to single precision if that is fine."""
+    bounds = np.array([mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)])
+    rounds = fits_single(bounds, tolerance)
+    origin = np.zeros(3) if rounds else bounds[0]
+    vertices, triangles = mesh.vertices - origin, mesh.triangles
+    grain = grain_of(vertices)
+    firmness = _firmness(mesh, mesh.vertices)
     for attempt in range(8):
         thinnest = min(8 * grain * 2**attempt, tolerance / 8)
         if (
@@ -58,16 +62,13 @@ def polished(mesh: Labelled, tolerance: float) -> tuple[Array, Array]:
             firmness = np.zeros(len(vertices), int)
         triangles = _without_slivers(vertices, triangles, firmness, thinnest)
         used, compact = np.unique(triangles, return_inverse=True)
-        rounded = vertices[used].astype(np.float32).astype(float)
+        rounded = single(vertices[used]) if rounds else vertices[used]
         if not len(pinched := flaws(rounded, compact.reshape(-1, 3))):
-            return rounded, compact.reshape(-1, 3)
+            return rounded + origin, compact.reshape(-1, 3)
         for vertex in used[pinched]:  # two sheets that touch in a point are drawn apart
             away = vertices[triangles[(triangles == vertex).any(axis=1)]].mean(axis=(0, 1)) - vertices[vertex]
             vertices[vertex] += away * min(0.5, 4 * grain / max(float(np.linalg.norm(away)), 1e-300))
-    raise GeometryError(
-        "the mesh keeps a sliver that an STL cannot hold. If the part lies far from the origin, move it "
-        "closer; otherwise export with another --resolution"
-    )
+    raise GeometryError("the mesh keeps a sliver that an STL cannot hold; export with another --resolution")
 
 
 class _Surgery:

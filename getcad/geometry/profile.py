@@ -167,8 +167,8 @@ def polygon_of(profile: Profile, tolerance: float) -> shapely.MultiPolygon:
 
 def profile_of(area: Area, tolerance: float, allowed: Area | None = None) -> Profile:
     """Curves within half the tolerance of the area's boundary, which do not bulge out of `allowed`."""
-    size = float(np.abs(area.bounds).max())
-    sources = _Sources(area.sources, 1e-10 * size)
+    size, rounding = np.ptp(area.bounds, axis=0).max(), np.spacing(np.abs(area.bounds).max())
+    sources = _Sources(area.sources, float(1e-10 * size + 16 * rounding))
 
     def excess(points: Array) -> Array:
         outside = np.zeros(len(points))

@@ -172,7 +172,7 @@ class SolidPart:
 
     @cached_property
     def mesh(self) -> tuple[Array, Array]:
-        """Vertices and triangles within the tolerance: as few as keep the volume, in single precision."""
+        """Vertices and triangles within the tolerance: as few as keep the volume."""
         tolerance, source, chosen = self.model.tolerance, self._level_mesh, None
         for error in tolerance / np.array([5, 15, 45]):
             vertices, triangles = simplified(*source, self.level, error, tolerance)

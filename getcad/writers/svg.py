@@ -13,7 +13,7 @@ from getcad.writers import printable
 
 
 def _numbers(values: Array) -> str:
-    return " ".join(f"{value:.12g}" for value in np.ravel(values))
+    return " ".join(f"{value:.15g}" for value in np.ravel(values))
 
 
 def _commands(curve: Curve) -> list[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 from getcad.geometry.part import Part
+from getcad.geometry.precision import is_single
 from getcad.problem.model import Model
 from getcad.writers import printable
 
@@ -25,14 +26,21 @@ _RELATIONS = (
 
 def write(path: Path, part: Part, model: Model) -> None:
     vertices, triangles = part.mesh
+    digits, placement = 9, ""
+    if not is_single(vertices):
+        # Slicers hold vertices in single precision, so the mesh stays near zero and its item is moved.
+        origin = vertices.min(axis=0)
+        vertices, digits = vertices - origin, 17
+        placement = ' transform="1 0 0 0 1 0 0 0 1 {!r} {!r} {!r}"'.format(*origin.tolist())
+    vertex = f'<vertex x="%.{digits}g" y="%.{digits}g" z="%.{digits}g"/>'
     lines = [
         f'<model unit="{UNITS[model.problem.units]}" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">',
         '<resources><object id="1" type="model" '
         f"name={quoteattr(printable(model.problem.name))}><mesh><vertices>",
-        *(f'<vertex x="{x:.9g}" y="{y:.9g}" z="{z:.9g}"/>' for x, y, z in vertices.tolist()),
+        *(vertex % tuple(row) for row in vertices.tolist()),
         "</vertices><triangles>",
         *(f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in triangles.tolist()),
-        '</triangles></mesh></object></resources><build><item objectid="1"/></build></model>',
+        f'</triangles></mesh></object></resources><build><item objectid="1"{placement}/></build></model>',
     ]
     entries = {"[Content_Types].xml": _TYPES, "_rels/.rels": _RELATIONS, "3D/3dmodel.model": "\n".join(lines)}
     with zipfile.ZipFile(path, "w") as archive:

@@ -56,7 +56,7 @@ class Guide:
     def of(cls, mesh: Labelled, level: Level) -> Self:
         twin = twins(mesh.triangles)
         here, there = np.arange(len(twin)) // 3, twin // 3
-        labels = _merged_labels(mesh, here, there, 1e-6 * float(np.abs(mesh.vertices).max()))
+        labels = _merged_labels(mesh, here, there, 1e-6 * float(np.ptp(mesh.vertices, axis=0).max()))
         exact = ~np.array([surface is level for surface in mesh.surfaces])[mesh.labels]
         joined = exact[here] & (labels[here] == labels[there])
         walls = np.full(len(labels), FREE)
