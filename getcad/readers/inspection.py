@@ -21,7 +21,7 @@ from getcad.errors import InputError
 from getcad.shapes import cad
 
 LARGEST_KINK = 5.0
-_KINK_SAMPLES = np.linspace(0, 1, 7)
+_KINK_SAMPLES = np.linspace(0, 1, 13)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,14 @@ class Inspection:
     faces: int
     volume: float
     kink: float
-    """The largest angle between two free faces along their edge, in degrees."""
+    """The largest angle between two free faces along their edge, in degrees, to guide the writer.
+
+    It knows free faces by their form, so validation does not rely on it."""
     facets: Array
+    surfaces: list[Any]
+    """The imported faces."""
+    owners: Array
+    """The number of the face that each facet lies on."""
     distance_to: Callable[[Array, float], float]
     """The exact distance from a point to the solid's surface, given a bound on it. Facets only come close."""
 
@@ -110,6 +116,8 @@ def _inspect(shape: Any, to_mm: float, tolerance: float) -> Inspection:
         volume,
         kink,
         facets / to_mm,
+        [face for face, _, _ in meshes],
+        np.repeat(np.arange(len(meshes)), [len(triangles) for _, _, triangles in meshes]),
         distance_to,
     )
 

@@ -1,7 +1,5 @@
 """Checks of each file against the design's true shape and the problem's limits."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from getcad.compiled import Array
@@ -9,10 +7,14 @@ from getcad.geometry.flat import FlatPart
 from getcad.geometry.level import Level
 from getcad.geometry.part import Part, domain_volume
 from getcad.problem.model import Model
+from getcad.readers.stl import indexed
 from getcad.shapes.distance import distances
-from getcad.shapes.raster import inside_mesh
-from getcad.validation.readback import ReadBack, boundary_of
+from getcad.validation.contact import contact_checks
+from getcad.validation.readback import ReadBack, spread_over
 from getcad.validation.results import Check, ExportResult, check
+from getcad.validation.section import section_of
+
+__all__ = ["VOLUME_SLACK", "contact_checks", "deviation", "file_checks"]
 
 VOLUME_SLACK = 1e-3
 _VOLUME_AGREEMENT = {2: 1e-3, 3: 3e-3}
@@ -22,20 +24,12 @@ _REACH = 4
 """Deviations are measured up to this many tolerances."""
 
 
-def _spread_over(facets: Array) -> Array:
-    """Corners, edge midpoints and centres of the facets; evenly thinned if they are very many."""
-    facets = facets[:: 1 + 3 * len(facets) // _MOST_POINTS]
-    return np.concatenate([facets[:, 0], facets[:, :2].mean(axis=1), facets.mean(axis=1)])
-
-
 def _to_true_surface(points: Array, part: Part, model: Model) -> Array:
     reach = _REACH * model.tolerance
     if isinstance(part, FlatPart):
         lifted = np.roll(points, -part.axis - 1, axis=1)
         beyond = np.maximum(part.span[0] - lifted[:, 2], lifted[:, 2] - part.span[1])
-        across = distances(part.area.facets, lifted[:, :2], reach) * np.where(
-            part.area.contains(lifted[:, :2]), -1, 1
-        )
+        across = section_of(part, model).offsets(lifted[:, :2], reach)
         return np.minimum(np.abs(np.maximum(across, beyond)), reach)
     mesh = part.reference
     # The reference mesh has a chord error of its own, so the free surface is measured on the field.
@@ -48,7 +42,7 @@ def _to_true_surface(points: Array, part: Part, model: Model) -> Array:
 
 def _true_points(part: Part, model: Model) -> Array:
     if isinstance(part, FlatPart):
-        outline = _spread_over(part.area.facets)[::2]
+        outline = section_of(part, model).outline
         return np.roll(
             np.vstack([np.column_stack([outline, np.full(len(outline), z)]) for z in part.span]),
             part.axis + 1,
@@ -64,13 +58,15 @@ def _true_points(part: Part, model: Model) -> Array:
     return points[~on_both]
 
 
+def _true_volume(part: Part, model: Model) -> float:
+    if isinstance(part, FlatPart):
+        return section_of(part, model).measure * (part.span[1] - part.span[0])
+    return part.volume
+
+
 def deviation(found: ReadBack, part: Part, model: Model) -> float:
     """The larger of the two one-sided distances between a file's surface and the true one."""
-    own = (
-        _spread_over(found.facets)
-        if found.distance_to is None
-        else found.facets.reshape(-1, 3)[:: 1 + len(found.facets) // _MOST_POINTS]
-    )
+    own = spread_over(found.facets) if found.distance_to is None else indexed(found.facets)[0]
     largest, true = float(_to_true_surface(own, part, model).max()), _true_points(part, model)
     bounds = distances(found.facets, true, _REACH * model.tolerance)
     for rank, index in enumerate(np.argsort(-bounds)):
@@ -100,7 +96,7 @@ def file_checks(
         deviation(found, part, model),
         model.problem.units,
     )
-    error = abs(found.volume / part.volume - 1)
+    error = abs(found.volume / _true_volume(part, model) - 1)
     agreement = _VOLUME_AGREEMENT[2 if isinstance(part, FlatPart) else 3]
     cure = "a load or kept solid is not joined to the rest: raise optimize.volume_fraction or max_iterations"
     checks += [
@@ -149,40 +145,3 @@ def file_checks(
             )
         )
     return ExportResult(name, found.volume, share, strayed, found.details), checks
-
-
-def _uncovered(facets: Array, boundary: Array, points: Array, model: Model) -> Array:
-    """Which points have no material within the tolerance."""
-    lifted = (
-        points if model.dim == 3 else np.column_stack([points, np.full(len(points), model.thickness / 2)])
-    )
-    outside = ~inside_mesh(facets, lifted)
-    slack = model.tolerance + 3e-4 * model.space.diagonal
-    outside[outside] = distances(boundary, points[outside], 2 * slack) > slack
-    return outside
-
-
-def contact_checks(facets: Array, model: Model) -> Iterator[Check]:
-    """Loads must meet material everywhere, supports somewhere, and nothing may leave the design space."""
-    boundary, shares = boundary_of(facets, model.dim), dict[str, list[float]]()
-    for action in model.actions:
-        missed = _uncovered(facets, boundary, action.patch.points, model)
-        shares.setdefault(action.key, []).append(1 - float(action.patch.shares[missed].sum()))
-    for key, covered in shares.items():
-        share, needed = max(float(np.mean(covered)), 0.0), 1e-6 if key.startswith("support") else 0.99
-        cure = (
-            "keep a pad there with [[solid]], raise optimize.volume_fraction, or remove it if it is not "
-            "needed"
-        )
-        yield check(
-            f"material_at_{key}", share, needed, f"material covers {share:.0%} of {key}", cure, at_least=True
-        )
-    points, allowed, reach = _spread_over(boundary), model.space.allowed, _REACH * model.tolerance
-    stray = distances(allowed.facets, points[~allowed.contains(points)], reach).max(initial=0)
-    yield check(
-        "inside_design_space",
-        stray,
-        model.tolerance,
-        f"the part leaves the design space by {stray:.2g} {model.problem.units}",
-        "export it again",
-    )

@@ -1,8 +1,9 @@
 """Each format, read from disk into the same few measurements."""
 
-import re
 import zipfile
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
@@ -15,10 +16,14 @@ from getcad.geometry.flat import extruded_mesh, span_of
 from getcad.geometry.polishing import flaws
 from getcad.problem.model import Model
 from getcad.readers.outlines import area_of, chain
-from getcad.readers.stl import edge_uses, indexed, read_facets
+from getcad.readers.stl import closed_mesh, edge_uses, indexed, read_facets
+from getcad.readers.svg import read_drawing
+from getcad.readers.threemf import read_build
 from getcad.shapes import require_cad
-from getcad.shapes.curves import Arc, Curve, Line, Spline, cross
+from getcad.shapes.curves import Curve
 from getcad.shapes.volume import shells_of
+
+_MOST_FACETS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +46,7 @@ def _of_mesh(facets: Array) -> ReadBack:
         "it is not watertight": (counts != 2).any(),
         "its triangles are not wound alike": balance.any(),
         "it is inside out": volumes.sum() <= 0,
-        "it has triangles with no area": len(flaws(vertices, triangles, 1e-9)),
+        "it has triangles with no area": len(flaws(vertices - vertices.min(axis=0), triangles, 1e-9)),
     }
     fault = next((text for text, found in faults.items() if found), None)
     details: dict[str, float] = {"triangles": len(triangles), "cavities": int((volumes < 0).sum())}
@@ -51,7 +56,7 @@ def _of_mesh(facets: Array) -> ReadBack:
 def _of_curves(curves: list[Curve], model: Model) -> ReadBack:
     area = area_of(chain(curves, gap=1e-7 * model.space.diagonal))
     axis, span = span_of(model)
-    vertices, triangles = extruded_mesh(area.polygon, axis, span)
+    vertices, triangles = extruded_mesh(area.polygon.simplify(1e-9 * model.space.diagonal), axis, span)
     details = {
         "area": area.measure,
         "entities": len(curves),
@@ -71,68 +76,32 @@ def _dxf(path: Path, model: Model) -> ReadBack:
     return _of_curves(curves, model)
 
 
-def _svg_arc(start: Array, end: Array, numbers: Array) -> Arc:
-    """An arc of at most a quarter turn, from its two ends."""
-    radii, tilt, hand = numbers[:2], np.radians(numbers[2]), 2 * numbers[4] - 1
-    axes = np.array([[np.cos(tilt), np.sin(tilt)], [-np.sin(tilt), np.cos(tilt)]])
-    half = axes @ (end - start) / radii / 2
-    inward = hand * np.array([-half[1], half[0]]) * np.sqrt(max(1 / (half @ half) - 1, 0))
-    first, last = -half - inward, half - inward
-    centre = (start + end) / 2 + (inward * radii) @ axes
-    return Arc(
-        centre,
-        radii[0] * axes[0],
-        np.arctan2(first[1], first[0]),
-        np.arctan2(cross(first, last), first @ last),
-        radii[1] / radii[0],
-    )
-
-
 def _svg(path: Path, model: Model) -> ReadBack:
-    curves, here = list[Curve](), np.zeros(2)
-    for element in ElementTree.parse(path).iterfind("{*}path"):
-        for command, text in re.findall(r"([MLCA])([^MLCAZ]*)", element.attrib["d"]):
-            numbers = np.array(text.split(), float)
-            if command == "C":
-                curves.append(Spline(np.repeat([0.0, 1.0], 4), np.vstack([here, numbers.reshape(3, 2)])))
-            elif command != "M":
-                curves.append(
-                    Line(here, numbers) if command == "L" else _svg_arc(here, numbers[-2:], numbers)
-                )
-            here = numbers[-2:]
-    return _of_curves(curves, model)
-
-
-def _3mf(path: Path, model: Model) -> ReadBack:
-    with zipfile.ZipFile(path) as archive:
-        root = ElementTree.fromstring(archive.read("3D/3dmodel.model"))
-    vertices = np.array([[v.attrib[axis] for axis in "xyz"] for v in root.iterfind(".//{*}vertex")], float)
-    triangles = np.array(
-        [[t.attrib[k] for k in ("v1", "v2", "v3")] for t in root.iterfind(".//{*}triangle")], int
-    )
-    return _of_mesh(vertices[triangles])
+    return _of_curves(read_drawing(path, model.units.metres * 1000, model.tolerance), model)
 
 
 def _step(path: Path, model: Model) -> ReadBack:
     require_cad()
     from getcad.readers.inspection import inspect_step
+    from getcad.validation.kinks import largest_kink
 
     found = inspect_step(path, model.units.metres * 1000, model.tolerance)
-    return ReadBack(
-        found.facets,
-        found.volume,
-        found.solids,
-        found.fault,
-        {"faces": found.faces, "max_kink": found.kink},
-        found.distance_to,
-    )
+    facets, kink = found.facets, 0.0
+    if model.dim == 3 and model.flat_axis is None:  # the faces of a flat part meet in true corners
+        kink = largest_kink(found.surfaces, facets, found.owners, model.space.walls, model.tolerance)
+    if not found.fault:
+        with suppress(InputError):  # each face is meshed by itself, and a leak between two is no fault
+            vertices, triangles, _ = closed_mesh(facets, model.tolerance / 20)
+            facets = vertices[triangles]
+    details = {"faces": found.faces, "max_kink": kink}
+    return ReadBack(facets, found.volume, found.solids, found.fault, details, found.distance_to)
 
 
 _READERS: dict[str, Callable[[Path, Model], ReadBack]] = {
     "dxf": _dxf,
     "svg": _svg,
     "stl": lambda path, _: _of_mesh(read_facets(path)),
-    "3mf": _3mf,
+    "3mf": lambda path, model: _of_mesh(read_build(path, model.units.metres * 1000)),
     "step": _step,
 }
 
@@ -145,9 +114,23 @@ def read_back(kind: str, path: Path, model: Model) -> ReadBack:
         return _READERS[kind](path, model)
     except GetcadError as error:
         fault = str(error).partition(";")[0]
-    except (OSError, ValueError, LookupError, ElementTree.ParseError, zipfile.BadZipFile):
+    except (
+        OSError,
+        ValueError,
+        LookupError,
+        RecursionError,
+        ElementTree.ParseError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ):
         fault = "it is damaged"
     return ReadBack(np.zeros((0, 3, 3)), 0.0, 0, fault)
+
+
+def spread_over(facets: Array) -> Array:
+    """All corners of the facets, and their edge midpoints and centres, evenly thinned if very many."""
+    some = facets[:: 1 + len(facets) // _MOST_FACETS]
+    return np.concatenate([indexed(facets)[0], some[:, :2].mean(axis=1), some.mean(axis=1)])
 
 
 def boundary_of(facets: Array, dim: int) -> Array:
