@@ -15,6 +15,8 @@ from getcad.shapes.area import polygons_of
 
 _FAR_OFF = 4
 """The end of a sharp tip is sought up to two to this power of chords away."""
+_MOST_NODES = 20_000_000
+"""A finer grid is tried only if it has no more than this."""
 
 
 def padded_grid(bounds: Array, spacing: float, cells: float = 2.0) -> Grid:
@@ -41,7 +43,7 @@ def _on_level(
 
 def _refined(
     ensemble: Ensemble, level: float, points: Array, real: Array, error: float, far_off: int
-) -> Array:
+) -> tuple[Array, Array]:
     """Halve the chords that stray from the boundary by more than `error`.
 
     A new point is sought at right angles to its chord, which keeps the points in order around a sharp tip,
@@ -71,13 +73,13 @@ def _refined(
             np.insert(points, chords[found] + 1, moved, 0),
             np.insert(real, chords[found] + 1, True),
         )
-    return points
+    return points, real
 
 
 def _rings(
     ensemble: Ensemble, level: float, grid: Grid, error: float, far_off: int
 ) -> tuple[list[Any], bool]:
-    """The refined contours, and whether each stayed with the boundary that it started on."""
+    """The refined contours, and whether each follows the boundary that it started on."""
     with threads_for(grid.node_count):
         values = field.sample(ensemble, grid)
     values -= level
@@ -86,7 +88,10 @@ def _rings(
     inside, rings, stayed = values > 0, [], True
     for contour in find_contours(values, 0.0, positive_orientation="high"):
         points, real = _on_level(ensemble, level, grid, contour, inside)
-        rings.append(shapely.LinearRing(_refined(ensemble, level, points, real, error, far_off)))
+        fine, on_level = _refined(ensemble, level, points, real, error, far_off)
+        rings.append(shapely.LinearRing(fine))
+        value, slope = evaluate(ensemble, ((fine[:-1] + fine[1:]) / 2)[on_level[:-1] & on_level[1:]])
+        stayed &= bool((np.abs(value - level) <= 5 * error * np.linalg.norm(slope, axis=1)).all())
         before = shapely.Polygon(points)
         gain = abs(shapely.Polygon(rings[-1]).area - before.area)
         stayed &= gain <= grid.cell_size * (before.length + 2**_FAR_OFF * grid.cell_size) / 2
@@ -97,7 +102,9 @@ def level_polygon(ensemble: Ensemble, level: float, bounds: Array, spacing: floa
     """Marching squares finds the topology; projection gives the accuracy. It is closed outside `bounds`."""
     # A neck narrower than the grid looks like two tips, and the search for a tip's end then strays through
     # it to another boundary. A finer grid sees the neck; failing that, a short search cannot stray.
-    for share, far_off in ((1, _FAR_OFF), (0.6, _FAR_OFF), (0.6, -1)):
+    nodes = np.ptp(bounds, axis=0).prod() / spacing**2
+    shares = [1, 0.6, *(share for share in (0.3, 0.13) if nodes / share**2 < _MOST_NODES)]
+    for share, far_off in (*((share, _FAR_OFF) for share in shares), (shares[-1], -1)):
         rings, sound = _rings(ensemble, level, padded_grid(bounds, share * spacing), error, far_off)
         if sound:
             break

@@ -10,6 +10,7 @@ from getcad.errors import GeometryError
 from getcad.geometry.fitting import Excess, fit_closed, fit_open
 from getcad.shapes.area import Area, Source, polygons_of, rings_of
 from getcad.shapes.curves import Arc, Curve, Line, Loop, Spline, cross, flatten, welded
+from getcad.shapes.distance import distances
 
 _FREE = -1
 _CORNER = np.radians(50)
@@ -178,13 +179,21 @@ def profile_of(area: Area, tolerance: float, allowed: Area | None = None) -> Pro
 
     # Narrow members need a closer fit than the tolerance asks, for the area to hold.
     fit = min(tolerance / 2, 0.01 * area.measure / area.polygon.length)
+    sound = None
     for closer in (1, 4, 16):
         profile = [
             [_loop(ring, sources, fit / closer, excess) for ring in rings_of(p)]
             for p in polygons_of(area.polygon)
         ]
-        if polygon_of(profile, fit / closer / 10).is_valid:
-            return profile
+        fitted = Area(polygon_of(profile, fit / closer / 10))
+        if fitted.polygon.is_valid:
+            sound = profile
+            # At a blunt corner, the fit can run out of points before it is close enough.
+            pairs = (area.facets, fitted.facets[:, 0]), (fitted.facets, area.facets[:, 0])
+            if max(distances(*pair, tolerance).max() for pair in pairs) <= 0.7 * tolerance:
+                break
+    if sound:
+        return sound
     raise GeometryError(
         "the fitted outline touches itself at a very fine gap; export with a smaller --tolerance"
     )
