@@ -15,6 +15,8 @@ _POINTED = float(np.sin(np.radians(75 / 2)))
 """A wedge may be as blunt as this at its very tip."""
 SLIVER = float(np.sin(np.radians(5 / 2)))
 """A long wedge that tapers less than this is a web."""
+_STEEP = float(np.sin(np.radians(15 / 2)))
+"""A wedge that tapers this much is still a tip where a wall cuts its point off."""
 _ROUGH, _FINE = 0.1, 1e-4
 """How much further than the nearest side another may be and still count as touching: at first, at last."""
 _DENT = 0.07
@@ -53,7 +55,7 @@ def _taper(found: Array, count: int) -> Vector:
 @kernel
 def _wedged(found: Array, stack: Array, tree: Tree, centre: Vector, taper: float, largest: float) -> Ball:
     """Let a ball grow, up to a largest radius, until the sides that hold it taper less than given."""
-    slack, moves = _ROUGH, 0
+    slack, moves, stride, promised = _ROUGH, 0, 4.0, 0.0
     for _ in range(150):
         count = contacts(found, stack, tree, centre, largest * (1 + slack), slack)
         if not count or not 0 < found[0, 3] <= largest:
@@ -62,7 +64,10 @@ def _wedged(found: Array, stack: Array, tree: Tree, centre: Vector, taper: float
         if dot(way, way) >= taper * taper:
             moves += 1
             slack = min(2 * slack, _ROUGH) if moves > 4 else slack
-            centre = moved(centre, 0.9 * slack * nearest / np.sqrt(dot(way, way)), way)
+            # Long strides, out of an open corner, end as soon as one gains little.
+            stride = stride if nearest >= promised and dot(way, way) > 0.4 and taper == FACING else 1.0
+            step = 0.9 * stride * slack * nearest
+            centre, promised = moved(centre, step / np.sqrt(dot(way, way)), way), nearest + 0.4 * step
             continue
         radius, spread = 0.0, 0.0
         for row in range(count):
@@ -98,7 +103,7 @@ def _ridge(found: Array, stack: Array, tree: Tree, ball: Ball, largest: float) -
 
 
 @kernel
-def roll(balls: Array, tree: Tree, largest: float, clearance: float, blur: float) -> None:
+def roll(balls: Array, tree: Tree, walls: Tree, largest: float, clearance: float, blur: float) -> None:
     """Replace each row (centre, radius) by the smallest ball of the member that it lies in.
 
     The radius becomes infinite if that is over `largest`, or if the ball lies in a corner or a wedge tip.
@@ -114,9 +119,12 @@ def roll(balls: Array, tree: Tree, largest: float, clearance: float, blur: float
             if step * taper < 1e-6 or radius < 1e-3 * blur:
                 break
             lower = _wedged(found, stack, tree, moved(centre, -step * radius / taper, way), _POINTED, radius)
-            if lower[1] < radius * (1 - 0.1 * step * taper):
+            # A step longer than the radius could pass through a side, so it must find what it expects.
+            expected = step < 1 or abs(1 - lower[1] / radius - step * taper) < 0.3 * step * taper
+            if expected and lower[1] < radius * (1 - 0.1 * step * taper):
                 gone = moved(lower[0], -1.0, centre)
-                ball, taper, step = lower, np.sqrt(dot(lower[2], lower[2])), min(2 * step, 0.8)
+                ball, taper = lower, np.sqrt(dot(lower[2], lower[2]))
+                step = min(2 * step, 0.6 / max(taper, 0.1))
                 best, path = ball if taper < FACING else best, path + np.sqrt(dot(gone, gone))
             else:
                 step /= 4
@@ -131,6 +139,10 @@ def roll(balls: Array, tree: Tree, largest: float, clearance: float, blur: float
             elif opening * path < 0.4 * drop or (path > clearance and drop < SLIVER * path):
                 best = first
             else:
+                best = _ridge(found, stack, tree, first, largest)
+        elif min(opening, taper) > _STEEP:
+            end = moved(ball[0], -ball[1] / taper, ball[2])
+            if contacts(found, stack, walls, end, 0.45 * ball[1], 0.0):  # as far as in a box's corner
                 best = _ridge(found, stack, tree, first, largest)
         balls[row, 0], balls[row, 1], balls[row, 2] = best[0]
         balls[row, 3] = best[1]

@@ -39,7 +39,7 @@ def largest_kink(faces: list[Any], facets: Array, owners: Array, walls: Array, t
             if not BRep_Tool.Degenerated_s(edge):
                 sides.setdefault(edges.Add(edge), []).append((faces[number], edge))
     pairs = [[_normals(*side) for side in pair] for pair in sides.values() if len(pair) == 2]
-    normals = np.array(pairs).reshape(-1, 2, len(_SAMPLES), 3)
+    normals: Array = np.array(pairs).reshape(-1, 2, len(_SAMPLES), 3)
     first, second = normals[:, 0], normals[:, 1]
     sines = np.linalg.norm(np.cross(first, second), axis=2)
     return float(np.degrees(np.arctan2(sines, (first * second).sum(axis=2)).max(initial=0)))

@@ -70,7 +70,7 @@ class Widths:
         points, slack = patch.points[first], model.tolerance / 20
         given = distances(model.space.walls, points, 2 * slack) < slack
         normals, weights = patch.normals[first], np.bincount(slot, patch.weights)
-        necks = Necks.of(boundary, 4 * step)
+        necks = Necks.of(boundary, model.space.walls, 4 * step)
         return cls(points, normals, weights, given, KDTree(points), step, necks, model.tolerance)
 
     def _corners(self, side: int) -> KDTree:

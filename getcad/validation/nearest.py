@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from getcad.compiled import Array, kernel
+from getcad.compiled import Array, inlined, kernel
 
 Vector = tuple[float, float, float]
 Tree = tuple[Array, Array]
 """Triangles (n, 3, 3), equally many to a leaf, and boxes (nodes, 2, 3). Node i holds nodes 2i and 2i + 1."""
 
 MOST_CONTACTS = 64
-_SAME_CONTACT = float(np.cos(np.radians(35)))
+_SAME_CONTACT, _SAME_SINE = float(np.cos(np.radians(35))), float(np.sin(np.radians(35)))
 """Facets that lie in about one direction from a point are one piece of surface."""
 
 
@@ -37,38 +37,42 @@ def tree_of(facets: Array) -> Tree:
     return corners, boxes
 
 
-@kernel
+@inlined
 def vector(rows: Array, row: int) -> Vector:
     return rows[row, 0], rows[row, 1], rows[row, 2]
 
 
-@kernel
+@inlined
+def _corner(rows: Array, row: int, corner: int) -> Vector:
+    return rows[row, corner, 0], rows[row, corner, 1], rows[row, corner, 2]
+
+
+@inlined
 def moved(a: Vector, by: float, b: Vector) -> Vector:
     return a[0] + by * b[0], a[1] + by * b[1], a[2] + by * b[2]
 
 
-@kernel
+@inlined
 def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@kernel
+@inlined
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@kernel
+@inlined
 def from_facet(corners: Array, facet: int, point: Vector) -> Vector:
     """The shortest vector from a triangle to a point."""
-    own = corners[facet]
-    a = vector(own, 0)
-    first, second = moved(vector(own, 1), -1.0, a), moved(vector(own, 2), -1.0, a)
+    a = _corner(corners, facet, 0)
+    first, second = moved(_corner(corners, facet, 1), -1.0, a), moved(_corner(corners, facet, 2), -1.0, a)
     normal = _cross(first, second)
     flat = dot(normal, normal) <= 1e-20 * dot(first, first) * dot(second, second)  # the normal is rounding
     best, over = (np.inf, 0.0, 0.0), True
     for k in range(3):
-        edge = moved(vector(own, (k + 1) % 3), -1.0, vector(own, k))
-        offset = moved(point, -1.0, vector(own, k))
+        edge = moved(_corner(corners, facet, (k + 1) % 3), -1.0, _corner(corners, facet, k))
+        offset = moved(point, -1.0, _corner(corners, facet, k))
         if flat or dot(_cross(edge, offset), normal) <= 0:
             offset = moved(offset, -min(max(dot(offset, edge) / (dot(edge, edge) + 1e-300), 0.0), 1.0), edge)
             best, over = offset if dot(offset, offset) < dot(best, best) else best, False
@@ -77,12 +81,27 @@ def from_facet(corners: Array, facet: int, point: Vector) -> Vector:
     return best
 
 
-@kernel
+@inlined
 def _to_box(boxes: Array, node: int, point: Vector) -> float:
     total = 0.0
     for axis in range(3):
         total += max(boxes[node, 0, axis] - point[axis], point[axis] - boxes[node, 1, axis], 0.0) ** 2
     return total
+
+
+@inlined
+def _is_hidden(found: Array, count: int, boxes: Array, node: int, point: Vector, squared_gap: float) -> bool:
+    """Whether all of a box lies behind one of the contacts found so far."""
+    for row in range(count):
+        if found[row, 3] ** 2 > squared_gap:
+            break
+        diagonal = moved(_corner(boxes, node, 1), -1.0, _corner(boxes, node, 0))
+        offset = moved(moved(point, -1.0, _corner(boxes, node, 0)), -0.5, diagonal)
+        along = dot(offset, vector(found, row))
+        aside = np.sqrt(max(dot(offset, offset) - along * along, 0.0))
+        if along * _SAME_SINE - aside * _SAME_CONTACT > np.sqrt(dot(diagonal, diagonal)) / 2:
+            return True
+    return False
 
 
 @kernel
@@ -98,7 +117,8 @@ def contacts(found: Array, stack: Array, tree: Tree, point: Vector, reach: float
     while top:
         top -= 1
         node = stack[top]
-        if _to_box(boxes, node, point) > reach * reach:
+        gap = _to_box(boxes, node, point)
+        if gap > reach * reach or _is_hidden(found, count, boxes, node, point, gap):
             continue
         if node < leaves:
             nearer = 2 * node + (_to_box(boxes, 2 * node + 1, point) < _to_box(boxes, 2 * node, point))

@@ -79,16 +79,18 @@ class Necks:
     origin: Array
     boundary: Array
     tree: Tree
+    walls: Tree
     points: Array
     normals: Array
     step: float
 
     @classmethod
-    def of(cls, boundary: Array, step: float) -> Self:
+    def of(cls, boundary: Array, walls: Array, step: float) -> Self:
         origin = boundary.min(axis=(0, 1))
         boundary = boundary[facet_normals(boundary).any(axis=1)] - origin
         pieces = split_facets(boundary, step)
-        return cls(origin, boundary, tree_of(pieces), pieces.mean(axis=1), _unit(facet_normals(pieces)), step)
+        trees = tree_of(pieces), tree_of(walls - origin)
+        return cls(origin, boundary, *trees, pieces.mean(axis=1), _unit(facet_normals(pieces)), step)
 
     def _touching(self, points: Array, inward: Array, radius: float) -> Array:
         balls, smallest = np.full((2, len(points), 5), np.inf), 1e-9 * float(self.boundary.max())
@@ -104,7 +106,7 @@ class Necks:
         """
         radius, centre, dim = largest / 2, None, self.boundary.shape[1]
         # A few points first: the bound that they give makes the search from all the others quick.
-        for stride in (1 + len(self.points) // 1000, 1):
+        for stride in dict.fromkeys((1 + len(self.points) // 1000, 1)):
             balls = _thinned(self._touching(self.points[::stride], side * self.normals[::stride], radius))
             if stride == 1:
                 balls = np.vstack([balls, self._touching(*_on_folds(self.boundary, side, self.step), radius)])
@@ -113,12 +115,10 @@ class Necks:
                 batch = balls[start : start + _BATCH]
                 if not len(batch := batch[batch[:, 3] < _HEADROOM * radius]):
                     break
-                roll(batch, self.tree, _HEADROOM * radius, float(clearance), float(blur))
+                roll(batch, self.tree, self.walls, _HEADROOM * radius, float(clearance), float(blur))
                 rolled = batch[batch[:, 3] < radius * (1 - 1e-7)]
                 rolled = rolled[inside(self.boundary, rolled[:, :dim]) == (side < 0)]
                 if len(rolled):
                     least = rolled[rolled[:, 3].argmin()]
                     radius, centre = float(least[3]), least[:dim] + self.origin
-            if stride == 1:
-                break
         return None if centre is None else (2 * radius, centre)
