@@ -21,10 +21,12 @@ from getcad.problem.patches import boundary_patch
 from getcad.shapes.body import facet_normals
 from getcad.shapes.width import touching_balls
 
-_MARGIN = 1.1
-"""A penalty leaves a small shortfall, so it aims this much higher."""
-_CHECKED = 1.02
-"""A design is settled only if it has this much, since the volume is still trimmed afterwards."""
+_AIMS = {True: (1.1, 1.02), False: (1.04, 0.96)}
+"""In sizes: what the penalty aims at, since it leaves a small shortfall, and what counts as met.
+
+A size that the problem asks for (True) is a limit, and must outlast the final trim of the volume. The hinges
+and fillets that other problems bring with them are only a help.
+"""
 _CORNER = 0.7
 """Within this many sizes of where the shape meets a wall, a thin wedge is a true corner."""
 
@@ -73,6 +75,8 @@ class Sizes:
         self._sizes = {
             side: size for side, size in ((-1, analysis.min_member), (1, analysis.min_hole)) if size
         }
+        making = model.problem.manufacturing
+        self._aims = {-1: _AIMS[bool(making.min_member)], 1: _AIMS[bool(making.min_hole)]}
         self._space, self._threshold = model.space, model.problem.gaussians.threshold
         samples = 8 if model.dim == 2 else 4
         self._grid = model.grid.refined(
@@ -129,7 +133,8 @@ class Sizes:
         own, density, beyond = np.flatnonzero(areas), np.zeros(count), 0.0
         by_point, by_slope = np.zeros_like(points), np.zeros_like(slopes)
         for side, size in self._sizes.items():
-            radius, toward = _MARGIN * size / 2, -side * slopes / steepness
+            margin, met = self._aims[side]
+            radius, toward = margin * size / 2, -side * slopes / steepness
             radii, partners = touching_balls(points[own], toward[own], tree, radius)
             here, there, radii = own[partners >= 0], partners[partners >= 0], radii[partners >= 0]
             counted = (there < count) | (skin.corners.query(points[here])[0] > _CORNER * size)
@@ -137,7 +142,7 @@ class Sizes:
             density[here] += radius * (1 - radii / radius) ** 2
             chord, toward = points[there] - points[here], toward[here]
             # Between facing sides, the ball loses the whole width at once; in a notch, only the shortfall.
-            lack = np.maximum(_CHECKED * size / 2 - radii, 0) * np.where(
+            lack = np.maximum(met * size / 2 - radii, 0) * np.where(
                 np.linalg.norm(chord, axis=1) > 1.95 * radii, 50, 1
             )
             beyond += float(areas[here] @ np.minimum(lack, np.maximum(radii, radius / 4)))
