@@ -1,173 +1,116 @@
-"""The reported compliance and peak stress against CalculiX, on a quadratic gmsh mesh of the exported STEP."""
+"""The re-analysis against CalculiX, on quadratic gmsh meshes of the exported STEP.
 
-import re
-import subprocess
-import sys
+Usage: python -m pipelines.calculix [--parts FOLDER] [NAME ...]
+
+The GE bracket runs if FOLDER is given; cad_parts.py says what it holds.
+"""
+
+import argparse
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 import getcad
+from getcad.analysis.response import Response
+from getcad.analysis.results import Reaction
+from getcad.analysis.zones import weights
+from getcad.geometry.part import part_of
 from getcad.problem.model import Model, model_of
-from getcad.problem.patches import Patch, boundary_patch
-from getcad.validation.notches import true_corners
-from getcad.validation.readback import boundary_of, read_back
-from pipelines.common import header, result, row
-from pipelines.meshing import tetrahedra
+from getcad.validation.audit import audit
+from pipelines import reference
+from pipelines.common import header, own_problem, result, row, sample
+from pipelines.reference.cache import Arrays, cached
 
-# Element size, and elements for each turn of a curved face.
-PARTS = {"laser-bracket": (2.5, 24), "small-3d": (1.5, 12), "lightest-3d": (1.6, 12)}
-_FACES = [[0, 2, 1, 6, 5, 4], [0, 1, 3, 4, 8, 7], [1, 2, 3, 5, 9, 8], [2, 0, 3, 6, 7, 9]]
-
-
-def _solve(deck: Path) -> None:
-    ran = subprocess.run(["ccx", deck.stem], cwd=deck.parent, capture_output=True, text=True, check=False)
-    if "Job finished" not in ran.stdout or "*ERROR" in ran.stdout:
-        raise RuntimeError(ran.stdout[-2000:])
+PARTS = [
+    *("cantilever", "l-beam", "laser-bracket", "pinned-arm"),
+    *("small-3d", "slender-frame", "bolted-bracket", "ge-bracket"),
+]
 
 
-def deck_compliance(deck: Path) -> float:
-    """Run a deck that prints the displacements of its loaded nodes, and return f·u summed over its steps."""
-    _solve(deck)
-    loads = re.findall(r"\*CLOAD.*\n([^*]*)", deck.read_text())
-    printed = re.split(r"displacements .*\n", deck.with_suffix(".dat").read_text())[1:]
-    total = 0.0
-    for load, block in zip(loads, printed, strict=True):
-        moved = {int(line[0]): line[1:] for line in np.array(block.split(), float).reshape(-1, 4)}
-        total += sum(
-            force * moved[int(node)][int(axis) - 1]
-            for node, axis, force in np.array(load.replace(",", " ").split(), float).reshape(-1, 3)
-        )
-    return total
+def outside_zones(response: Response) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda points: weights(response.zones, points) >= 1
 
 
-def _nodal_stresses(results: Path, count: int) -> list[np.ndarray]:
-    """Von Mises stress at the nodes, for each step of a .frd file."""
-    found = []
-    for block in re.findall(r" -4  STRESS.*?\n -3", results.read_text(), re.DOTALL):
-        stress = np.zeros((count, 6))
-        for line in (line for line in block.splitlines() if line.startswith(" -1")):
-            stress[int(line[3:13]) - 1] = [float(line[13 + 12 * k : 25 + 12 * k]) for k in range(6)]
-        normal = stress[:, :3]
-        found.append(
-            np.sqrt(
-                0.5 * ((normal - np.roll(normal, 1, axis=1)) ** 2).sum(axis=1)
-                + 3 * (stress[:, 3:] ** 2).sum(axis=1)
-            )
-        )
-    return found
-
-
-def _on(patch: Patch, centres: np.ndarray, normals: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
-    """Which of the mesh's boundary triangles lie on a patch, and the patch's point nearest to each."""
-    assert patch.normals is not None
-    dim = patch.points.shape[1]
-    gaps, nearest = KDTree(patch.points).query(centres[:, :dim])
-    return (gaps < step) & ((patch.normals[nearest] * normals[:, :dim]).sum(axis=1) > 0.9), nearest
-
-
-def _deck(model: Model, nodes: np.ndarray, elements: np.ndarray) -> str:
-    faces = elements[:, _FACES].reshape(-1, 6)
-    _, slot, counts = np.unique(
-        np.sort(faces[:, :3], axis=1), axis=0, return_inverse=True, return_counts=True
+def _resultant(reaction: Reaction) -> np.ndarray:
+    """The force, and the moment about the origin."""
+    force, position = (np.pad(v, (0, 3 - len(v))) for v in (reaction.force, reaction.position))
+    return np.array(
+        [force, np.pad(reaction.moment, (3 - len(reaction.moment), 0)) + np.cross(position, force)]
     )
-    faces = faces[counts[slot] == 1]
-    normals = np.cross(nodes[faces[:, 1]] - nodes[faces[:, 0]], nodes[faces[:, 2]] - nodes[faces[:, 0]]) / 2
-    areas, centres = np.linalg.norm(normals, axis=1), nodes[faces[:, 3:]].mean(axis=1)
-    lines = ["*NODE, NSET=NALL", *(f"{n}, {x:.9e}, {y:.9e}, {z:.9e}" for n, (x, y, z) in enumerate(nodes, 1))]
-    lines += [
-        "*ELEMENT, TYPE=C3D10, ELSET=EALL",
-        *(f"{n}, {', '.join(map(str, e + 1))}" for n, e in enumerate(elements, 1)),
-    ]
-    lines += [
-        "*MATERIAL, NAME=M",
-        "*ELASTIC",
-        f"{model.material.young_modulus:.9e}, {model.material.poisson_ratio}",
-    ]
-    lines += ["*SOLID SECTION, ELSET=EALL, MATERIAL=M", "*BOUNDARY"]
-    forces, fine = {case: np.zeros((len(nodes), model.dim)) for case in model.cases}, model.grid.refined(4)
-    for action in model.actions_for(fine):
-        chosen, nearest = _on(
-            action.patch, centres, normals / areas[:, None], fine.cell_size / 2 + 0.02 * model.grid.cell_size
-        )
-        if action.kind == "support":
-            lines += [f"{node + 1}, 1, {model.dim}" for node in np.unique(faces[chosen])]
-            # A sheet in plane stress is free to thin, so only its middle is held across.
-            middle = np.unique(faces[chosen])
-            lines += [f"{middle[np.abs(nodes[middle, 2] - model.thickness / 2).argmin()] + 1}, 3, 3"] * (
-                model.dim == 2
-            )
-        else:
-            shares = (action.vectors / action.patch.weights[:, None])[nearest[chosen]] * areas[chosen, None]
-            shares *= np.linalg.norm(action.vectors, axis=1).sum() / np.linalg.norm(shares, axis=1).sum()
-            np.add.at(
-                forces[action.case], faces[chosen, 3:], shares[:, None] / 3
-            )  # uniform traction loads only midside nodes
-    lines += [
-        "*NSET, NSET=LOADED",
-        *(str(n + 1) for n in np.flatnonzero(np.any(list(forces.values()), axis=(0, 2)))),
-    ]
-    for force in forces.values():
-        lines += [
-            "*STEP",
-            "*STATIC",
-            "*CLOAD, OP=NEW",
-            *(f"{n + 1}, {k + 1}, {force[n, k]:.9e}" for n, k in np.argwhere(force)),
-        ]
-        lines += ["*NODE PRINT, NSET=LOADED", "U", "*EL FILE", "S", "*END STEP"]
-    return "\n".join(lines) + "\n"
 
 
-def _regular(model: Model, stl: Path, nodes: np.ndarray) -> np.ndarray:
-    """The nodes whose stress getcad would report: those clear of clamps and of sharp inner corners."""
-    points, element = nodes[:, : model.dim], model.grid.cell_size
-    boundary = boundary_of(read_back("stl", stl, model).facets, model.dim)
-    corners = KDTree(true_corners(model, boundary, boundary_patch(boundary, element / 2).points, element / 2))
-    return ~model.near(points, singular_only=False) & (corners.query(points)[0] >= 1.5 * element)
+def imbalance(reactions: list[Reaction], case: str, model: Model) -> float:
+    """What is left of the sum of loads and reactions, as a share of the loads."""
+    loads, padding = [a for a in model.validation_actions if a.case == case], ((0, 0), (0, 3 - model.dim))
+    points = np.pad(np.vstack([action.patch.points for action in loads]), padding)
+    forces = np.pad(np.vstack([action.vectors for action in loads]), padding)
+    left = np.sum([_resultant(r) for r in reactions], axis=0) + np.sum(
+        [forces, np.cross(points, forces)], axis=1
+    )
+    sizes = np.linalg.norm(forces, axis=1).sum() * np.array([1, model.space.diagonal])
+    return float((np.linalg.norm(left, axis=1) / sizes).max())
 
 
-def _analysed(model: Model, folder: Path, name: str, spots: list) -> tuple[int, float, float, np.ndarray]:
-    """The node count, the compliance, the highest regular stress and its place."""
-    mesh = tetrahedra(folder / f"{name}.step", PARTS[name][0], 2, PARTS[name][1], spots)
-    if mesh is None:
-        raise RuntimeError(f"gmsh could not mesh {name}")
-    nodes, deck = mesh[0], folder / "quadratic.inp"
-    deck.write_text(_deck(model, *mesh))
-    compliance = deck_compliance(deck)
-    stress = np.max(_nodal_stresses(deck.with_suffix(".frd"), len(nodes)), axis=0)
-    stress *= _regular(model, folder / f"{name}.stl", nodes)
-    return len(nodes), compliance, float(stress.max()), nodes[stress.argmax()]
+def _reference(model: Model, step: Path, response: Response) -> Arrays:
+    def compute() -> Arrays:
+        spots = [case.regular_peak.position for case in response.figures.cases.values()]
+        cases = reference.statics(model, step, outside_zones(response), spots, max_nodes=400_000).values()
+        modes = reference.modes(model, step)
+        return {
+            "compliances": [case.compliance for case in cases],
+            "peaks": [case.peak for case in cases],
+            "last steps": [case.peaks[-1] / case.peaks[-2] - 1 for case in cases],
+            "places": [case.place for case in cases],
+            "forces": [[reaction.force for reaction in case.reactions.values()] for case in cases],
+            "buckling": [factor or np.inf for factor in modes.buckling.values()],
+            "frequencies": modes.frequencies,
+        }
+
+    return cached("judged", [step.read_bytes(), repr(response.figures.zones).encode()], compute)
 
 
-def main(names: list[str]) -> None:
+def _beside(ours: float, theirs: float) -> str:
+    return f"{ours:.4g} / {theirs:.4g} ({ours / theirs - 1:+.1%})"
+
+
+def main(names: list[str], parts: Path | None) -> None:
     header(
-        "part",
-        "nodes",
-        "compliance",
-        "CalculiX",
-        "difference",
-        "peak stress",
-        "CalculiX",
-        "difference",
-        "CalculiX before refining",
+        *("part", "case", "compliance", "peak / CalculiX", "our estimate", "its last step"),
+        *("buckling", "first frequency", "imbalance", "largest reaction"),
     )
+    errors, frequencies = [], {}
     for name in names:
-        folder, report = result(name)
-        model, ours = model_of(getcad.load_design(folder).problem), report["reanalysis"]
-        hottest = max((case["regular_peak"] for case in ours["cases"].values()), key=lambda p: p["von_mises"])
-        # The second mesh is fine where either program finds the peak.
-        *_, rough, place = _analysed(model, folder, name, [])
-        spots = [place, [*hottest["position"], model.thickness / 2][:3]]
-        nodes, compliance, stress, _ = _analysed(model, folder, name, spots)
-        row(
-            name,
-            f"{nodes:,}",
-            *(ours["compliance"], compliance, f"{ours['compliance'] / compliance - 1:+.1%}"),
-            *(hottest["von_mises"], stress, f"{hottest['von_mises'] / stress - 1:+.1%}"),
-            rough,
-        )
+        folder = result(name, None if sample(name).exists() else own_problem(name, parts or Path()))[0]
+        design = getcad.load_design(folder)
+        model, response = model_of(design.problem), audit(folder, design, part_of(design)).response
+        assert response and response.figures.frequencies
+        theirs = _reference(model, folder / f"{name}.step", response)
+        frequencies[name] = list(map(_beside, response.figures.frequencies, theirs["frequencies"]))
+        for number, (label, case) in enumerate(response.figures.cases.items()):
+            peak, forces = case.regular_peak, np.linalg.norm([r.force for r in case.reactions], axis=1)
+            errors.append(peak.von_mises / theirs["peaks"][number] - 1)
+            row(
+                name,
+                label,
+                f"{case.compliance / theirs['compliances'][number] - 1:+.1%}",
+                _beside(peak.von_mises, theirs["peaks"][number]),
+                f"±{peak.error / peak.von_mises:.1%}",
+                f"{theirs['last steps'][number]:+.1%}",
+                _beside(case.buckling.factor if case.buckling else np.inf, theirs["buckling"][number]),
+                frequencies[name][0] * (number == 0),
+                f"{imbalance(case.reactions, label, model):.0e}",
+                _beside(forces.max(), np.linalg.norm(theirs["forces"][number][forces.argmax()])),
+            )
+    print(f"\nThe peaks' mean error is {np.mean(errors):+.2%}, and the largest {max(errors, key=abs):+.2%}.")
+    header("part", "first", "second", "third frequency")
+    for name, texts in frequencies.items():
+        row(name, *texts)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(PARTS))
+    parser = argparse.ArgumentParser()
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--parts", type=Path)
+    options = parser.parse_args()
+    main(options.names or PARTS[: None if options.parts else -1], options.parts)

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import ezdxf
 import numpy as np
+from getcad.validation.cutcells import analyse
+from getcad.validation.reanalysis import summarize
 
 from getcad import Problem
 from getcad.problem.model import model_of
 from getcad.problem.reader import problem_from_dict
-from getcad.validation.cutcells import analyse
-from getcad.validation.reanalysis import summarize
 from getcad.validation.results import Peak
 from pipelines.common import header, row
 

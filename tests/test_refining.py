@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import trimesh
 
-from getcad.gaussians.ensemble import Ensemble
+from getcad.analysis.rounding import rounding_of
 from getcad.geometry.level import Level
 from getcad.geometry.part import part_of
 from getcad.geometry.refining import refined
@@ -40,17 +40,9 @@ def test_the_reference_meets_the_walls_where_the_level_set_does(seed):
 
 def test_rounding_leaves_the_walls_and_a_foreign_surface_alone():
     part = part_of(design_of(problem(BLOCK), struts(([-4, 6, 9], [6, 6, 9], 10))))
-    facets, centre = part.mesh[0][part.mesh[1]], np.array([1.0, 6, 9])
-    rounded = part.rounded(facets, centre, 10, part.model.tolerance / 50)
-    mesh = trimesh.Trimesh(**trimesh.triangles.to_kwargs(rounded))
+    (vertices, triangles), centre = part.mesh, np.array([[1.0, 6, 9]])
+    rounding, places = rounding_of(part), (vertices, np.full(len(vertices), 0.12))
+    mesh = trimesh.Trimesh(*rounding(vertices, triangles, *places))
     assert mesh.is_volume and mesh.bounds[0, 0] == 0
     assert abs(mesh.volume - part.volume) < abs(shells_of(*part.mesh)[1].sum() - part.volume) / 2
-    assert len(part.rounded(centre + 0.9 * (facets - centre), centre, 10, 1e-4)) == len(facets)
-
-
-def test_hollowness_is_the_curvature_of_a_waist():
-    waist = Level(Ensemble(np.array([[-1.5, 0, 0], [1.5, 0, 0]]), np.ones((2, 3)), np.zeros((2, 3))), 0.5)
-    # Near x = 0 the outline is r² = 2·log(4) - 1.5² + (1.5² - 1)·x².
-    radius = np.sqrt(2 * np.log(4) - 1.5**2)
-    found = waist.hollowness(np.array([[0, 0.6 * radius, 0.8 * radius], [2.68, 0, 0]]))
-    np.testing.assert_allclose(found, [1.25 / radius, 0], rtol=5e-3, atol=1e-9)
+    assert len(rounding(centre + 0.9 * (vertices - centre), triangles, *places)[1]) == len(triangles)

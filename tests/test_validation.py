@@ -5,6 +5,8 @@ import ezdxf
 import numpy as np
 import pytest
 import trimesh
+from getcad.validation.cutcells import analyse
+from getcad.validation.reanalysis import summarize
 
 import getcad
 from getcad.geometry.part import part_of
@@ -13,8 +15,6 @@ from getcad.problem.model import Model
 from getcad.shapes.area import Area
 from getcad.shapes.volume import Volume
 from getcad.validation import making
-from getcad.validation.cutcells import analyse
-from getcad.validation.reanalysis import summarize
 from pipelines import known_answers
 from pipelines.calculix import deck_compliance
 from tests.helpers import BEAM, BLOCK, design_of, failed, problem, struts

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
-from scipy import sparse
 
 from getcad.analysis.seats import Region, Seat, Spots, Surface, held_directions
 from getcad.analysis.zones import Contact

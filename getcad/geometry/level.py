@@ -21,15 +21,6 @@ class Level(Surface):
         value, slope = np.maximum(value, 1e-100), np.maximum(np.linalg.norm(gradient, axis=1), 1e-110)
         return -np.log(value / self.threshold) * value / slope, -gradient / slope[:, None]
 
-    def hollowness(self, points: Array) -> Array:
-        """The largest concave curvature at points on the surface, and zero where it is convex."""
-        step, normals = 1e-3 * self.ensemble.sigmas.min(initial=1), self.offsets(points)[1]
-        turns = (
-            np.stack([self.offsets(points + step * axis)[1] - normals for axis in np.eye(3)], axis=1) / step
-        )
-        across = np.eye(3) - normals[:, :, None] * normals[:, None]
-        return np.maximum(-np.linalg.eigvalsh(across @ turns @ across)[:, 0], 0)
-
     def project(self, points: Array, reach: float) -> Array:
         return project(self.ensemble, self.threshold, points, reach)
 

@@ -13,7 +13,6 @@ from getcad.geometry.polishing import polished, simplified
 from getcad.geometry.refining import refined
 from getcad.geometry.surface import Fineness, level_mesh
 from getcad.problem.model import Model
-from getcad.readers.stl import indexed
 from getcad.shapes.body import facet_normals
 from getcad.shapes.distance import distances
 from getcad.shapes.raster import inside_mesh
@@ -121,22 +120,6 @@ class SolidPart:
 
         error = _RIM_ERROR * min(self.model.tolerance, 1e-3 * space.diagonal)
         return self.cut(*refined(vertices, triangles, self.level, error, near_walls))[0]
-
-    def rounded(self, facets: Array, centre: Array, reach: float, error: float) -> Array:
-        """Facets of the part, with those of its free surface near a point brought within `error` of it.
-
-        What is further from the level set than the tolerance is not that surface, and stays as it is.
-        """
-        tolerance = self.model.tolerance
-
-        def free_and_near(points: Array, lengths: Array) -> Array:
-            near = np.linalg.norm(points - centre, axis=1) < reach + lengths / 2
-            near[near] = np.abs(self.level.offsets(points[near])[0]) < tolerance
-            near[near] = distances(self.model.space.walls, points[near], tolerance) > _RIM_ERROR * tolerance
-            return near
-
-        vertices, triangles = refined(*indexed(facets), self.level, error, free_and_near)
-        return vertices[triangles]
 
     def bulge(self, mesh: Labelled) -> float:
         """The volume between a mesh and the true surface, by the edge-midpoint rule."""

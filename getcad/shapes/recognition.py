@@ -89,7 +89,7 @@ def _cylinders(
 
 def recognize(vertices: Array, triangles: Array) -> tuple[Array, list[Surface]]:
     """The surface number of each triangle, and the surfaces. What fits no cylinder stays as flat facets."""
-    slack = 1e-6 * float(np.abs(vertices).max())
+    slack = 1e-6 * float(min(np.abs(vertices).max(), 20 * np.ptp(vertices, axis=0).max()))
     areas = facet_normals(vertices[triangles])
     normals = areas / np.maximum(np.linalg.norm(areas, axis=1, keepdims=True), 1e-300)
     twin = twins(triangles)

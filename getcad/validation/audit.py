@@ -16,7 +16,7 @@ from getcad.files import file_stem
 from getcad.geometry.cleanup import Removed
 from getcad.geometry.part import Part, domain_volume, part_of
 from getcad.problem.model import Model, model_of
-from getcad.validation import fidelity, making
+from getcad.validation import contact, fidelity, making
 from getcad.validation.given import given_part
 from getcad.validation.readback import ReadBack, boundary_of, read_back
 from getcad.validation.record import inputs_of
@@ -90,7 +90,7 @@ def _proved(
     figures = _figures(found, widths, part.removed if part else [], model)
     checks = [
         *report.checks,
-        *fidelity.contact_checks(found.facets, model),
+        *contact.contact_checks(found.facets, model),
         *making.size_checks(widths, found.volume / model.thickness, model),
     ]
     report = replace(report, checks=checks, part=figures)

@@ -9,12 +9,9 @@ from getcad.geometry.part import Part, domain_volume
 from getcad.problem.model import Model
 from getcad.readers.stl import indexed
 from getcad.shapes.distance import distances
-from getcad.validation.contact import contact_checks
 from getcad.validation.readback import ReadBack, spread_over
 from getcad.validation.results import Check, ExportResult, check
 from getcad.validation.section import section_of
-
-__all__ = ["VOLUME_SLACK", "contact_checks", "deviation", "file_checks"]
 
 VOLUME_SLACK = 1e-3
 _VOLUME_AGREEMENT = {2: 1e-3, 3: 3e-3}
