@@ -13,9 +13,8 @@ import numpy as np
 
 from getcad.errors import InputError
 from getcad.readers import choose_piece, read_body
-from pipelines.common import OUT, check_value, header, result, row, verdict
+from pipelines.common import check_value, header, own_problem, result, row, verdict
 
-_PROBLEMS = Path(__file__).with_name("problems")
 _GE_BORES = [(x, y, 5.16, 5.33) for x, y in ((0, 0), (0, -38.11), (-148.06, -33.6), (-148.06, 18.46))]
 
 
@@ -52,11 +51,7 @@ def main(parts: Path) -> None:
     )
     unit = result("cantilever-3d")[1]["seconds"]
     for name in ("ge-bracket", "aircraft-bracket"):
-        problem = OUT / f"{name}.toml"
-        problem.write_text(
-            (_PROBLEMS / problem.name).read_text().replace("PARTS", parts.resolve().as_posix())
-        )
-        folder, report = result(name, problem)
+        folder, report = result(name, own_problem(name, parts))
         step = report["exports"].get("step")
         bores = f"{_true_bores(folder / step['file'])} of 6" if step and name == "ge-bracket" else ""
         outside = check_value(report, "inside_design_space")

@@ -50,6 +50,14 @@ def sample(name: str) -> Path:
     return ROOT / "samples" / f"{name}.toml"
 
 
+def own_problem(name: str, parts: Path = Path()) -> Path:
+    """One of pipelines/problems, with its geometry files taken from a folder."""
+    path, text = OUT / f"{name}.toml", (ROOT / "pipelines" / "problems" / f"{name}.toml").read_text()
+    OUT.mkdir(parents=True, exist_ok=True)
+    path.write_text(text.replace("PARTS", parts.resolve().as_posix()))
+    return path
+
+
 def result(
     label: str, problem: Path | None = None, settings: Iterable[str] = ()
 ) -> tuple[Path, dict[str, Any]]:

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from getcad.analysis.seats import Seat, Spots, Surface, extents
 from getcad.analysis.skin import Skin
 from getcad.compiled import Array
+from getcad.problem.actions import Action
 from getcad.problem.model import Model
 from getcad.shapes.body import SHARP, facet_normals, split_facets
 from getcad.shapes.distance import distances
@@ -158,21 +159,18 @@ def contacts_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -
     return found
 
 
+def point_zone(action: Action, model: Model) -> Zone:
+    """Of a load, support or spring at a point or, in 3D, on a line."""
+    radius, patch = model.point_radius, action.patch
+    return Zone("point", action.key, radius, patch.points, radius, model.dim - patch.order)
+
+
 def seat_zones(seat: Seat, contacts: list[Contact], model: Model) -> list[Zone]:
     action, given = seat.action, model.problem.validate.averaging_length
     if action.kind == "output_port":
         return []
     if isinstance(seat, Spots):
-        return [
-            Zone(
-                "point",
-                action.key,
-                model.point_radius,
-                seat.points,
-                model.point_radius,
-                model.dim - action.patch.order,
-            )
-        ]
+        return [point_zone(action, model)]
     zones = []
     for contact in contacts if action.kind == "support" and isinstance(seat, Surface) else ():
         radius = min(_OF_WIDTH * contact.width, _LARGEST_RIM * model.space.diagonal)

@@ -23,7 +23,7 @@ def roundable_corners(analysis: Analysis) -> Array:
     points = points[(points <= grid.high + 1e-6 * model.space.diagonal).all(axis=1)]
     if model.space.kept:
         points = points[~model.space.kept.touches(points, grid.cell_size)]
-    return points[~model.near(points, singular_only=False)]
+    return points[~model.near_points(points)]
 
 
 def intrusion(iterate: Iterate, points: Array) -> Response:

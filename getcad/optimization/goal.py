@@ -24,6 +24,8 @@ _SIZE_WEIGHTS = 0.1, 4.0, 300.0
 """The weight of the size penalty when it starts, at the end of the ramp, and at most."""
 _CORNERS_START, _HOT_CORNER = 0.25, 0.7
 """From this progress on, the part leaves the inner corners that reach this share of the stress limit."""
+_STRESS_AIM, _STRESS_MET = 0.96, 0.985
+"""Shares of the stress limit. The files' own peak differs a little, and its error estimate counts against it."""
 
 
 @dataclass(eq=False)
@@ -155,12 +157,14 @@ class Goal:
         ratio = carried.setdefault("stress_ratio", np.array([peak / norm.value]))
         ratio += 0.3 * (peak / norm.value - ratio)
         found.constraints.append(
-            Response(float(np.log(norm.value * ratio[0] / limit)), norm.scaled(1 / norm.value).by_fill)
+            Response(
+                float(np.log(norm.value * ratio[0] / (_STRESS_AIM * limit))),
+                norm.scaled(1 / norm.value).by_fill,
+            )
         )
         found.figures["max_stress"] = peak
         found.worth = found.worth + np.abs(norm.by_fill) / norm.value * (peak > 0.9 * limit)
         # Only a design whose true stress is known can be the best, or the last.
-        found.merit += (
-            3 * max(true_peak / limit - 1.01, 0) if self._measure_peaks else 3 * max(peak / limit - 1, 0)
-        )
-        found.settled &= true_peak <= 1.02 * limit
+        excess = (true_peak if self._measure_peaks else peak) / limit - _STRESS_MET
+        found.merit += (1 + 3 * excess) * (excess > 0)
+        found.settled &= true_peak <= _STRESS_MET * limit

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
+from getcad.analysis.zones import point_zone, weights
 from getcad.compiled import Array
 from getcad.fea.element import von_mises
 from getcad.fea.stress import cell_stresses, centre_stress_matrix, corner_nodes
@@ -29,19 +30,28 @@ class StressLimit:
         self._analysis, grid = analysis, analysis.grid
         self._centres = grid.centres().positions()
         self._room = (analysis.kept + analysis.free).ravel()
-        self._counted = (self._room > 0.3) & ~analysis.model.near(self._centres, singular_only=False)
+        zones = [
+            point_zone(action, analysis.model)
+            for action in analysis.model.actions
+            if action.patch.is_singular
+        ]
+        self._counted = (self._room > 0.3) * weights(zones, self._centres)
+        """How much of each cell's stress counts: as in validation, less of it near a point load or support."""
 
     def _stresses(self, iterate: Iterate) -> tuple[Array, Array, Array, Array]:
         """The cells that count, their density, their Voigt stress in each case, and its corrected measure."""
         analysis = self._analysis
-        cells = np.flatnonzero(self._counted & (iterate.density.ravel() > 1e-6))
+        cells = np.flatnonzero((self._counted > 0) & (iterate.density.ravel() > 1e-6))
         density = iterate.density.ravel()[cells] / self._room[cells]
         voigt = np.array(
             [cell_stresses(analysis.grid, analysis.solver.element, u, cells) for u in iterate.displacements]
         )
-        correction = analysis.carried.setdefault(
-            "stress_correction", np.full(len(self._room), _FIRST_CORRECTION)
-        )[cells]
+        correction = (
+            analysis.carried.setdefault("stress_correction", np.full(len(self._room), _FIRST_CORRECTION))[
+                cells
+            ]
+            * self._counted[cells]
+        )
         return (
             cells,
             density,
@@ -95,15 +105,15 @@ class StressLimit:
             gaps = (
                 np.min([np.linalg.norm(self._centres - image, axis=1) for image in images], axis=0) / element
             )
-            if (near := gaps[cells] < 3).any():
+            if highest[near := gaps[cells] < 3].any():
                 nearness.append(np.exp(-((gaps / 5) ** 4)).astype(np.float32))
                 ratios.append(np.clip(np.log(peak / highest[near].max()), -0.2, 0.25))
         if ratios:
-            typical, weights = (
+            typical, shares = (
                 min(float(np.median(ratios)), float(np.log(peaks.max() / highest.max()))),
                 np.array(nearness),
             )
             local = np.max(
-                np.where(weights > 0.01, weights * (np.array(ratios)[:, None] - typical), -np.inf), axis=0
+                np.where(shares > 0.01, shares * (np.array(ratios)[:, None] - typical), -np.inf), axis=0
             )
             analysis.carried["stress_correction"] *= np.exp(typical + np.where(np.isfinite(local), local, 0))

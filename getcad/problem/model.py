@@ -173,29 +173,19 @@ class Model:
         alive = cells_to_nodes(self.space.allowed.coverage(self.grid)) > 0
         return conditions_on(self.grid, self.actions, self.cases, self.modulus, alive)
 
-    def near(self, points: np.ndarray, singular_only: bool) -> np.ndarray:
-        """Whether points are so close to an idealization that their stress says nothing of the real part.
-
-        That is within three elements of a load, spring or support at a point (or on a line, in 3D) and,
-        unless `singular_only`, within two of a clamp, which is singular where it ends. A roller is not.
-        """
-        found = np.zeros(len(points), bool)
-        for action in self.actions:
-            if action.patch.is_singular or (
-                action.kind == "support" and action.vectors.all() and not singular_only
-            ):
-                reach = (3 if action.patch.is_singular else 2) * self.grid.cell_size
-                low, high = action.patch.points.min(axis=0) - reach, action.patch.points.max(axis=0) + reach
-                close = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1) & ~found)
-                found[close] = (
-                    KDTree(action.patch.points).query(points[close], distance_upper_bound=reach)[0] < reach
-                )
+    def near_points(self, points: np.ndarray) -> np.ndarray:
+        """Whether points are within three elements of a load, spring or support at a point, or in 3D on a line."""
+        found, reach = np.zeros(len(points), bool), 3 * self.grid.cell_size
+        for patch in (action.patch for action in self.actions if action.patch.is_singular):
+            low, high = patch.points.min(axis=0) - reach, patch.points.max(axis=0) + reach
+            close = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1) & ~found)
+            found[close] = KDTree(patch.points).query(points[close], distance_upper_bound=reach)[0] < reach
         return found
 
     @cached_property
     def regular_cells(self) -> np.ndarray:
         """The cells of `grid` that lie away from singular points."""
-        return ~self.near(self.grid.centres().positions(), singular_only=True).reshape(self.grid.shape)
+        return ~self.near_points(self.grid.centres().positions()).reshape(self.grid.shape)
 
     def check(self, optimizing: bool = True) -> None:
         """Raise InputError for anything that would make a run, or a mere analysis, meaningless or impossible."""

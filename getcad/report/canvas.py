@@ -61,7 +61,9 @@ class Panel:
             self.axes.imshow(seen.image(paint(seen.points)), interpolation="antialiased")
             return
         (low, high), size = self._model.space.bounds, self._model.space.size
-        grid = Grid.spanning(low, high, tuple(np.ceil(1000 * size / size.max()).astype(int)))
+        grid = Grid.spanning(
+            low, high, tuple(np.ceil(min(1.2 * self.axes.bbox.width, 1000) * size / size.max()).astype(int))
+        )
         image = np.ones((*grid.shape, 4))
         image[..., 3] = coverage(boundary, grid, 2).clip(0, 1)
         image[image[..., 3] > 0, :3] = paint(grid.centres().positions(np.flatnonzero(image[..., 3])))

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.collections import LineCollection
 
 from getcad.analysis.modes import Mode
 from getcad.analysis.zones import Zone, weights
@@ -75,6 +74,11 @@ def stress_picture(model: Model, found: Audit, path: Path) -> None:
     save(figure, path)
 
 
+def _outline(panel: Panel, segments: Array, colour: str) -> None:
+    broken = np.pad(segments, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    panel.axes.plot(*broken.reshape(-1, 2).T, color=colour, lw=0.6)
+
+
 def _draw_mode(panel: Panel, mode: Mode, model: Model, found: Audit, boundary: Array) -> None:
     """In colour, how far each point moves. A solid, or a sheet in its plane, is drawn moved as well."""
     assert found.response is not None
@@ -95,7 +99,7 @@ def _draw_mode(panel: Panel, mode: Mode, model: Model, found: Audit, boundary: A
                 :, :3
             ],
         )
-        panel.axes.add_collection(LineCollection(list(boundary), colors="#556", lw=0.4))
+        _outline(panel, boundary, "#556")
     else:
         panel.draw(
             boundary,
@@ -103,7 +107,7 @@ def _draw_mode(panel: Panel, mode: Mode, model: Model, found: Audit, boundary: A
                 scale * np.linalg.norm(basis.values(mode.shape, points), axis=1)
             )[:, :3],
         )
-        panel.axes.add_collection(LineCollection(list(swung), colors="black", lw=0.7))
+        _outline(panel, swung, "black")
 
 
 def modes_picture(model: Model, found: Audit, path: Path) -> None:
