@@ -74,7 +74,7 @@ def missed_stress_limit(design: Design) -> str | None:
         rounds = analysis_of(model, ensemble_of(design)).rounds
     except (GeometryError, SolverError) as error:
         return f"the shape could not be analysed ({error}); raise optimize.max_iterations"
-    peaks = dict(zip(model.cases, (peak_of([found], model.dim) for found in rounds[-1].highest)))
+    peaks = dict(zip(model.cases, (peak_of([found]) for found in rounds[-1].highest)))
     verdict = stress_check("max_stress", peaks, limit, model)
     return None if verdict.passed else verdict.message
 

@@ -26,6 +26,10 @@ class Highest:
     zone: Zone | None = None
     """The zone over which the value is a mean, if it is one."""
 
+    @property
+    def is_converged(self) -> bool:
+        return self.error <= 2.5 * AIM[len(self.position)] * self.value
+
 
 class Search:
     """Of one survey, for the highest stress that counts beside some zones."""
@@ -64,15 +68,19 @@ class Search:
         return Highest(float(values[best]), points[best], float(error))
 
     def needs(self) -> tuple[Array, Array, Array]:
-        """The places that need finer cells, the level for each, and how high it may be as a share of the peak."""
+        """The places that need finer cells, the level for each, and how high it may well be as a share of the peak."""
         survey, aim = self._survey, AIM[self._survey.cells.dim]
-        shares = self._at_most[:, None] / np.maximum([found.value for found in self.highest], 1e-300)
+        peaks = np.maximum([found.value for found in self.highest], 1e-300)
+        shares = self._at_most[:, None] / peaks
         threats, doubts = (survey.stress + survey.risks) * shares, survey.risks / 2 * shares
-        threats[(threats < 1) | (doubts < aim)] = 0
-        steps = np.where((doubts * (threats > 0)).max(axis=1) > 4 * aim, 2, 1)
-        chosen = np.flatnonzero(threats.any(axis=1) & (self.room > 0))
+        is_open = (threats >= 1) & (doubts >= aim)
+        steps = np.where((doubts * is_open).max(axis=1) > 6 * aim, 2, 1)
+        chosen = np.flatnonzero(is_open.any(axis=1) & (self.room > 0))
         levels = survey.cells.levels[survey.owners] + np.minimum(steps, self.room)
-        return survey.points[chosen], levels[chosen], threats[chosen].max(axis=1)
+        # The likely excess goes first, not the worst, or the cells along singular lines would take all.
+        likely = (threats - doubts) * is_open * (self._counted / self._at_most)[:, None]
+        likely += is_open * (self.counted_stress > (1 - 2 * aim) * peaks)
+        return survey.points[chosen], levels[chosen], likely[chosen].max(axis=1, initial=0)
 
 
 def top(values: Array, count: int) -> Array:

@@ -21,7 +21,8 @@ from getcad.problem.model import Model
 
 _FIRST_CELLS = {2: (1500, 3000, 40_000), 3: (3000, 4000, 15_000)}
 """How many cells hold material at the start: at least, at most by default, and at most if more are asked for."""
-_ADDED_CELLS, _ROUNDS = {2: 40_000, 3: 21_000}, {2: 10, 3: 6}
+_ADDED_CELLS, _ROUNDS = {2: 40_000, 3: 18_000}, {2: 10, 3: 5}
+_EXTRA_ROUNDS = 4
 _GAP_LEVELS = {2: 4, 3: 2}
 _COMPLIANCE_AIM = {2: 0.002, 3: 0.007}
 
@@ -77,7 +78,11 @@ class Analysis:
     def __init__(
         self, model: Model, boundary: Array, rounding: Rounding | None = None, most_rounds: int | None = None
     ) -> None:
-        self.model, self.rounds, self._most_rounds = model, list[Round](), most_rounds or _ROUNDS[model.dim]
+        self.model, self.rounds, self._most_rounds = (
+            model,
+            list[Round](),
+            most_rounds or _ROUNDS[model.dim] + _EXTRA_ROUNDS,
+        )
         self.skin, self.seats = seats_on(Skin.of(boundary), model)
         self.contacts = {
             seat: contacts_of(seat, self.seats, self.skin, model.space.diagonal)
@@ -128,7 +133,7 @@ class Analysis:
         self.rounds.append(Round(highest, regular, self.statics.work))
         points, levels, threats = self.means.needs(np.array([found.value for found in highest]))
         wishes = [
-            (points, levels, 1.4 * threats + 0.4),
+            (points, levels, threats + 0.3),
             self.search.needs(),
             self._for_stiffness(),
             self._for_gaps(),
@@ -154,7 +159,7 @@ class Analysis:
         return (
             survey.cells.centroids[chosen],
             survey.cells.levels[chosen] + 1,
-            1 + np.log10(worst[chosen] / least) / 2,
+            0.95 + np.log10(worst[chosen] / least) / 10,
         )
 
     def _for_gaps(self) -> tuple[Array, Array, Array]:
@@ -165,7 +170,7 @@ class Analysis:
         return (
             cells.centroids[chosen],
             cells.levels[chosen] + 1,
-            np.full(len(chosen), 2.0) - cells.levels[chosen] / 2,
+            1.1 - cells.levels[chosen] / 10,
         )
 
     def _has_settled(self, threat: float) -> bool:
@@ -175,14 +180,19 @@ class Analysis:
         aim, (before, last) = AIM[self.model.dim], self.rounds[-2:]
         pairs = zip(before.highest + before.regular, last.highest + last.regular)
         steady = all(max(abs(b.value - a.value), b.error / 2) < aim * b.value for a, b in pairs)
-        return steady and threat < 1.5 and bool((np.abs(last.work / before.work - 1) < aim / 2).all())
+        return steady and threat < 1.15 and bool((np.abs(last.work / before.work - 1) < aim / 2).all())
 
     def _finer(self, tree: Tree, points: Array, levels: Array) -> tuple[Tree | None, int]:
         """The tree refined at as many of the first points as the budget allows, and how many; None at the end."""
         dim, cells = self.model.dim, self.statics.cells
         left = _ROUNDS[dim] - len(self.rounds)
-        allowed = (_ADDED_CELLS[dim] - np.count_nonzero(cells.levels)) / min(max(left, 1), 3)
-        if len(self.rounds) == self._most_rounds or allowed < 10 * 6**dim / 3:
+        allowed = (_ADDED_CELLS[dim] - np.count_nonzero(cells.levels)) / min(max(left, 1), 4)
+        if left <= 0:  # what follows serves only to bring the error of a peak down
+            last = self.rounds[-1]
+            allowed = (
+                _ADDED_CELLS[dim] / 6 * any(not found.is_converged for found in last.highest + last.regular)
+            )
+        if len(self.rounds) == self._most_rounds or allowed <= 0:
             return None, 0
         count, before = len(points), sum(map(len, tree.split))
         while count:

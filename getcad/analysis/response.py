@@ -7,7 +7,7 @@ import numpy as np
 
 from getcad.analysis.field import Field
 from getcad.analysis.modes import Mode, Modes
-from getcad.analysis.peaks import AIM, Highest
+from getcad.analysis.peaks import Highest
 from getcad.analysis.prestress import Prestress
 from getcad.analysis.refinement import Analysis
 from getcad.analysis.results import Buckling, CaseResult, Mesh, Peak, Reaction, Reanalysis, ZoneSize
@@ -35,10 +35,10 @@ class Response:
     """For a sheet that buckles: the thickness at which its outline would not."""
 
 
-def peak_of(history: list[Highest], dim: int) -> Peak:
+def peak_of(history: list[Highest]) -> Peak:
     """From the highest stress of one case in each round."""
     last = history[-1]
-    zone, settled = last.zone, last.error <= 2.5 * AIM[dim] * last.value
+    zone, settled = last.zone, last.is_converged
     return Peak(
         last.value,
         tuple(last.position.tolist()),
@@ -59,7 +59,7 @@ def _reactions(analysis: Analysis) -> Iterator[list[Reaction]]:
         if isinstance(seat, Surface):
             patch, cells = surface_points(statics.pieces[seat])
             centre, area = patch.centre, float(patch.weights.sum() * model.thickness)
-            if len(seat.on_skin) and seat.action.kind == "support":
+            if seat.outer == len(seat.facets) and seat.action.kind == "support":
                 stress = analysis.field.stresses(patch.points, statics.cells.hosts(patch.points, cells))
                 pulls = np.linalg.norm(np.einsum("ni,nijc->njc", patch.normals, stress), axis=1)
                 bearing = (patch.shares @ pulls).tolist()
@@ -103,13 +103,13 @@ def _figures(analysis: Analysis, prestress: Prestress, modes: Modes, file: str) 
     moved = np.linalg.norm(analysis.field.displacements(points), axis=1).max(axis=0)
     compliances, strength, cases = statics.work / model.modulus, model.material.yield_strength, {}
     for case, (name, reactions) in enumerate(zip(model.cases, zip(*_reactions(analysis)))):
-        peak = peak_of([found.highest[case] for found in analysis.rounds], model.dim)
+        peak = peak_of([found.highest[case] for found in analysis.rounds])
         cases[name] = CaseResult(
             float(compliances[case]),
             float(moved[case]),
             peak.von_mises,
             peak,
-            peak_of([found.regular[case] for found in analysis.rounds], model.dim),
+            peak_of([found.regular[case] for found in analysis.rounds]),
             strength / peak.von_mises if strength and peak.von_mises else None,
             list(reactions),
             _buckling(modes.buckling[case], analysis.field, points),

@@ -14,7 +14,7 @@ from getcad.problem.actions import Action
 from getcad.problem.checks import unresisted_motion
 from getcad.problem.model import Model
 from getcad.problem.patches import Patch, boundary_patch, footprint
-from getcad.shapes.body import facet_normals, split_facets
+from getcad.shapes.body import split_facets, unit_normals
 from getcad.shapes.distance import distances
 
 _FLAT_SLACK, _CURVED_SLACK = 3e-4, 1.3e-3
@@ -29,7 +29,9 @@ class Surface:
     action: Action
     facets: Array
     on_skin: Array
-    """The skin's facets that these are parts of. There are none if the place runs through the material."""
+    """The skin's facets that these are parts of."""
+    outer: int
+    """So many of the facets lie on the skin. The rest run through the material."""
 
     @property
     def points(self) -> Array:
@@ -73,69 +75,68 @@ def extents(points: Array) -> Array:
 
 
 def _parts_that(test: _Test, facets: Array, place: Array, slack: float) -> tuple[Array, Array]:
-    """The parts of facets that pass a test, and the facet of each. They are divided along the place's outline."""
+    """The parts of facets that pass a test, and the facets that they are of. The place's outline divides them."""
     dim, (low, high) = facets.shape[1], (place.min(axis=(0, 1)) - slack, place.max(axis=(0, 1)) + slack)
     width = max(extents(place.reshape(-1, dim))[dim - 2], slack)
-    probes = np.vstack(
-        [np.full(dim, 1 / dim), 0.02 / dim + 0.98 * np.eye(dim), (1 - np.eye(dim)) / (dim - 1)]
-    )
-    probes[dim + 1 :] = 0.02 / dim + 0.98 * probes[dim + 1 :]
+    rim = np.vstack([np.eye(dim), (1 - np.eye(dim)) / (dim - 1)])
+    probes = np.vstack([np.full(dim, 1 / dim), 0.01 / dim + 0.99 * rim])
     # A facet's number rides along as one more coordinate, which halving leaves alone.
     facets = np.dstack([facets, np.arange(len(facets))[:, None].repeat(dim, axis=1)])
-    found, longest, finest = (
-        [facets[:0]],
-        np.ptp(facets[..., :dim], axis=1).max() / 4,
-        width / 100 ** (4 - dim),
-    )
-    while len(facets):
+    found, last = [], 3 if dim == 3 else 8
+    for step in range(-6, last + 1):
         corners = facets[..., :dim]
-        facets = facets[((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)]
-        if longest < width / 2:
-            facets = split_facets(facets, max(longest, 0) * 4)
-            normals = facet_normals(facets[..., :dim])
-            normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
-            passed = test((probes @ facets[..., :dim]).reshape(-1, dim), normals.repeat(len(probes), axis=0))
-            passed = passed.reshape(len(facets), len(probes))
-            last = 4 * longest <= 2 * finest
-            found.append(facets[passed[:, 0] if last else passed.all(axis=1)])
-            facets = facets[passed.any(axis=1) & ~passed.all(axis=1) & (not last)]
-        else:
-            facets = split_facets(facets, 2 * longest)
-        longest = min(longest / 4, width / 8) if longest < 2 * width else longest / 4
+        near = ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)
+        facets = split_facets(facets[near], width / 2 / 4.0**step)
+        if step >= 0:
+            normals = unit_normals(facets[..., :dim]).repeat(len(probes), axis=0)
+            passed = test((probes @ facets[..., :dim]).reshape(-1, dim), normals).reshape(-1, len(probes))
+            found.append(facets[passed[:, 0] if step == last else passed.all(axis=1)])
+            facets = facets[passed.any(axis=1) & ~passed.all(axis=1)]
     parts = np.concatenate(found)
     return np.ascontiguousarray(parts[..., :dim]), np.unique(parts[:, 0, dim]).astype(int)
 
 
-def _on_boundary(patch: Patch, diagonal: float, tolerance: float) -> tuple[_Test, float]:
-    """The test for a place on the design space's boundary, and how far it reaches."""
-    assert patch.facets is not None and patch.normals is not None
-    place, normals, tree = patch.facets, patch.normals, KDTree(patch.points)
-    flat = np.abs(normals @ normals[0]).min() > 1 - 1e-9 and np.ptp(place @ normals[0]) < 1e-6 * diagonal
-    slack = min(_FLAT_SLACK * diagonal + tolerance * (not flat), _CURVED_SLACK * diagonal)
+def _on_flat(action: Action, place: Array, skin: Skin, slack: float) -> Surface:
+    """The part's faces that lie in the place and, where it is inside the design space, what it cuts through."""
+    patch, normal = action.patch, unit_normals(place)[0]
 
-    def test(points: Array, facing: Array) -> Array:
-        if flat:
-            heights = (points - place[0, 0]) @ normals[0]
-            near = (np.abs(heights) < slack) & (np.abs(facing @ normals[0]) > 0.999)
-            near[near] = distances(place, (points - np.outer(heights, normals[0]))[near], slack) < slack / 30
-        else:
-            near = distances(place, points, 2 * slack) < slack
-        nearest = tree.query(points[near], np.arange(min(8, tree.n)) + 1)[1]
-        near[near] = (normals[nearest] * facing[near, None]).sum(axis=2).max(axis=1) > 0.9
+    def on_face(points: Array, facing: Array) -> Array:
+        heights = (points - place[0, 0]) @ normal
+        near = (np.abs(heights) < slack) & (np.abs(facing @ normal) > 0.999)
+        near[near] = distances(place, (points - np.outer(heights, normal))[near], slack) < slack / 30
         return near
 
-    return test, slack
+    def inside(points: Array, _: Array) -> Array:
+        return skin.contains(points + slack * normal) & skin.contains(points - slack * normal)
+
+    faces, on_skin = _parts_that(on_face, skin.facets, place, slack)
+    inner = np.ones(len(patch.points), bool) if patch.normals is None else ~patch.normals.any(axis=1)
+    cut = _parts_that(inside, place, place, slack)[0] if action.vectors[inner].any() else place[:0]
+    return Surface(action, np.vstack([faces, cut]), on_skin, len(faces))
+
+
+def _on_curved(action: Action, patch: Patch, skin: Skin, slack: float) -> Surface:
+    assert patch.facets is not None and patch.normals is not None
+    place, normals, tree = patch.facets, patch.normals, KDTree(patch.points)
+
+    def on_wall(points: Array, facing: Array) -> Array:
+        near = distances(place, points, 2 * slack) < slack
+        nearest = tree.query(points[near], np.arange(min(8, tree.n)) + 1)[1]
+        near[near] = (normals[nearest] * facing[near, None]).sum(axis=2).max(axis=1, initial=0) > 0.9
+        return near
+
+    faces, on_skin = _parts_that(on_wall, skin.facets, place, slack)
+    return Surface(action, faces, on_skin, len(faces))
 
 
 def _surface(action: Action, patch: Patch, skin: Skin, model: Model) -> Surface:
     assert patch.facets is not None
     diagonal = model.space.diagonal
-    if patch.normals is not None and patch.normals.any(axis=1).all():
-        test, slack = _on_boundary(patch, diagonal, model.tolerance)
-        return Surface(action, *_parts_that(test, skin.facets, patch.facets, slack))
-    slack = 1e-6 * diagonal
-    within = _parts_that(lambda points, _: skin.touches(points, slack), patch.facets, patch.facets, slack)[0]
-    return Surface(action, within, np.zeros(0, int))
+    if np.ptp(patch.facets @ unit_normals(patch.facets)[0]) < 1e-6 * diagonal:
+        return _on_flat(action, patch.facets, skin, _FLAT_SLACK * diagonal)
+    return _on_curved(
+        action, patch, skin, min(_FLAT_SLACK * diagonal + model.tolerance, _CURVED_SLACK * diagonal)
+    )
 
 
 def _spots(action: Action, skin: Skin, model: Model) -> Spots:

@@ -10,12 +10,12 @@ import shapely
 from getcad.compiled import Array
 from getcad.readers.stl import indexed
 from getcad.shapes.area import Area, polygons_of
-from getcad.shapes.body import SHARP, Body, facet_normals
+from getcad.shapes.body import SHARP, Body, facet_normals, unit_normals
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
 
 FACET = np.radians(3)
-"""Folds under this angle raise no stress worth knowing."""
+"""Folds under this angle make no notch."""
 
 Rounding = Callable[[Array, Array, Array, Array], tuple[Array, Array]]
 """Brings a mesh (vertices, triangles) closer to the smooth surface that it stands for, near points where the
@@ -79,7 +79,7 @@ class Skin:
 
     @cached_property
     def normals(self) -> Array:
-        return facet_normals(self.facets) / np.maximum(self.sizes, 1e-300)[:, None]
+        return unit_normals(self.facets)
 
     @cached_property
     def bounds(self) -> Array:

@@ -18,7 +18,7 @@ from getcad.errors import SolverError
 from getcad.problem.loads import rebalanced
 from getcad.problem.model import Model
 from getcad.problem.patches import Patch
-from getcad.shapes.body import facet_normals
+from getcad.shapes.body import unit_normals
 
 _BED_OF_WIDTH, _THICKEST_BED = 1e-3, 2e-4
 """A support is a bed of springs, as stiff as a layer of the material with this share of the support's width,
@@ -87,7 +87,7 @@ def surface_points(pieces: Pieces) -> tuple[Patch, Array]:
     if dim == 3:
         shares = np.column_stack([shares[:, 0], shares[:, 1] * nodes[:, 1], shares[:, 1] * (1 - nodes[:, 1])])
         weights = 2 * weights * nodes[:, 0]
-    normals = facet_normals(pieces.corners) / np.maximum(pieces.sizes, 1e-300)[:, None]
+    normals = unit_normals(pieces.corners)
     points, sizes = (shares @ pieces.corners).reshape(-1, dim), np.outer(pieces.sizes, weights).ravel()
     return Patch(points, sizes, dim - 1, normals.repeat(len(weights), axis=0)), pieces.cells.repeat(
         len(weights)

@@ -36,14 +36,14 @@ class Texture:
     @classmethod
     def of(cls, skin: Skin, hollow: Array, sharp: Array, least_radius: float) -> "Texture":
         folds, count = skin.folds, len(skin.elements)
-        tilts, radii, grains = np.zeros(count), np.full(count, np.inf), np.full(count, np.inf)
-        smooth = ~sharp & (folds.angles > -SHARP)
-        bends = np.where(sharp, np.inf, folds.widths / np.maximum(folds.angles, FACET))
+        tilts, radii, grains = np.zeros(count), np.full(count, np.inf), np.zeros(count)
+        smooth, notched = ~sharp & (folds.angles > -SHARP), hollow & ~sharp
+        bends = np.maximum(folds.widths[notched] / folds.angles[notched], least_radius)
         for side in folds.facets.T:
             np.maximum.at(tilts, side[smooth], np.abs(folds.angles[smooth]) / 2)
-            np.minimum.at(radii, side[hollow], np.maximum(bends[hollow], least_radius))
-            np.minimum.at(grains, side[hollow], np.where(sharp, 0, folds.widths)[hollow])
-        return cls(tilts, radii, np.where(np.isfinite(grains), grains, 0))
+            np.minimum.at(radii, side[notched], bends)
+            np.maximum.at(grains, side, folds.widths * (~sharp & (folds.angles > FACET / 6)))
+        return cls(tilts, radii, grains)
 
 
 def lattice(dim: int, steps: int) -> Array:

@@ -16,7 +16,7 @@ from getcad.analysis.skin import Skin
 from getcad.compiled import Array
 from getcad.problem.actions import Action
 from getcad.problem.model import Model
-from getcad.shapes.body import SHARP, facet_normals, split_facets
+from getcad.shapes.body import SHARP, facet_normals, split_facets, unit_normals
 from getcad.shapes.distance import distances
 from getcad.shapes.recognition import components, grouped
 
@@ -110,6 +110,8 @@ class Contact:
     rim: Array
     """Its joints with the rest of the skin. Those of a load are not sought."""
     width: float
+    inner: Array
+    """Those of its facets that run through the material."""
 
     @property
     def is_flat(self) -> bool:
@@ -124,8 +126,7 @@ def _joints(facets: Array) -> Array:
 def _rim_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -> Array:
     """(facets, dim): marks the joints at which a support ends in a singularity."""
     dim, step, held = skin.dim, 3e-5 * diagonal, seat.action.vectors[0]
-    joints, normals = _joints(seat.facets), facet_normals(seat.facets)
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    joints, normals = _joints(seat.facets), unit_normals(seat.facets)
     middles, outward = joints.mean(axis=2), joints.mean(axis=2) - seat.facets.mean(axis=1, keepdims=True)
     if dim == 3:
         outward = np.cross(joints[:, :, 1] - joints[:, :, 0], normals[:, None])
@@ -144,7 +145,7 @@ def _rim_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -> Ar
 
 
 def contacts_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -> list[Contact]:
-    dim, is_held = skin.dim, seat.action.kind == "support" and len(seat.on_skin) > 0
+    dim, is_held = skin.dim, seat.action.kind == "support"
     rim = _rim_of(seat, seats, skin, diagonal) if is_held else np.zeros(seat.facets.shape[:2], bool)
     index = np.unique(seat.points, axis=0, return_inverse=True)[1].reshape(-1, dim)
     pieces = components(index.max() + 1, index[:, :-1].ravel(), index[:, 1:].ravel())[index[:, 0]]
@@ -155,7 +156,7 @@ def contacts_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -
         if dim == 3 and len(joints):  # a narrow ring is as wide as its area for the length of its rim says
             length = np.linalg.norm(joints[:, 1] - joints[:, 0], axis=1).sum()
             width = min(width, 4 * np.linalg.norm(facet_normals(facets), axis=1).sum() / length)
-        found.append(Contact(facets, joints, float(width)))
+        found.append(Contact(facets, joints, float(width), facets[members >= seat.outer]))
     return found
 
 
@@ -172,12 +173,11 @@ def seat_zones(seat: Seat, contacts: list[Contact], model: Model) -> list[Zone]:
     if isinstance(seat, Spots):
         return [point_zone(action, model)]
     zones = []
-    for contact in contacts if action.kind == "support" and isinstance(seat, Surface) else ():
+    for contact in contacts if action.kind == "support" else ():
         radius = min(_OF_WIDTH * contact.width, _LARGEST_RIM * model.space.diagonal)
         radius = given or max(radius, model.corner_radius)
-        if isinstance(seat, Surface) and not len(seat.on_skin):  # through the material, it is all end
-            points = np.unique(split_facets(contact.facets, radius / 2).reshape(-1, model.dim), axis=0)
+        # The displacement has a kink all over a clamp that runs through the material, so all of that is its end.
+        inner = split_facets(contact.inner, radius / 2).reshape(-1, model.dim)
+        if len(points := np.vstack([_along(contact.rim, radius / 6), np.unique(inner, axis=0)])):
             zones.append(Zone("clamp end", action.key, radius, points, radius))
-        elif len(contact.rim):
-            zones.append(Zone("clamp end", action.key, radius, _along(contact.rim, radius / 6), radius))
     return zones

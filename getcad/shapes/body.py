@@ -21,6 +21,12 @@ def facet_normals(facets: Array) -> Array:
     return np.cross(first, facets[:, 2] - facets[:, 0]) / 2
 
 
+def unit_normals(facets: Array) -> Array:
+    """Zero for a facet with no size."""
+    normals = facet_normals(facets)
+    return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+
+
 def split_facets(facets: Array, longest: float) -> Array:
     """Halve facets across their longest edge until no edge is longer than given."""
     done = [facets[:0]]
@@ -39,8 +45,7 @@ def split_facets(facets: Array, longest: float) -> Array:
 def inner_corners(boundary: Array, step: float, angle: float = SHARP) -> Array:
     """Points on the sharp inner corners of a boundary, where elasticity has no finite stress."""
     dim = boundary.shape[1]
-    normals = facet_normals(boundary)
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    normals = unit_normals(boundary)
     # A joint is a corner of a segment or an edge of a triangle; two facets share each.
     joints = boundary[:, [[0], [1]] if dim == 2 else [[0, 1], [1, 2], [2, 0]]].reshape(-1, dim - 1, dim)
     middles = joints.mean(axis=1)
