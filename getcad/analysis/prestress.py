@@ -1,12 +1,12 @@
 """A solution's stress as a linear field in each cell, and the stiffness that it adds or takes away."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 
-from getcad.analysis.field import Field
+from getcad.analysis.field import Field, equivalent
 from getcad.analysis.statics import elasticity
 from getcad.compiled import Array
 from getcad.cutfem.assembly import Pattern, spline_tables
@@ -50,6 +50,18 @@ class Prestress:
         terms = np.einsum("pqij,nrqjc->nrpic", law, gradients, optimize=True)
         energies = (terms * loads.reshape(terms.shape)).sum(axis=(1, 2, 3)) * cells.volumes[:, None]
         return cls(cells, terms, energies)
+
+    def capped(self, chosen: Array, limits: Array) -> "Prestress":
+        """With the stress in some cells scaled down to a limit for each case, wherever it is higher."""
+        middles = np.pad(
+            self.cells.local(self.cells.centroids[chosen], chosen), ((0, 0), (1, 0)), constant_values=1
+        )
+        stress, terms = (
+            equivalent(np.einsum("nr,nrijc->nijc", middles, self.terms[chosen])),
+            self.terms.copy(),
+        )
+        terms[chosen] *= (limits / np.maximum(stress, limits + 1e-300))[:, None, None, None]
+        return replace(self, terms=terms)
 
     def stiffness(self, pattern: Pattern, case: int) -> Array:
         """∫ ∇N_i·σ·∇N_j, which acts on each direction of the displacement alike."""

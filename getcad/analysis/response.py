@@ -14,7 +14,7 @@ from getcad.analysis.results import Buckling, CaseResult, Mesh, Peak, Reaction, 
 from getcad.analysis.seats import Surface
 from getcad.analysis.skin import Rounding
 from getcad.analysis.statics import surface_points
-from getcad.analysis.zones import Zone
+from getcad.analysis.zones import Zone, weights
 from getcad.compiled import Array, serial_blas
 from getcad.cutfem.tree import block_offsets
 from getcad.problem.loads import moment_of
@@ -90,6 +90,14 @@ def _regular_compliances(analysis: Analysis, prestress: Prestress) -> Array:
     return (statics.work - left_out) / model.modulus
 
 
+def _without_singularities(prestress: Prestress, analysis: Analysis) -> Prestress:
+    """Fine cells at a corner or a clamp's end would buckle on their own, under a stress that no part has."""
+    lines = [zone for zone in analysis.zones if zone.kind != "point"]
+    within = np.flatnonzero(weights(lines, prestress.cells.centroids) < 1)
+    peaks = np.array([found.value for found in analysis.rounds[-1].regular])
+    return prestress.capped(within, peaks * analysis.model.thickness)
+
+
 def _buckling(mode: Mode | None, field: Field, points: Array) -> Buckling | None:
     if mode is None:
         return None
@@ -144,7 +152,7 @@ def response_of(model: Model, boundary: Array, file: str = "", rounding: Roundin
     analysis = Analysis(model, boundary, rounding)
     with serial_blas():
         prestress = Prestress.of(analysis.field)
-        modes = Modes(analysis.statics, prestress)
+        modes = Modes(analysis.statics, _without_singularities(prestress, analysis))
         figures, needed = _figures(analysis, prestress, modes, file), None
         if model.dim == 2 and (figures.buckling_factor or np.inf) < SAFE_BUCKLING:
             needed = modes.thickness_for(SAFE_BUCKLING)

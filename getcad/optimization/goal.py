@@ -146,7 +146,7 @@ class Goal:
         if not self._stress or not limit:
             return
         true_peak = np.inf
-        if self._measure_peaks and self._schedule.is_audit(iteration):
+        if self._measure_peaks and self._schedule.is_audit(iteration, self._analysis.grid.dim):
             places, peaks = self._measure_peaks(iterate.ensemble)
             if len(peaks):
                 true_peak = float(peaks.max())

@@ -37,7 +37,10 @@ class Schedule:
         delicate = goal.max_stress or goal.objective == "mechanism" or making.min_member or making.min_hole
         return self.progress(iteration) < (0.7 if goal.max_stress else 1) or not delicate
 
-    def is_audit(self, iteration: int) -> bool:
-        """Whether a stress-limited run analyses its true shape now: ten times, late in the run, and last."""
+    def is_audit(self, iteration: int, dim: int) -> bool:
+        """Whether a stress-limited run analyses its true shape now: late in the run, and last.
+
+        That is about ten times in 3D. In 2D it is cheap, and more often gives more designs to choose from.
+        """
         last = min(self.problem.optimize.max_iterations, 2 * _LONGEST_RAMP) - 1
-        return (last - iteration) % max(last // 20, 5) == 0 and iteration > 0.52 * last
+        return (last - iteration) % max(last // (50 if dim == 2 else 20), 5) == 0 and iteration > 0.52 * last

@@ -9,7 +9,7 @@ from getcad.analysis.modes import Mode
 from getcad.analysis.zones import Zone, weights
 from getcad.compiled import Array
 from getcad.problem.model import Model
-from getcad.report.canvas import STRESS_COLOURS, Panel, label, panels, save
+from getcad.report.canvas import LOAD, STRESS_COLOURS, Panel, label, panels, save
 from getcad.report.pictures import ABOVE, BELOW, legend
 from getcad.shapes.body import split_facets
 from getcad.validation.audit import Audit
@@ -120,13 +120,17 @@ def modes_picture(model: Model, found: Audit, path: Path) -> None:
             f"buckles at {mode.value:.3g} times "
             + (f'case "{name}"' if len(model.cases) > 1 else "the load"),
         )
-        for mode, name in sorted(buckling, key=lambda pair: pair[0].value)[:1]
+        for mode, name in lowest
     ]
     modes = [*modes, *((mode, f"vibrates at {mode.value:.4g} Hz") for mode in found.response.vibration)][:4]
     boundary = split_facets(boundary_of(found.facets, model.dim), model.space.diagonal / 40)
-    figure, rows = panels(
-        model, "modes, at an arbitrary scale", [ABOVE] * min(len(modes), 2), (len(modes) + 1) // 2, 5.5
-    )
+    # A local mode is seen from the side that it is on.
+    place = np.array(found.response.figures.cases[lowest[0][1]].buckling.position if lowest else [])
+    below = len(place) == 3 and place[2] < model.space.bounds[:, 2].mean()
+    views = [BELOW if below else ABOVE, ABOVE][: len(modes)]
+    figure, rows = panels(model, "modes, at an arbitrary scale", views, (len(modes) + 1) // 2, 5.5)
+    if lowest:
+        rows[0][0].mark(tuple(place), "", LOAD)
     for panel, (mode, title) in zip((panel for row in rows for panel in row), modes):
         _draw_mode(panel, mode, model, found, boundary)
         panel.axes.set_title(label(title + ", out of the plane" * mode.out_of_plane), size=10)
