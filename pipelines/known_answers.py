@@ -5,13 +5,13 @@ from pathlib import Path
 
 import ezdxf
 import numpy as np
-from getcad.validation.cutcells import analyse
-from getcad.validation.reanalysis import summarize
 
 from getcad import Problem
+from getcad.analysis.refinement import Analysis
+from getcad.analysis.response import peak_of as summarized
+from getcad.analysis.results import Peak
 from getcad.problem.model import model_of
 from getcad.problem.reader import problem_from_dict
-from getcad.validation.results import Peak
 from pipelines.common import header, row
 
 LE1_STRESS = 92.7
@@ -21,9 +21,7 @@ LE1_STRESS = 92.7
 def peak_of(problem: Problem) -> Peak:
     """The peak stress of the whole design space."""
     model = model_of(problem)
-    boundary = model.space.allowed.facets
-    response = analyse(model, boundary, model.validation_grid)
-    return summarize(model, None, boundary, response, "").cases["main"].peak
+    return summarized([found.highest[0] for found in Analysis(model, model.space.allowed.facets).rounds])
 
 
 def strip_stress(ratio: float) -> float:

@@ -2,8 +2,16 @@ from types import SimpleNamespace
 
 import pytest
 
+from getcad.analysis.effort import EFFORT, Effort
 from getcad.cli.main import main
 from tests.helpers import BEAM_TOML
+
+
+@pytest.fixture(autouse=True)
+def rough_solids(request, monkeypatch):
+    """A solid's re-analysis takes many seconds, so it gets few cells unless a test is marked `accurate`."""
+    if not request.node.get_closest_marker("accurate"):
+        monkeypatch.setitem(EFFORT, 3, Effort((500, 500, 500), 1200, 2, 0))
 
 
 @pytest.fixture

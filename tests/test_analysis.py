@@ -97,12 +97,12 @@ def test_only_the_ends_of_a_clamp_are_singular_and_a_roller_has_none():
 def test_a_speck_of_contact_is_judged_at_its_own_size():
     model = Model(
         problem(
-            void=[{"where": {"box": [[0, 0], [0.5, 14.8]]}}, {"where": {"box": [[0, 15.2], [0.5, 30]]}}],
+            void=[{"where": {"box": [[0, 0], [0.5, 14.5]]}}, {"where": {"box": [[0, 15.5], [0.5, 30]]}}],
             load=[{"where": {"face": "x_max"}, "force": [10, 0]}],
         )
     )
     case = response_of(model, model.space.allowed.facets).figures.cases["main"]
-    assert case.max_von_mises > case.reactions[0].bearing_stress > 0.99 * 10 / (0.4 * 4)
+    assert case.max_von_mises > case.reactions[0].bearing_stress > 0.99 * 10 / (1 * 4)
 
 
 @pytest.mark.accurate
@@ -111,7 +111,7 @@ def test_the_folds_of_a_coarse_mesh_do_not_reach_the_peak():
     waisted = struts(([-12, 6, 9], [12.2, 6, 9], 11), ([17.8, 6, 9], [42, 6, 9], 11))
     part = part_of(design_of(problem(BLOCK, load=pull, export={"tolerance": 0.25}), waisted))
     smooth, rounded = (
-        Analysis(part.model, mesh.vertices[mesh.triangles], rounding_of(part), 2).rounds[-1].highest[0]
+        Analysis(part.model, mesh.vertices[mesh.triangles], rounding_of(part), 2).rounds[-1].regular[0]
         for mesh in (part.reference, part.cut(*part.uncut(Fineness(1.5, 9, 179, 9)))[0])
     )
     assert rounded.position[0] == pytest.approx(15, abs=1)
@@ -157,6 +157,7 @@ def test_eulers_column_and_a_cantilevers_frequencies(size, sheet, out_of_plane):
     assert found.frequencies[:2] == pytest.approx([per_metre * 0.004, per_metre * 0.01], rel=0.01)
 
 
+@pytest.mark.accurate
 @pytest.mark.parametrize(("size", "sheet"), [([400, 10], {"thickness": 1}), ([400, 10, 1], {})])
 def test_a_strip_bends_as_timoshenko_says_and_tips_over_as_prandtl_says(size, sheet):
     found = bar(size, [0, -1, 0][: len(size)], **sheet)

@@ -27,7 +27,7 @@ def test_the_main_job_in_an_empty_folder(tmp_path):
     assert ran.returncode == 0, ran.stdout + ran.stderr
     assert "bundled sample" in ran.stdout.splitlines()[0]
     out = tmp_path / "out" / "cantilever"
-    pictures = {"setup.png", "part.png", "stress.png", "convergence.png", "evolution.gif"}
+    pictures = {"setup.png", "part.png", "stress.png", "modes.png", "convergence.png", "evolution.gif"}
     files = {
         "design.json",
         "history.csv",

@@ -8,6 +8,7 @@ import numpy as np
 from getcad.analysis.field import Field
 from getcad.analysis.peaks import Highest, top
 from getcad.analysis.skin import Skin
+from getcad.analysis.wishes import Wishes
 from getcad.analysis.zones import Zone
 from getcad.compiled import Array
 
@@ -83,10 +84,14 @@ class Means:
             for b in self._close
         ]
 
-    def needs(self, peaks: Array) -> tuple[Array, Array, Array]:
-        """The places that need finer cells, the level for each, and how high it may be as a share of the peak."""
+    def wishes(self, peaks: Array) -> Wishes:
+        """The few hottest balls get their cells, ahead of most other places."""
         threats = self._values / np.maximum(peaks, 1e-300)
         leaders = np.unique([top(column * (column > _RIVAL), _FOLLOWED) for column in threats.T])
         leaders = leaders[(threats[leaders].max(axis=1, initial=0) > _RIVAL) & (self._missing[leaders] > 0)]
         steps = np.minimum(np.ceil(self._missing[leaders]), 6 - self._skin.dim).astype(int)
-        return self.centres[leaders], self._levels[leaders] + steps, threats[leaders].max(axis=1, initial=0)
+        return Wishes(
+            self.centres[leaders],
+            self._levels[leaders] + steps,
+            threats[leaders].max(axis=1, initial=0) + 0.3,
+        )

@@ -31,8 +31,8 @@ class Modes:
         self._softenings = [
             -prestress.stiffness(statics.pattern, case) / model.modulus for case in range(len(model.cases))
         ]
-        # A factor that would strain the whole part by 100% says nothing.
-        self._endless = model.modulus * np.sqrt(cells.fill @ cells.volumes / prestress.energies.sum(axis=0))
+        self.endless = model.modulus * np.sqrt(cells.fill @ cells.volumes / prestress.energies.sum(axis=0))
+        """For each case, the factor that would strain the whole part by 100%. A higher one says nothing."""
         self._mass = None
         if model.material.density:
             self._mass = statics.pattern.masses(np.arange(len(cells)), material_moments(cells))
@@ -79,12 +79,12 @@ class Modes:
             if spectrum.converged:
                 return (
                     self._mode(factor, spectrum.vectors[:, 0], motions)
-                    if factor < 3 * self._endless[case]
+                    if factor < 3 * self.endless[case]
                     else None
                 )
-            if shift >= self._endless[case]:
+            if shift >= self.endless[case]:
                 return None
-            trial = min(shift + 0.8 * (min(factor, unstable) - shift), self._endless[case])
+            trial = min(shift + 0.8 * (min(factor, unstable) - shift), self.endless[case])
             trial = (
                 trial
                 if unstable == np.inf

@@ -6,6 +6,7 @@ import numpy as np
 
 from getcad.analysis.field import equivalent
 from getcad.analysis.survey import Survey
+from getcad.analysis.wishes import Wishes
 from getcad.analysis.zones import Zone, weights
 from getcad.compiled import Array
 
@@ -67,8 +68,8 @@ class Search:
         error = max(survey.cell_errors[owners[best], case] * shares[best], bounds.max() - values[best])
         return Highest(float(values[best]), points[best], float(error))
 
-    def needs(self) -> tuple[Array, Array, Array]:
-        """The places that need finer cells, the level for each, and how high it may well be as a share of the peak."""
+    def wishes(self) -> Wishes:
+        """Wherever the stress may be above the peak, and is not known well enough."""
         survey, aim = self._survey, AIM[self._survey.cells.dim]
         peaks = np.maximum([found.value for found in self.highest], 1e-300)
         shares = self._at_most[:, None] / peaks
@@ -80,7 +81,7 @@ class Search:
         # The likely excess goes first, not the worst, or the cells along singular lines would take all.
         likely = (threats - doubts) * is_open * (self._counted / self._at_most)[:, None]
         likely += is_open * (self.counted_stress > (1 - 2 * aim) * peaks)
-        return survey.points[chosen], levels[chosen], likely[chosen].max(axis=1, initial=0)
+        return Wishes(survey.points[chosen], levels[chosen], likely[chosen].max(axis=1, initial=0))
 
 
 def top(values: Array, count: int) -> Array:

@@ -13,15 +13,15 @@ from getcad.analysis.refinement import Analysis
 from getcad.analysis.results import Buckling, CaseResult, Mesh, Peak, Reaction, Reanalysis, ZoneSize
 from getcad.analysis.seats import Surface
 from getcad.analysis.skin import Rounding
+from getcad.analysis.stability import settled_modes
 from getcad.analysis.statics import surface_points
-from getcad.analysis.zones import Zone, weights
+from getcad.analysis.zones import Zone
 from getcad.compiled import Array, serial_blas
 from getcad.cutfem.tree import block_offsets
 from getcad.problem.loads import moment_of
 from getcad.problem.model import Model
 
-SAFE_BUCKLING = 1.05
-"""Finite elements overstate a buckling factor, so it must be above 1 by more than they do."""
+_LEAST_MARGIN = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,8 @@ class Response:
     zones: list[Zone]
     buckling: list[Mode | None]
     vibration: list[Mode]
+    safe_buckling: float
+    """Finite elements overstate a buckling factor, so it must be above 1 by more than they may."""
     thickness_needed: float | None
     """For a sheet that buckles: the thickness at which its outline would not."""
 
@@ -90,14 +92,6 @@ def _regular_compliances(analysis: Analysis, prestress: Prestress) -> Array:
     return (statics.work - left_out) / model.modulus
 
 
-def _without_singularities(prestress: Prestress, analysis: Analysis) -> Prestress:
-    """Fine cells at a corner or a clamp's end would buckle on their own, under a stress that no part has."""
-    lines = [zone for zone in analysis.zones if zone.kind != "point"]
-    within = np.flatnonzero(weights(lines, prestress.cells.centroids) < 1)
-    peaks = np.array([found.value for found in analysis.rounds[-1].regular])
-    return prestress.capped(within, peaks * analysis.model.thickness)
-
-
 def _buckling(mode: Mode | None, field: Field, points: Array) -> Buckling | None:
     if mode is None:
         return None
@@ -151,9 +145,9 @@ def response_of(model: Model, boundary: Array, file: str = "", rounding: Roundin
     """Raises SolverError if the shape misses a load, or is not held."""
     analysis = Analysis(model, boundary, rounding)
     with serial_blas():
-        prestress = Prestress.of(analysis.field)
-        modes = Modes(analysis.statics, _without_singularities(prestress, analysis))
+        prestress, modes, error = settled_modes(analysis)
+        safe = 1 + max(_LEAST_MARGIN, 2 * error)
         figures, needed = _figures(analysis, prestress, modes, file), None
-        if model.dim == 2 and (figures.buckling_factor or np.inf) < SAFE_BUCKLING:
-            needed = modes.thickness_for(SAFE_BUCKLING)
-    return Response(figures, analysis.field, analysis.zones, modes.buckling, modes.vibration, needed)
+        if model.dim == 2 and (figures.buckling_factor or np.inf) < safe:
+            needed = modes.thickness_for(safe)
+    return Response(figures, analysis.field, analysis.zones, modes.buckling, modes.vibration, safe, needed)

@@ -113,24 +113,22 @@ def _draw_mode(panel: Panel, mode: Mode, model: Model, found: Audit, boundary: A
 def modes_picture(model: Model, found: Audit, path: Path) -> None:
     """The lowest buckling mode of all cases, and the lowest modes of vibration."""
     assert found.facets is not None and found.response
-    buckling = [(mode, name) for mode, name in zip(found.response.buckling, model.cases) if mode]
-    modes = [
-        (
-            mode,
-            f"buckles at {mode.value:.3g} times "
-            + (f'case "{name}"' if len(model.cases) > 1 else "the load"),
-        )
-        for mode, name in lowest
+    cases = zip(found.response.buckling, found.response.figures.cases.items())
+    buckling = [
+        (mode, name, case.buckling.position) for mode, (name, case) in cases if mode and case.buckling
     ]
+    lowest = sorted(buckling, key=lambda row: row[0].value)[:1]
+    load = {name: f'case "{name}"' if len(model.cases) > 1 else "the load" for name in model.cases}
+    modes = [(mode, f"buckles at {mode.value:.3g} times {load[name]}") for mode, name, _ in lowest]
     modes = [*modes, *((mode, f"vibrates at {mode.value:.4g} Hz") for mode in found.response.vibration)][:4]
     boundary = split_facets(boundary_of(found.facets, model.dim), model.space.diagonal / 40)
     # A local mode is seen from the side that it is on.
-    place = np.array(found.response.figures.cases[lowest[0][1]].buckling.position if lowest else [])
+    place = lowest[0][2] if lowest else ()
     below = len(place) == 3 and place[2] < model.space.bounds[:, 2].mean()
     views = [BELOW if below else ABOVE, ABOVE][: len(modes)]
     figure, rows = panels(model, "modes, at an arbitrary scale", views, (len(modes) + 1) // 2, 5.5)
     if lowest:
-        rows[0][0].mark(tuple(place), "", LOAD)
+        rows[0][0].mark(place, "", LOAD)
     for panel, (mode, title) in zip((panel for row in rows for panel in row), modes):
         _draw_mode(panel, mode, model, found, boundary)
         panel.axes.set_title(label(title + ", out of the plane" * mode.out_of_plane), size=10)

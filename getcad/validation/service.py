@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from getcad.analysis.response import SAFE_BUCKLING, Response
+from getcad.analysis.response import Response
 from getcad.analysis.results import Peak, Reanalysis
 from getcad.design import Optimization
 from getcad.problem.model import Model
@@ -55,7 +55,11 @@ def _buckling(response: Response, model: Model) -> Check:
     modes = {name: case.buckling for name, case in response.figures.cases.items() if case.buckling}
     if not modes:
         return Check(
-            "buckling", True, np.finfo(np.float32).max.item(), SAFE_BUCKLING, "nothing is in compression"
+            "buckling",
+            True,
+            np.finfo(np.float32).max.item(),
+            response.safe_buckling,
+            "nothing is in compression",
         )
     case, mode = min(modes.items(), key=lambda item: item[1].factor)
     finding = (
@@ -66,7 +70,7 @@ def _buckling(response: Response, model: Model) -> Check:
     if response.thickness_needed:
         cure = f"a thickness of {_rounded_up(response.thickness_needed):g} {model.problem.units} would do"
         cure += ". If something holds the sheet flat, set validate.held_flat = true" * mode.out_of_plane
-    return check("buckling", mode.factor, SAFE_BUCKLING, finding, cure, at_least=True)
+    return check("buckling", mode.factor, response.safe_buckling, finding, cure, at_least=True)
 
 
 def _small_displacement(found: Reanalysis, size: float, model: Model) -> Check:
