@@ -100,7 +100,7 @@ def main(names: list[str], parts: Path | None) -> None:
                 _beside(case.buckling.factor if case.buckling else np.inf, theirs["buckling"][number]),
                 frequencies[name][0] * (number == 0),
                 f"{imbalance(case.reactions, label, model):.0e}",
-                _beside(forces.max(), np.linalg.norm(theirs["forces"][number][forces.argmax()])),
+                _beside(forces.max(), float(np.linalg.norm(theirs["forces"][number][forces.argmax()]))),
             )
     print(f"\nThe peaks' mean error is {np.mean(errors):+.2%}, and the largest {max(errors, key=abs):+.2%}.")
     header("part", "first", "second", "third frequency")

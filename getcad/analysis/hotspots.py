@@ -37,7 +37,7 @@ def hot_spots(model: Model, ensemble: Ensemble) -> tuple[Array, Array]:
     ]
     points = np.vstack([[found.position for found in known], analysis.survey.points])
     values = np.append([found.value for found in known], analysis.search.counted_stress.max(axis=1))
-    spots, stresses = [], []
+    spots, stresses = list[Array](), list[float]()
     while len(spots) < _SPOTS and values.max() > 0:
         spots.append(points[values.argmax()])
         stresses.append(values.max())

@@ -10,8 +10,8 @@ from getcad.compiled import Array
 from getcad.cutfem.cholesky import Cholesky
 
 _DIRECTIONS, _DEGREES = np.array([2, 2, 0, 1, 0, 1]), np.array([0, 2, 1, 1, 3, 3])
-"""The fields of a bending sheet: each moves along an axis, as a Legendre polynomial through the thickness. Plate
-theories have only the lowest of each, and misjudge the twist of members that are narrower than they are thick."""
+"""The fields of a bending sheet: each moves along an axis, as a Legendre polynomial through the thickness.
+Plate theories have only the lowest of each, and misjudge the twist of members narrower than they are thick."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Motions:
         series = np.eye(4)[:, _DEGREES]
         values, rates = legendre.legval(nodes, series), legendre.legval(nodes, legendre.legder(series))
         # A field's value gives the derivative along z, and its slopes give those along x and y.
-        profiles, axes = np.array([rates * 2 / thickness, values, values]), [2, 0, 1]
+        profiles, axes = np.array([rates * 2 / thickness, values, values]), np.array([2, 0, 1])
         law = elasticity(3, statics.model.material.poisson_ratio)[
             np.ix_(axes, axes, _DIRECTIONS, _DIRECTIONS)
         ]

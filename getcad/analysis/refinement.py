@@ -13,7 +13,7 @@ from getcad.analysis.skin import Rounding, Skin
 from getcad.analysis.statics import Statics
 from getcad.analysis.survey import Survey, Texture
 from getcad.analysis.wishes import Wishes, for_energy, for_gaps
-from getcad.analysis.zones import contacts_of, corner_zones, seat_zones, sharp_folds
+from getcad.analysis.zones import Contact, contacts_of, corner_zones, seat_zones, sharp_folds
 from getcad.compiled import Array, serial_blas
 from getcad.cutfem.cells import Cells
 from getcad.cutfem.tree import Tree
@@ -47,7 +47,7 @@ class Analysis:
         self.model, self.rounds, self._rounding = model, list[Round](), rounding
         self.skin, seats = seats_on(Skin.of(boundary), model)
         surfaces = [seat for seat in seats if isinstance(seat, Surface)]
-        self.contacts = {seat: [] for seat in seats} | {
+        self.contacts = {seat: list[Contact]() for seat in seats} | {
             seat: contacts_of(seat, seats, self.skin, model.space.diagonal) for seat in surfaces
         }
         self._seat_zones = [zone for item in self.contacts.items() for zone in seat_zones(*item, model)]
@@ -119,7 +119,7 @@ class Analysis:
         effort = EFFORT[self.model.dim]
         if (left := effort.rounds - len(self.rounds)) > 0:
             return max(
-                effort.added_cells - np.count_nonzero(self.statics.cells.levels), effort.added_cells / 4
+                effort.added_cells - int(np.count_nonzero(self.statics.cells.levels)), effort.added_cells / 4
             ) / min(left, 4)
         doubtful = -left < effort.extra_rounds and not all(
             peak.is_converged for peak in self.rounds[-1].peaks

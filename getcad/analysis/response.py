@@ -13,7 +13,7 @@ from getcad.analysis.refinement import Analysis
 from getcad.analysis.results import Buckling, CaseResult, Mesh, Peak, Reaction, Reanalysis, ZoneSize
 from getcad.analysis.seats import Surface
 from getcad.analysis.skin import Rounding
-from getcad.analysis.stability import settled_modes
+from getcad.analysis.stability import stability_of
 from getcad.analysis.statics import surface_points
 from getcad.analysis.zones import Zone
 from getcad.compiled import Array, serial_blas
@@ -63,7 +63,7 @@ def _reactions(analysis: Analysis) -> Iterator[list[Reaction]]:
             centre, area = patch.centre, float(patch.weights.sum() * model.thickness)
             if seat.outer == len(seat.facets) and seat.action.kind == "support":
                 stress = analysis.field.stresses(patch.points, statics.cells.hosts(patch.points, cells))
-                pulls = np.linalg.norm(np.einsum("ni,nijc->njc", patch.normals, stress), axis=1)
+                pulls = np.linalg.norm(np.einsum("ni,nijc->njc", np.asarray(patch.normals), stress), axis=1)
                 bearing = (patch.shares @ pulls).tolist()
             else:
                 bearing = (np.linalg.norm(forces.sum(axis=1), axis=1) / area).tolist()
@@ -81,7 +81,7 @@ def _reactions(analysis: Analysis) -> Iterator[list[Reaction]]:
 
 
 def _regular_compliances(analysis: Analysis, prestress: Prestress) -> Array:
-    """The work of the loads, less the energy in springs and in the optimizer's cells around singular points."""
+    """The loads' work, less the energy in springs and in the optimizer's cells around singular points."""
     statics, model, cells = analysis.statics, analysis.model, analysis.statics.cells
     probes = cells.origins[:, None] + (block_offsets(model.dim) + 0.5) / 3 * cells.spacings[:, None]
     index = ((probes - model.grid.origin) / model.grid.spacing).astype(int)
@@ -145,9 +145,9 @@ def response_of(model: Model, boundary: Array, file: str = "", rounding: Roundin
     """Raises SolverError if the shape misses a load, or is not held."""
     analysis = Analysis(model, boundary, rounding)
     with serial_blas():
-        prestress, modes, error = settled_modes(analysis)
-        safe = 1 + max(_LEAST_MARGIN, 2 * error)
-        figures, needed = _figures(analysis, prestress, modes, file), None
+        found = stability_of(analysis)
+        modes, safe = found.modes, 1 + max(_LEAST_MARGIN, 2 * found.buckling_error)
+        figures, needed = _figures(analysis, found.prestress, modes, file), None
         if model.dim == 2 and (figures.buckling_factor or np.inf) < safe:
             needed = modes.thickness_for(safe)
     return Response(figures, analysis.field, analysis.zones, modes.buckling, modes.vibration, safe, needed)

@@ -15,7 +15,7 @@ _SAG, _REACH = 0.006, 5
 
 
 def rounding_of(part: Part | None) -> Rounding | None:
-    """What is further from the level set than the tolerance is not that surface, and stays as the file has it."""
+    """What is further from the level set than the tolerance is not that surface, and stays as it is."""
     if not isinstance(part, SolidPart):
         return None
     level, tolerance, walls = part.level, part.model.tolerance, part.model.space.walls

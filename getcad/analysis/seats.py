@@ -75,7 +75,7 @@ def extents(points: Array) -> Array:
 
 
 def _parts_that(test: _Test, facets: Array, place: Array, slack: float) -> tuple[Array, Array]:
-    """The parts of facets that pass a test, and the facets that they are of. The place's outline divides them."""
+    """The parts of facets that pass a test, divided along a place's outline; and which facets have any."""
     dim, (low, high) = facets.shape[1], (place.min(axis=(0, 1)) - slack, place.max(axis=(0, 1)) + slack)
     width = max(extents(place.reshape(-1, dim))[dim - 2], slack)
     rim = np.vstack([np.eye(dim), (1 - np.eye(dim)) / (dim - 1)])
@@ -97,7 +97,7 @@ def _parts_that(test: _Test, facets: Array, place: Array, slack: float) -> tuple
 
 
 def _on_flat(action: Action, place: Array, skin: Skin, slack: float) -> Surface:
-    """The part's faces that lie in the place and, where it is inside the design space, what it cuts through."""
+    """The part's faces that lie in a place and, inside the design space, what the place cuts through."""
     patch, normal = action.patch, unit_normals(place)[0]
 
     def on_face(points: Array, facing: Array) -> Array:

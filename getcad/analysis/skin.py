@@ -10,7 +10,7 @@ import shapely
 from getcad.compiled import Array
 from getcad.readers.stl import indexed
 from getcad.shapes.area import Area, polygons_of
-from getcad.shapes.body import SHARP, Body, facet_normals, unit_normals
+from getcad.shapes.body import SHARP, Body, facet_normals, unit_normals, within_slack
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
 
@@ -98,7 +98,8 @@ class Skin:
     def contains(self, points: Array) -> Array:
         return self._area.contains(points) if self.dim == 2 else inside_mesh(self.facets, points)
 
-    touches = Body.touches
+    def touches(self, points: Array, slack: float) -> Array:
+        return within_slack(self.contains, points, slack)
 
     def cut_by(self, body: Body, keep_inside: bool) -> "Skin":
         """What lies inside a body, or outside it."""
@@ -117,7 +118,7 @@ class Skin:
         )
 
     def hollows(self, least: float, largest: float) -> Array:
-        """Marks the folds in hollows with a radius under `largest`, that are still hollow when seen from `least`.
+        """Marks the folds in hollows with a radius under `largest`, if they are still hollow `least` away.
 
         A sliver of a triangle can stand at any angle to its neighbours, and is no notch for that.
         """

@@ -1,5 +1,7 @@
 """The modes of an analysis, on cells that are refined until they suit the modes too."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from getcad.analysis.effort import EFFORT
@@ -19,6 +21,14 @@ _STOCKY = 0.03
 """A part that buckles only at a mean strain above this has yielded long before, whatever its material."""
 
 
+@dataclass(frozen=True, eq=False)
+class Stability:
+    prestress: Prestress
+    modes: Modes
+    buckling_error: float
+    """An estimate of the share by which the lowest factor is too high."""
+
+
 def _without_singularities(prestress: Prestress, analysis: Analysis) -> Prestress:
     """Fine cells at a corner or a clamp's end would buckle on their own, under a stress that no part has."""
     lines = [zone for zone in analysis.zones if zone.kind != "point"]
@@ -33,26 +43,31 @@ def _errors(analysis: Analysis, shapes: list[Array]) -> Array:
     return analysis.energy_errors(analysis.survey_of(field), Prestress.of(field).energies.sum(axis=0))
 
 
-def settled_modes(analysis: Analysis) -> tuple[Prestress, Modes, float]:
-    """Also an estimate of the share by which the lowest buckling factor is too high.
+def _solved(analysis: Analysis) -> tuple[Stability, Array]:
+    """Also the errors, cell by cell, of the lowest modes.
 
     A sheet's modes out of its plane have no estimate: they are far smoother than its stress.
     """
-    model, effort = analysis.model, EFFORT[analysis.model.dim]
-    for left in reversed(range(effort.extra_rounds + 1)):
-        prestress = Prestress.of(analysis.field)
-        modes = Modes(analysis.statics, _without_singularities(prestress, analysis))
-        slender = [m for m, end in zip(modes.buckling, modes.endless) if m and m.value < _STOCKY * end]
-        lowest = sorted(slender, key=lambda mode: mode.value)[:1]
-        watched = [mode for mode in lowest + modes.vibration[:1] if not mode.out_of_plane]
-        if not watched:
-            return prestress, modes, 0.0
-        errors = _errors(analysis, [mode.shape for mode in watched])
-        errors[:, 0] *= _LOCKING if watched[:1] == lowest else 1
-        error = float(errors[:, 0].sum()) * (watched[:1] == lowest)
-        wishes = for_energy(analysis.statics.cells, errors, _AIM, 0.7, model.corner_radius)
-        if not left or not wishes.granted(analysis.statics.cells.tree, budget := effort.added_cells / 2):
-            break
-        del modes  # it holds the old factor
-        analysis.refine(wishes, budget)
-    return prestress, modes, error
+    prestress = Prestress.of(analysis.field)
+    modes = Modes(analysis.statics, _without_singularities(prestress, analysis))
+    slender = [m for m, end in zip(modes.buckling, modes.endless) if m and m.value < _STOCKY * end]
+    lowest = sorted(slender, key=lambda mode: mode.value)[:1]
+    watched = [mode for mode in lowest + modes.vibration[:1] if not mode.out_of_plane]
+    if not watched:
+        return Stability(prestress, modes, 0.0), np.zeros((len(prestress.cells), 1))
+    errors, buckles = _errors(analysis, [mode.shape for mode in watched]), watched[:1] == lowest
+    errors[:, 0] *= _LOCKING if buckles else 1
+    return Stability(prestress, modes, float(errors[:, 0].sum()) * buckles), errors
+
+
+def stability_of(analysis: Analysis) -> Stability:
+    """The analysis is refined on the way, if the modes need it."""
+    effort = EFFORT[analysis.model.dim]
+    for _ in range(effort.extra_rounds):
+        found, errors = _solved(analysis)
+        wishes = for_energy(analysis.statics.cells, errors, _AIM, 0.7, analysis.model.corner_radius)
+        if not wishes.granted(analysis.statics.cells.tree, effort.added_cells / 2):
+            return found
+        del found  # it holds the old factor
+        analysis.refine(wishes, effort.added_cells / 2)
+    return _solved(analysis)[0]

@@ -2,7 +2,6 @@
 
 import itertools
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -25,8 +24,8 @@ _BED_OF_WIDTH, _THICKEST_BED = 1e-3, 2e-4
 and at most this share of the diagonal. A stiffer bed would make the stress on a curved wall ripple, and so
 would one that changed with the cells."""
 _VOID = 1e-9, 1e-6, 1e-4
-"""The stiffness of the empty part of a cut cell, which holds splines that barely reach the material. The later
-values are for a boundary that is not quite closed."""
+"""The stiffness of the empty part of a cut cell, which holds splines that barely reach the material. The
+later values are for a boundary that is not quite closed."""
 
 
 def elasticity(dim: int, poisson_ratio: float) -> Array:
@@ -57,7 +56,7 @@ class Hold:
 
 
 def factorized(pattern: Pattern, form: Array, beds: list[tuple[Array, Array]]) -> tuple[Array, Cholesky]:
-    """The stiffness of a material (dim + 1, dim + 1, fields, fields) on beds for some fields, and its factor."""
+    """The stiffness of a material, as `Pattern.assemble` takes it, on beds for some fields; and its factor."""
     cells = pattern.basis.cells
     for void in _VOID:
         moments = material_moments(cells, void).reshape(len(cells), 1, -1)
@@ -74,9 +73,8 @@ def factorized(pattern: Pattern, form: Array, beds: list[tuple[Array, Array]]) -
 
 def _gauss(count: int, dim: int) -> tuple[Array, Array]:
     nodes, weights = np.polynomial.legendre.leggauss(count)
-    return np.array(list(itertools.product((nodes + 1) / 2, repeat=dim))), reduce(
-        np.kron, [weights / 2] * dim
-    )
+    points, shares = (np.array(list(itertools.product(v / 2, repeat=dim))) for v in (nodes + 1, weights))
+    return points, shares.prod(axis=1)
 
 
 def surface_points(pieces: Pieces) -> tuple[Patch, Array]:

@@ -68,7 +68,7 @@ def _outer_points(cells: Cells, skin: Skin, texture: Texture) -> tuple[Array, Ar
     source = np.append(np.arange(len(pieces.cells)), large.repeat(dim))
     owners, facets = pieces.cells[source], pieces.facets[source]
     sizes = np.pad(pieces.sizes, (0, dim * len(large)))
-    # Of the points that lie close and face one way, that in the tightest hollow stays, or on the largest piece.
+    # Of points that lie close and face one way, one stays: in the tightest hollow, or on the largest piece.
     facing = np.argmax(np.hstack([skin.normals, -skin.normals]), axis=1)[facets]
     groups = (owners * 3**dim + np.clip(local * 3, 0, 2).astype(int) @ 3 ** np.arange(dim)) * 2 * dim + facing
     tightness = np.floor(cells.sizes[owners] / texture.radii[facets]).clip(0, 6)
@@ -114,7 +114,7 @@ class Survey:
         return _ENERGY * self.cell_errors**2 * volumes[:, None]
 
     def all_over(self, chosen: Array) -> tuple[Array, Array]:
-        """Points closely all over the surface in some cells, or through the full ones; and the cell of each."""
+        """Points all over the surface in some cells, or through the full ones; and the cell of each."""
         cells, pieces, dim = self.cells, self.cells.boundary, self.cells.dim
         within = np.flatnonzero(np.isin(pieces.cells, chosen))
         full, large = (

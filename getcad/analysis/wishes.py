@@ -40,7 +40,7 @@ class Wishes:
 
 
 def for_energy(cells: Cells, shares: Array, aim: float, bulk: float, smallest: float) -> Wishes:
-    """The cells that hold the `bulk` of an error, in each column of `shares` that adds up to more than `aim`."""
+    """The cells that hold the `bulk` of the error, in the columns of `shares` that add up to over `aim`."""
     worst = (shares * (shares.sum(axis=0) > aim)).max(axis=1) * (cells.sizes > 2 * smallest)
     ranked = np.sort(worst)[::-1]
     least = max(ranked[np.searchsorted(np.cumsum(ranked), bulk * ranked.sum())], 1e-300)

@@ -176,7 +176,7 @@ def seat_zones(seat: Seat, contacts: list[Contact], model: Model) -> list[Zone]:
     for contact in contacts if action.kind == "support" else ():
         radius = min(_OF_WIDTH * contact.width, _LARGEST_RIM * model.space.diagonal)
         radius = given or max(radius, model.corner_radius)
-        # The displacement has a kink all over a clamp that runs through the material, so all of that is its end.
+        # Where a clamp runs through the material the displacement has a kink, so all of that is its end.
         inner = split_facets(contact.inner, radius / 2).reshape(-1, model.dim)
         if len(points := np.vstack([_along(contact.rim, radius / 6), np.unique(inner, axis=0)])):
             zones.append(Zone("clamp end", action.key, radius, points, radius))

@@ -78,7 +78,7 @@ def _levels(cells: Cells) -> list[_Level]:
 
 
 def _splines_of(level: _Level, coarser: Array) -> tuple[Array, Array]:
-    """The numbers (cells, 3**dim) of a level's splines, and which of them reach the cells with keys `coarser`.
+    """The numbers (cells, 3**dim) of a level's splines, and which reach the cells with keys `coarser`.
 
     Two cells share their splines only through a face with material on it. So a spline whose support holds
     two members is two splines, and does not tie them together across the gap.
@@ -111,7 +111,7 @@ class Basis:
             needed, slots = np.unique(numbers[: len(cells.keys[depth])], return_index=True)
             cell, offset = slots // 3**dim, block_offsets(dim)[slots % 3**dim]
             tied, index = is_tied[needed], level.index[cell] + offset
-            shape, count = (len(is_tied), 3**dim * len(cells)), np.count_nonzero(~tied)
+            shape, count = (len(is_tied), 3**dim * len(cells)), int(np.count_nonzero(~tied))
             own = sparse.csr_array((np.ones(count), (needed[~tied], unknowns + np.arange(count))), shape)
             if tied.any():
                 # Spline f covers the cells f − 2 to f, and its parents are f // 2 and f // 2 + 1.

@@ -131,7 +131,7 @@ class Cells:
     def hosts(self, points: Array, cells: Array | None = None) -> Array:
         """The cell whose polynomial best gives the field at each point in or next to the material.
 
-        That is the point's own (`cells`, if known), unless it holds a mere sliver, whose splines little pins down.
+        That is the point's own (`cells`, if known), unless it holds too little to pin its splines down.
         """
         cells = self.locate(points) if cells is None else cells.copy()
         cells[cells < 0] = self._nearest.query(points[cells < 0])[1]

@@ -60,7 +60,7 @@ _Update = tuple[Array, Array]
 
 
 def _assembled(pattern: Pattern, values: Array, front: Front, updates: list[_Update]) -> tuple[Array, ...]:
-    """The unknowns that a front leaves, and the three blocks of its matrix. It takes its children's updates."""
+    """The unknowns that a front leaves, and its matrix in three blocks. It pops its children's updates."""
     fields, (starts, columns), count = values.shape[1], pattern.rows, front.end - front.start
     children = [updates.pop() for _ in range(front.children)]
     linked = np.zeros(pattern.count, bool)

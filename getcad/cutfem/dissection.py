@@ -20,7 +20,8 @@ class Front:
 
 def _best_plane(low: Array, high: Array) -> tuple[int, float] | None:
     """The plane that cuts the fewest boxes for the balance of the two sides."""
-    best, count = (np.inf, None), len(low)
+    best: tuple[float, tuple[int, float] | None] = np.inf, None
+    count = len(low)
     for axis in range(low.shape[1]):
         ends = np.sort(high[:, axis])
         last = np.flatnonzero(ends[:-1] != ends[1:])

@@ -14,7 +14,7 @@ from getcad.shapes.body import facet_normals
 
 @kernel
 def _sum_series(out: Array, corners: Array, weights: Array, starts: Array) -> None:
-    """For each group, Σ weight·(the Taylor coefficients of Π 1/(1 − corner·t)). `out` is (groups, a, b, c)."""
+    """For each group, Σ weight·(the Taylor coefficients of Π 1/(1 − corner·t)), as (groups, a, b, c)."""
     dim, (_, ni, nj, nk) = corners.shape[1], out.shape
     row, plane = (nk + 1) * LANES, (nj + 1) * (nk + 1) * LANES
     series, total, point = np.zeros((ni + 1) * plane), np.zeros((ni + 1) * plane), np.zeros(9 * LANES)

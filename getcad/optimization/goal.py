@@ -25,7 +25,7 @@ _SIZE_WEIGHTS = 0.1, 4.0, 300.0
 _CORNERS_START, _HOT_CORNER = 0.25, 0.7
 """From this progress on, the part leaves the inner corners that reach this share of the stress limit."""
 _STRESS_AIM, _STRESS_MET = 0.96, 0.985
-"""Shares of the stress limit. The files' own peak differs a little, and its error estimate counts against it."""
+"""Shares of the stress limit. The files' own peak differs a little, and its error counts against it."""
 
 
 @dataclass(eq=False)

@@ -36,7 +36,7 @@ class StressLimit:
             if action.patch.is_singular
         ]
         self._counted = (self._room > 0.3) * weights(zones, self._centres)
-        """How much of each cell's stress counts: as in validation, less of it near a point load or support."""
+        """How much of each cell's stress counts: as in validation, less near a point load or support."""
 
     def _stresses(self, iterate: Iterate) -> tuple[Array, Array, Array, Array]:
         """The cells that count, their density, their Voigt stress in each case, and its corrected measure."""

@@ -61,7 +61,7 @@ def _dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
         if dim == 2 and ((name in _AXIS_NAMES and "z" in "".join(value)) or name == "extrude"):
             yield f"{key}: needs a third dimension, and the problem is 2D; remove it or use x or y"
     if dim == 3 and problem.validate.held_flat:
-        yield "validate.held_flat: is for a 2D sheet; in 3D, hold the part with a [[support]] that fixes one axis"
+        yield "validate.held_flat: is for a 2D sheet; in 3D, use a [[support]] that fixes one axis"
     for key, name, value in _entries(problem):
         if name == "start" and (key.replace("start", "end"), "end", value) in _entries(problem):
             yield f"{key}: the cylinder starts where it ends; give it a length"

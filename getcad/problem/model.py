@@ -174,7 +174,7 @@ class Model:
         return conditions_on(self.grid, self.actions, self.cases, self.modulus, alive)
 
     def near_points(self, points: np.ndarray) -> np.ndarray:
-        """Whether points are within three elements of a load, spring or support at a point, or in 3D on a line."""
+        """Whether points are within three elements of an action at a point or, in 3D, on a line."""
         found, reach = np.zeros(len(points), bool), 3 * self.grid.cell_size
         for patch in (action.patch for action in self.actions if action.patch.is_singular):
             low, high = patch.points.min(axis=0) - reach, patch.points.max(axis=0) + reach
@@ -188,7 +188,7 @@ class Model:
         return ~self.near_points(self.grid.centres().positions()).reshape(self.grid.shape)
 
     def check(self, optimizing: bool = True) -> None:
-        """Raise InputError for anything that would make a run, or a mere analysis, meaningless or impossible."""
+        """Raise InputError for anything that would make a run, or an analysis, meaningless or impossible."""
         checks.check_model(self, optimizing)
 
     def resolved(self) -> Problem:

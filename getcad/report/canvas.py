@@ -1,7 +1,7 @@
 """What all pictures share: a figure, and one way to draw a body whatever its dimension."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +83,11 @@ class Panel:
 
 
 def panels(
-    model: Model, title: str, views: list[tuple[float, float, int | None]], rows: int = 1, width: float = 0
+    model: Model,
+    title: str,
+    views: Sequence[tuple[float, float, int | None]],
+    rows: int = 1,
+    width: float = 0,
 ) -> tuple[Figure, list[list[Panel]]]:
     """A row has one panel in 2D, and in 3D one for each (azimuth, elevation, axis to cut).
 

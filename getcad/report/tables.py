@@ -61,7 +61,7 @@ def _reactions(found: Reanalysis, size: float, units: UnitSystem, columns: list[
             ]
             for r in case.reactions
         ]
-    note = "What each support exerts on the part. The bearing stress is the mean size of the traction on the contact."
+    note = "What each support exerts on the part. Bearing stress is the mean traction on the contact."
     return Table("Reactions", rows, ["", "case", "about", *columns, f"bearing stress, {units.stress}"], note)
 
 

@@ -1,6 +1,7 @@
 """What regions of the plane and of space have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -57,6 +58,14 @@ def inner_corners(boundary: Array, step: float, angle: float = SHARP) -> Array:
     return sharp[:, 0] if dim == 2 else split_facets(sharp, step).mean(axis=1)
 
 
+def within_slack(contains: Callable[[Array], Array], points: Array, slack: float) -> Array:
+    """Whether each point is inside a shape, or about `slack` outside at most."""
+    found = contains(points)
+    for corner in 2 * corner_offsets(points.shape[1]) - 1:
+        found[~found] = contains(points[~found] + slack * corner)
+    return found
+
+
 class Body(ABC):
     """A closed region. `|`, `&` and `-` are union, intersection and difference."""
 
@@ -98,8 +107,4 @@ class Body(ABC):
         return coverage(self.facets, grid)
 
     def touches(self, points: Array, slack: float) -> Array:
-        """Whether each point is inside, or about `slack` outside at most."""
-        found = self.contains(points)
-        for corner in 2 * corner_offsets(points.shape[1]) - 1:
-            found[~found] = self.contains(points[~found] + slack * corner)
-        return found
+        return within_slack(self.contains, points, slack)

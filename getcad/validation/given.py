@@ -35,7 +35,8 @@ def _require_sheet(body: Volume, model: Model) -> None:
         )
     if abs(depth / model.thickness - 1) > 2e-3:
         raise InputError(
-            f"is {depth:.4g} {unit} thick, and the problem says {model.thickness:g}; set domain.thickness to match"
+            f"is {depth:.4g} {unit} thick, and the problem says {model.thickness:g}; "
+            "set domain.thickness to match"
         )
 
 

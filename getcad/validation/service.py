@@ -74,13 +74,13 @@ def _buckling(response: Response, model: Model) -> Check:
 
 
 def _small_displacement(found: Reanalysis, size: float, model: Model) -> Check:
-    unit = model.problem.units
-    finding = f"the part moves by {found.max_displacement:.4g} {unit}, {found.max_displacement / size:.2%} of its size"
+    moved = found.max_displacement
+    finding = f"the part moves by {moved:.4g} {model.problem.units}, {moved / size:.2%} of its size"
     cure = (
         "a linear analysis does not hold so far. Check the units of the modulus and the loads (here "
         f"{model.units.stress} and {model.units.force}), or make the part stiffer"
     )
-    return check("small_displacement", found.max_displacement, _SMALL * size, finding, cure)
+    return check("small_displacement", moved, _SMALL * size, finding, cure)
 
 
 def service_checks(response: Response, size: float, model: Model) -> tuple[list[Check], list[Notice]]:
