@@ -32,6 +32,16 @@ def outside_zones(response: Response) -> Callable[[np.ndarray], np.ndarray]:
     return lambda points: weights(response.zones, points) >= 1
 
 
+def _clearance(response: Response) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda points: np.min(
+        [
+            np.full(len(points), np.inf),
+            *(zone.distances(points, 10 * zone.radius) for zone in response.zones),
+        ],
+        axis=0,
+    )
+
+
 def _resultant(reaction: Reaction) -> np.ndarray:
     """The force, and the moment about the origin."""
     force, position = (np.pad(v, (0, 3 - len(v))) for v in (reaction.force, reaction.position))
@@ -55,7 +65,9 @@ def imbalance(reactions: list[Reaction], case: str, model: Model) -> float:
 def _reference(model: Model, step: Path, response: Response) -> Arrays:
     def compute() -> Arrays:
         spots = [case.regular_peak.position for case in response.figures.cases.values()]
-        cases = reference.statics(model, step, outside_zones(response), spots, max_nodes=400_000).values()
+        cases = reference.statics(
+            model, step, outside_zones(response), spots, clearance=_clearance(response), max_nodes=400_000
+        ).values()
         modes = reference.modes(model, step)
         return {
             "compliances": [case.compliance for case in cases],

@@ -8,10 +8,12 @@ from tests.helpers import BEAM_TOML
 
 
 @pytest.fixture(autouse=True)
-def rough_solids(request, monkeypatch):
-    """A solid's re-analysis takes many seconds, so it gets few cells unless a test is marked `accurate`."""
-    if not request.node.get_closest_marker("accurate"):
-        monkeypatch.setitem(EFFORT, 3, Effort((500, 500, 500), 1200, 2, 0))
+def rough_analysis(request, monkeypatch):
+    """The re-analysis gets few cells, unless a test is marked `accurate` for its dimension."""
+    accurate = {dim for marker in request.node.iter_markers("accurate") for dim in marker.args}
+    for dim, effort in ((2, Effort((400, 400, 400), 4000, 5, 0)), (3, Effort((400, 400, 400), 800, 2, 0))):
+        if dim not in accurate:
+            monkeypatch.setitem(EFFORT, dim, effort)
 
 
 @pytest.fixture

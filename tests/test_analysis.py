@@ -14,6 +14,8 @@ from pipelines import known_answers
 from pipelines.calculix import imbalance
 from tests.helpers import BEAM, BLOCK, design_of, problem, struts
 
+pytestmark = pytest.mark.accurate(2)
+
 E, RHO, G = 210e3, 7800, 210e3 / 2.6
 STEEL = {"name": "steel", "young_modulus": None, "density": None, "yield_strength": None}
 ARM = struts(([-99, 15], [160, 15], 12))
@@ -50,7 +52,7 @@ def test_the_strip_with_a_hole_and_nafems_le1(tmp_path):
         assert peak.status == "converged" and 0 < peak.error < 0.01 * expected
 
 
-@pytest.mark.accurate
+@pytest.mark.accurate(3)
 def test_the_strip_with_a_hole_as_a_solid():
     peak = known_answers.peak_of(known_answers.strip(3, 25))
     assert peak.von_mises == pytest.approx(known_answers.strip_stress(0.2), rel=0.03)
@@ -105,14 +107,14 @@ def test_a_speck_of_contact_is_judged_at_its_own_size():
     assert case.max_von_mises > case.reactions[0].bearing_stress > 0.99 * 10 / (1 * 4)
 
 
-@pytest.mark.accurate
+@pytest.mark.accurate(3)
 def test_the_folds_of_a_coarse_mesh_do_not_reach_the_peak():
     pull = [{"where": {"box": [[30, 3, 6], [30, 9, 12]]}, "force": [10, 0, 0]}]
-    waisted = struts(([-12, 6, 9], [12.2, 6, 9], 11), ([17.8, 6, 9], [42, 6, 9], 11))
+    waisted = struts(([-12, 6, 9], [11.6, 6, 9], 11), ([18.4, 6, 9], [42, 6, 9], 11))
     part = part_of(design_of(problem(BLOCK, load=pull, export={"tolerance": 0.25}), waisted))
     smooth, rounded = (
-        Analysis(part.model, mesh.vertices[mesh.triangles], rounding_of(part), 2).rounds[-1].regular[0]
-        for mesh in (part.reference, part.cut(*part.uncut(Fineness(1.5, 9, 179, 9)))[0])
+        Analysis(part.model, mesh.vertices[mesh.triangles], rounding_of(part), rounds).rounds[-1].regular[0]
+        for mesh, rounds in ((part.reference, 2), (part.cut(*part.uncut(Fineness(1.5, 9, 179, 9)))[0], 3))
     )
     assert rounded.position[0] == pytest.approx(15, abs=1)
     assert rounded.value == pytest.approx(smooth.value, rel=0.015)
@@ -123,7 +125,7 @@ def test_a_sharp_inner_corner_is_called_singular():
     case = figures(void=notch, load=load).cases["main"]
     assert case.peak.status == "singular" and case.peak.position == pytest.approx((20, 12))
     # Williams: at a right angle the stress grows as the distance to the power of -0.456.
-    ratio = (0.01 / 1e-4) ** 0.456
+    ratio = (0.01 / 3e-4) ** 0.456
     assert 0.7 * ratio < case.peak.von_mises / case.regular_peak.von_mises < 1.3 * ratio
 
 
@@ -157,7 +159,7 @@ def test_eulers_column_and_a_cantilevers_frequencies(size, sheet, out_of_plane):
     assert found.frequencies[:2] == pytest.approx([per_metre * 0.004, per_metre * 0.01], rel=0.01)
 
 
-@pytest.mark.accurate
+@pytest.mark.accurate(3)
 @pytest.mark.parametrize(("size", "sheet"), [([400, 10], {"thickness": 1}), ([400, 10, 1], {})])
 def test_a_strip_bends_as_timoshenko_says_and_tips_over_as_prandtl_says(size, sheet):
     found = bar(size, [0, -1, 0][: len(size)], **sheet)

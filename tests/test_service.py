@@ -89,6 +89,7 @@ def test_a_mechanism_may_move_far_but_must_move_the_right_way(tmp_path):
     assert "output_motion" in failed(getcad.validate(tmp_path))
 
 
+@pytest.mark.accurate(2)
 def test_a_stress_limit_has_no_allowance():
     peak = getcad.analyse(problem()).reanalysis.max_von_mises
     over, under = (getcad.analyse(problem(optimize={"max_stress": peak * share})) for share in (0.999, 1.02))
@@ -101,7 +102,7 @@ def test_a_sharp_corner_does_not_pass_on_a_coarse_value():
         "void": [{"where": {"box": [[20, 12], [60, 30]]}}],
         "load": pushed(0, -1, where={"face": "x_max"}),
     }
-    report = getcad.analyse(problem(**bent, optimize={"max_stress": 6 * 40 / (4 * 12**2) * 5}))
+    report = getcad.analyse(problem(**bent, optimize={"max_stress": 6 * 40 / (4 * 12**2) * 4}))
     assert failed(report) == {"max_stress"} and "round it" in named(report, "max_stress").message
     assert "singular_peak" in [warning.name for warning in report.warnings]
 
@@ -175,6 +176,7 @@ def test_a_part_a_kilometre_away_has_the_same_stress(tmp_path):
         assert getattr(found[1], name) == pytest.approx(getattr(found[0], name), rel=3e-3)
 
 
+@pytest.mark.accurate(2)
 def test_analyse_proves_each_kind_of_file_as_validation_does(tmp_path):
     given = problem(load=pushed(0, -10))
     paths = getcad.export(design_of(given, ARM), tmp_path, formats=["dxf", "stl", "step"])

@@ -11,7 +11,7 @@ from getcad.cutfem.cholesky import Cholesky
 
 _DIRECTIONS, _DEGREES = np.array([2, 2, 0, 1, 0, 1]), np.array([0, 2, 1, 1, 3, 3])
 """The fields of a bending sheet: each moves along an axis, as a Legendre polynomial through the thickness.
-Plate theories have only the lowest of each, and misjudge the twist of members narrower than they are thick."""
+Plate theories, with the lowest of each alone, misjudge the twist of a narrow member."""
 
 
 @dataclass(frozen=True, eq=False)

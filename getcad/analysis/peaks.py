@@ -46,7 +46,7 @@ class Search:
             near = np.isfinite(zone.distances(survey.points, 2 * zone.radius))
             finest[near] = np.minimum(finest[near], zone.radius / per_zone)
         grains = np.minimum(survey.grains / 2, _COARSEST_GRAIN * model.space.diagonal)
-        finest = np.where(np.isfinite(finest), finest, np.maximum(grains, model.corner_radius / 3))
+        finest = np.where(np.isfinite(finest), finest, np.maximum(grains, 2 * model.corner_radius / per_zone))
         self.room = np.floor(np.log2(sizes / finest)).astype(int)
         """How often the cell of each sample may still be halved."""
         self.counted_stress = survey.stress * self._counted[:, None]

@@ -56,7 +56,7 @@ class Hold:
 
 
 def factorized(pattern: Pattern, form: Array, beds: list[tuple[Array, Array]]) -> tuple[Array, Cholesky]:
-    """The stiffness of a material, as `Pattern.assemble` takes it, on beds for some fields; and its factor."""
+    """The stiffness of a material (a form for `Pattern.assemble`) on beds for some fields, and its factor."""
     cells = pattern.basis.cells
     for void in _VOID:
         moments = material_moments(cells, void).reshape(len(cells), 1, -1)

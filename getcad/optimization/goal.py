@@ -139,7 +139,8 @@ class Goal:
             hot = self._analysis.carried.setdefault("hot_corners", np.zeros(len(corners), bool))
             hot |= self._stress.around(iterate, corners) > _HOT_CORNER * limit
             if hot.any():
-                found.objective += intrusion(iterate, corners[hot]).scaled(urgency)
+                weight = self._analysis.carried.get("corner_weight", np.ones(1))[0]
+                found.objective += intrusion(iterate, corners[hot]).scaled(urgency * weight)
 
     def _add_stress(self, found: Evaluation, iterate: Iterate, iteration: int) -> None:
         limit, carried = self._settings.max_stress, self._analysis.carried
@@ -150,7 +151,12 @@ class Goal:
             places, peaks = self._measure_peaks(iterate.ensemble)
             if len(peaks):
                 true_peak = float(peaks.max())
-                self._stress.learn(iterate, places, peaks)
+                # More material would not ease a nick at a corner; drawing the part back harder does.
+                gaps = np.linalg.norm(places[:, None] - self._corners, axis=2).min(axis=1, initial=np.inf)
+                apart = gaps > self._analysis.grid.cell_size / 2
+                self._stress.learn(iterate, places[apart], peaks[apart])
+                if (peaks[~apart] > limit).any():
+                    carried["corner_weight"] = 4 * carried.get("corner_weight", np.ones(1))
         norm, peak = self._stress.norm(iterate, 8 + 14 * self._schedule.progress(iteration))
         assert norm.by_fill is not None
         # The norm lies above the maximum by a ratio that drifts slowly.

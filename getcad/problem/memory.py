@@ -17,6 +17,8 @@ _LIBRARIES = 0.8e9
 _OPTIMIZATION_PER_ELEMENT = {2: 700, 3: 800}
 _VALIDATION_PER_ELEMENT = {2: 400, 3: 550}
 _PER_ELEMENT_AND_CASE = 80
+_REANALYSIS = {2: 0.3e9, 3: 2.2e9}
+"""Its cells follow the shape, not the grid."""
 
 
 def _arrays(model: "Model") -> tuple[float, float]:
@@ -29,7 +31,7 @@ def _arrays(model: "Model") -> tuple[float, float]:
 
 def needed_bytes(model: "Model") -> float:
     """The peak of a whole run, on the safe side."""
-    return _LIBRARIES + max(_arrays(model))
+    return _LIBRARIES + max(*_arrays(model), _REANALYSIS[model.dim])
 
 
 def available_bytes() -> float:

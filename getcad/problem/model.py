@@ -21,7 +21,7 @@ _DEFAULT_ELEMENTS = {2: 20_000, 3: 100_000}
 _DEFAULT_CELLS = {2: 24, 3: 16}
 _DEFAULT_TOLERANCE = {2: 1e-4, 3: 1e-3}
 _VALIDATION_REFINEMENT = {2: 5, 3: 2}
-_POINT_RADIUS = 0.03
+_POINT_RADIUS, _CORNER_RADIUS = 0.03, {2: 3e-4, 3: 1e-3}
 """Of the diagonal."""
 
 
@@ -140,8 +140,8 @@ class Model:
 
     @property
     def corner_radius(self) -> float:
-        """A sharp inner corner is judged by the stress this far from it, where the files' accuracy ends."""
-        return _DEFAULT_TOLERANCE[self.dim] * self.space.diagonal
+        """A sharp inner corner is judged by its mean stress over this radius, finer than any tool's."""
+        return _CORNER_RADIUS[self.dim] * self.space.diagonal
 
     @property
     def formats(self) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from getcad.problem.model import Model
 from pipelines.meshing import Request
@@ -69,12 +70,20 @@ def _refined(request: Request, mesh: Mesh, points: list[np.ndarray], finest: flo
     return replace(request, spots=spots)
 
 
+def _trusted(mesh: Mesh, counted: Counted, clearance: Counted, dim: int) -> Counted:
+    tree = KDTree(mesh.nodes)
+    return lambda points: (
+        counted(points) & (tree.query(points, [12])[0][:, 0] < 0.5 * clearance(points[:, :dim]))
+    )
+
+
 def statics(
     model: Model,
     step_path: str | Path,
     counted: Counted,
     spots: Sequence[Sequence[float]] | np.ndarray = (),
     *,
+    clearance: Counted | None = None,
     about: Sequence[float] = (0, 0, 0),
     solid: bool = False,
     fineness: float = 1.0,
@@ -87,6 +96,9 @@ def statics(
     `counted` gets points with the problem's number of coordinates, and says whose stress counts. Moments are
     about `about`. With `solid`, a flat part is meshed in 3D, and its supports hold z too. `fineness` divides
     the sizes of the first mesh, which is solved whatever `max_nodes` says.
+
+    An element that reaches a singular line overshoots by up to a fifth, and a long line cannot be refined all
+    along. Given each point's `clearance` from such lines, the peak is taken only where the mesh is finer.
     """
     dim, diagonal = 3 if solid else model.dim, model.space.diagonal
     request = (
@@ -114,6 +126,9 @@ def statics(
         for step, (case, forces) in enumerate(loads.items()):
             hot = hot_places(mesh, solved["STRESS"][step], counts, _SHARES[min(level, 2)], _PLACES[dim])
             (peak, place), moved = hot[0], solved["DISP"][step, :, :dim]
+            if clearance and level >= 2:
+                trusted = _trusted(mesh, counts, clearance, model.dim)
+                peak, place = hot_places(mesh, solved["STRESS"][step], trusted, _SHARES[-1], 1)[0]
             peaks, nodes = (found[case].peaks, found[case].nodes) if level else ((), ())
             # Two meshes that agree prove nothing unless the second is finer at the peak.
             converged = (
