@@ -46,7 +46,9 @@ def _demands(model: Model, step: Path, found: Audit) -> tuple[float, float, floa
         # A finer mesh matters only where it could show a pass to be false.
         if not found.report.passed or not _CLEAR < stress < 1 / _CLEAR:
             break
-    factors = reference.modes(model, step, count=0, fineness=0.6).buckling.values()
+    # A part that both programs find overloaded needs no second reason to fail.
+    settled = stress > 1 and not found.report.passed
+    factors = [np.nan] if settled else reference.modes(model, step, count=0, fineness=0.6).buckling.values()
     moved = max(case.max_displacement for case in cases.values())
     return (
         stress,
@@ -83,7 +85,7 @@ def main(seeds: range) -> int:
             ours = [figures.max_von_mises / limit, 1 / (figures.buckling_factor or np.inf)]
             try:
                 theirs = list(_demands(model, step, found))
-                holds = max(theirs) <= 1
+                holds = np.nanmax(theirs) <= 1
                 outcome = (
                     ("true pass" if holds else "FALSE PASS")
                     if report.passed

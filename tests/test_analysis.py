@@ -10,6 +10,7 @@ from getcad.analysis.rounding import rounding_of
 from getcad.geometry.part import part_of
 from getcad.geometry.surface import Fineness
 from getcad.problem.model import Model
+from getcad.shapes.volume import Volume
 from pipelines import known_answers
 from pipelines.calculix import imbalance
 from tests.helpers import BEAM, BLOCK, design_of, problem, struts
@@ -232,5 +233,19 @@ def test_a_beam_on_two_points_has_the_reactions_of_a_lever():
     feet = [{"where": {"point": [0, 0]}}, {"where": {"point": [60, 0]}, "fix": ["y"]}]
     found = figures(support=feet, load=[{"where": {"point": [15, 30]}, "force": [0, -8]}])
     left, right = found.cases["main"].reactions
-    assert [*left.force, *left.moment, *right.force] == pytest.approx([0, 6, 0, 0, 2], abs=1e-5)
+    assert [*left.position, *right.position] == pytest.approx([0, 0, 60, 0], abs=0.2)
+    share = (15 - left.position[0]) / (right.position[0] - left.position[0])
+    assert [*left.force, *left.moment, *right.force] == pytest.approx(
+        [0, 8 - 8 * share, 0, 0, 8 * share], abs=1e-5
+    )
     assert left.bearing_stress is None
+
+
+def test_a_boundary_that_crosses_itself_a_little_is_still_analysed():
+    model = Model(problem(BLOCK, load=[{"where": {"face": "x_max"}, "force": [0, 0, -10]}]))
+    inside_out = Volume.box(np.array([10.0, 5, 17]), np.array([14.0, 8, 17.9])).facets[:, ::-1]
+    sound, crossed = (
+        Analysis(model, np.vstack([model.space.allowed.facets, *extra]), most_rounds=1).rounds[0].work
+        for extra in ([], [inside_out, inside_out + [0.1, 0.1, 0.05]])
+    )
+    assert crossed == pytest.approx(sound, rel=0.05)

@@ -11,7 +11,7 @@ from getcad.analysis.peaks import Highest
 from getcad.analysis.prestress import Prestress
 from getcad.analysis.refinement import Analysis
 from getcad.analysis.results import Buckling, CaseResult, Mesh, Peak, Reaction, Reanalysis, ZoneSize
-from getcad.analysis.seats import Surface
+from getcad.analysis.seats import Spots, Surface
 from getcad.analysis.skin import Rounding
 from getcad.analysis.stability import stability_of
 from getcad.analysis.statics import surface_points
@@ -58,7 +58,9 @@ def _reactions(analysis: Analysis) -> Iterator[list[Reaction]]:
     for hold in statics.holds:
         seat, forces = hold.seat, statics.reaction(hold).transpose(2, 0, 1)
         centre, area, bearing = seat.action.patch.centre, None, [None] * len(forces)
-        if isinstance(seat, Surface):
+        if isinstance(seat, Spots):
+            centre = seat.patch.shares @ (seat.means @ seat.around)
+        elif isinstance(seat, Surface):
             patch, cells = surface_points(statics.pieces[seat])
             centre, area = patch.centre, float(patch.weights.sum() * model.thickness)
             if seat.outer == len(seat.facets) and seat.action.kind == "support":
@@ -81,15 +83,12 @@ def _reactions(analysis: Analysis) -> Iterator[list[Reaction]]:
 
 
 def _regular_compliances(analysis: Analysis, prestress: Prestress) -> Array:
-    """The loads' work, less the energy in springs and in the optimizer's cells around singular points."""
-    statics, model, cells = analysis.statics, analysis.model, analysis.statics.cells
+    """Twice the strain energy outside the optimizer's cells around singular points."""
+    model, cells = analysis.model, prestress.cells
     probes = cells.origins[:, None] + (block_offsets(model.dim) + 0.5) / 3 * cells.spacings[:, None]
     index = ((probes - model.grid.origin) / model.grid.spacing).astype(int)
     flat = np.ravel_multi_index(tuple(np.moveaxis(index, 2, 0)), model.grid.shape, mode="clip")
-    left_out = (1 - model.regular_cells.ravel()[flat].mean(axis=1)) @ prestress.energies
-    for hold in statics.holds:
-        left_out -= (statics.reaction(hold) * statics.unknowns).sum(axis=(0, 1))
-    return (statics.work - left_out) / model.modulus
+    return model.regular_cells.ravel()[flat].mean(axis=1) @ prestress.energies / model.modulus
 
 
 def _buckling(mode: Mode | None, field: Field, points: Array) -> Buckling | None:

@@ -29,10 +29,13 @@ def rounding_of(part: Part | None) -> Rounding | None:
                 reach = _REACH * size + lengths / 2
                 near = tree.query(points, distance_upper_bound=reach.max(initial=0))[0] < reach
                 allowed[near] = _SAG * size
-            chosen = np.isfinite(allowed)
-            sags = np.abs(level.offsets(points[chosen])[0])
-            chosen[chosen] = (sags > allowed[chosen]) & (sags < tolerance)
-            chosen[chosen] = distances(walls, points[chosen], tolerance) > tolerance / 40
+            sags, near = np.zeros(len(points)), np.isfinite(allowed)
+            sags[near] = np.abs(level.offsets(points[near])[0])
+            chosen = (sags > allowed) & (sags < tolerance)
+            # Nothing on a wall moves, and nothing moves through one.
+            chosen[chosen] = distances(walls, points[chosen], tolerance) > sags[chosen].clip(
+                min=tolerance / 40
+            )
             return chosen
 
         return refined(vertices, triangles, level, 0.0, too_far)

@@ -58,7 +58,7 @@ class Spots:
     """The action's patch and vectors, without the points that the part misses."""
     around: Array
     means: sparse.csr_array
-    """(points, around): weights that are exact for a linear field, so that no line of action moves."""
+    """(points, around)"""
 
     @property
     def points(self) -> Array:
@@ -147,14 +147,7 @@ def _spots(action: Action, skin: Skin, model: Model) -> Spots:
     around, patch = around[inside], action.patch.subset(met)
     places = (source, np.arange(len(source)))
     means = sparse.csr_array((1 / np.bincount(source)[source], places), (len(met), len(source)))
-    centres = means @ around
-    arms = (around - centres[source]) / radius
-    spread = (means @ (arms[:, :, None] * arms[:, None]).reshape(-1, skin.dim**2)).reshape(
-        -1, skin.dim, skin.dim
-    )
-    tilts = np.linalg.solve(spread + 1e-9 * np.eye(skin.dim), (patch.points - centres)[..., None] / radius)
-    means = means * (1 + (tilts[source, :, 0] * arms).sum(axis=1))
-    return Spots(action, patch, action.vectors[met], around, means.tocsr())
+    return Spots(action, patch, action.vectors[met], around, means)
 
 
 def _is_clamped_body(action: Action) -> bool:

@@ -23,9 +23,8 @@ _BED_OF_WIDTH, _THICKEST_BED = 1e-3, 2e-4
 """A support is a bed of springs, as stiff as a layer of the material with this share of the support's width,
 and at most this share of the diagonal. A stiffer bed would make the stress on a curved wall ripple, and so
 would one that changed with the cells."""
-_VOID = 1e-9, 1e-6, 1e-4
-"""The stiffness of the empty part of a cut cell, which holds splines that barely reach the material. The
-later values are for a boundary that is not quite closed."""
+_VOID = 1e-9
+"""The stiffness of the empty part of a cut cell, which holds splines that barely reach the material."""
 
 
 def elasticity(dim: int, poisson_ratio: float) -> Array:
@@ -36,10 +35,10 @@ def elasticity(dim: int, poisson_ratio: float) -> Array:
     return lame * np.einsum("pi,qj->pqij", unit, unit) + shear / (2 * (1 + nu))
 
 
-def material_moments(cells: Cells, void: float = 0.0) -> Array:
+def material_moments(cells: Cells, void: Array | float = 0.0) -> Array:
     """(cells, *(5,) * dim): what a matrix over the material is assembled from."""
     own = cells.moments[(slice(None), *[slice(DEGREE)] * cells.dim)]
-    return ((own + void * whole_cell(cells.dim, DEGREE - 1)).T * cells.volumes).T
+    return ((own.T + whole_cell(cells.dim, DEGREE - 1).T[..., None] * void) * cells.volumes).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +57,10 @@ class Hold:
 def factorized(pattern: Pattern, form: Array, beds: list[tuple[Array, Array]]) -> tuple[Array, Cholesky]:
     """The stiffness of a material (a form for `Pattern.assemble`) on beds for some fields, and its factor."""
     cells = pattern.basis.cells
-    for void in _VOID:
-        moments = material_moments(cells, void).reshape(len(cells), 1, -1)
+    for mended in (False, True):
+        moments = material_moments(cells, 100 * _VOID + 1.1 * cells.deficits if mended else _VOID).reshape(
+            len(cells), 1, -1
+        )
         stiffness = pattern.assemble(np.arange(len(cells)), moments, form[None])
         for bed, fields in beds:
             entries = np.flatnonzero(bed)
@@ -108,11 +109,13 @@ class Statics:
         dim, basis, seats = cells.dim, self.basis, list(contacts)
         self.pieces = self._pieces([seat for seat in seats if isinstance(seat, Surface)])
         self._regions = {s: cells.moments_of(s.boundary) for s in seats if isinstance(s, Region)}
-        self._means = {
-            s: s.means @ basis.sampler(s.around, cells.hosts(s.around)) for s in seats if isinstance(s, Spots)
-        }
         holding = [seat for seat in seats if seat.action.kind in ("support", "spring")]
-        self.pattern = Pattern(basis, [self._means[seat] for seat in holding if isinstance(seat, Spots)])
+        self._means = {
+            s: s.means @ basis.sampler(s.around, cells.hosts(s.around))
+            for s in holding
+            if isinstance(s, Spots)
+        }
+        self.pattern = Pattern(basis, list(self._means.values()))
         self.holds = [Hold(seat, self._bed(seat, contacts[seat])) for seat in holding]
         forces, self.port = np.zeros((self.pattern.count, dim, len(model.cases))), None
         for seat in seats:
@@ -157,7 +160,8 @@ class Statics:
     def _forces(self, seat: Seat) -> Array:
         action = seat.action
         if isinstance(seat, Spots):
-            patch, forces, sampler = seat.patch, seat.vectors, self._means[seat]
+            patch = Patch(seat.around, seat.means.T @ seat.patch.shares, seat.patch.order)
+            forces, within = seat.means.T @ seat.vectors, self.cells.hosts(seat.around)
         else:
             patch, within = (
                 _volume_points(self.cells, *self._regions[seat])
@@ -165,9 +169,8 @@ class Statics:
                 else surface_points(self.pieces[seat])
             )
             forces = action.law(patch) if action.law else np.zeros_like(patch.points)
-            sampler = self.basis.sampler(patch.points, within)
         forces = rebalanced(patch, forces, action.patch, action.vectors)
-        return self.pattern.expansion.T @ (sampler.T @ forces)
+        return self.pattern.expansion.T @ (self.basis.sampler(patch.points, within).T @ forces)
 
     def on_splines(self, unknowns: Array) -> Array:
         return (self.pattern.expansion @ unknowns.reshape(len(unknowns), -1)).reshape(-1, *unknowns.shape[1:])

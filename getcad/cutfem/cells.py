@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 
 from getcad.compiled import Array, side_by_side
 from getcad.cutfem.clipping import Clipped, clipped
-from getcad.cutfem.moments import enclosed_moments, facet_moments
-from getcad.cutfem.tree import Tree, find, index_of, keys_of
+from getcad.cutfem.moments import enclosed_moments, facet_moments, whole_cell
+from getcad.cutfem.tree import Tree, block_offsets, find, index_of, keys_of
 from getcad.grid import corner_offsets
 from getcad.shapes.body import facet_normals
 
@@ -141,6 +141,19 @@ class Cells:
         others = np.column_stack([cells[weak], others])
         cells[weak] = others[np.arange(len(weak)), np.where(others < 0, -1, self.fill[others]).argmax(axis=1)]
         return cells
+
+    @cached_property
+    def deficits(self) -> Array:
+        """The least density that, added all over a cell, leaves no square of a spline with a negative integral.
+
+        It is zero unless the boundary has a crack or crosses itself, as a knife edge's two sides can.
+        """
+        powers = block_offsets(self.dim)
+        products = tuple(np.moveaxis(powers[:, None] + powers, 2, 0))
+        unit = np.linalg.inv(np.linalg.cholesky(whole_cell(self.dim, DEGREE)[products]))
+        found, cut = np.zeros(len(self)), np.unique(self.boundary.cells)
+        found[cut] = -np.linalg.eigvalsh(unit @ self.moments[cut][(slice(None), *products)] @ unit.T)[:, 0]
+        return np.maximum(found, 0)
 
     def across_gaps(self) -> Array:
         """The cells in which two surfaces face each other. Their splines tie those together."""
