@@ -130,6 +130,13 @@ def test_a_sharp_inner_corner_is_called_singular():
     assert 0.7 * ratio < case.peak.von_mises / case.regular_peak.von_mises < 1.3 * ratio
 
 
+def test_a_narrow_notch_beside_a_thin_wall_is_a_corner():
+    notch = [{"where": {"polygon": [[30, 2], [50, 30], [50, 31], [30, 31]]}}]
+    model = Model(problem(void=notch))
+    zones = Analysis(model, model.space.allowed.facets, most_rounds=1).zones
+    assert [zone.points.tolist() for zone in zones if zone.kind == "inner corner"] == [[[30, 2]]]
+
+
 def test_a_shallow_junction_with_a_kept_solid_is_called_singular(tmp_path):
     given = problem(
         solid=[disc(30, 15, 6.5)], load=[{"where": {"box": [[60, 9.3], [60, 20.7]]}, "force": [10, 0]}]

@@ -129,11 +129,10 @@ class Skin:
             v / np.maximum(np.linalg.norm(v, axis=1, keepdims=True), 1e-300)
             for v in (first + second, first - second)
         )
-        reach = np.maximum(folds.widths[marked], least)[:, None]
         raised = (
-            folds.joints[marked].mean(axis=1) + reach * up * np.minimum(folds.angles[marked, None], SHARP) / 3
+            folds.joints[marked].mean(axis=1) + least * up * np.minimum(folds.angles[marked, None], SHARP) / 3
         )
-        sides = self.contains(np.vstack([raised + reach * across, raised - reach * across]))
+        sides = self.contains(np.vstack([raised + least * across, raised - least * across]))
         marked[marked] = sides.reshape(2, -1).all(axis=0)
         return marked
 
