@@ -24,7 +24,7 @@ from pipelines.reference.cache import Arrays, cached
 
 PARTS = [
     *("cantilever", "l-beam", "laser-bracket", "pinned-arm"),
-    *("small-3d", "slender-frame", "bolted-bracket", "ge-bracket"),
+    *("small-3d", "slender-frame", "pinned-block", "ge-bracket"),
 ]
 
 

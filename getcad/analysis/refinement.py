@@ -1,6 +1,6 @@
 """The static analysis of a shape: solved again on finer cells, wherever they could change a result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,12 @@ class Round:
     @property
     def peaks(self) -> list[Highest]:
         return self.highest + self.regular
+
+
+def _highest_of(rivals: list[Highest]) -> Highest:
+    """Its error covers the others too, any of which may in truth be the highest."""
+    best = max(rivals, key=lambda found: found.value)
+    return replace(best, error=max(found.value + found.error for found in rivals) - best.value)
 
 
 class Analysis:
@@ -77,9 +83,7 @@ class Analysis:
         self.survey = self.survey_of(self.field)
         self.search, self.means = Search(self.survey, self.zones), Means(self.field, skin, self.zones)
         regular = self.search.highest
-        highest = [
-            max([own, *self.means.highest(case)], key=lambda h: h.value) for case, own in enumerate(regular)
-        ]
+        highest = [_highest_of([own, *self.means.highest(case)]) for case, own in enumerate(regular)]
         self.rounds.append(Round(highest, regular, self.statics.work))
 
     def survey_of(self, field: Field) -> Survey:
@@ -122,7 +126,7 @@ class Analysis:
                 effort.added_cells - int(np.count_nonzero(self.statics.cells.levels)), effort.added_cells / 4
             ) / min(left, 4)
         doubtful = -left < effort.extra_rounds and not all(
-            peak.is_converged for peak in self.rounds[-1].peaks
+            peak.is_converged for peak in self.rounds[-1].highest
         )
         return effort.added_cells / 6 * doubtful
 
