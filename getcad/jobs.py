@@ -15,7 +15,7 @@ from getcad.analysis.hotspots import analysis_of, hot_spots
 from getcad.analysis.response import peak_of
 from getcad.compiled import Array
 from getcad.design import Design, ensemble_of, load_design
-from getcad.errors import GeometryError, GetcadError, InputError, SolverError
+from getcad.errors import GeometryError, GetcadError, InputError
 from getcad.files import file_stem
 from getcad.geometry.part import Part, at_volume_limit, part_of
 from getcad.optimization.checkpoint import Checkpoint
@@ -72,7 +72,7 @@ def missed_stress_limit(design: Design) -> str | None:
         return None
     try:
         rounds = analysis_of(model, ensemble_of(design)).rounds
-    except (GeometryError, SolverError) as error:
+    except GetcadError as error:
         return f"the shape could not be analysed ({error}); raise optimize.max_iterations"
     peaks = dict(zip(model.cases, (peak_of([found]) for found in rounds[-1].highest)))
     verdict = stress_check("max_stress", peaks, limit, model)

@@ -39,10 +39,9 @@ def random_problem(dim: int, seed: int) -> dict[str, Any]:
         return size * (shares if dim == 3 else (shares[0], shares[2]))
 
     def force() -> np.ndarray:
-        return np.round(
-            random.normal(size=dim) * ([1, 1] if dim == 2 else [1, 0.4 * (not symmetric), 1]) * 100
-            - 150 * np.eye(dim)[-1]
-        )
+        """In proportion to the part's section, and well under what it can carry."""
+        pull = random.normal(size=dim) * ([1, 1] if dim == 2 else [1, 0.4 * (not symmetric), 1]) * 100
+        return np.round(pull - 150 * np.eye(dim)[-1]) * 4.0 ** np.round(np.log2(size[0] / 400))
 
     feet = [{"where": {"point": at(x, y, 0)}} for x in (0, 1) for y in ((0, 1) if dim == 3 else (0,))]
     across = 0.5 if symmetric else random.uniform(0.2, 0.8)

@@ -5,7 +5,7 @@ import numpy as np
 from getcad.analysis.refinement import Analysis
 from getcad.analysis.rounding import rounding_of
 from getcad.compiled import Array
-from getcad.errors import GeometryError, SolverError
+from getcad.errors import GetcadError
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.part import part_from
 from getcad.geometry.solid import SolidPart
@@ -29,7 +29,7 @@ def hot_spots(model: Model, ensemble: Ensemble) -> tuple[Array, Array]:
     """Places (n, dim) and stresses (n,). There are none if the shape cannot be analysed."""
     try:
         analysis = analysis_of(model, ensemble, 3 if model.dim == 3 else None)
-    except (GeometryError, SolverError):  # an unfinished design may be in pieces
+    except GetcadError:  # an unfinished design may be in pieces
         return np.zeros((0, model.dim)), np.zeros(0)
     known = [
         *analysis.search.highest,

@@ -136,7 +136,12 @@ class Statics:
             return {}
         pieces = self.cells.pieces_of(np.concatenate([seat.facets for seat in seats]))
         owners = np.repeat(np.arange(len(seats)), [len(seat.facets) for seat in seats])[pieces.facets]
-        return {seat: pieces.subset(owners == number) for number, seat in enumerate(seats)}
+        found: dict[Seat, Pieces] = {
+            seat: pieces.subset(owners == number) for number, seat in enumerate(seats)
+        }
+        if missed := [seat.action.key for seat, own in found.items() if not own.sizes.sum() > 0]:
+            raise SolverError(f"it touches {missed[0]} at a mere speck")
+        return found
 
     def _bed(self, seat: Seat, contacts: list[Contact]) -> Array:
         action, model = seat.action, self.model
@@ -154,7 +159,8 @@ class Statics:
         if isinstance(seat, Region):  # its hold fades in over a depth that fine cells can follow
             return self.pattern.masses(within, moments / (10 * thickest) ** 2)
         return self.pattern.masses(
-            within, moments / min(_BED_OF_WIDTH * max(c.width for c in contacts), thickest)
+            within,
+            moments / min(_BED_OF_WIDTH * max(model.corner_radius, *(c.width for c in contacts)), thickest),
         )
 
     def _forces(self, seat: Seat) -> Array:

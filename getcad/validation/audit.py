@@ -11,7 +11,7 @@ from getcad.analysis.response import Response, response_of
 from getcad.analysis.rounding import rounding_of
 from getcad.compiled import Array
 from getcad.design import Design, Optimization, load_design
-from getcad.errors import GeometryError, SolverError
+from getcad.errors import GetcadError
 from getcad.files import file_stem
 from getcad.geometry.cleanup import Removed
 from getcad.geometry.part import Part, domain_volume, part_of
@@ -96,7 +96,7 @@ def _proved(
     report = replace(report, checks=checks, part=figures)
     try:
         response = response_of(model, boundary, name, rounding_of(part))
-    except (GeometryError, SolverError) as error:
+    except GetcadError as error:
         failure = Check("reanalysis", False, 1, 0, f"{name} could not be analysed: {error}")
         return Audit(replace(report, checks=[*checks, failure]), {}, found.facets)
     service, notices = service_checks(response, float(np.linalg.norm(figures.size)), model)
