@@ -19,7 +19,7 @@ _TRIED, _FOLLOWED = 8, 3
 """How many balls of each case are measured closely, and how many get finer cells at a time."""
 _RIVAL = 0.75
 """A ball is followed while its mean may be this share of the peak."""
-_ERROR = 0.01
+_ERROR = {2: 0.008, 3: 0.015}
 
 
 @cache
@@ -78,7 +78,7 @@ class Means:
     def highest(self, case: int) -> list[Highest]:
         """The balls that were measured closely."""
         values, measured = self._values[:, case], self._measured[:, case]
-        errors = _ERROR * values + (values - measured) / 2
+        errors = _ERROR[self._skin.dim] * values + (values - measured) / 2
         return [
             Highest(float(values[b]), self.centres[b], float(errors[b]), self._zones[self._owners[b]])
             for b in self._close

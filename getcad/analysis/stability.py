@@ -13,10 +13,10 @@ from getcad.analysis.wishes import for_energy
 from getcad.analysis.zones import weights
 from getcad.compiled import Array
 
-_AIM = 0.02
+_AIM = 0.025
 """Of a buckling factor, and of the square of a frequency."""
 _LOCKING = 3
-"""Cells too coarse for the buckles of a thin wall stiffen it this many times more than its residual shows."""
+"""Coarse cells stiffen a thin wall, or a narrow crotch, about this many times more than the residual shows."""
 _STOCKY = 0.03
 """A part that buckles only at a mean strain above this has yielded long before, whatever its material."""
 
@@ -55,8 +55,7 @@ def _solved(analysis: Analysis) -> tuple[Stability, Array]:
     watched = [mode for mode in lowest + modes.vibration[:1] if not mode.out_of_plane]
     if not watched:
         return Stability(prestress, modes, 0.0), np.zeros((len(prestress.cells), 1))
-    errors, buckles = _errors(analysis, [mode.shape for mode in watched]), watched[:1] == lowest
-    errors[:, 0] *= _LOCKING if buckles else 1
+    errors, buckles = _LOCKING * _errors(analysis, [mode.shape for mode in watched]), watched[:1] == lowest
     return Stability(prestress, modes, float(errors[:, 0].sum()) * buckles), errors
 
 

@@ -73,7 +73,7 @@ def _refined(request: Request, mesh: Mesh, points: list[np.ndarray], finest: flo
 def _trusted(mesh: Mesh, counted: Counted, clearance: Counted, dim: int) -> Counted:
     tree = KDTree(mesh.nodes)
     return lambda points: (
-        counted(points) & (tree.query(points, [12])[0][:, 0] < 0.5 * clearance(points[:, :dim]))
+        counted(points) & (tree.query(points, [12])[0][:, 0] < 0.38 * clearance(points[:, :dim]))
     )
 
 
