@@ -13,8 +13,9 @@ from getcad.analysis.wishes import for_energy
 from getcad.analysis.zones import weights
 from getcad.compiled import Array
 
-_AIM = 0.025
-"""Of a buckling factor, and of the square of a frequency."""
+_AIM = 0.02
+"""Of a buckling factor, and of the square of a frequency. Cells that were chosen for stress alone must meet half
+of it, since they can hide a stiffness that the loads do not feel."""
 _LOCKING = 3
 """Coarse cells stiffen a thin wall, or a narrow crotch, about this many times more than the residual shows."""
 _STOCKY = 0.03
@@ -62,9 +63,11 @@ def _solved(analysis: Analysis) -> tuple[Stability, Array]:
 def stability_of(analysis: Analysis) -> Stability:
     """The analysis is refined on the way, if the modes need it."""
     effort = EFFORT[analysis.model.dim]
-    for _ in range(effort.extra_rounds):
+    for done in range(effort.extra_rounds):
         found, errors = _solved(analysis)
-        wishes = for_energy(analysis.statics.cells, errors, _AIM, 0.7, analysis.model.corner_radius)
+        wishes = for_energy(
+            analysis.statics.cells, errors, _AIM if done else _AIM / 2, 0.7, analysis.model.corner_radius
+        )
         if not wishes.granted(analysis.statics.cells.tree, effort.added_cells / 2):
             return found
         del found  # it holds the old factor

@@ -98,11 +98,15 @@ def panels(
         cameras = [(View(model.space.bounds, a, e, 500 if width else 800), cut) for a, e, cut in views]
     first = cameras[0][0]
     aspect = first.shape[0] / first.shape[1] if first else model.space.size[1] / model.space.size[0]
-    width = width or (10 if model.dim == 2 else 6.5)
+    small, width = bool(width), width or (10 if model.dim == 2 else 6.5)
     figure = Figure(
         (width * len(cameras), rows * (0.85 * width * float(np.clip(aspect, 0.2, 0.9)) + 0.8) + 0.8),
-        layout="constrained",
+        layout=None if small else "constrained",  # which takes as long as the drawing
     )
     figure.suptitle(label(f"{model.problem.name}: {title}"))
     grid = figure.subplots(rows, len(cameras), squeeze=False)
+    if small:
+        figure.subplots_adjust(0.02, 0.02, 0.98, 1 - 0.7 / figure.get_figheight(), 0.05, 0.2)
+        for axes in grid.ravel():
+            axes.set_axis_off()
     return figure, [[Panel(axes, model, *camera) for axes, camera in zip(row, cameras)] for row in grid]

@@ -103,6 +103,16 @@ def _ridge(found: Array, stack: Array, tree: Tree, ball: Ball, largest: float) -
 
 
 @kernel
+def _is_known(starts: Array, ball: Ball) -> bool:
+    """Whether a like ball was rolled from the same place. All the balls along an edge can grow into one."""
+    for row in range(len(starts)):
+        apart = moved(vector(starts, row), -1.0, ball[0])
+        if abs(starts[row, 3] / ball[1] - 1) < 0.01 and dot(apart, apart) < (0.1 * ball[1]) ** 2:
+            return True
+    return False
+
+
+@kernel
 def roll(balls: Array, tree: Tree, walls: Tree, largest: float, clearance: float, blur: float) -> None:
     """Replace each row (centre, radius) by the smallest ball of the member that it lies in.
 
@@ -110,8 +120,14 @@ def roll(balls: Array, tree: Tree, walls: Tree, largest: float, clearance: float
     A tip may be blunt by `blur`, and a sliver is a tip if it is no longer than `clearance`.
     """
     found, stack = np.zeros((MOST_CONTACTS, 6)), np.zeros(64, np.int64)
+    starts = np.full((len(balls), 4), np.inf)
     for row in range(len(balls)):
         first = best = ball = _wedged(found, stack, tree, vector(balls, row), FACING, largest)
+        if _is_known(starts[:row], first):
+            balls[row, 3] = np.inf
+            continue
+        starts[row, 0], starts[row, 1], starts[row, 2] = first[0]
+        starts[row, 3] = first[1]
         taper = opening = np.sqrt(dot(ball[2], ball[2]))
         step, path = min(max(taper, 0.05), 0.8), 0.0
         for _ in range(1000):
