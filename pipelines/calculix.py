@@ -1,8 +1,9 @@
 """The re-analysis against CalculiX, on quadratic gmsh meshes of the exported STEP.
 
-Usage: python -m pipelines.calculix [--parts FOLDER] [NAME ...]
+Usage: python -m pipelines.calculix [--parts FOLDER] [--fineness F] [NAME ...]
 
-The GE bracket runs if FOLDER is given; cad_parts.py says what it holds.
+The GE bracket runs if FOLDER is given; cad_parts.py says what it holds. F divides the size of the
+elements for buckling and vibration.
 """
 
 import argparse
@@ -62,13 +63,13 @@ def imbalance(reactions: list[Reaction], case: str, model: Model) -> float:
     return float((np.linalg.norm(left, axis=1) / sizes).max())
 
 
-def _reference(model: Model, step: Path, response: Response) -> Arrays:
+def _reference(model: Model, step: Path, response: Response, fineness: float) -> Arrays:
     def compute() -> Arrays:
         spots = [case.regular_peak.position for case in response.figures.cases.values()]
         cases = reference.statics(
             model, step, outside_zones(response), spots, clearance=_clearance(response), max_nodes=400_000
         ).values()
-        modes = reference.modes(model, step)
+        modes = reference.modes(model, step, fineness=fineness)
         return {
             "compliances": [case.compliance for case in cases],
             "peaks": [case.peak for case in cases],
@@ -79,14 +80,14 @@ def _reference(model: Model, step: Path, response: Response) -> Arrays:
             "frequencies": modes.frequencies,
         }
 
-    return cached("judged", [step.read_bytes(), repr(response.figures.zones).encode()], compute)
+    return cached("judged", [step.read_bytes(), repr((response.figures.zones, fineness)).encode()], compute)
 
 
 def _beside(ours: float, theirs: float) -> str:
     return f"{ours:.4g} / {theirs:.4g} ({ours / theirs - 1:+.1%})"
 
 
-def main(names: list[str], parts: Path | None) -> None:
+def main(names: list[str], parts: Path | None, fineness: float) -> None:
     header(
         *("part", "case", "compliance", "peak / CalculiX", "our estimate", "its last step"),
         *("buckling", "first frequency", "imbalance", "largest reaction"),
@@ -97,7 +98,7 @@ def main(names: list[str], parts: Path | None) -> None:
         design = getcad.load_design(folder)
         model, response = model_of(design.problem), audit(folder, design, part_of(design)).response
         assert response and response.figures.frequencies
-        theirs = _reference(model, folder / f"{name}.step", response)
+        theirs = _reference(model, folder / f"{name}.step", response, fineness)
         frequencies[name] = list(map(_beside, response.figures.frequencies, theirs["frequencies"]))
         for number, (label, case) in enumerate(response.figures.cases.items()):
             peak, forces = case.regular_peak, np.linalg.norm([r.force for r in case.reactions], axis=1)
@@ -124,5 +125,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("names", nargs="*")
     parser.add_argument("--parts", type=Path)
+    parser.add_argument("--fineness", type=float, default=1.0)
     options = parser.parse_args()
-    main(options.names or PARTS[: None if options.parts else -1], options.parts)
+    main(options.names or PARTS[: None if options.parts else -1], options.parts, options.fineness)
