@@ -14,10 +14,10 @@ from getcad.analysis.zones import weights
 from getcad.compiled import Array
 
 _AIM = 0.02
-"""Of a buckling factor, and of the square of a frequency. Cells that were chosen for stress alone must meet half
+"""Of a buckling factor, and of the square of a frequency. Cells chosen for stress alone must meet half
 of it, since they can hide a stiffness that the loads do not feel."""
 _LOCKING = 3
-"""Coarse cells stiffen a thin wall, or a narrow crotch, about this many times more than the residual shows."""
+"""Coarse cells stiffen a thin wall, or a narrow crotch, about this many times more than residuals show."""
 _STOCKY = 0.03
 """A part that buckles only at a mean strain above this has yielded long before, whatever its material."""
 

@@ -144,7 +144,7 @@ class Cells:
 
     @cached_property
     def deficits(self) -> Array:
-        """The least density that, added all over a cell, leaves no square of a spline with a negative integral.
+        """The least density to add all over each cell, so that no spline's square has a negative integral.
 
         It is zero unless the boundary has a crack or crosses itself, as a knife edge's two sides can.
         """
