@@ -10,7 +10,7 @@ import shapely
 from getcad.compiled import Array
 from getcad.readers.stl import indexed
 from getcad.shapes.area import Area, polygons_of
-from getcad.shapes.body import SHARP, Body, facet_normals, unit_normals, within_slack
+from getcad.shapes.body import SHARP, Body, facet_normals, joints_of, unit_normals, within_slack
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
 
@@ -139,7 +139,7 @@ class Skin:
     @cached_property
     def folds(self) -> Folds:
         dim = self.dim
-        ends = np.sort(self.elements[:, [[0], [1]] if dim == 2 else [[0, 1], [1, 2], [2, 0]]], axis=2)
+        ends = np.sort(joints_of(self.elements), axis=2)
         ends = ends.reshape(-1, dim - 1)
         keys = ends[:, 0] * len(self.vertices) + ends[:, -1]
         order = np.argsort(keys)

@@ -16,7 +16,7 @@ from getcad.analysis.skin import Skin
 from getcad.compiled import Array
 from getcad.problem.actions import Action
 from getcad.problem.model import Model
-from getcad.shapes.body import SHARP, facet_normals, split_facets, unit_normals
+from getcad.shapes.body import SHARP, facet_normals, joints_of, split_facets, unit_normals
 from getcad.shapes.distance import distances
 from getcad.shapes.recognition import components, grouped
 
@@ -118,15 +118,10 @@ class Contact:
         return bool(extents(self.facets.reshape(-1, self.facets.shape[2]))[-1] <= 0.02 * self.width)
 
 
-def _joints(facets: Array) -> Array:
-    dim = facets.shape[1]
-    return facets[:, [[0], [1]] if dim == 2 else [[0, 1], [1, 2], [2, 0]]]
-
-
 def _rim_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -> Array:
     """(facets, dim): marks the joints at which a support ends in a singularity."""
     dim, step, held = skin.dim, 3e-5 * diagonal, seat.action.vectors[0]
-    joints, normals = _joints(seat.facets), unit_normals(seat.facets)
+    joints, normals = joints_of(seat.facets), unit_normals(seat.facets)
     middles, outward = joints.mean(axis=2), joints.mean(axis=2) - seat.facets.mean(axis=1, keepdims=True)
     if dim == 3:
         outward = np.cross(joints[:, :, 1] - joints[:, :, 0], normals[:, None])
@@ -152,7 +147,7 @@ def contacts_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -
     found = []
     for members in grouped(np.unique(pieces, return_inverse=True)[1]):
         facets = seat.facets[members]
-        joints, width = _joints(facets)[rim[members]], extents(facets.reshape(-1, dim))[dim - 2]
+        joints, width = joints_of(facets)[rim[members]], extents(facets.reshape(-1, dim))[dim - 2]
         if dim == 3 and len(joints):  # a narrow ring is as wide as its area for the length of its rim says
             length = np.linalg.norm(joints[:, 1] - joints[:, 0], axis=1).sum()
             width = min(width, 4 * np.linalg.norm(facet_normals(facets), axis=1).sum() / length)

@@ -43,12 +43,17 @@ def split_facets(facets: Array, longest: float) -> Array:
     return np.concatenate(done)
 
 
+def joints_of(facets: Array) -> Array:
+    """The two ends of each segment, or the three edges of each triangle, as coordinates or vertex numbers."""
+    return facets[:, [[0], [1]] if facets.shape[1] == 2 else [[0, 1], [1, 2], [2, 0]]]
+
+
 def inner_corners(boundary: Array, step: float, angle: float = SHARP) -> Array:
     """Points on the sharp inner corners of a boundary, where elasticity has no finite stress."""
     dim = boundary.shape[1]
     normals = unit_normals(boundary)
     # A joint is a corner of a segment or an edge of a triangle; two facets share each.
-    joints = boundary[:, [[0], [1]] if dim == 2 else [[0, 1], [1, 2], [2, 0]]].reshape(-1, dim - 1, dim)
+    joints = joints_of(boundary).reshape(-1, dim - 1, dim)
     middles = joints.mean(axis=1)
     order = np.lexsort(middles.T)
     same = np.flatnonzero((middles[order[:-1]] == middles[order[1:]]).all(axis=1))

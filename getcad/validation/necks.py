@@ -7,7 +7,7 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.readers.stl import indexed
-from getcad.shapes.body import facet_normals, split_facets
+from getcad.shapes.body import facet_normals, joints_of, split_facets
 from getcad.shapes.raster import inside
 from getcad.validation.balls import roll, shrink
 from getcad.validation.nearest import Tree, in_space, tree_of
@@ -35,7 +35,7 @@ def _on_folds(boundary: Array, side: int, step: float) -> tuple[Array, Array]:
     """Points and directions on the corners and edges that jut into one side, where no facet looks."""
     vertices, cells = indexed(boundary)
     normals, dim = side * _unit(facet_normals(boundary)), boundary.shape[1]
-    joints = np.sort(cells[:, [[0], [1]] if dim == 2 else [[0, 1], [1, 2], [2, 0]]].reshape(-1, dim - 1))
+    joints = np.sort(joints_of(cells).reshape(-1, dim - 1))
     keys = joints[:, 0] * len(vertices) + joints[:, -1]
     order = np.argsort(keys)
     same = np.flatnonzero(keys[order[:-1]] == keys[order[1:]])
