@@ -12,7 +12,7 @@ from getcad.errors import GeometryError, GetcadError, InputError, InputWarning, 
 if TYPE_CHECKING:
     from getcad.design import Design, load_design
     from getcad.jobs import analyse, export, optimize
-    from getcad.problem.reader import load_problem
+    from getcad.model.loading import load_problem
     from getcad.problem.schema import Problem
     from getcad.validation.audit import validate
     from getcad.validation.results import Report
@@ -42,7 +42,7 @@ _HOMES = {
     "analyse": "jobs",
     "export": "jobs",
     "load_design": "design",
-    "load_problem": "problem.reader",
+    "load_problem": "model.loading",
     "optimize": "jobs",
     "validate": "validation.audit",
 }

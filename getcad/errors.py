@@ -1,5 +1,8 @@
 """Errors whose text is meant for the user: each names the cause and the way out."""
 
+import difflib
+from collections.abc import Iterable
+
 
 class GetcadError(Exception):
     """Base of every error that getcad raises on purpose."""
@@ -19,3 +22,9 @@ class GeometryError(GetcadError):
 
 class InputWarning(UserWarning):
     """The input was read, under an assumption that the user should know of."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    known = list(known)
+    near = difflib.get_close_matches(word, known, 1) or [name for name in known if word in name.split("_")]
+    return f'did you mean "{near[0]}"?' if near else f"choose from {', '.join(known)}"

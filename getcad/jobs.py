@@ -18,10 +18,12 @@ from getcad.design import Design, ensemble_of, load_design
 from getcad.errors import GeometryError, GetcadError, InputError
 from getcad.files import file_stem
 from getcad.geometry.part import Part, at_volume_limit, part_of
+from getcad.model.checks import check_model
+from getcad.model.loading import read_problem
+from getcad.model.model import Model, model_of
 from getcad.optimization.checkpoint import Checkpoint
 from getcad.optimization.loop import Optimizer
-from getcad.problem.model import Model, model_of
-from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict, read_problem
+from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict
 from getcad.problem.schema import Problem
 from getcad.validation.audit import Audit, audit, audit_given, read_history
 from getcad.validation.results import Report
@@ -48,7 +50,7 @@ def run_optimizer(
     resume: bool = False,
 ) -> Run:
     model = model_of(problem)
-    model.check()
+    check_model(model)
     optimizer = Optimizer(model, partial(hot_spots, model))
     state = (checkpoint.load() if checkpoint and resume else None) or optimizer.start()
     while not state.finished:
@@ -85,7 +87,7 @@ def with_export_settings(design: Design, **settings: object) -> Design:
     data["export"] |= {key: value for key, value in settings.items() if value is not None}
     problem = problem_from_dict(data)
     design = design if problem == design.problem else replace(design, problem=problem)
-    model_of(design.problem).check()
+    check_model(model_of(design.problem))
     return design
 
 
@@ -255,7 +257,7 @@ def validate_and_report(directory: Path, stage: Stage, overrides: Iterable[str])
     """Validate a folder again and renew its report. The design and its exports stay as they are."""
     folder.finish_pending(directory)
     design = with_overrides(load_design(directory / "design.json"), overrides)
-    model_of(design.problem).check()
+    check_model(model_of(design.problem))
     stage("validating")
     found = audit(directory, design, part_of(design))
     stage("writing the report")
@@ -295,7 +297,7 @@ def analyse(
     """
     problem = problem if isinstance(problem, Problem) else read_problem(Path(problem), (), optimizing=False)
     model, path = model_of(problem), None if part is None else Path(part)
-    model.check(optimizing=False)
+    check_model(model, optimizing=False)
     if directory is None:
         return audit_given(model, path).report
     return analyse_and_report(problem, path, Path(directory), lambda _: None)

@@ -17,7 +17,7 @@ from getcad.analysis.response import Response
 from getcad.analysis.results import Reaction
 from getcad.analysis.zones import weights
 from getcad.geometry.part import part_of
-from getcad.problem.model import Model, model_of
+from getcad.model.model import Model, model_of
 from getcad.validation.audit import audit
 from pipelines import reference
 from pipelines.common import header, own_problem, result, row, sample

@@ -8,7 +8,7 @@ from PIL import Image, ImageChops
 
 import getcad
 from getcad.grid import Grid
-from getcad.problem.model import model_of
+from getcad.model.model import model_of
 from getcad.readers.stl import read_facets
 from getcad.report import canvas
 from getcad.report.render import View, render

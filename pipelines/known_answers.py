@@ -10,7 +10,7 @@ from getcad import Problem
 from getcad.analysis.refinement import Analysis
 from getcad.analysis.response import peak_of as summarized
 from getcad.analysis.results import Peak
-from getcad.problem.model import model_of
+from getcad.model.model import model_of
 from getcad.problem.reader import problem_from_dict
 from pipelines.common import header, row
 

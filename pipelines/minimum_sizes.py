@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 import getcad
 from getcad.grid import Grid
-from getcad.problem.model import Model, model_of
+from getcad.model.model import Model, model_of
 from getcad.readers.stl import read_facets
 from getcad.shapes.body import inner_corners
 from getcad.shapes.distance import distances

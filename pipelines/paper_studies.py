@@ -11,10 +11,10 @@ from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.flat import flat_part
 from getcad.grid import Grid
+from getcad.model.model import Model
 from getcad.optimization import responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.loop import Optimizer
-from getcad.problem.model import Model
 from getcad.shapes.curves import cross
 from pipelines.cantilever import UNIT
 from pipelines.common import header, row, sample

@@ -177,7 +177,7 @@ def verdict_problem(seed: int) -> Keys:
 
     # A frame of any size that a small grid can hold yields before it buckles, unless it is of plastic.
     name = str(random.choice(_MATERIALS[-3:] if slender and dim == 3 else _MATERIALS))
-    material = resolve(Material(name=name), SYSTEMS["mm"])
+    material = resolve(vars(Material(name=name)), SYSTEMS["mm"])
     assert material.yield_strength is not None
     angles = {"main": part.angle}
     if random.random() < 0.35:

@@ -11,7 +11,7 @@ import numpy as np
 
 import getcad
 from getcad.geometry.part import part_of
-from getcad.problem.model import Model, model_of
+from getcad.model.model import Model, model_of
 from getcad.problem.reader import problem_from_dict
 from getcad.validation.audit import Audit, audit
 from pipelines import reference

@@ -9,7 +9,7 @@ from getcad.analysis.response import response_of
 from getcad.analysis.rounding import rounding_of
 from getcad.geometry.part import part_of
 from getcad.geometry.surface import Fineness
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.shapes.volume import Volume
 from pipelines import known_answers
 from pipelines.calculix import imbalance

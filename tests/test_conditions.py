@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from getcad.gaussians.symmetry import Mirrors
+from getcad.model.model import Model
 from getcad.optimization import responses
 from getcad.optimization.analysis import Analysis, Iterate
-from getcad.problem.model import Model
 from tests.helpers import BEAM, BLOCK, problem, random_ensemble
 
 HOLE = {"circle": {"center": [40, 15], "radius": 6}}

@@ -7,6 +7,7 @@ import pytest
 
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import bisect_edges, evaluate, evaluate_gradient
+from getcad.model.model import Model
 from getcad.optimization import responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.contact import contact, contact_points
@@ -15,7 +16,6 @@ from getcad.optimization.perimeter import perimeter
 from getcad.optimization.sizes import Sizes
 from getcad.optimization.stress import StressLimit
 from getcad.optimization.variables import Variables
-from getcad.problem.model import Model
 from tests.helpers import BEAM, BLOCK, assert_gradient, plain_field, problem, random_ensemble
 
 BOTH = pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])

@@ -7,9 +7,9 @@ from getcad.design import ensemble_of
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate
 from getcad.geometry.part import part_of
+from getcad.model.model import Model
 from getcad.optimization import growth, pruning, responses
 from getcad.optimization.analysis import Analysis, Iterate
-from getcad.problem.model import Model
 from pipelines.random_problems import random_problem, write_problem
 from tests.helpers import BEAM, BLOCK, ROOT, failed, plain_field, problem, struts
 

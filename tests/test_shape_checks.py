@@ -15,7 +15,7 @@ from manifold3d import Manifold
 
 from getcad.geometry import flat
 from getcad.geometry.part import part_of
-from getcad.problem.model import Model, model_of
+from getcad.model.model import Model, model_of
 from getcad.readers.svg_paths import mapped, matrix_of, subpaths
 from getcad.shapes.area import Area
 from getcad.shapes.curves import flatten

@@ -7,7 +7,7 @@ import pytest
 import trimesh
 
 import getcad
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.shapes.area import Area
 from getcad.shapes.volume import Volume
 from getcad.validation import making

@@ -10,7 +10,7 @@ from getcad.analysis.skin import Skin
 from getcad.analysis.zones import Contact
 from getcad.cutfem.tree import Tree
 from getcad.grid import Grid
-from getcad.problem.model import Model
+from getcad.model.model import Model
 
 
 @dataclass(frozen=True)

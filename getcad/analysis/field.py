@@ -9,7 +9,7 @@ import numpy as np
 from getcad.analysis.statics import elasticity
 from getcad.compiled import Array
 from getcad.cutfem.basis import Basis
-from getcad.problem.model import Model
+from getcad.model.model import Model
 
 _CHUNK = 8000
 

@@ -9,7 +9,7 @@ from getcad.errors import GetcadError
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.part import part_from
 from getcad.geometry.solid import SolidPart
-from getcad.problem.model import Model
+from getcad.model.model import Model
 
 _SPOTS = 12
 _APART = 4

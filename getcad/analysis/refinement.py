@@ -17,7 +17,7 @@ from getcad.analysis.zones import Contact, contacts_of, corner_zones, seat_zones
 from getcad.compiled import Array, serial_blas
 from getcad.cutfem.cells import Cells
 from getcad.cutfem.tree import Tree
-from getcad.problem.model import Model
+from getcad.model.model import Model
 
 _COMPLIANCE_AIM = {2: 0.002, 3: 0.007}
 _HARMLESS = 1.15

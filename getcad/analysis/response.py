@@ -18,8 +18,8 @@ from getcad.analysis.statics import surface_points
 from getcad.analysis.zones import Zone
 from getcad.compiled import Array, serial_blas
 from getcad.cutfem.tree import block_offsets
-from getcad.problem.loads import moment_of
-from getcad.problem.model import Model
+from getcad.model.loads import moment_of
+from getcad.model.model import Model
 
 _LEAST_MARGIN = 0.05
 

@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 from getcad.analysis.skin import Skin
 from getcad.compiled import Array
 from getcad.errors import SolverError
-from getcad.problem.actions import Action
-from getcad.problem.checks import unresisted_motion
-from getcad.problem.model import Model
-from getcad.problem.patches import Patch, boundary_patch, footprint
+from getcad.model.actions import Action
+from getcad.model.checks import unresisted_motion
+from getcad.model.model import Model
+from getcad.model.patches import Patch, boundary_patch, footprint
 from getcad.shapes.body import split_facets, unit_normals
 from getcad.shapes.distance import distances
 

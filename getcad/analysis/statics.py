@@ -14,9 +14,9 @@ from getcad.cutfem.cells import DEGREE, Cells, Pieces
 from getcad.cutfem.cholesky import Cholesky
 from getcad.cutfem.moments import whole_cell
 from getcad.errors import SolverError
-from getcad.problem.loads import rebalanced
-from getcad.problem.model import Model
-from getcad.problem.patches import Patch
+from getcad.model.loads import rebalanced
+from getcad.model.model import Model
+from getcad.model.patches import Patch
 from getcad.shapes.body import unit_normals
 
 _BED_OF_WIDTH, _THICKEST_BED = 1e-3, 2e-4

@@ -14,8 +14,8 @@ from scipy.spatial import KDTree
 from getcad.analysis.seats import Seat, Spots, Surface, extents
 from getcad.analysis.skin import Skin
 from getcad.compiled import Array
-from getcad.problem.actions import Action
-from getcad.problem.model import Model
+from getcad.model.actions import Action
+from getcad.model.model import Model
 from getcad.shapes.body import SHARP, facet_normals, joints_of, split_facets, unit_normals
 from getcad.shapes.distance import distances
 from getcad.shapes.recognition import components, grouped

@@ -9,12 +9,13 @@ from getcad import files, folder, jobs
 from getcad.cli import samples
 from getcad.cli.display import Status, print_report, print_rows, print_warnings, status
 from getcad.design import load_design
+from getcad.model import memory
+from getcad.model.loading import read_problem
+from getcad.model.model import model_of
+from getcad.model.reduction import reduce
 from getcad.optimization.checkpoint import Checkpoint
-from getcad.problem import memory
-from getcad.problem.checks import has_goal
-from getcad.problem.model import model_of
-from getcad.problem.reader import json_schema, read_problem
-from getcad.problem.reduction import reduce
+from getcad.problem.consistency import has_goal
+from getcad.problem.reader import json_schema
 from getcad.problem.schema import AXES, Problem
 from getcad.validation.service import material_notices
 

@@ -28,7 +28,7 @@ def bundled(path: Path) -> Path | None:
 
 def copy_here(name: str) -> list[Path]:
     """Copy a sample, and the files that it names, into the current folder."""
-    from getcad.problem.messages import suggestion
+    from getcad.errors import suggestion
 
     stem = name.lower().removesuffix(".toml")
     if stem not in catalogue():

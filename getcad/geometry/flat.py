@@ -14,7 +14,7 @@ from getcad.geometry.contour import level_polygon
 from getcad.geometry.level import Level
 from getcad.geometry.precision import fits_single, grain_of, single
 from getcad.geometry.profile import Profile, polygon_of, profile_of
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.shapes.area import Area, polygons_of, rings_of
 from getcad.shapes.shadow import across
 

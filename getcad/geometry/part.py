@@ -9,7 +9,7 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.flat import FlatPart, flat_part
 from getcad.geometry.level import Level
 from getcad.geometry.solid import SolidPart
-from getcad.problem.model import Model, model_of
+from getcad.model.model import Model, model_of
 
 Part = FlatPart | SolidPart
 

@@ -12,7 +12,7 @@ from getcad.geometry.level import Level
 from getcad.geometry.polishing import polished, simplified
 from getcad.geometry.refining import refined
 from getcad.geometry.surface import Fineness, level_mesh
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.shapes.body import facet_normals
 from getcad.shapes.distance import distances
 from getcad.shapes.raster import inside_mesh

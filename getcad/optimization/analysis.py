@@ -10,9 +10,9 @@ from getcad.errors import SolverError
 from getcad.fea.solver import Solver
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
+from getcad.model.model import Model
+from getcad.model.reduction import design_mirrors, reduce
 from getcad.optimization.projection import CellProjection, NodalProjection, Projection
-from getcad.problem.model import Model
-from getcad.problem.reduction import design_mirrors, reduce
 
 SOLVER_TOLERANCE = 1e-4
 _RESCUE_VOID = 1e-3

@@ -9,9 +9,9 @@ from scipy.special import logsumexp
 
 from getcad.compiled import Array
 from getcad.gaussians.points import exponents
+from getcad.model.patches import footprint
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.responses import Response
-from getcad.problem.patches import footprint
 
 _SHARPNESS = 20.0
 _MOST_POINTS = 600

@@ -8,6 +8,7 @@ import numpy as np
 from getcad.compiled import Array, threads_for
 from getcad.design import Design, Optimization
 from getcad.gaussians.ensemble import Ensemble
+from getcad.model.model import Model
 from getcad.optimization import mma, responses
 from getcad.optimization.analysis import Analysis, Iterate
 from getcad.optimization.goal import Evaluation, Goal
@@ -17,7 +18,6 @@ from getcad.optimization.start import starting_ensemble
 from getcad.optimization.state import State
 from getcad.optimization.stress import MeasurePeaks
 from getcad.optimization.variables import Variables
-from getcad.problem.model import Model
 
 _SETTINGS = mma.Settings()
 _STEADY_ITERATIONS, _STEADY_CHANGE, _FEASIBLE = 10, 3e-4, 2e-3

@@ -15,9 +15,9 @@ from getcad.compiled import Array
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate, evaluate_gradient, project
+from getcad.model.patches import boundary_patch
 from getcad.optimization.analysis import Analysis
 from getcad.optimization.responses import Response
-from getcad.problem.patches import boundary_patch
 from getcad.shapes.body import facet_normals
 from getcad.shapes.width import touching_balls
 

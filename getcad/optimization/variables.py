@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble, angles_of, rotation_matrices
-from getcad.problem.model import Model
+from getcad.model.model import Model
 
 _SHIFT, _GROWTH, _TURN = 0.1, 0.07, 0.08
 """The longest steps: as a share of a typical member's length, in log sigma, and in radians."""

@@ -1,1 +1,1 @@
-"""The problem file, and what it means on a grid."""
+"""The problem file: its keys, units and materials, and how it is read."""

@@ -1,14 +1,12 @@
 """Typical room-temperature properties of common materials. docs/problem-file.md gives their sources."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
-from getcad.problem.messages import suggestion
+from getcad.errors import suggestion
 from getcad.problem.units import UnitSystem
-
-if TYPE_CHECKING:
-    from getcad.problem.schema import Material
 
 
 @dataclass(frozen=True)
@@ -47,15 +45,18 @@ def find(name: str | None) -> Properties:
     raise ValueError(f'"{name}" is not in the table; give young_modulus, or {suggestion(name, known)}')
 
 
-def resolve(material: "Material", system: UnitSystem) -> Properties:
-    """The properties in the problem's units. A name outside the table is only a label."""
+def resolve(given: Mapping[str, Any], system: UnitSystem) -> Properties:
+    """The properties that the keys of [material] give, in the problem's units.
+
+    A name outside the table is only a label.
+    """
     try:
-        row = find(material.name)
+        row = find(given["name"])
     except ValueError:
         row = Properties(0, 0.3, None, None)
     return Properties(
-        material.young_modulus or row.young_modulus / system.pascals,
-        row.poisson_ratio if material.poisson_ratio is None else material.poisson_ratio,
-        material.density or row.density,
-        material.yield_strength or (row.yield_strength and row.yield_strength / system.pascals),
+        given["young_modulus"] or row.young_modulus / system.pascals,
+        row.poisson_ratio if given["poisson_ratio"] is None else given["poisson_ratio"],
+        given["density"] or row.density,
+        given["yield_strength"] or (row.yield_strength and row.yield_strength / system.pascals),
     )

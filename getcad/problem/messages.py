@@ -1,13 +1,14 @@
 """The schema library's errors, in the words of a problem file."""
 
 import dataclasses
-import difflib
 import re
 import typing
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import ValidationError
+
+from getcad.errors import suggestion
 
 _PLAIN = {
     "tuple_type": "must be a list in square brackets",
@@ -16,12 +17,6 @@ _PLAIN = {
     "finite_number": "must be a finite number",
     "string_type": "must be text in quotes",
 }
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    known = list(known)
-    near = difflib.get_close_matches(word, known, 1) or [name for name in known if word in name.split("_")]
-    return f'did you mean "{near[0]}"?' if near else f"choose from {', '.join(known)}"
 
 
 def _tables_in(annotation: Any) -> Iterator[Any]:

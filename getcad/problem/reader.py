@@ -8,11 +8,9 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from getcad import limits
 from getcad.errors import InputError
-from getcad.problem import limits
-from getcad.problem.checks import has_goal
 from getcad.problem.messages import explain
-from getcad.problem.model import model_of
 from getcad.problem.schema import Problem
 from getcad.problem.text import decode, line_of, parse_toml, read_bytes
 
@@ -118,19 +116,3 @@ def read_keys(path: Path) -> tuple[dict[str, Any], str]:
     """The keys of a TOML file, and its text."""
     text = decode(read_bytes(path, limits.PROBLEM_BYTES), path)
     return parse_toml(text, path), text
-
-
-def load_problem(path: str | Path, overrides: Iterable[str] = ()) -> Problem:
-    """Read and check a problem file. Each override is a "key=value" text, as for `--set`."""
-    return read_problem(Path(path), overrides)
-
-
-def read_problem(path: Path, overrides: Iterable[str], optimizing: bool | None = None) -> Problem:
-    """By default, the problem must be fit to optimize if it has any key that only an optimization uses."""
-    data, text = read_keys(path)
-    apply_overrides(data, overrides)
-    data = map_files({"name": path.stem} | data, lambda name: str(locate(name, path.parent)))
-    with with_lines(path, text):
-        problem = problem_from_dict(data)
-        model_of(problem).check(has_goal(problem) if optimizing is None else optimizing)
-    return problem

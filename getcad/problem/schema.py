@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, Self, dataclass_transform
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic.dataclasses import dataclass
 
-from getcad.problem import limits, materials, units
+from getcad import limits
+from getcad.problem import materials, units
 
 AXES = "xyz"
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from getcad import limits
 from getcad.errors import GeometryError, InputError
-from getcad.problem import limits
 
 if TYPE_CHECKING:
     from getcad.shapes.body import Body

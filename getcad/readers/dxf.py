@@ -8,8 +8,7 @@ import ezdxf
 import numpy as np
 from ezdxf import recover
 
-from getcad.errors import InputError
-from getcad.problem.messages import suggestion
+from getcad.errors import InputError, suggestion
 from getcad.readers.outlines import area_of, chain
 from getcad.readers.splines import from_nurbs
 from getcad.shapes.area import Area

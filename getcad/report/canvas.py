@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from getcad.compiled import Array
 from getcad.grid import Grid
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.report.render import View, render
 from getcad.shapes.raster import coverage
 from getcad.writers import printable

@@ -11,7 +11,7 @@ from getcad.compiled import Array
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.grid import Grid
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.report import canvas
 from getcad.report.render import View, render
 

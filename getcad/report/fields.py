@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from getcad.analysis.modes import Mode
 from getcad.analysis.zones import Zone, weights
 from getcad.compiled import Array
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.report.canvas import LOAD, STRESS_COLOURS, Panel, label, panels, save
 from getcad.report.pictures import ABOVE, BELOW, legend
 from getcad.shapes.body import split_facets

@@ -9,7 +9,7 @@ from jinja2 import Environment, FunctionLoader
 
 from getcad.compiled import Array
 from getcad.design import Design, ensemble_of
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.report import pictures
 from getcad.report.evolution import evolution_picture
 from getcad.report.fields import modes_picture, stress_picture

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from getcad.compiled import Array
 from getcad.design import Design
 from getcad.grid import corner_offsets
-from getcad.problem.actions import Action
-from getcad.problem.model import Model
+from getcad.model.actions import Action
+from getcad.model.model import Model
 from getcad.problem.schema import AXES
 from getcad.report import canvas
 from getcad.report.canvas import Panel, label, panels, save

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from getcad.compiled import Array
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.readers.stl import indexed
 from getcad.report.canvas import STRESS_COLOURS
 from getcad.report.fields import outline_of

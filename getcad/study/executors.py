@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from getcad.errors import InputError
-from getcad.problem import memory
-from getcad.problem.model import model_of
+from getcad.model import memory
+from getcad.model.model import model_of
 from getcad.problem.reader import problem_from_dict
 from getcad.study.plan import Task
 from getcad.study.worker import perform

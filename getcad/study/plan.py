@@ -13,8 +13,8 @@ from typing import Annotated, Any
 import pydantic
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
+from getcad import limits
 from getcad.errors import InputError
-from getcad.problem import limits
 from getcad.problem.messages import explain
 from getcad.problem.reader import (
     apply_overrides,

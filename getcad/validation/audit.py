@@ -15,7 +15,8 @@ from getcad.errors import GetcadError
 from getcad.files import file_stem
 from getcad.geometry.cleanup import Removed
 from getcad.geometry.part import Part, domain_volume, part_of
-from getcad.problem.model import Model, model_of
+from getcad.model.checks import check_model
+from getcad.model.model import Model, model_of
 from getcad.validation import contact, fidelity, making
 from getcad.validation.given import given_part
 from getcad.validation.readback import ReadBack, boundary_of, read_back
@@ -137,5 +138,5 @@ def audit_given(model: Model, path: Path | None) -> Audit:
 def validate(directory: str | Path) -> Report:
     """Read the exported files in a folder back, check them and analyse them. Nothing is written."""
     design = load_design(Path(directory, "design.json"))
-    model_of(design.problem).check()
+    check_model(model_of(design.problem))
     return audit(Path(directory), design, part_of(design)).report

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from getcad.compiled import Array
-from getcad.problem.actions import Action
-from getcad.problem.model import Model
-from getcad.problem.patches import boundary_patch
-from getcad.problem.regions import body_of
-from getcad.problem.space import mirror_planes
+from getcad.model.actions import Action
+from getcad.model.model import Model
+from getcad.model.patches import boundary_patch
+from getcad.model.regions import body_of
+from getcad.model.space import mirror_planes
 from getcad.shapes.distance import distances
 from getcad.shapes.raster import inside
 from getcad.validation.readback import boundary_of, spread_over

@@ -6,7 +6,7 @@ from getcad.compiled import Array
 from getcad.geometry.flat import FlatPart
 from getcad.geometry.level import Level
 from getcad.geometry.part import Part, domain_volume
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.readers.stl import indexed
 from getcad.shapes.distance import distances
 from getcad.validation.readback import ReadBack, spread_over

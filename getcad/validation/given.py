@@ -6,7 +6,7 @@ import numpy as np
 
 from getcad.errors import InputError
 from getcad.geometry.flat import span_of
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.readers import place, read_body
 from getcad.shapes.area import Area
 from getcad.shapes.body import Body, facet_normals

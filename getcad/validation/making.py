@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from getcad.compiled import Array
-from getcad.problem.model import Model
-from getcad.problem.patches import boundary_patch
+from getcad.model.model import Model
+from getcad.model.patches import boundary_patch
 from getcad.readers import place
 from getcad.shapes.body import facet_normals, inner_corners
 from getcad.shapes.distance import distances

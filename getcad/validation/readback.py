@@ -14,7 +14,7 @@ from getcad.compiled import Array
 from getcad.errors import GetcadError, InputError
 from getcad.geometry.flat import extruded_mesh, span_of
 from getcad.geometry.polishing import flaws
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.readers.outlines import area_of, chain
 from getcad.readers.stl import closed_mesh, edge_uses, indexed, read_facets
 from getcad.readers.svg import read_drawing

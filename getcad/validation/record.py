@@ -9,9 +9,9 @@ import numpy as np
 
 from getcad import __version__
 from getcad.compiled import Array
-from getcad.problem.actions import Action
-from getcad.problem.loads import moment_of
-from getcad.problem.model import Model
+from getcad.model.actions import Action
+from getcad.model.loads import moment_of
+from getcad.model.model import Model
 from getcad.problem.reader import map_files, problem_to_dict
 
 

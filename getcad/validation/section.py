@@ -15,9 +15,9 @@ from getcad.gaussians import field
 from getcad.gaussians.points import bisect_edges, evaluate
 from getcad.geometry.flat import FlatPart
 from getcad.grid import Grid
-from getcad.problem.model import Model
-from getcad.problem.patches import boundary_patch
-from getcad.problem.space import Space
+from getcad.model.model import Model
+from getcad.model.patches import boundary_patch
+from getcad.model.space import Space
 from getcad.shapes.area import Area
 from getcad.shapes.distance import distances
 

@@ -7,7 +7,7 @@ import numpy as np
 from getcad.analysis.response import Response
 from getcad.analysis.results import Peak, Reanalysis
 from getcad.design import Optimization
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.problem.plausibility import suspicions
 from getcad.readers import place
 from getcad.validation.results import Check, Notice, check

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from getcad.geometry.part import Part
-    from getcad.problem.model import Model
+    from getcad.model.model import Model
     from getcad.validation.audit import Audit
 
 SHAPE_FORMATS = {"dxf": "dxf", "stl": "stl", "3mf": "threemf", "svg": "svg", "step": "step"}

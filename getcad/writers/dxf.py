@@ -8,7 +8,7 @@ import numpy as np
 from ezdxf import units, zoom
 
 from getcad.geometry.flat import FlatPart
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.shapes.curves import Arc, Curve, Spline, flatten
 
 _UNITS = {"mm": units.MM, "m": units.M, "in": units.IN}

@@ -14,10 +14,10 @@ from scipy import ndimage
 
 from getcad.compiled import Array
 from getcad.grid import Grid, cells_to_nodes
-from getcad.problem.actions import Action
-from getcad.problem.conditions import Conditions, conditions_on
-from getcad.problem.model import Model
-from getcad.problem.patches import Patch, footprint
+from getcad.model.actions import Action
+from getcad.model.conditions import Conditions, conditions_on
+from getcad.model.model import Model
+from getcad.model.patches import Patch, footprint
 from getcad.shapes.raster import coverage
 from getcad.validation.audit import Audit
 from getcad.validation.readback import boundary_of

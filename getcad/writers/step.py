@@ -10,7 +10,7 @@ from typing import Any
 from getcad.errors import GeometryError
 from getcad.geometry.flat import FlatPart
 from getcad.geometry.part import Part
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.shapes import require_cad
 from getcad.writers import printable
 

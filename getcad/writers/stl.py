@@ -6,7 +6,7 @@ import numpy as np
 
 from getcad.geometry.part import Part
 from getcad.geometry.precision import is_single
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.shapes.body import facet_normals
 
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])

@@ -7,7 +7,7 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.geometry.flat import FlatPart
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.shapes.curves import Arc, Curve, Spline
 from getcad.writers import printable
 

@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 
 from getcad.geometry.part import Part
 from getcad.geometry.precision import is_single
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.writers import printable
 
 UNITS = {"mm": "millimeter", "m": "meter", "in": "inch"}

@@ -6,7 +6,7 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from getcad.shapes.raster import coverage
 from getcad.validation.audit import Audit
 from getcad.validation.readback import boundary_of

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from getcad.problem.loads import point_forces
-from getcad.problem.model import Model
-from getcad.problem.patches import Patch
+from getcad.model.loads import point_forces
+from getcad.model.model import Model
+from getcad.model.patches import Patch
 from getcad.problem.schema import AXES, Load
 from pipelines.reference.mesh import Mesh
 from pipelines.reference.places import Place, corners_of, covered, images, places

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from getcad.problem.model import Model
+from getcad.model.model import Model
 
 _TYPES = {6: "CPS6", 10: "C3D10", 15: "C3D15"}
 _LAYER = 1e-6

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from pipelines import meshing
 from pipelines.reference.cache import Arrays, cached
 from pipelines.reference.elements import quadrature, shapes, slopes

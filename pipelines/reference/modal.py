@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from pipelines.meshing import Request
 from pipelines.reference.conditions import conditions_of
 from pipelines.reference.decks import Structure, buckling_deck, frequency_deck, static_deck

@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from getcad.problem.model import Model
-from getcad.problem.patches import Patch
-from getcad.problem.regions import body_of
+from getcad.model.model import Model
+from getcad.model.patches import Patch
+from getcad.model.regions import body_of
+from getcad.model.space import mirror_planes
 from getcad.problem.schema import AXES, Load, Support, Where
-from getcad.problem.space import mirror_planes
 
 _SLACK = 2e-4
 """How far a place may be from the part, relative to the diagonal: drawings round their coordinates."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from getcad.problem.model import Model
+from getcad.model.model import Model
 from pipelines.meshing import Request
 from pipelines.reference.conditions import Conditions, conditions_of
 from pipelines.reference.decks import Structure, force_scale, static_deck

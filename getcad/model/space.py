@@ -7,8 +7,8 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.errors import InputError
-from getcad.problem.regions import body_from_file, body_of, box_body
-from getcad.problem.rings import ring_around
+from getcad.model.regions import body_from_file, body_of, box_body
+from getcad.model.rings import ring_around
 from getcad.problem.schema import AXES, Problem, Where
 from getcad.shapes.area import Area
 from getcad.shapes.body import Body

@@ -11,11 +11,12 @@ from scipy.spatial import KDTree
 
 from getcad.gaussians.symmetry import Mirrors
 from getcad.grid import Grid, cells_to_nodes
-from getcad.problem import checks, materials, units
-from getcad.problem.actions import Action, actions_of
-from getcad.problem.conditions import Conditions, conditions_on
+from getcad.model.actions import Action, actions_of
+from getcad.model.conditions import Conditions, conditions_on
+from getcad.model.space import Space, domain_of, space_of
+from getcad.problem import materials, units
+from getcad.problem.consistency import check_keys
 from getcad.problem.schema import AXES, Problem
-from getcad.problem.space import Space, domain_of, space_of
 
 _DEFAULT_ELEMENTS = {2: 20_000, 3: 100_000}
 _DEFAULT_CELLS = {2: 24, 3: 16}
@@ -44,14 +45,14 @@ class Model:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.units = units.SYSTEMS[problem.units]
-        self.material = materials.resolve(problem.material, self.units)
+        self.material = materials.resolve(vars(problem.material), self.units)
         self.cases = list(dict.fromkeys(load.case for load in problem.load))
         key = _geometry_key(problem)
         known = next((model.space for model in _latest if model.geometry_key == key), None)
         domain = known.domain if known else domain_of(problem)
         self.dim: int = domain.bounds.shape[1]
         self.geometry_key: tuple[object, ...] = key
-        checks.check_keys(problem, self.dim)
+        check_keys(problem, self.dim)
         self.space: Space = known or space_of(problem, domain)
         self.thickness = problem.domain.thickness or 1.0
         """What turns the measure of a body into a volume: 1 in 3D."""
@@ -186,10 +187,6 @@ class Model:
     def regular_cells(self) -> np.ndarray:
         """The cells of `grid` that lie away from singular points."""
         return ~self.near_points(self.grid.centres().positions()).reshape(self.grid.shape)
-
-    def check(self, optimizing: bool = True) -> None:
-        """Raise InputError for anything that would make a run, or an analysis, meaningless or impossible."""
-        checks.check_model(self, optimizing)
 
     def resolved(self) -> Problem:
         """The problem with the defaults that shape the design written out."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.errors import InputError
-from getcad.problem.patches import Patch
+from getcad.model.patches import Patch
 from getcad.problem.schema import Load
 
 

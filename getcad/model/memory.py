@@ -2,15 +2,12 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import psutil
 
+from getcad import limits
 from getcad.errors import InputError
-from getcad.problem import limits
-
-if TYPE_CHECKING:
-    from getcad.problem.model import Model
+from getcad.model.model import Model
 
 # Rounded up from the peaks that pipelines/speed.py prints.
 _LIBRARIES = 0.8e9
@@ -21,7 +18,7 @@ _REANALYSIS = {2: 0.3e9, 3: 2.2e9}
 """Its cells follow the shape, not the grid."""
 
 
-def _arrays(model: "Model") -> tuple[float, float]:
+def _arrays(model: Model) -> tuple[float, float]:
     cases = _PER_ELEMENT_AND_CASE * len(model.cases)
     return (
         math.prod(model.grid.shape) * (_OPTIMIZATION_PER_ELEMENT[model.dim] + cases),
@@ -29,7 +26,7 @@ def _arrays(model: "Model") -> tuple[float, float]:
     )
 
 
-def needed_bytes(model: "Model") -> float:
+def needed_bytes(model: Model) -> float:
     """The peak of a whole run, on the safe side."""
     return _LIBRARIES + max(*_arrays(model), _REANALYSIS[model.dim])
 
@@ -43,7 +40,7 @@ def available_bytes() -> float:
     return total
 
 
-def check_memory(model: "Model") -> None:
+def check_memory(model: Model) -> None:
     optimization, validation = _arrays(model)
     own = model.problem.validate.elements and validation > optimization
     key, grid = ("validate.elements", model.validation_grid) if own else ("domain.elements", model.grid)

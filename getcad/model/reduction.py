@@ -6,8 +6,8 @@ from getcad.compiled import Array
 from getcad.fea.restraints import Restraints
 from getcad.gaussians.symmetry import Mirrors
 from getcad.grid import Grid
-from getcad.problem.conditions import Conditions
-from getcad.problem.model import Model
+from getcad.model.conditions import Conditions
+from getcad.model.model import Model
 
 
 def _parity(vectors: Array, axis: int) -> int:

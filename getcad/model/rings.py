@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from getcad.errors import InputError
-from getcad.problem.holes import axis_of, wall_facets
-from getcad.problem.regions import body_of
+from getcad.model.holes import axis_of, wall_facets
+from getcad.model.regions import body_of
 from getcad.problem.schema import Problem, Where
 from getcad.shapes.area import Area, polygons_of
 from getcad.shapes.body import Body

@@ -9,10 +9,10 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.errors import InputError
-from getcad.problem.loads import point_forces
-from getcad.problem.patches import Patch, select, with_fringe
+from getcad.model.loads import point_forces
+from getcad.model.patches import Patch, select, with_fringe
+from getcad.model.space import Space, mirror_planes
 from getcad.problem.schema import AXES, Problem, Where
-from getcad.problem.space import Space, mirror_planes
 from getcad.problem.units import UnitSystem
 from getcad.readers import place
 

@@ -7,7 +7,7 @@ import numpy as np
 from getcad.compiled import Array
 from getcad.fea.restraints import Restraints
 from getcad.grid import Grid
-from getcad.problem.actions import Action
+from getcad.model.actions import Action
 
 
 @dataclass(frozen=True, eq=False)

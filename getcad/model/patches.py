@@ -10,10 +10,10 @@ import shapely
 from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.grid import Grid, corner_offsets
-from getcad.problem.holes import wall_facets
-from getcad.problem.regions import body_of, box_body
+from getcad.model.holes import wall_facets
+from getcad.model.regions import body_of, box_body
+from getcad.model.space import Space
 from getcad.problem.schema import AXES, Problem, Where
-from getcad.problem.space import Space
 from getcad.shapes.body import Body, facet_normals, split_facets
 
 _SLACK = 2e-4

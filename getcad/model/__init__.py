@@ -1,0 +1,1 @@
+"""What a problem means: its space, its loads and supports, and its grid."""

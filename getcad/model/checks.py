@@ -1,0 +1,131 @@
+"""Mistakes that only the geometry shows, caught before any work."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy import ndimage
+
+from getcad import limits
+from getcad.compiled import Array
+from getcad.errors import InputError
+from getcad.grid import cells_to_nodes
+from getcad.model.conditions import Conditions
+from getcad.model.memory import check_memory
+from getcad.model.model import Model
+from getcad.problem.schema import AXES
+
+
+def check_export(model: Model) -> None:
+    resolution, dim, diagonal = model.problem.export.resolution, model.dim, model.space.diagonal
+    if resolution and resolution > limits.RESOLUTION[dim]:
+        raise InputError(
+            f"export.resolution: {resolution} is above the limit of {limits.RESOLUTION[dim]} in {dim}D"
+        )
+    if not limits.FINEST_TOLERANCE[dim] * diagonal <= model.tolerance <= diagonal / 20:
+        low, high = 1.01 * limits.FINEST_TOLERANCE[dim] * diagonal, diagonal / 20.2
+        raise InputError(f"export.tolerance: for a part of this size, choose from {low:.3g} to {high:.3g}")
+
+
+def _check_sizes(model: Model) -> None:
+    grid = model.grid
+    for key, shape in (("domain.elements", grid.shape), ("validate.elements", model.validation_grid.shape)):
+        if min(shape) < 2:
+            raise InputError(f"{key}: {list(shape)} is too coarse; use at least 2 elements along each axis")
+    check_memory(model)
+    if grid.cell_size > 8 * grid.spacing.min():
+        sides = " x ".join(f"{side:.3g}" for side in grid.spacing)
+        raise InputError(
+            f"domain.elements: gives elements of {sides}, too slender to trust; give element_size"
+        )
+    if (count := math.prod(model.layout) * 2 ** (model.dim - 1)) > limits.GAUSSIANS:
+        raise InputError(f"gaussians.layout: gives {count:,} Gaussians; the limit is {limits.GAUSSIANS:,}")
+    for key in ("min_member", "min_hole"):
+        size = getattr(model.problem.manufacturing, key)
+        if size and size < 2 * grid.cell_size * (1 - 1e-9):
+            raise InputError(
+                f"manufacturing.{key}: is under two elements; set domain.element_size to {size / 4:g}"
+            )
+        if size and size > np.sort(model.space.size)[-2] / 2:
+            raise InputError(f"manufacturing.{key}: is over half the domain's width; make it smaller")
+
+
+def _check_volume(model: Model) -> None:
+    space, limit = model.space, model.problem.optimize.volume_fraction
+    if limit is None and model.problem.optimize.objective != "volume":
+        raise InputError(
+            "optimize.volume_fraction: is missing; give the share of the domain to fill, such as 0.4"
+        )
+    kept = space.kept.measure / space.domain.measure if space.kept else 0.0
+    if limit and limit <= kept * (1 + 1e-6):
+        raise InputError(
+            f"optimize.volume_fraction: {limit:g} leaves nothing to design with, the kept solids alone fill "
+            f"{kept:.3g} of the domain; raise it or make them smaller"
+        )
+    if limit and limit >= (room := space.allowed.measure / space.domain.measure):
+        raise InputError(
+            f"optimize.volume_fraction: the voids leave only {room:.3g} of the domain; choose less"
+        )
+    for name in model.problem.domain.symmetry:
+        if not space.is_symmetric(AXES.index(name)):
+            raise InputError(
+                f"domain.symmetry: the domain, its voids and its kept solids are not symmetric in {name}; "
+                "mirror them too, or remove the symmetry"
+            )
+
+
+def free_motion(conditions: Conditions, within: Array) -> str | None:
+    """A rigid motion of the marked nodes that no support or spring resists."""
+    grid, held, dim = conditions.grid, conditions.restraints, conditions.grid.dim
+    axis, node = np.nonzero((held.fixed & within).reshape(dim, -1))
+    sprung = within.ravel()[held.spring_nodes]
+    rows = held.spring_matrices[sprung].reshape(-1, dim)
+    directions = np.vstack([np.eye(dim)[axis], rows / max(np.abs(rows).max(initial=0), 1e-300)])
+    points = grid.positions(np.concatenate([node, np.repeat(held.spring_nodes[sprung], dim)]))
+    return unresisted_motion(points, directions, float(np.linalg.norm(grid.high - grid.origin)))
+
+
+def unresisted_motion(points: Array, directions: Array, size: float) -> str | None:
+    """A rigid motion that is left to a body of some size, which is held at points along directions."""
+    dim = points.shape[1]
+    for i in range(dim):
+        if not directions[:, i].any():
+            return f"slide along {AXES[i]}"
+    arms = (points - points.mean(axis=0)) / size
+    planes = list(itertools.combinations(range(dim), 2))
+    work = np.column_stack(
+        [directions, *(arms[:, i] * directions[:, j] - arms[:, j] * directions[:, i] for i, j in planes)]
+    )
+    strengths, motions = np.linalg.eigh(work.T @ work)
+    if strengths[0] > 1e-13 * strengths[-1]:
+        return None
+    turn = np.abs(motions[dim:, 0])
+    return f"turn about {AXES[3 - sum(planes[turn.argmax()])]}" if turn.max() > 1e-6 else "slide"
+
+
+def _check_conditions(model: Model) -> None:
+    conditions = model.conditions()
+    pieces, count = ndimage.label(cells_to_nodes(model.space.allowed.coverage(model.grid)) > 0)
+    loaded = np.unique(pieces[conditions.forces.any(axis=(0, 1))])
+    if len(loaded[loaded > 0]) > 1:
+        raise InputError(
+            f"load: the loads act on separate pieces of the domain ({count} in all); join the pieces"
+        )
+    for case, force in zip(model.cases, conditions.forces):
+        total = sum(np.abs(action.vectors).sum() for action in model.actions if action.case == case)
+        if np.abs(force[~conditions.restraints.fixed]).sum() <= 1e-6 * total:
+            raise InputError(
+                f'load: in case "{case}" the loads cancel or act only on supports, so the part carries '
+                "nothing; move the load or the support"
+            )
+    if motion := free_motion(conditions, pieces == loaded[-1]):
+        raise InputError(f"support: the part is free to {motion}; add a support, or fix more directions")
+
+
+def check_model(model: Model, optimizing: bool = True) -> None:
+    """Raise InputError for anything that would make a run, or an analysis, meaningless or impossible."""
+    _check_sizes(model)
+    check_export(model)
+    if optimizing:
+        _check_volume(model)
+    _check_conditions(model)

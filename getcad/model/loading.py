@@ -1,0 +1,26 @@
+"""A problem file, read and checked against its geometry."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from getcad.model.checks import check_model
+from getcad.model.model import model_of
+from getcad.problem.consistency import has_goal
+from getcad.problem.reader import apply_overrides, locate, map_files, problem_from_dict, read_keys, with_lines
+from getcad.problem.schema import Problem
+
+
+def load_problem(path: str | Path, overrides: Iterable[str] = ()) -> Problem:
+    """Read and check a problem file. Each override is a "key=value" text, as for `--set`."""
+    return read_problem(Path(path), overrides)
+
+
+def read_problem(path: Path, overrides: Iterable[str], optimizing: bool | None = None) -> Problem:
+    """By default, the problem must be fit to optimize if it has any key that only an optimization uses."""
+    data, text = read_keys(path)
+    apply_overrides(data, overrides)
+    data = map_files({"name": path.stem} | data, lambda name: str(locate(name, path.parent)))
+    with with_lines(path, text):
+        problem = problem_from_dict(data)
+        check_model(model_of(problem), has_goal(problem) if optimizing is None else optimizing)
+    return problem

@@ -1,0 +1,102 @@
+"""Keys that do not fit each other, or the problem's dimension."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+from getcad.errors import InputError, suggestion
+from getcad.problem.schema import Gaussians, Optimize, Problem
+
+_VECTORS = {"point", "force", "direction", "elements", "layout", "start", "end"}
+_AXIS_NAMES = {"face", "fix", "symmetry", "mirror"}
+
+
+def _entries(table: Any, prefix: str = "") -> Iterator[tuple[str, str, Any]]:
+    """The full key, last name and value of everything that is set."""
+    for field in dataclasses.fields(table):
+        key, value = prefix + field.name, getattr(table, field.name)
+        if dataclasses.is_dataclass(value):
+            yield from _entries(value, key + ".")
+        elif isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0]):
+            for number, item in enumerate(value, 1):
+                yield from _entries(item, f"{key}[{number}].")
+        elif value is not None:
+            yield key, field.name, value
+
+
+def _dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
+    comma = " (a decimal comma splits a number in two)"
+    if dim == 2 and problem.domain.thickness is None:
+        yield "domain.thickness: a 2D problem needs the thickness of the sheet; add it"
+    if dim == 3 and problem.domain.thickness is not None:
+        yield (
+            f"domain.thickness: is for 2D only, and the domain has three sizes{comma}; remove one or the "
+            "other"
+        )
+        return
+    for key, name, value in _entries(problem):
+        rows = value if name in ("line", "box", "polygon") else [value] if name in _VECTORS else []
+        wanted = 2 if name == "polygon" and len(value[0]) == 2 else dim
+        if wrong := [len(row) for row in rows if len(row) != wanted]:
+            yield (
+                f"{key}: needs {wanted} numbers in this {dim}D problem, not "
+                f"{wrong[0]}{comma * (wrong[0] > dim)}"
+            )
+        if name == "moment" and len(value) != 2 * dim - 3 and (len(value) != 3 or any(value[:2])):
+            yield f"{key}: needs {'one number, about z,' if dim == 2 else 'three numbers'} in {dim}D"
+        if dim == 2 and ((name in _AXIS_NAMES and "z" in "".join(value)) or name == "extrude"):
+            yield f"{key}: needs a third dimension, and the problem is 2D; remove it or use x or y"
+    if dim == 3 and problem.validate.held_flat:
+        yield "validate.held_flat: is for a 2D sheet; in 3D, use a [[support]] that fixes one axis"
+    for key, name, value in _entries(problem):
+        if name == "start" and (key.replace("start", "end"), "end", value) in _entries(problem):
+            yield f"{key}: the cylinder starts where it ends; give it a length"
+
+
+def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
+    goal, making, cases = problem.optimize, problem.manufacturing, {load.case for load in problem.load}
+    if not problem.load:
+        yield "load: the problem has no load; add a [[load]] with where and force"
+    if not problem.support and not problem.spring:
+        yield "support: the problem has no support; add a [[support]] with where"
+    if goal.objective == "volume" and goal.max_stress is None:
+        yield (
+            'optimize.objective: "volume" finds the lightest part under a stress limit; add '
+            "optimize.max_stress"
+        )
+    if (goal.objective == "mechanism") != (problem.output_port is not None):
+        yield 'output_port: goes together with optimize.objective = "mechanism"; give both or neither'
+    for name in sorted(goal.case_weights.keys() - cases):
+        yield f'optimize.case_weights: no load has the case "{name}"; {suggestion(name, sorted(cases))}'
+    if cases and not any(goal.case_weights.get(case, 1) for case in cases):
+        yield "optimize.case_weights: every weight is zero; give at least one case a weight"
+    if goal.scheme == "paper" and (
+        goal.max_stress or making.min_member or making.min_hole or problem.gaussians.adaptive
+    ):
+        yield (
+            'optimize.scheme: "paper" has no stress limit, minimum sizes or adaptive Gaussians; remove '
+            "it or them"
+        )
+    if problem.gaussians.epsilon >= problem.gaussians.threshold:
+        yield "gaussians.epsilon: must be below gaussians.threshold, or empty space would count as material"
+    axes = [face[0] for face in problem.domain.mirror]
+    if len(set(axes)) < len(axes) or set(axes) & set(problem.domain.symmetry):
+        yield "domain.mirror: name each axis once, in either mirror or symmetry"
+    if dim == 3 and not making.extrude and {"dxf", "svg"} & set(problem.export.formats or ()):
+        yield (
+            "export.formats: a 3D part has no profile for dxf or svg; remove them, or set "
+            "manufacturing.extrude"
+        )
+
+
+def check_keys(problem: Problem, dim: int) -> None:
+    if mistakes := [*_dimension_mistakes(problem, dim), *_goal_mistakes(problem, dim)]:
+        raise InputError("\n".join(mistakes))
+
+
+def has_goal(problem: Problem) -> bool:
+    """Whether a problem says anything of an optimization. If not, it can still be analysed."""
+    limits_alone = Optimize(
+        max_stress=problem.optimize.max_stress, case_weights=problem.optimize.case_weights
+    )
+    return problem.optimize != limits_alone or problem.gaussians != Gaussians()
