@@ -11,8 +11,9 @@ from getcad.errors import GeometryError, GetcadError, InputError, InputWarning, 
 
 if TYPE_CHECKING:
     from getcad.design import Design, load_design
-    from getcad.jobs import analyse, export, optimize
+    from getcad.jobs import analyse, export
     from getcad.model.loading import load_problem
+    from getcad.optimizing import optimize
     from getcad.problem.schema import Problem
     from getcad.validation.audit import validate
     from getcad.validation.results import Report
@@ -43,7 +44,7 @@ _HOMES = {
     "export": "jobs",
     "load_design": "design",
     "load_problem": "model.loading",
-    "optimize": "jobs",
+    "optimize": "optimizing",
     "validate": "validation.audit",
 }
 

@@ -4,81 +4,28 @@ import csv
 import json
 import shutil
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from getcad import folder
-from getcad.analysis.hotspots import analysis_of, hot_spots
-from getcad.analysis.response import peak_of
-from getcad.compiled import Array
-from getcad.design import Design, ensemble_of, load_design
+from getcad.design import Design, load_design
 from getcad.errors import GeometryError, GetcadError, InputError
 from getcad.files import file_stem
-from getcad.geometry.part import Part, at_volume_limit, part_of
+from getcad.geometry.part import Part, part_of
 from getcad.model.checks import check_model
 from getcad.model.loading import read_problem
 from getcad.model.model import Model, model_of
-from getcad.optimization.checkpoint import Checkpoint
-from getcad.optimization.loop import Optimizer
+from getcad.optimizing import Run
 from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict
 from getcad.problem.schema import Problem
 from getcad.validation.audit import Audit, audit, audit_given, read_history
 from getcad.validation.results import Report
-from getcad.validation.service import stress_check
 from getcad.writers import RESULT_FORMATS, SHAPE_FORMATS, write_result, write_shape
 
-Progress = Callable[[dict[str, float]], None]
-"""Called after each iteration with its row of the history."""
 Stage = Callable[[str], None]
 """Called with a few words on what starts now."""
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    design: Design
-    frames: list[Array]
-    """The Gaussians' parameters at intervals through the optimization."""
-
-
-def run_optimizer(
-    problem: Problem,
-    progress: Progress | None = None,
-    checkpoint: Checkpoint | None = None,
-    resume: bool = False,
-) -> Run:
-    model = model_of(problem)
-    check_model(model)
-    optimizer = Optimizer(model, partial(hot_spots, model))
-    state = (checkpoint.load() if checkpoint and resume else None) or optimizer.start()
-    while not state.finished:
-        optimizer.advance(state)
-        if checkpoint:
-            checkpoint.save(state)
-        if progress:
-            progress({name: column[-1] for name, column in state.history.items()})
-    return Run(at_volume_limit(optimizer.design(state)), state.frames)
-
-
-def optimize(problem: Problem, *, progress: Progress | None = None) -> Design:
-    """Optimize a problem. `progress` is called after each iteration with its row of the history."""
-    return run_optimizer(problem, progress).design
-
-
-def missed_stress_limit(design: Design) -> str | None:
-    """What to tell the user if a design's true shape is over its stress limit."""
-    model = model_of(design.problem)
-    if not (limit := design.problem.optimize.max_stress):
-        return None
-    try:
-        rounds = analysis_of(model, ensemble_of(design)).rounds
-    except GetcadError as error:
-        return f"the shape could not be analysed ({error}); raise optimize.max_iterations"
-    peaks = dict(zip(model.cases, (peak_of([found]) for found in rounds[-1].highest)))
-    verdict = stress_check("max_stress", peaks, limit, model)
-    return None if verdict.passed else verdict.message
 
 
 def with_export_settings(design: Design, **settings: object) -> Design:

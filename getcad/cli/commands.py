@@ -14,6 +14,7 @@ from getcad.model.loading import read_problem
 from getcad.model.model import model_of
 from getcad.model.reduction import reduce
 from getcad.optimization.checkpoint import Checkpoint
+from getcad.optimizing import Run, missed_stress_limit, run_optimizer
 from getcad.problem.consistency import has_goal
 from getcad.problem.reader import json_schema
 from getcad.problem.schema import AXES, Problem
@@ -35,7 +36,7 @@ def _problem(options: Namespace, optimizing: bool | None = True) -> tuple[Proble
     return problem, options.out or Path("out", files.file_stem(problem.name))
 
 
-def _optimized(problem: Problem, checkpoint: Checkpoint, resume: bool, shown: Status) -> jobs.Run:
+def _optimized(problem: Problem, checkpoint: Checkpoint, resume: bool, shown: Status) -> Run:
     def progress(row: dict[str, float]) -> None:
         text = f"objective {row['objective']:.5g}, volume {row['volume_fraction']:.4f}"
         shown.count(int(row["iteration"]), problem.optimize.max_iterations, text)
@@ -48,7 +49,7 @@ def _optimized(problem: Problem, checkpoint: Checkpoint, resume: bool, shown: St
             else "no checkpoint to resume; starting afresh"
         )
     shown.stage("optimizing (the first run after installing also compiles, for about a minute)")
-    return jobs.run_optimizer(problem, progress, checkpoint, resume)
+    return run_optimizer(problem, progress, checkpoint, resume)
 
 
 def optimize_and_export(options: Namespace) -> int:
@@ -84,7 +85,7 @@ def optimize(options: Namespace) -> int:
             ("volume fraction", f"{ended.volume_fraction:.4f}"),
         ]
     )
-    if missed := jobs.missed_stress_limit(design):
+    if missed := missed_stress_limit(design):
         print(f"failed max_stress: {missed}")
     return 1 if missed else 0
 
@@ -100,7 +101,7 @@ def export(options: Namespace) -> int:
         design, formats=formats, resolution=options.resolution, tolerance=options.tolerance
     )
     with status() as shown:
-        run = jobs.Run(jobs.with_history(design, home), [])
+        run = Run(jobs.with_history(design, home), [])
         report = jobs.export_and_validate(run, options.out or home, shown.stage, fresh=False)
     return print_report(report, options.out or home)
 

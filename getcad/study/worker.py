@@ -10,6 +10,7 @@ from pathlib import Path
 from getcad import jobs
 from getcad.errors import GetcadError
 from getcad.folder import result_files
+from getcad.optimizing import run_optimizer
 from getcad.problem.reader import map_files, problem_from_dict
 from getcad.study.plan import Task
 
@@ -37,9 +38,7 @@ def perform(task: Task, threads: int = 1) -> dict[str, bytes] | str:
 def _main(folder: Path) -> None:
     keys = map_files(json.loads((folder / "task.json").read_text()), lambda name: str(folder / name))
     try:
-        jobs.export_and_validate(
-            jobs.run_optimizer(problem_from_dict(keys)), folder / "result", lambda _: None
-        )
+        jobs.export_and_validate(run_optimizer(problem_from_dict(keys)), folder / "result", lambda _: None)
     except GetcadError as error:
         sys.exit(" ".join(str(error).split()))
 
