@@ -12,6 +12,7 @@ import numpy as np
 from getcad import folder
 from getcad.design import Design, load_design
 from getcad.errors import GeometryError, GetcadError, InputError
+from getcad.fields import RESULT_FORMATS, write_result
 from getcad.files import file_stem
 from getcad.geometry.part import Part, part_of
 from getcad.model.checks import check_model
@@ -22,7 +23,7 @@ from getcad.problem.reader import apply_overrides, map_files, problem_from_dict,
 from getcad.problem.schema import Problem
 from getcad.validation.audit import Audit, audit, audit_given, read_history
 from getcad.validation.results import Report
-from getcad.writers import RESULT_FORMATS, SHAPE_FORMATS, write_result, write_shape
+from getcad.writers import SHAPE_FORMATS, write_shape
 
 Stage = Callable[[str], None]
 """Called with a few words on what starts now."""

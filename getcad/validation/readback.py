@@ -82,7 +82,7 @@ def _svg(path: Path, model: Model) -> ReadBack:
 
 def _step(path: Path, model: Model) -> ReadBack:
     require_cad()
-    from getcad.readers.inspection import inspect_step
+    from getcad.geometry.inspection import inspect_step
     from getcad.validation.kinks import largest_kink
 
     found = inspect_step(path, model.units.metres * 1000, model.tolerance)

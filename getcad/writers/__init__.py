@@ -4,23 +4,16 @@ import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # the command line needs `printable` before it needs any geometry
     from getcad.geometry.part import Part
     from getcad.model.model import Model
-    from getcad.validation.audit import Audit
 
 SHAPE_FORMATS = {"dxf": "dxf", "stl": "stl", "3mf": "threemf", "svg": "svg", "step": "step"}
 """The module of each format that holds the part's shape, in the order in which re-analysis prefers them."""
-RESULT_FORMATS = ("vtu", "inp")
-"""Formats that hold the re-analysis of the exported shape."""
 
 
 def write_shape(kind: str, path: Path, part: "Part", model: "Model") -> None:
     importlib.import_module(f"{__name__}.{SHAPE_FORMATS[kind]}").write(path, part, model)
-
-
-def write_result(kind: str, path: Path, found: "Audit", model: "Model") -> None:
-    importlib.import_module(f"{__name__}.{kind}").write(path, found, model)
 
 
 def printable(text: str) -> str:

@@ -79,8 +79,8 @@ def save(shape: Any, path: Path, name: str, units: str) -> None:
 def write(path: Path, part: Part, model: Model) -> None:
     require_cad()
     from getcad.geometry.brep.build import smooth_solid
+    from getcad.geometry.inspection import LARGEST_KINK, Inspection, inspect_step
     from getcad.geometry.prism import prism_solid
-    from getcad.readers.inspection import LARGEST_KINK, Inspection, inspect_step
 
     to_mm = model.units.metres * 1000
 

@@ -12,9 +12,9 @@ from getcad.geometry.brep.assembly import assemble
 from getcad.geometry.brep.charts import Charts
 from getcad.geometry.brep.guide import Guide
 from getcad.geometry.brep.repair import Builder
+from getcad.geometry.inspection import Inspection
 from getcad.geometry.level import Level
 from getcad.geometry.solid import SolidPart
-from getcad.readers.inspection import Inspection
 
 _FIT = 1 / 30
 """Faces and edges follow the true surface to this share of the tolerance, which keeps their gaps small."""

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from getcad.compiled import Array
+from getcad.fields.hexmesh import cell_mesh
 from getcad.grid import Grid, cells_to_nodes
 from getcad.model.actions import Action
 from getcad.model.conditions import Conditions, conditions_on
@@ -21,7 +22,6 @@ from getcad.model.patches import Patch, footprint
 from getcad.shapes.raster import coverage
 from getcad.validation.audit import Audit
 from getcad.validation.readback import boundary_of
-from getcad.writers.hexmesh import cell_mesh
 
 _GRADES = 20
 

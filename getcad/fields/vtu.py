@@ -6,11 +6,11 @@ from pathlib import Path
 import meshio
 import numpy as np
 
+from getcad.fields.hexmesh import cell_mesh
 from getcad.model.model import Model
 from getcad.shapes.raster import coverage
 from getcad.validation.audit import Audit
 from getcad.validation.readback import boundary_of
-from getcad.writers.hexmesh import cell_mesh
 
 
 def write(path: Path, found: Audit, model: Model) -> None:
