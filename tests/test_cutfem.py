@@ -115,3 +115,17 @@ def test_the_factor_and_the_eigenvalues_are_those_of_dense_algebra(threaded, mon
     np.testing.assert_allclose(found.values, expected, rtol=1e-4)
     with pytest.raises(np.linalg.LinAlgError):
         cholesky.Cholesky(pattern, matrix - 1.01 * softening / expected[0])
+
+
+def test_a_room_is_used_again_only_when_its_factor_is_gone():
+    pattern, stiffness, mass = stiffness_and_mass(random_cells(2, 0)[0])
+    matrix, room = stiffness + mass[:, None, None] * np.eye(2), cholesky.Room()
+    loads = dense(pattern, matrix) @ pattern.centres.reshape(-1, 1)
+    first = cholesky.Cholesky(pattern, matrix, room)
+    moved, second = first.solve(loads), cholesky.Cholesky(pattern, 4 * matrix, room)
+    np.testing.assert_array_equal(first.solve(loads), moved)
+    memory = second._tiles
+    del second
+    third = cholesky.Cholesky(pattern, matrix, room)
+    assert np.shares_memory(third._tiles, memory)
+    np.testing.assert_array_equal(third.solve(loads), moved)

@@ -9,8 +9,9 @@ import numpy as np
 from getcad.analysis.field import Field, equivalent
 from getcad.analysis.statics import elasticity
 from getcad.compiled import Array
-from getcad.cutfem.assembly import Pattern, spline_tables
+from getcad.cutfem.assembly import Pattern
 from getcad.cutfem.cells import DEGREE, Cells
+from getcad.cutfem.elements import spline_tables
 
 _RIDGE = 1e-4
 """Across material that is much thinner than the root of this share of its cell, the stress has no slope."""

@@ -16,6 +16,7 @@ from getcad.analysis.wishes import Wishes, for_energy, for_gaps
 from getcad.analysis.zones import Contact, contacts_of, corner_zones, seat_zones, sharp_folds
 from getcad.compiled import Array, serial_blas
 from getcad.cutfem.cells import Cells
+from getcad.cutfem.cholesky import Room
 from getcad.cutfem.tree import Tree
 from getcad.model.model import Model
 
@@ -51,6 +52,7 @@ class Analysis:
         self, model: Model, boundary: Array, rounding: Rounding | None = None, most_rounds: int | None = None
     ) -> None:
         self.model, self.rounds, self._rounding = model, list[Round](), rounding
+        self._room = Room()
         self.skin, seats = seats_on(Skin.of(boundary), model)
         surfaces = [seat for seat in seats if isinstance(seat, Surface)]
         self.contacts = {seat: list[Contact]() for seat in seats} | {
@@ -74,7 +76,7 @@ class Analysis:
     def _solve(self, tree: Tree) -> None:
         model, skin = self.model, self.skin
         vars(self).pop("statics", None)  # two factors at once would double the memory
-        self.statics: Statics = Statics(model, Cells(tree, skin.facets), self.contacts)
+        self.statics: Statics = Statics(model, Cells(tree, skin.facets), self.contacts, self._room)
         self.field = Field(model, self.statics.basis, self.statics.on_splines(self.statics.unknowns))
         hollow = skin.hollows(model.corner_radius, 8 * tree.grid.cell_size)
         sharp = sharp_folds(skin, hollow, model)

@@ -11,7 +11,7 @@ from getcad.compiled import Array
 from getcad.cutfem.assembly import Pattern
 from getcad.cutfem.basis import Basis
 from getcad.cutfem.cells import DEGREE, Cells, Pieces
-from getcad.cutfem.cholesky import Cholesky
+from getcad.cutfem.cholesky import Cholesky, Room
 from getcad.cutfem.moments import whole_cell
 from getcad.errors import SolverError
 from getcad.model.loads import rebalanced
@@ -54,7 +54,9 @@ class Hold:
         return held.T @ held
 
 
-def factorized(pattern: Pattern, form: Array, beds: list[tuple[Array, Array]]) -> tuple[Array, Cholesky]:
+def factorized(
+    pattern: Pattern, form: Array, beds: list[tuple[Array, Array]], room: Room | None = None
+) -> tuple[Array, Cholesky]:
     """The stiffness of a material (a form for `Pattern.assemble`) on beds for some fields, and its factor."""
     cells = pattern.basis.cells
     for mended in (False, True):
@@ -66,7 +68,7 @@ def factorized(pattern: Pattern, form: Array, beds: list[tuple[Array, Array]]) -
             entries = np.flatnonzero(bed)
             stiffness[entries] += bed[entries, None, None] * fields
         try:
-            return stiffness, Cholesky(pattern, stiffness)
+            return stiffness, Cholesky(pattern, stiffness, room)
         except np.linalg.LinAlgError:
             continue
     raise SolverError("its stiffness matrix is not positive definite: a piece of it is barely held")
@@ -104,7 +106,10 @@ def _volume_points(cells: Cells, within: Array, moments: Array) -> tuple[Patch, 
 
 
 class Statics:
-    def __init__(self, model: Model, cells: Cells, contacts: dict[Seat, list[Contact]]) -> None:
+    def __init__(
+        self, model: Model, cells: Cells, contacts: dict[Seat, list[Contact]], room: Room | None = None
+    ) -> None:
+        """Solves that follow each other are faster in one `room`, if each is dropped before the next."""
         self.model, self.cells, self.basis = model, cells, Basis(cells)
         dim, basis, seats = cells.dim, self.basis, list(contacts)
         self.pieces = self._pieces([seat for seat in seats if isinstance(seat, Surface)])
@@ -125,7 +130,7 @@ class Statics:
                 self.port = self._forces(seat) + (0 if self.port is None else self.port)
         form = np.pad(elasticity(dim, model.material.poisson_ratio), ((1, 0), (1, 0), (0, 0), (0, 0)))
         self.stiffness, self.factor = factorized(
-            self.pattern, form, [(h.bed, h.directions) for h in self.holds]
+            self.pattern, form, [(h.bed, h.directions) for h in self.holds], room
         )
         self.unknowns = self.factor.solve(forces.reshape(-1, len(model.cases))).reshape(forces.shape)
         """(unknowns, dim, cases)"""

@@ -1,107 +1,55 @@
 """Symmetric matrices over a basis, from the moments of its cells."""
 
 import itertools
-from functools import cache, reduce
 
 import numpy as np
 from numba import uint64
 from scipy import sparse
 
-from getcad.compiled import Array, inlined, kernel, side_by_side, thread_count
-from getcad.cutfem.basis import SPLINES, Basis
-from getcad.cutfem.dissection import dissect
+from getcad.compiled import Array, kernel, side_by_side, thread_count
+from getcad.cutfem.basis import Basis
+from getcad.cutfem.dissection import Fronts, dissect
+from getcad.cutfem.elements import add_cells, products
+from getcad.fea.simd import LANES
 
-_SLOPES = np.pad(SPLINES[:, 1:] * [1, 2], ((0, 0), (0, 1)))
-_CHUNK = 700_000
-"""So many entries of cell matrices are made at a time."""
-
-
-def spline_tables(dim: int) -> list[list[Array]]:
-    """The factors (3, 3), axis by axis, of the splines and of their slope along each axis."""
-    return [[_SLOPES if axis == slope else SPLINES for axis in range(dim)] for slope in range(-1, dim)]
-
-
-@cache
-def _products(dim: int) -> Array:
-    """(dim + 1, dim + 1, 5**dim, 3**dim, 3**dim): each product of two splines, or slopes, by monomial."""
-    tables = spline_tables(dim)
-
-    def product(first: Array, second: Array) -> Array:
-        return np.array([[np.convolve(a, b) for b in second] for a in first]).transpose(2, 0, 1)
-
-    return np.array([[reduce(np.kron, map(product, p, q)) for q in tables] for p in tables])
-
-
-@inlined
-def _add(target: Array, to: int, weight: float, source: Array, start: int, count: int) -> None:
-    for k in range(uint64(count)):  # unsigned indices need no test for wrapping round
-        target[uint64(to) + k] += weight * source[uint64(start) + k]
+_CHUNK = 4096
+"""So many entries of a matrix are converted at a time."""
 
 
 @kernel
-def _scatter(
-    values: Array,
-    rows: tuple[Array, Array],
-    members: tuple[Array, Array],
-    expansion: tuple[Array, Array, Array],
-    splines: Array,
-    cells: Array,
-    blocks: Array,
-    span: tuple[int, int],
-) -> None:
-    """Add Eᵀ·block·E of each cell to the rows in a span, with E the rows of the expansion for its splines."""
-    count = splines.shape[1]
-    size, widest = len(blocks) // (len(cells) * count**2), 0
-    for cell in cells:
-        widest = max(widest, members[0][cell + 1] - members[0][cell])
-    half, line, slot = (
-        np.empty(widest * count * size),
-        np.empty(widest * size),
-        np.empty(len(rows[0]), np.int64),
-    )
-    places, starts, weights = (
-        np.empty(count * widest, np.int64),
-        np.zeros(count + 1, np.int64),
-        np.empty(count * widest),
-    )
-    for n in range(len(cells)):
-        own = members[1][members[0][cells[n]] : members[0][cells[n] + 1]]
-        for i in range(len(own)):
-            slot[own[i]] = i
-        half[: len(own) * count * size] = 0
-        used = 0
-        for a in range(count):
-            for e in range(expansion[0][splines[cells[n], a]], expansion[0][splines[cells[n], a] + 1]):
-                places[used], weights[used] = slot[expansion[1][e]], expansion[2][e]
-                _add(
-                    half,
-                    places[used] * count * size,
-                    weights[used],
-                    blocks,
-                    (n * count + a) * count * size,
-                    count * size,
-                )
-                used += 1
-            starts[a + 1] = used
-        for i in range(len(own)):
-            if not span[0] <= own[i] < span[1]:
-                continue
-            line[i * size : len(own) * size] = 0
-            for b in range(count):
-                for e in range(starts[b + 1] - 1, starts[b] - 1, -1):
-                    if places[e] < i:
-                        break
-                    _add(line, places[e] * size, weights[e], half, (i * count + b) * size, size)
-            at = rows[0][own[i]]
-            for j in range(i, len(own)):
-                while rows[1][uint64(min(at + 16, rows[0][own[i] + 1] - 1))] < own[j]:
-                    at += 16
-                while rows[1][uint64(at)] != own[j]:
-                    at += 1
-                _add(values, at * size, 1.0, line, j * size, size)
+def _lower(starts: Array, columns: Array, members: tuple[Array, Array], groups: tuple[Array, Array]) -> bool:
+    """Write the lower triangle of unknowns that share a group, unsorted. Returns whether it fitted."""
+    seen, used = np.full(len(starts), -1), 0
+    for row in range(len(starts) - 1):
+        if used + row + 2 > len(columns):
+            return False
+        for group in groups[1][groups[0][row] : groups[0][row + 1]]:
+            for at in range(uint64(members[0][group]), uint64(members[0][group + 1])):
+                column = members[1][at]
+                if column > row:
+                    break
+                columns[uint64(used)] = column
+                used += seen[uint64(column)] != row
+                seen[uint64(column)] = row
+        starts[row + 1] = used
+    return True
 
 
-def _compressed(matrix: sparse.csr_array) -> tuple[Array, Array]:
+@kernel
+def _around(sets: tuple[Array, Array], low: Array, high: Array) -> tuple[Array, Array]:
+    """The box around each set of boxes."""
+    least = np.empty((len(sets[0]) - 1, low.shape[1]), np.int64)
+    most = np.empty_like(least)
+    for n in range(len(least)):
+        for axis in range(low.shape[1]):
+            first, last = 1 << 62, -1
+            for member in sets[1][sets[0][n] : sets[0][n + 1]]:
+                first, last = min(first, low[member, axis]), max(last, high[member, axis])
+            least[n, axis], most[n, axis] = first, last
+    return least, most
+
+
+def _compressed(matrix: sparse.csr_array | sparse.csc_array) -> tuple[Array, Array]:
     matrix.sort_indices()
     return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
 
@@ -121,64 +69,71 @@ class Pattern:
             (count, basis.expansion.shape[0]),
         )
         groups = sparse.vstack([seen, *map(abs, ties)], "csr") @ basis.expansion
-        order, self.fronts = dissect(*self._boxes(groups, cells.index, cells.levels))
+        order, tree = dissect(*self._boxes(groups, cells.index, cells.levels))
         self.expansion, self.centres = basis.expansion[:, order], basis.centres[order]
-        groups = groups[:, order].astype(bool)
-        self._members = _compressed(groups)
-        self.rows = _compressed(sparse.triu(groups.T @ groups, format="csr"))
-        self.count = len(order)
+        self._expansion, self.count = (*_compressed(self.expansion), self.expansion.data), len(order)
+        by_unknown = groups.astype(bool).tocsc()[:, order]
+        self._members = _compressed(by_unknown.tocsr())
+        self.rows = self._upper(_compressed(by_unknown))
+        self.fronts = Fronts.of(tree, self.rows)
+
+    def _upper(self, groups: tuple[Array, Array]) -> tuple[Array, Array]:
+        starts, columns = np.zeros(self.count + 1, np.int64), np.empty(100 * self.count, np.int64)
+        while not _lower(starts, columns, self._members, groups):
+            columns = np.empty(2 * len(columns), np.int64)
+        lower = (np.ones(starts[-1], bool), columns[: starts[-1]], starts)
+        return _compressed(sparse.csr_array(lower, (self.count, self.count)).tocsc())
 
     @staticmethod
     def _boxes(groups: sparse.csr_array, index: Array, levels: Array) -> tuple[Array, Array]:
         """For each unknown, a box that overlaps those of all that it interacts with."""
-
-        def around(sets: sparse.sparray, low: Array, high: Array) -> tuple[Array, Array]:
-            starts = sets.indptr[:-1]
-            return np.minimum.reduceat(low[sets.indices], starts), np.maximum.reduceat(
-                high[sets.indices], starts
-            )
-
         scale, count = 1 << (levels.max() - levels)[:, None], len(levels)
         low, high = index * scale, (index + 1) * scale
         if groups.shape[0] > count:
-            tied = around(groups[count:], *around(groups[:count].tocsc(), low, high))
+            tied = _around(
+                _compressed(groups[count:]), *_around(_compressed(groups[:count].tocsc()), low, high)
+            )
             low, high = np.vstack([low, tied[0]]), np.vstack([high, tied[1]])
-        return around(groups.tocsc(), low, high)
+        return _around(_compressed(groups.tocsc()), low, high)
 
     def assemble(self, cells: Array, moments: Array, forms: Array) -> Array:
         """Σ_t ∫ w_t·(∂_p N_i)·forms[t, p, q]·(∂_q N_j), where ∂_0 is the value and ∂_1 the slope along x.
 
         `moments` (cells, t, 5**dim) are the integrals of each weight w_t with the monomials of the unit cube.
+        A matrix for several fields has one weight.
         """
-        basis, dim = self.basis, self.basis.cells.dim
-        values = np.zeros((len(self.rows[1]), *forms.shape[3:]))
-        expansion, levels = (*_compressed(self.expansion), self.expansion.data), basis.cells.levels[cells]
-        moments, products = moments.reshape(len(cells), -1), _products(dim).reshape((dim + 1) ** 2, -1).T
+        dim, shape = self.basis.cells.dim, forms.shape[3:]
         forms = forms.reshape(len(forms), (dim + 1) ** 2, -1)
+        kinds = np.flatnonzero(forms.any(axis=(0, 2)))
+        if not shape:
+            return self._integrals(cells, moments, kinds, forms[:, kinds, 0], 1)[:, 0]
+        found = self._integrals(cells, moments, kinds, np.ones((1, len(kinds))), len(kinds))
+        (form,) = forms[:, kinds]
+        values = found if len(form) == form.shape[1] else np.empty((len(found), form.shape[1]))
+        for start in range(0, len(found), _CHUNK):
+            values[start : start + _CHUNK] = found[start : start + _CHUNK] @ form
+        return values.reshape(-1, *shape)
+
+    def _integrals(self, cells: Array, moments: Array, kinds: Array, mix: Array, columns: int) -> Array:
+        """(entries, columns): of some kinds (p, q) of product, each with its own mix of the weights."""
+        basis, dim, spare = self.basis, self.basis.cells.dim, (0, LANES - len(kinds))
+        values, levels = np.zeros((len(self.rows[1]), columns)), basis.cells.levels[cells]
+        moments = np.ascontiguousarray(moments.reshape(len(cells), len(mix), -1))
+        factors = np.pad(products(dim).reshape(dim, 45, -1)[..., kinds], ((0, 0), (0, 0), spare))
+        factors = np.ascontiguousarray(factors.reshape(dim, -1))
         starts, members = self._members
         lowest, highest = members[starts[cells]], members[starts[cells + 1] - 1]
+        shared = values, self.rows, self._members, self._expansion, basis.splines, cells
 
         def add_rows(span: tuple[int, int]) -> None:
             for level in np.unique(levels):
                 scale = np.append(1, 2.0**level / basis.cells.tree.grid.spacing)
-                table = (products @ (forms * np.kron(scale, scale)[:, None])).reshape(moments.shape[1], -1)
+                scaled = np.pad(mix * np.kron(scale, scale)[kinds], ((0, 0), spare)).ravel()
                 chosen = np.flatnonzero((levels == level) & (lowest < span[1]) & (highest >= span[0]))
-                for start in range(0, len(chosen), step := max(_CHUNK // table.shape[1], 1)):
-                    chunk = chosen[start : start + step]
-                    blocks = (moments[chunk] @ table).ravel()
-                    _scatter(
-                        values.reshape(-1),
-                        self.rows,
-                        self._members,
-                        expansion,
-                        basis.splines,
-                        cells[chunk],
-                        blocks,
-                        span,
-                    )
+                add_cells(*shared, chosen, moments, scaled, factors, span)
 
         # Each thread has rows of its own, so a cell on the border between them is made twice.
-        threads = thread_count() if len(cells) * moments.shape[1] > 1e5 else 1
+        threads = thread_count() if moments.size > 1e5 else 1
         edges = [0, *np.quantile(highest, np.arange(1, threads) / threads).astype(int).tolist(), self.count]
         side_by_side(add_rows, list(itertools.pairwise(edges)))
         return values

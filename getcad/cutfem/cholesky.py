@@ -1,154 +1,204 @@
-"""A multifrontal Cholesky factorization, whose dense work is LAPACK's.
+"""A multifrontal Cholesky factorization.
 
 SciPy's own sparse solver is an LU, many times slower and larger on these matrices, and the supernodal
 CHOLMOD is GPL.
 """
 
-import itertools
-from collections.abc import Iterable
+import weakref
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
-from scipy.linalg.blas import dtrsm
+from numba import uint64
 
-from getcad.compiled import Array, kernel, side_by_side, thread_count
+from getcad.compiled import Array, inlined, kernel, side_by_side, thread_count
 from getcad.cutfem import dense
 from getcad.cutfem.assembly import Pattern
-from getcad.cutfem.dissection import Front
+from getcad.fea.simd import LANES
 
-_WORTH_THREADS = 2_000_000
-"""Entries of a matrix."""
-
-
-@kernel
-def _gather(
-    pivot: Array, side: Array, rows: tuple[Array, Array], values: Array, start: int, slot: Array
-) -> None:
-    fields, size = values.shape[1], len(pivot)
-    for row in range(size // fields):
-        for entry in range(rows[0][start + row], rows[0][start + row + 1]):
-            column = slot[rows[1][entry]] * fields
-            target, column = (pivot, column) if column < size else (side, column - size)
-            for i in range(fields):
-                for j in range(fields):
-                    target[row * fields + i, column + j] = values[entry, i, j]
-
-
-@kernel
-def _extend(pivot: Array, side: Array, rest: Array, child: Array, places: Array) -> None:
-    """Add the upper triangle of a child's update at rising places."""
-    size = len(pivot)
-    split = np.searchsorted(places, size)
-    own, beyond = places[:split].astype(np.uint32), (places[split:] - size).astype(np.uint32)
-    for i in range(len(places)):
-        if i < split:
-            target, source, where = pivot[own[i]], child[i, i:split], own[i:]
-            for j in range(len(where)):
-                target[where[j]] += source[j]
-            target, source, where = side[own[i]], child[i, split:], beyond
-        else:
-            target, source, where = rest[beyond[i - split]], child[i, i:], beyond[i - split :]
-        for j in range(len(where)):
-            target[where[j]] += source[j]
-
-
-def _each_field(unknowns: Array, fields: int) -> Array:
-    return (unknowns[:, None] * fields + np.arange(fields)).ravel()
-
+_WORTH_THREADS = 3_000_000
+"""Entries of a factor."""
+_NOTHING = np.zeros(0, np.int64), np.zeros(0)
 
 _Update = tuple[Array, Array]
 """The unknowns that a front leaves, and what it adds to their matrix."""
 
 
-def _assembled(pattern: Pattern, values: Array, front: Front, updates: list[_Update]) -> tuple[Array, ...]:
-    """The unknowns that a front leaves, and its matrix in three blocks. It pops its children's updates."""
-    fields, (starts, columns), count = values.shape[1], pattern.rows, front.end - front.start
-    children = [updates.pop() for _ in range(front.children)]
-    linked = np.zeros(pattern.count, bool)
-    for unknowns in (columns[starts[front.start] : starts[front.end]], *(child[0] for child in children)):
-        linked[unknowns] = True
-    later, slot = np.flatnonzero(linked[front.end :]) + front.end, np.empty(pattern.count, np.int64)
-    slot[front.start : front.end], slot[later] = np.arange(count), count + np.arange(len(later))
-    own, beyond = count * fields, len(later) * fields
-    pivot, side, rest = np.zeros((own, own)), np.zeros((own, beyond)), np.zeros((beyond, beyond))
-    _gather(pivot, side, pattern.rows, values, front.start, slot)
-    for unknowns, update in children:
-        _extend(pivot, side, rest, update, _each_field(slot[unknowns], fields))
-    return later, pivot, side, rest
+@inlined
+def _extend(line: Array, shift: int, places: Array, update: Array, row: int) -> None:
+    """Add a row of a child's update from its diagonal on. Unsigned indices need no test for wrapping."""
+    start = uint64(row * len(places))
+    for j in range(uint64(row), uint64(len(places))):
+        line[uint64(places[j] - shift)] += update[start + j]
 
 
-def _eliminate(pivot: Array, side: Array, rest: Array, threads: int) -> None:
-    dense.factor(pivot)
-    if size := len(rest):
-        shares = np.linspace(0, 1, threads + 1 if side.size > _WORTH_THREADS / 10 else 2)
-        columns, rows = (
-            list(itertools.pairwise((size * s).astype(int))) for s in (shares, 1 - np.sqrt(1 - shares))
-        )
-        side_by_side(lambda span: dense.divide(pivot, side[:, slice(*span)]), columns)
-        side_by_side(lambda span: dense.subtract_square(rest, side, *span), rows)
+@inlined
+def _places(slot: Array, unknowns: Array, fields: int) -> Array:
+    places = np.empty(len(unknowns) * fields, np.int64)
+    for i in range(len(unknowns)):
+        for field in range(fields):
+            places[i * fields + field] = slot[unknowns[i]] + field
+    return places
 
 
-def _branches(fronts: list[Front], count: int) -> list[range]:
-    """Whole subtrees, the largest first, that are small enough to keep `count` threads evenly busy."""
-    firsts, open_ = list[int](), list[int]()
-    for number, front in enumerate(fronts):
-        firsts.append([number, *(open_.pop() for _ in range(front.children))][-1])
-        open_.append(firsts[-1])
-    found, last = list[range](), len(fronts) - 1
-    while last >= 0:
-        if fronts[last].end - fronts[firsts[last]].start <= fronts[-1].end / (3 * count):
-            found.append(range(firsts[last], last + 1))
-            last = firsts[last]
-        last -= 1
-    return sorted(found, key=len, reverse=True)
+@kernel
+def _assemble(
+    panel: Array,
+    update: _Update,
+    span: tuple[int, int],
+    rows: tuple[Array, Array],
+    values: Array,
+    first: _Update,
+    second: _Update,
+    slot: Array,
+) -> None:
+    """A front's own rows go to the panel, and the others to its update. Each row is finished while cached."""
+    fields, (later, rest) = values.shape[1], update
+    own, beyond = (span[1] - span[0]) * fields, len(later) * fields
+    for i in range(span[0], span[1]):
+        slot[i] = (i - span[0]) * fields
+    for i in range(len(later)):
+        slot[later[i]] = own + i * fields
+    left, right = _places(slot, first[0], fields), _places(slot, second[0], fields)
+    width, i, j = dense.padded(own + beyond), 0, 0
+    for row in range(own + beyond):
+        shift = 0 if row < own else own
+        line = panel[row * width : (row + 1) * width] if row < own else rest[(row - own) * beyond :][:beyond]
+        for column in range(uint64(0 if row < own else row - own), uint64(len(line))):
+            line[column] = 0
+        if row < own:
+            unknown, field = span[0] + row // fields, row % fields
+            for entry in range(rows[0][unknown], rows[0][unknown + 1]):
+                for other in range(fields):
+                    line[uint64(slot[rows[1][entry]] + other)] = values[entry, field, other]
+        if i < len(left) and left[i] == row:
+            _extend(line, shift, left, first[1], i)
+            i += 1
+        if j < len(right) and right[j] == row:
+            _extend(line, shift, right, second[1], j)
+            j += 1
+
+
+@kernel
+def _substitute(x: Array, numbers: Array, layout: Array, later: Array, tiles: Array, forwards: bool) -> None:
+    """Through some fronts in turn. `x` is (unknowns, fields, k)."""
+    _, fields, columns = x.shape
+    sums = np.empty(columns * LANES * LANES)
+    for n in numbers:
+        start, count, linked = layout[n, 0], layout[n + 1, 0] - layout[n, 0], layout[n + 1, 1] - layout[n, 1]
+        width, own = dense.padded((count + linked) * fields), tiles[layout[n, 2] : layout[n + 1, 2]]
+        local = np.zeros(columns * width)
+        for i in range(count + linked):
+            unknown = start + i if i < count else later[layout[n, 1] + i - count]
+            for field in range(fields):
+                for column in range(columns):
+                    local[column * width + i * fields + field] = x[unknown, field, column]
+        if forwards:
+            dense.forward(local, columns, own, count * fields, width)
+        else:
+            dense.backward(local, columns, own, count * fields, width, sums)
+        for i in range(count + linked * forwards):
+            unknown = start + i if i < count else later[layout[n, 1] + i - count]
+            for field in range(fields):
+                for column in range(columns):
+                    x[unknown, field, column] = local[column * width + i * fields + field]
+
+
+class Room:
+    """Memory that one factor after another is stored in. Fresh pages cost a third of a factorization."""
+
+    def __init__(self) -> None:
+        self._memory, self._tenant = np.empty(0), weakref.WeakSet[Cholesky]()
+
+    def let(self, tenant: "Cholesky", size: int) -> Array:
+        """A factor that is still in use keeps what it has. The spare part costs nothing until it is used."""
+        if self._tenant or size > len(self._memory):
+            self._memory = np.empty(0)  # never both at once
+            self._memory = np.empty(2 * size)
+        self._tenant = weakref.WeakSet([tenant])
+        return self._memory[:size]
 
 
 class Cholesky:
     """K = L·Lᵀ. Vectors are (unknowns·fields, k). Raises LinAlgError if K is not positive definite."""
 
-    def __init__(self, pattern: Pattern, values: Array) -> None:
-        self.size, fronts = pattern.count * values.shape[1], pattern.fronts
-        blocks: dict[int, tuple[slice, Array, Array, Array]] = {}
+    def __init__(self, pattern: Pattern, values: Array, room: Room | None = None) -> None:
+        self._fronts = fronts = pattern.fronts
+        self._fields, self.size = values.shape[1], pattern.count * values.shape[1]
+        self._own, self._beyond = self._fields * np.diff(fronts.starts), self._fields * np.diff(fronts.links)
+        stored = dense.stored_size(self._own, self._beyond)
+        self._layout = np.column_stack([fronts.starts, fronts.links, np.append(0, np.cumsum(stored))])
+        self._tiles = room.let(self, stored.sum()) if room else np.empty(stored.sum())
+        threads = thread_count() if len(self._tiles) > _WORTH_THREADS else 1
+        branches = fronts.branches(stored, 1 / (3 * threads) if threads > 1 else 1)
+        self._trunk = np.setdiff1d(np.arange(len(stored)), np.concatenate(branches))
+        self._shares = [np.concatenate(branches[n::threads]) for n in range(min(threads, len(branches)))]
+        running = dict[int, Future[_Update]]()
 
-        def eliminate(numbers: Iterable[int], updates: list[_Update], threads: int = 1) -> list[_Update]:
-            for number in numbers:
-                front, fields = fronts[number], values.shape[1]
-                later, pivot, side, rest = _assembled(pattern, values, front, updates)
-                updates.append((later, rest))
-                if len(pivot):
-                    _eliminate(pivot, side, rest, threads)
-                    rows = slice(front.start * fields, front.end * fields)
-                    blocks[number] = rows, _each_field(later, fields), pivot, side
-            return updates
+        def eliminate(numbers: Array) -> _Update:
+            children = fronts.children(numbers[0])
+            return self._eliminate(numbers, [running.pop(c).result() for c in children], pattern, values)
 
-        branches = _branches(fronts, thread_count()) if values.size > _WORTH_THREADS else []
-        done = dict(
-            zip(
-                (b.start for b in branches), zip(branches, side_by_side(lambda b: eliminate(b, []), branches))
-            )
-        )
-        number, updates = 0, list[_Update]()
-        while number < len(fronts):
-            if number in done:
-                number, updates = done[number][0].stop, updates + done.pop(number)[1]
-            else:
-                number, updates = number + 1, eliminate([number], updates, thread_count())
-        self._blocks = [blocks[number] for number in sorted(blocks)]
+        # Tasks start in this order, so none waits for one that has not started.
+        with ThreadPoolExecutor(threads) as pool:
+            for task in [*branches, *self._trunk[np.argsort(-fronts.depths[self._trunk]), None]]:
+                running[task[-1]] = pool.submit(eliminate, task)
+        running.popitem()[1].result()
+
+    def _eliminate(self, numbers: Array, updates: list[_Update], pattern: Pattern, values: Array) -> _Update:
+        """Consecutive fronts, given the updates of the first one's children.
+
+        Fresh memory costs as much as the sums that go into it, so all use the same. A front's update and
+        those of its children lie on two stacks, by whether its depth is even.
+        """
+        fronts, own, beyond = self._fronts, self._own[numbers], self._beyond[numbers]
+        sides, tops, ends = fronts.depths[numbers] % 2, [0, 0], np.zeros(len(numbers), int)
+        for n, number in enumerate(numbers[:-1]):
+            tops[1 - sides[n]] -= sum(self._beyond[child] ** 2 for child in fronts.children(number))
+            tops[sides[n]] = ends[n] = tops[sides[n]] + beyond[n] ** 2
+        stacks = [np.empty(ends[sides == side].max(initial=0)) for side in range(2)]
+        panel, slot = np.empty((own * (own + beyond + LANES)).max()), np.empty(pattern.count, np.int64)
+        sizes = np.zeros(4, np.intc)
+        for n, number in enumerate(numbers):
+            (start, link, tile), (end, last, _) = self._layout[number : number + 2].tolist()
+            size = beyond[n] ** 2
+            rest = np.empty(size) if number == numbers[-1] else stacks[sides[n]][ends[n] - size : ends[n]]
+            children = (updates.pop(), updates.pop()) if fronts.children(number) else (_NOTHING, _NOTHING)
+            updates.append((fronts.later[link:last], rest))
+            _assemble(panel, updates[-1], (start, end), pattern.rows, values, *children, slot)
+            if not dense.eliminate(self._tiles[tile:], panel, rest, own[n], beyond[n], sizes):
+                raise np.linalg.LinAlgError("the matrix is not positive definite")
+        return updates.pop()
+
+    def _through(self, x: Array, numbers: Array, forwards: bool) -> Array:
+        order = numbers if forwards else numbers[::-1].copy()
+        _substitute(x, order, self._layout, self._fronts.later, self._tiles, forwards)
+        return x
+
+    def _by_unknown(self, vectors: Array) -> Array:
+        return np.array(vectors, float, order="C").reshape(self.size // self._fields, self._fields, -1)
 
     def forward(self, vectors: Array) -> Array:
         """L⁻¹·vectors"""
-        x = np.array(vectors, order="C")
-        for rows, later, pivot, side in self._blocks:
-            own = dtrsm(1.0, pivot.T, x[rows].T, side=1, lower=1, trans_a=1, overwrite_b=1)
-            x[later] -= side.T @ own.T
-        return x
+        x, counts = self._by_unknown(vectors), np.diff(self._fronts.starts)
+
+        def alone(numbers: Array) -> Array:
+            """Branches add to the same rows of the trunk, so each thread has a copy with only its own."""
+            is_own = np.isin(np.arange(len(counts)), numbers).repeat(counts)
+            return self._through(x * is_own[:, None, None], numbers, True)
+
+        if len(self._shares) == 1:
+            self._through(x, self._shares[0], True)
+        else:
+            parts = side_by_side(alone, self._shares)
+            x *= np.isin(np.arange(len(counts)), self._trunk).repeat(counts)[:, None, None]
+            x = sum(parts, x)
+        return self._through(x, self._trunk, True).reshape(vectors.shape)
 
     def backward(self, vectors: Array) -> Array:
         """L⁻ᵀ·vectors"""
-        x = np.array(vectors, order="C")
-        for rows, later, pivot, side in reversed(self._blocks):
-            x[rows] -= side @ x[later]
-            dtrsm(1.0, pivot.T, x[rows].T, side=1, lower=1, overwrite_b=1)
-        return x
+        x = self._through(self._by_unknown(vectors), self._trunk, False)
+        side_by_side(lambda numbers: self._through(x, numbers, False), self._shares)
+        return x.reshape(vectors.shape)
 
     def solve(self, vectors: Array) -> Array:
         return self.backward(self.forward(vectors))

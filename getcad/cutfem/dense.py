@@ -1,63 +1,143 @@
-"""SciPy's BLAS and LAPACK, called without the interpreter's lock, so that threads can share a factorization.
+"""The dense work on one front: SciPy's BLAS called from kernels, and the triangles that BLAS is slow on.
 
-Arrays are in C order and only their upper triangles count, which Fortran sees as the lower ones.
+Matrices are flat, in C order, and only their upper triangles count, which Fortran sees as the lower ones.
+A front's rows of the factor are stored as tiles of `LANES` columns: those of its first `LANES` rows from the
+diagonal on, then those of the next. A solve reads them in that order.
 """
 
-import ctypes
 from typing import Any
 
 import numpy as np
+from llvmlite import binding
+from numba import types
 from numba.extending import get_cython_function_address
 
-from getcad.compiled import Array
+from getcad.compiled import Array, inlined, kernel
+from getcad.fea.simd import LANES, load, store
 
 
-def _routine(library: str, name: str, arguments: int) -> Any:
-    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
-    routine = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
-
-    def call(*values: Any) -> None:
-        routine(*map(_pointer, values))
-
-    return call
+def _routine(name: str, arguments: int) -> Any:
+    """Known by a name and not by its address, so that kernels which call it can be cached."""
+    binding.add_symbol(f"getcad_{name}", get_cython_function_address("scipy.linalg.cython_blas", name))
+    return types.ExternalFunction(f"getcad_{name}", types.void(*[types.uintp] * arguments))
 
 
-def _pointer(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return value.ctypes.data
-    if isinstance(value, bytes):
-        return value
-    return ctypes.byref(ctypes.c_double(value) if isinstance(value, float) else ctypes.c_int(value))
+_syrk, _gemm = _routine("dsyrk", 10), _routine("dgemm", 13)
+_LETTERS, _SIGNS = np.frombuffer(b"NTL", np.uint8), np.array([-1.0, 1.0])
 
 
-_potrf = _routine("lapack", "dpotrf", 5)
-_trsm, _syrk, _gemm = (
-    _routine("blas", "dtrsm", 11),
-    _routine("blas", "dsyrk", 10),
-    _routine("blas", "dgemm", 13),
-)
+@inlined
+def padded(width: int) -> int:
+    return (width + LANES - 1) // LANES * LANES
 
 
-def factor(pivot: Array) -> None:
-    """Replace a matrix by U, with UᵀU the matrix."""
-    failed = np.zeros(1, np.intc)
-    _potrf(b"L", len(pivot), pivot, len(pivot), failed)
-    if failed[0]:
-        raise np.linalg.LinAlgError("the matrix is not positive definite")
+def stored_size(own: Array, beyond: Array) -> Array:
+    """Of fronts that eliminate `own` rows, and leave `beyond`."""
+    whole, last = np.divmod(own, LANES)
+    return own * (-(-(own + beyond) // LANES) * LANES) - LANES * whole * (LANES * (whole - 1) // 2 + last)
 
 
-def divide(pivot: Array, side: Array) -> None:
-    """side = U⁻ᵀ·side. `side` may be some columns of an array."""
-    rows, columns = side.shape
-    _trsm(b"R", b"L", b"T", b"N", columns, rows, 1.0, pivot, rows, side, side.strides[0] // 8)
+@inlined
+def _at(array: Array, index: int) -> int:
+    return np.uintp(array.ctypes.data) + np.uintp(index * array.itemsize)  # type: ignore[return-value]
 
 
-def subtract_square(rest: Array, side: Array, start: int, end: int) -> None:
-    """rest -= sideᵀ·side, in the rows from `start` to `end`."""
-    size, depth, count = len(rest), len(side), end - start
-    _syrk(b"L", b"N", count, depth, -1.0, side[:, start:], size, 1.0, rest[start:, start:], size)
-    if end < size:
-        left, right = side[:, end:], side[:, start:]
-        _gemm(
-            b"N", b"T", size - end, count, depth, -1.0, left, size, right, size, 1.0, rest[start:, end:], size
-        )
+@kernel
+def _divide(tiles: Array, panel: Array, first: int, count: int, width: int) -> bool:
+    """Finish some rows of the panel, which all rows before them have updated, and copy them as tiles."""
+    corner = first * width + first
+    for row in range(count):
+        line = load(panel, corner + row * width)
+        for above in range(row):
+            line = line - load(tiles, above * LANES) * tiles[above * LANES + row]
+        store(tiles, row * LANES, line)
+        if not tiles[row * LANES + row] > 0:
+            return False
+        inverse = 1 / np.sqrt(tiles[row * LANES + row])
+        store(tiles, row * LANES, line * inverse)
+        store(panel, corner + row * width, line * inverse)
+        tiles[row * LANES + row] = inverse
+        for lane in range(row):
+            tiles[row * LANES + lane] = 0
+    for column in range(LANES, width - first, LANES):
+        for row in range(count):
+            line = load(panel, corner + row * width + column)
+            for above in range(row):
+                line = line - load(tiles, column * count + above * LANES) * tiles[above * LANES + row]
+            line = line * tiles[row * LANES + row]
+            store(tiles, column * count + row * LANES, line)
+            store(panel, corner + row * width + column, line)
+    return True
+
+
+@kernel
+def eliminate(tiles: Array, panel: Array, rest: Array, own: int, beyond: int, sizes: Array) -> bool:
+    """Factor the `own` rows of a panel, and update the rest. Returns whether they are positive definite.
+
+    The diagonal is stored as its inverse. `sizes` is room for four C integers.
+    """
+    width, done = padded(own + beyond), 0
+    plain, turned, lower = _at(_LETTERS, 0), _at(_LETTERS, 1), _at(_LETTERS, 2)
+    minus, plus = _at(_SIGNS, 0), _at(_SIGNS, 1)
+    m, n, k, stride = _at(sizes, 0), _at(sizes, 1), _at(sizes, 2), _at(sizes, 3)
+    sizes[3] = width
+    for first in range(0, own, LANES):
+        if first:  # as in a recursive halving, so that most of the work is in large products
+            depth = first & -first
+            sizes[0], sizes[1], sizes[2] = own + beyond - first, min(depth, own - first), depth
+            above, below = _at(panel, (first - depth) * width + first), _at(panel, first * width + first)
+            _gemm(plain, turned, m, n, k, minus, above, stride, above, stride, plus, below, stride)
+        count = min(LANES, own - first)
+        if not _divide(tiles[done:], panel, first, count, width):
+            return False
+        done += count * (width - first)
+    if own and beyond:
+        sizes[1], sizes[2] = beyond, own
+        _syrk(lower, plain, n, k, minus, _at(panel, own), stride, plus, _at(rest, 0), n)
+    return True
+
+
+@kernel
+def forward(x: Array, columns: int, tiles: Array, own: int, width: int) -> None:
+    """Substitute forwards through a front. `x` holds one vector of its width after another."""
+    done = 0
+    for first in range(0, own, LANES):
+        count = min(LANES, own - first)
+        for start in range(first, columns * width, width):
+            for row in range(count):
+                value = x[start + row] * tiles[done + row * LANES + row]
+                store(x, start, load(x, start) - load(tiles, done + row * LANES) * value)
+                x[start + row] = value
+        for column in range(LANES, width - first, LANES):
+            for start in range(first, columns * width, width):
+                line, known = load(x, start + column), x[start:]
+                for row in range(count):
+                    line = line - load(tiles, done + column * count + row * LANES) * known[row]
+                store(x, start + column, line)
+        done += count * (width - first)
+
+
+@kernel
+def backward(x: Array, columns: int, tiles: Array, own: int, width: int, sums: Array) -> None:
+    """The same backwards. `sums` is room for a tile for each vector."""
+    done = len(tiles)
+    for first in range(padded(own) - LANES, -1, -LANES):
+        count = min(LANES, own - first)
+        done -= count * (width - first)
+        for at in range(columns * LANES * LANES):
+            sums[at] = 0
+        for column in range(LANES, width - first, LANES):
+            for vector in range(columns):
+                known = load(x, vector * width + first + column)
+                for row in range(count):
+                    at = (vector * LANES + row) * LANES
+                    store(sums, at, load(sums, at) + load(tiles, done + column * count + row * LANES) * known)
+        for vector in range(columns):
+            line = x[vector * width + first :]
+            for row in range(count - 1, -1, -1):
+                value, factors = line[row], tiles[done + row * LANES :]
+                for lane in range(LANES):
+                    value -= sums[(vector * LANES + row) * LANES + lane]
+                for lane in range(row + 1, LANES):
+                    value -= factors[lane] * line[lane]
+                line[row] = value * factors[row]
