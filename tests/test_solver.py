@@ -52,7 +52,7 @@ def test_agrees_with_a_direct_solve(shape, void):
     free = np.flatnonzero(~restraints.fixed & (cells_to_nodes(scale) > 0))
     expected = spsolve(matrix.tocsc()[free][:, free], force.ravel()[free])
     np.testing.assert_allclose(found.ravel()[free], expected, atol=1e-6 * np.abs(expected).max())
-    assert (solver.energies(found, found) * scale).sum() == pytest.approx(
+    assert (solver.energies([(found, found)]) * scale).sum() == pytest.approx(
         found.ravel() @ assembled(grid, scale) @ found.ravel()
     )
 

@@ -87,15 +87,14 @@ class Element:
         return self.moment_basis.mean(axis=0)
 
     @cached_property
-    def mode_blocks(self) -> Array:
-        """The stiffness in the Walsh-Hadamard basis, where it is block diagonal: (2**dim, dim, dim).
+    def modal(self) -> Array:
+        """The stiffness in the Walsh-Hadamard basis, (mode, component, mode, component). It is very sparse.
 
         Bit a of a mode's number says that it is a difference, not a sum, along axis a. The cell's mirror
-        symmetries couple component i only in the mode p with bit i flipped, for one p a block.
+        symmetries couple component i of a mode only to component j of the mode with bits i and j flipped.
         """
         dim = self.dim
         transform = np.kron(tensor_power(np.array([[1.0, 1.0], [1.0, -1.0]]), dim), np.eye(dim))
         modal = transform @ self.stiffness @ transform.T / 4**dim
         modal[:dim], modal[:, :dim] = 0, 0  # translations, exactly
-        members = [[(p ^ (1 << (dim - 1 - i))) * dim + i for i in range(dim)] for p in range(2**dim)]
-        return np.array([modal[np.ix_(rows, rows)] for rows in members])
+        return modal.reshape(2**dim, dim, 2**dim, dim)

@@ -5,91 +5,117 @@ A coarse cell's exact Galerkin matrix follows from the moments of the density in
 at their true position, which is why point supports and odd grid sizes need no special case.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
-from getcad.compiled import Array
-from getcad.fea import vectors
-from getcad.fea.banded import BandedCholesky, band_size
+from getcad.compiled import Array, kernel
+from getcad.fea.blocks import BlockMatrix, in_blocks
 from getcad.fea.element import Element, moment_coarsening
-from getcad.fea.levels import Level, ScaledLevel, StoredLevel, spring_places
-from getcad.fea.stencil import Stencil
+from getcad.fea.finest import Finest
+from getcad.fea.skyline import Skyline
+from getcad.fea.transfer import Transfer
 from getcad.grid import corner_offsets
 
-_DIRECT_WORK = 4
-"""The direct solve may hold this many numbers for each unknown of the finest grid."""
+_DIRECT_SIZE, _DIRECT_WORK = 100, 1500
+"""For each node of the finest mesh, how many numbers the direct solve may hold, and products it may take."""
+_SWEEPS, _VISITS = 1, 2
 
 
-def _children(weights: Array) -> Array:
-    """Regroup (q, *cells) as (2**dim·q, *coarse cells), child by child."""
-    dim = weights.ndim - 1
-    out = np.zeros((2**dim, len(weights), *((n + 1) // 2 for n in weights.shape[1:])), weights.dtype)
-    for child, corner in zip(out, corner_offsets(dim)):
-        part = weights[(slice(None), *(slice(c, None, 2) for c in corner))]
-        child[tuple(slice(n) for n in part.shape)] = part
-    return out.reshape(-1, *out.shape[2:])
+@lru_cache(maxsize=4)
+def _bases(element: Element) -> tuple[list[Array], list[Array]]:
+    """For the first, second and further coarse levels: maps (child, child's weights, weights), and bases.
+
+    The first keeps its children's densities as weights, which are fewer numbers than its moments.
+    """
+    dim, maps = element.dim, moment_coarsening(element.dim)
+    from_density = maps.mean(axis=2).T
+    coarsenings = [np.eye(2**dim)[:, :, None], maps @ from_density, maps]
+    bases = [np.tensordot(from_density.T, element.moment_basis, 1), element.moment_basis]
+    return [m.transpose(0, 2, 1).copy() for m in coarsenings], [in_blocks(basis, dim) for basis in bases]
+
+
+@kernel
+def _coarse_weights(weights: Array, maps: Array, parents: Array, children: Array, count: int) -> Array:
+    out = np.zeros((count, maps.shape[2]))
+    for cell in range(len(weights)):
+        for i in range(maps.shape[1]):
+            for j in range(maps.shape[2]):
+                out[np.uint32(parents[cell]), j] += weights[cell, i] * maps[children[cell], i, j]
+    return out
+
+
+class _Level:
+    def __init__(self, matrix: BlockMatrix, transfer: Transfer) -> None:
+        self.matrix, self.transfer = matrix, transfer
+        self.x, self.b, self.r = (matrix.mesh.vector() for _ in range(3))
 
 
 class Multigrid:
-    def __init__(self, finest: Level, element: Element, spring_index: Array) -> None:
-        """`spring_index` (n, dim) places the springs, and the supports, on the finest grid."""
-        storage, dim = finest.storage, element.dim
-        budget = max(_DIRECT_WORK * dim * storage.count, 100_000)
-        self._levels, self._averaged = [finest], None
-        if dim == 3 and band_size(storage.coarser()) > budget:
-            # A stored first coarse level would cost more than the finest. Mean densities serve almost as
-            # well.
-            storage = storage.coarser()
-            self._averaged = ScaledLevel(
-                storage, 1, Element(2 * element.spacing, element.poisson_ratio), spring_index
-            )
-            self._levels.append(self._averaged)
-        maps = moment_coarsening(dim)
-        from_density = maps.mean(axis=2).T
-        # The first stored level keeps its children's densities, which are fewer numbers than its moments.
-        self._coarsenings = [None, np.hstack(list(maps @ from_density)), np.hstack(list(maps))]
-        self._stencils, self._springs, self._stored = list[Stencil](), [], list[StoredLevel]()
+    def __init__(self, finest: Finest, element: Element) -> None:
+        self._finest, self._levels = finest, list[_Level]()
+        mesh, dim, weights, count = (
+            finest.mesh,
+            element.dim,
+            finest.scale[:, None],
+            max(len(finest.nodes), 3000),
+        )
+        (maps, bases), offsets = _bases(element), corner_offsets(dim)
+        places = mesh.places[finest.spring_nodes][:, [0, 2] if dim == 2 else [0, 1, 2]]
         while True:
-            storage, depth = storage.coarser(), len(self._levels)
-            basis = element.moment_basis * 2 ** (depth * (dim - 2))
-            basis = basis if self._stencils else np.tensordot(from_density.T, basis, 1)
-            last = band_size(storage) <= budget
-            self._stencils.append(Stencil(storage, basis, np.float64 if last else np.float32))
-            nodes, shares = spring_places(storage, depth, spring_index)
-            self._springs.append((np.ascontiguousarray(nodes[:, 0]), shares))
-            if last:
-                break
-            self._stored.append(StoredLevel(self._stencils[-1], depth))
-            self._levels.append(self._stored[-1])
-        self._coarsest_x = storage.zeros(np.float32)
+            (coarse, descent), depth = mesh.coarser(), len(self._levels)
+            if depth == 0:
+                cells, lowest = np.divmod(descent.slots[finest.spring_nodes], 2**dim)
+                inside = offsets[lowest] + places % 2 / 2
+            else:
+                cells, inside = descent.parents[cells], (offsets[descent.children[cells]] + inside) / 2
+            shares = np.where(offsets, inside[:, None], 1 - inside[:, None]).prod(axis=2)
+            weights = _coarse_weights(
+                weights, maps[min(depth, 2)], descent.parents, descent.children, len(coarse.corners)
+            )
+            matrix = BlockMatrix(coarse)
+            self._levels.append(_Level(matrix, Transfer(mesh, coarse, descent)))
+            direct = self._affordable(matrix, count)
+            basis = bases[min(depth, 1)] * 2 ** ((depth + 1) * (dim - 2))
+            matrix.assemble(
+                weights, basis, (cells, shares, finest.spring_matrices), np.float64 if direct else np.float32
+            )
+            if direct:
+                self._direct = direct
+                direct.factor()
+                return
+            mesh = coarse
 
-    def update(self, scale: Array, springs: Array) -> None:
-        """Rebuild the coarse levels for new stiffness factors of the finest cells."""
-        weights = scale[None]
-        if self._averaged:
-            weights = _children(weights).mean(axis=0, keepdims=True)
-            self._averaged.update(weights[0], springs)
-        for number, stencil in enumerate(self._stencils):
-            weights, coarsening = _children(weights), self._coarsenings[min(number, 2)]
-            weights = weights if coarsening is None else np.tensordot(coarsening, weights, 1)
-            stencil.update(weights)
-            stencil.add_springs(*self._springs[number], springs)
-        for level in self._stored:
-            level.update()
-        self._direct = BandedCholesky(self._stencils[-1])
+    @staticmethod
+    def _affordable(matrix: BlockMatrix, count: int) -> Skyline | None:
+        """Slender parts have narrow factors, so theirs comes at a finer level, where bending is still true."""
+        if 2 * len(matrix.columns) * matrix.mesh.dim**2 > _DIRECT_SIZE * count:
+            return None
+        direct = Skyline(matrix)
+        return direct if direct.size <= _DIRECT_SIZE * count and direct.work <= _DIRECT_WORK * count else None
 
-    def cycle(self, b: Array, depth: int = 0) -> Array:
+    def cycle(self, b: Array) -> Array:
         """An approximate solution of K·x = b. The result is overwritten by the next call."""
-        if depth == len(self._levels):
-            self._direct.solve(self._coarsest_x, b)
-            return self._coarsest_x
+        finest = self._finest
+        finest.smooth_from_zero(b)
+        self._correct(0, finest.d, finest.r)
+        finest.correct_and_smooth()
+        return finest.x
+
+    def _correct(self, depth: int, fine: Array, residual: Array) -> None:
+        """Add to a finer level's solution what this level makes of its residual."""
         level = self._levels[depth]
-        vectors.start_smoothing(level.x, level.d, level.r, b, level.inverse, level.steps[0][1], level.blocks)
-        level.smooth(level.steps[1:])
-        for _ in range(level.visits):
-            level.subtract(level.r, level.d)
-            level.transfer.restrict(level.coarse_b, level.r)
-            level.transfer.prolong(level.d, self.cycle(level.coarse_b, depth + 1))
-            level.d[level.fixed] = 0
-            vectors.smooth(level.x, level.d, level.r, level.inverse, 1.0, 0.0, level.blocks)
-            level.smooth(level.steps)
-        return level.x
+        matrix, x, b = level.matrix, level.x, level.b
+        level.transfer.restrict(b, residual)
+        if depth + 1 == len(self._levels):
+            self._direct.solve(x, b)
+        else:
+            x[:] = 0
+            for _ in range(_VISITS if depth else 1):
+                for _ in range(_SWEEPS):
+                    matrix.relax(x, b, False)
+                matrix.residual(level.r, x, b)
+                self._correct(depth + 1, x, level.r)
+                for _ in range(_SWEEPS):
+                    matrix.relax(x, b, True)
+        level.transfer.prolong(fine, x)

@@ -1,7 +1,7 @@
-"""A pack of 16 numbers as a numba type, so that kernels are vectorized by construction.
+"""A pack of numbers as a numba type, so that kernels are vectorized by construction.
 
 LLVM maps a pack onto whatever vector registers the processor has. Its automatic vectorizer gives up on
-the element kernels, which read and write two dozen overlapping streams.
+the element kernels, whose nodes lie scattered in memory.
 """
 
 import operator
@@ -19,26 +19,28 @@ _INDEX = ir.IntType(32)
 
 
 class Pack(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Pack({dtype})")
+    def __init__(self, dtype: Any, lanes: int = LANES) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(name=f"Pack({dtype}, {lanes})")
 
 
 @register_model(Pack)
 class _PackModel(models.PrimitiveModel):
     def __init__(self, manager: Any, pack: Pack) -> None:
-        super().__init__(manager, pack, ir.VectorType(manager.lookup(pack.dtype).get_value_type(), LANES))
+        super().__init__(
+            manager, pack, ir.VectorType(manager.lookup(pack.dtype).get_value_type(), pack.lanes)
+        )
 
 
 def _lanes(indices: list[int]) -> Any:
-    return ir.Constant(ir.VectorType(_INDEX, LANES), indices)
+    return ir.Constant(ir.VectorType(_INDEX, len(indices)), indices)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any, Any]:
-    """Pointers to array[index], as a number and as a pack."""
-    array = signature.args[0]
-    number = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
-    return number, builder.bitcast(number, context.get_value_type(Pack(array.dtype)).as_pointer())
+def _address(context: Any, builder: Any, signature: Any, args: Any, pack: Pack, step: int = 1) -> Any:
+    """A pointer to the pack at array[step·index]."""
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    number = builder.gep(data, [builder.mul(args[1], args[1].type(step))])
+    return builder.bitcast(number, context.get_value_type(pack).as_pointer())
 
 
 def _as_pack(context: Any, builder: Any, value: Any, source: Any, pack: Pack) -> Any:
@@ -49,7 +51,7 @@ def _as_pack(context: Any, builder: Any, value: Any, source: Any, pack: Pack) ->
         return convert(value, context.get_value_type(pack))
     empty = ir.Constant(context.get_value_type(pack), None)
     first = builder.insert_element(empty, context.cast(builder, value, source, pack.dtype), _INDEX(0))
-    return builder.shuffle_vector(first, empty, _lanes([0] * LANES))
+    return builder.shuffle_vector(first, empty, _lanes([0] * pack.lanes))
 
 
 @intrinsic
@@ -57,7 +59,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """array[index : index + 16] of a contiguous array."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args)[1], align=4)
+        return builder.load(_address(context, builder, signature, args, Pack(array.dtype)), align=4)
 
     return Pack(array.dtype)(array, types.intp), build
 
@@ -68,7 +70,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         pack = _as_pack(context, builder, args[2], value, Pack(array.dtype))
-        builder.store(pack, _address(context, builder, signature, args)[1], align=4)
+        builder.store(pack, _address(context, builder, signature, args, Pack(array.dtype)), align=4)
 
     return types.void(array, types.intp, value), build
 
@@ -84,31 +86,56 @@ def zeros(_: Any, array: Any) -> Any:
 
 
 @intrinsic
-def add_pair(_: Any, array: Any, index: Any, first: Any, second: Any) -> Any:
-    """array[index : index + 16] += first and array[index + 1 : index + 17] += second, in one pass."""
+def row(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    """Row `index` of a contiguous array, taken as rows that are as long as the tuple `lanes`."""
+    pack = Pack(array.dtype, len(lanes))
 
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        number, pack = _address(context, builder, signature, args)
-        nothing = ir.Constant(args[3].type, None)
-        shifted = builder.shuffle_vector(args[3], nothing, _lanes([LANES, *range(LANES - 1)]))
-        total = builder.fadd(builder.load(pack, align=4), builder.fadd(args[2], shifted))
-        builder.store(total, pack, align=4)
-        last = builder.gep(number, [_INDEX(LANES)])
-        carry = builder.extract_element(args[3], _INDEX(LANES - 1))
-        builder.store(builder.fadd(builder.load(last), carry), last)
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args, pack, pack.lanes), align=4)
 
-    return types.void(array, types.intp, first, second), build
+    return pack(array, types.intp, lanes), build
 
 
 @intrinsic
-def magnitude(_: Any, value: Any) -> Any:
-    """The absolute value of each number."""
+def set_row(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """The reverse of `row`."""
+    pack = Pack(array.dtype, value.lanes)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = _address(context, builder, signature, args, pack, pack.lanes)
+        builder.store(_as_pack(context, builder, args[2], value, pack), address, align=4)
+
+    return types.void(array, types.intp, value), build
+
+
+@intrinsic
+def zero_row(_: Any, array: Any, lanes: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return ir.Constant(context.get_value_type(signature.return_type), None)
+
+    return Pack(array.dtype, len(lanes))(array, lanes), build
+
+
+@intrinsic
+def lane(_: Any, value: Any, index: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.extract_element(*args)
+
+    return value.dtype(value, types.intp), build
+
+
+@intrinsic
+def swapped(_: Any, value: Any, first: Any, second: Any) -> Any:
+    """A pack with two of its lanes, given as constants, exchanged."""
+    if not (isinstance(first, types.IntegerLiteral) and isinstance(second, types.IntegerLiteral)):
+        return None
+    exchange = {first.literal_value: second.literal_value, second.literal_value: first.literal_value}
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        negative = builder.fcmp_ordered("<", args[0], ir.Constant(args[0].type, None))
-        return builder.select(negative, builder.fneg(args[0]), args[0])
+        order = [exchange.get(index, index) for index in range(value.lanes)]
+        return builder.shuffle_vector(args[0], args[0], _lanes(order))
 
-    return value(value), build
+    return value(value, first, second), build
 
 
 def _define(symbol: Callable[..., Any], instruction: str) -> None:

@@ -1,18 +1,21 @@
 """Multigrid-preconditioned conjugate gradients for K·u = f."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from getcad.compiled import Array
 from getcad.errors import SolverError
 from getcad.fea import vectors
 from getcad.fea.element import Element
-from getcad.fea.levels import ScaledLevel
+from getcad.fea.finest import Finest
 from getcad.fea.multigrid import Multigrid
 from getcad.fea.restraints import Restraints
-from getcad.fea.storage import Storage
 from getcad.grid import Grid
 
-MAX_ITERATIONS = 3000
+MAX_ITERATIONS = 1000
+_SINGLE = 1e-4
+"""How far single precision can be trusted to bring an error down."""
 
 
 class Solver:
@@ -22,75 +25,94 @@ class Solver:
     """
 
     def __init__(self, grid: Grid, poisson_ratio: float, restraints: Restraints) -> None:
-        self.element = element = Element(grid.spacing, poisson_ratio)
-        self.iterations = 0
-        """Conjugate gradient steps taken so far, over all solves."""
-        self._storage = storage = Storage(grid.node_shape)
-        self._springs = restraints.spring_matrices
-        fixed = restraints.fixed.reshape(grid.dim, -1)
-        component, node = np.nonzero(fixed)
-        held = np.flatnonzero(fixed.any(axis=0))
-        # On coarse levels a support is a spring as stiff as the material around it.
-        self._held_matrices = (fixed[:, held].T * np.diag(element.stiffness)[: grid.dim])[:, None] * np.eye(
-            grid.dim
-        )
-        self._held, self._sprung = held, restraints.spring_nodes
-        index = np.stack(np.unravel_index(np.concatenate([held, self._sprung]), grid.node_shape), axis=1)
-        self._finest = ScaledLevel(storage, 0, element, index[len(held) :])
-        self._finest.fixed = self._fixed = storage.margin + storage.stride * component + node
-        self._multigrid = Multigrid(self._finest, element, index)
-        self._x, self._r, self._p, self._q = (storage.zeros(np.float64) for _ in range(4))
+        self.element = Element(grid.spacing, poisson_ratio)
+        self.solves = self.iterations = 0
+        """Solves and conjugate gradient steps so far."""
+        self._grid, self._restraints = grid, restraints
 
     def set_stiffness(self, scale: Array) -> None:
-        """Set each cell's stiffness factor. Cells with exactly zero are left out of the problem."""
-        around = self._finest.update(scale, self._springs)
-        self._alive = around > 0
-        held = self._held_matrices * around.ravel()[self._held, None, None]
-        springs = self._springs * self._alive.ravel()[self._sprung, None, None]
-        self._multigrid.update(scale, np.concatenate([held, springs]))
+        """Set each cell's stiffness factor. Cells with exactly zero are left out, and cost nothing."""
+        self._finest = Finest(self.element, scale, self._restraints)
+        self._multigrid = Multigrid(self._finest, self.element)
+
+    def _packed(self, nodal: Array) -> Array:
+        mesh = self._finest.mesh
+        out = mesh.vector(np.float64)
+        vectors.gather(
+            out, np.ascontiguousarray(nodal).reshape(mesh.dim, -1), self._finest.nodes, len(mesh.lanes)
+        )
+        return out
 
     def solve(self, force: Array, tolerance: float, guess: Array | None = None) -> Array:
-        """The displacement whose residual is at most `tolerance` times the force, in the 2-norm.
+        """The displacement, to a relative error of about `tolerance` in the energy norm.
 
-        Forces on supports and on nodes with no stiffness are ignored.
+        Forces on supports and on nodes with no stiffness are ignored, and those nodes stay at zero.
         """
-        x, r, nodal = self._x, self._r, self._storage.nodal
-        np.multiply(force, self._alive, out=nodal(r))
-        r[self._fixed] = 0
-        size = np.sqrt(vectors.dot(r, r, self._finest.blocks))
+        finest, mesh, out = self._finest, self._finest.mesh, np.zeros(force.shape)
+        load = self._packed(force)
+        load[finest.fixed] = 0
+        if not load.any():
+            return out
+        x, residual = self._start(load, guess)
+        budget = self.iterations + MAX_ITERATIONS
+        while not self._improve(x, residual, tolerance, vectors.dot(load, x), budget):
+            residual[:] = load
+            finest.subtract(residual, x)
+        self.solves += 1
+        vectors.scatter(out.reshape(mesh.dim, -1), x, finest.nodes, len(mesh.lanes))
+        return out
+
+    def _start(self, load: Array, guess: Array | None) -> tuple[Array, Array]:
+        """The best multiple of a guess, and its residual. Nodes that the guess left out follow their cells."""
+        finest, mesh = self._finest, self._finest.mesh
+        pull = mesh.vector(np.float64)
+        if guess is None:
+            return pull, load.copy()
+        x = self._packed(guess)
+        known = (mesh.rows(x)[:, 0] != 0) | (mesh.rows(x)[:, 1] != 0)
+        known[finest.fixed // len(mesh.lanes)] = True
+        vectors.extend(x, known, mesh.corners, len(mesh.lanes))
+        x[finest.fixed] = 0
+        finest.subtract(pull, x)
+        factor = vectors.dot(load, x) / max(-vectors.dot(pull, x), 1e-300)
+        x *= factor
+        pull *= factor
+        pull += load
+        return x, pull
+
+    def _improve(self, x: Array, residual: Array, tolerance: float, energy: float, budget: int) -> bool:
+        """Add a correction to x, found in single precision. Returns whether that was enough."""
+        size = np.sqrt(vectors.dot(residual, residual))
         if size == 0:
-            return np.zeros_like(force)
-        r /= size  # keeps the single precision cycle in range, whatever the units
-        np.divide(0.0 if guess is None else guess, size, out=nodal(x))
-        x[self._fixed] = 0
-        self._finest.subtract(r, x)
-        self._iterate(tolerance)
-        return nodal(x) * (self._alive * size)
-
-    def _iterate(self, tolerance: float) -> None:
-        x, r, p, q, blocks = self._x, self._r, self._p, self._q, self._finest.blocks
-        residual, previous = np.sqrt(vectors.dot(r, r, blocks)), np.inf
-        p[:] = 0
-        for _ in range(MAX_ITERATIONS):
-            if residual <= tolerance:
-                return
+            return True
+        r = (residual / size).astype(np.float32)  # keeps single precision in range, whatever the units
+        change, p, q = (np.zeros_like(r) for _ in range(3))
+        previous, gained, gain = np.inf, 0.0, np.inf
+        # What a step gains in energy is the error that it removes, and more than is left after it.
+        while gain > max(tolerance**2 * (energy / size**2 + gained), _SINGLE**2 * gained):
             z = self._multigrid.cycle(r)
-            product = vectors.dot(r, z, blocks)
-            vectors.new_direction(p, q, z, product / previous, blocks)
+            product = vectors.dot(r, z)
+            vectors.new_direction(p, q, z, product / previous)
             self._finest.subtract(q, p)
-            curvature = -vectors.dot(p, q, blocks)
-            if not (curvature > 0 and product > 0):
-                break
-            residual, previous = vectors.advance(x, r, p, q, product / curvature, blocks), product
+            curvature = -vectors.dot(p, q)
+            if not (curvature > 0 and product > 0 and self.iterations < budget):
+                raise SolverError(
+                    "the finite element solve did not bring its residual down: part of the structure is "
+                    "barely held. Check the supports, use elements that are closer to square, or raise "
+                    "optimize.volume_fraction"
+                )
+            vectors.advance(change, r, p, q, product / curvature)
+            previous, gain = product, product**2 / curvature
+            gained += gain
             self.iterations += 1
-        raise SolverError(
-            f"the finite element solve stopped at a residual of {residual:.1e}, short of {tolerance:.0e}: "
-            "part of the structure is barely held. Check the supports, use elements that are closer to "
-            "square, or raise optimize.volume_fraction"
-        )
+        x += change * np.float64(size)
+        return max(gain, _SINGLE**2 * gained) <= tolerance**2 * (energy / size**2 + gained)
 
-    def energies(self, first: Array, second: Array) -> Array:
-        """firstᵀ·k·second in each cell, with the matrix k of a solid element."""
-        self._storage.nodal(self._p)[:] = first
-        self._storage.nodal(self._q)[:] = second
-        return self._finest.operator.energies(self._p, self._q)
+    def energies(self, pairs: Iterable[tuple[Array, Array]]) -> Array:
+        """Σ firstᵀ·k·second in each cell that has stiffness, with the matrix k of a solid element."""
+        out = np.zeros(self._grid.shape)
+        for first, second in pairs:
+            x = self._packed(first)
+            y = x if second is first else self._packed(second)
+            self._finest.operator.add_energies(out.ravel(), self._finest.cells, x, y)
+        return out

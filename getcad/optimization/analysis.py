@@ -7,6 +7,7 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.errors import SolverError
+from getcad.fea.load_path import LoadPath
 from getcad.fea.solver import Solver
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
@@ -14,7 +15,7 @@ from getcad.model.model import Model
 from getcad.model.reduction import design_mirrors, reduce
 from getcad.optimization.projection import CellProjection, NodalProjection, Projection
 
-SOLVER_TOLERANCE = 1e-4
+SOLVER_TOLERANCE = 2e-3
 _RESCUE_VOID = 1e-3
 
 
@@ -46,8 +47,8 @@ class Analysis:
         self.is_paper = model.problem.optimize.scheme == "paper"
         self.scheme = Scheme(1e-3, 0.0) if self.is_paper else Scheme(1e-6, 0.35)
         whole = model.conditions()
-        self.conditions, self.halved = reduce(whole, model.mirrors.axes)
         self.mirrors = model.mirrors if self.is_paper else design_mirrors(model, whole)
+        self.conditions, self.halved = reduce(whole, self.mirrors.axes)
         self.copies = 2 ** len(self.halved)
         self.grid = self.conditions.grid
         space = model.space
@@ -57,6 +58,9 @@ class Analysis:
         self.void = self.scheme.void * (np.ones_like(allowed) if self.is_paper else np.ceil(allowed))
         self.cell_share = self.copies * self.grid.cell_volume / space.domain.measure
         self.solver = Solver(self.grid, model.material.poisson_ratio, self.conditions.restraints)
+        port, loaded = self.conditions.port, self.conditions.forces.any(axis=(0, 1))
+        loaded = loaded if port is None else loaded | port.any(axis=0)
+        self.load_path = LoadPath(self.grid, self.conditions.restraints, loaded)
         self.min_member, self.min_hole = _least_sizes(model)
         self.tolerance = SOLVER_TOLERANCE
         self.carried: dict[str, Array] = {}
@@ -79,12 +83,9 @@ class Analysis:
 
     def solve(self, name: str, force: Array) -> Array:
         """The displacement at unit modulus, for the stiffness set last."""
-        # A force spread over many nodes has a small 2-norm, against which the tolerance would be needlessly
-        # tight.
-        spread = np.abs(force).sum() / max(8 * np.linalg.norm(force), 1e-300)
-        self.carried[name] = self.solver.solve(
-            force, self.tolerance * np.clip(spread, 1, 10), self.carried.get(name)
-        )
+        guess = self.carried.get(name)
+        guess = guess if guess is not None and guess.shape == force.shape else None
+        self.carried[name] = self.solver.solve(force, self.tolerance, guess)
         return self.carried[name]
 
 
@@ -126,11 +127,17 @@ class Iterate:
         )
 
     @cached_property
+    def solved_stiffness(self) -> Array:
+        """Without the void, unless the loads need it to reach the supports."""
+        carrying = None if self.analysis.is_paper else self.analysis.load_path.within(self.density > 0)
+        return self.stiffness if carrying is None else self.stiffness * carrying
+
+    @cached_property
     def displacements(self) -> list[Array]:
         """For each load case, at unit modulus."""
         analysis, cases = self.analysis, list(enumerate(self.analysis.conditions.forces))
         try:
-            analysis.solver.set_stiffness(self.stiffness)
+            analysis.solver.set_stiffness(self.solved_stiffness)
             return [analysis.solve(f"case{case}", force) for case, force in cases]
         except SolverError:
             # A design that is in pieces hangs on the void alone, which single precision cannot resolve. It is

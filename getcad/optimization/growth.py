@@ -59,7 +59,7 @@ def bridging_bars(iterate: Iterate, count: int, flat_axis: int | None, random: n
     for weight, moved in zip(analysis.model.case_weights, iterate.displacements):
         stretch = ((_interpolate(moved, ends[0]) - _interpolate(moved, ends[1])) * spans).sum(axis=1)
         energy += weight * (stretch / lengths**2) ** 2
-        typical += weight * analysis.solver.energies(moved, moved) / grid.cell_volume
+        typical += weight * analysis.solver.energies([(moved, moved)]) / grid.cell_volume
     edge = (iterate.fill > 0.4) & (iterate.fill < 0.9) & (analysis.free > 0.5)
     if not edge.any():
         return iterate.ensemble.parameters[:0]

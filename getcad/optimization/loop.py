@@ -49,6 +49,8 @@ class Optimizer:
         """Evaluate state.x and, unless that ends the run, move it."""
         self.analysis.carried = state.carried
         own, iterate = Ensemble.from_parameters(state.x), self.iterate(state.x, state.iteration)
+        solver = self.analysis.solver
+        solver.solves = solver.iterations = 0
         with threads_for(self.analysis.grid.node_count):
             times = [time.perf_counter()]
             _ = iterate.stiffness
@@ -63,6 +65,7 @@ class Optimizer:
             if not state.finished:
                 self._move(state, iterate, evaluation, gradients)
             times.append(time.perf_counter())
+        state.record(solves=solver.solves, solver_steps=solver.iterations)
         state.record(seconds=times[-1] - times[0], **dict(zip(_STAGES, np.diff(times))))
 
     def _move(self, state: State, iterate: Iterate, evaluation: Evaluation, gradients: Array) -> None:

@@ -41,7 +41,7 @@ def compliance(iterate: Iterate) -> Response:
         analysis.model.case_weights, analysis.conditions.forces, iterate.displacements
     ):
         value += weight * np.vdot(force, moved)
-        energy += weight * analysis.solver.energies(moved, moved)
+        energy += weight * analysis.solver.energies([(moved, moved)])
     factor = analysis.copies / analysis.model.modulus
     return Response(float(value * factor), -factor * energy * iterate.stiffness_slope)
 
@@ -49,7 +49,7 @@ def compliance(iterate: Iterate) -> Response:
 def regular_compliance(iterate: Iterate) -> float:
     """The compliance that is stored away from point loads and point supports."""
     analysis, model = iterate.analysis, iterate.analysis.model
-    energies = [analysis.solver.energies(moved, moved) for moved in iterate.displacements]
+    energies = [analysis.solver.energies([(moved, moved)]) for moved in iterate.displacements]
     counted = model.regular_cells[tuple(map(slice, analysis.grid.shape))] * iterate.stiffness
     return (
         float(np.vdot(np.tensordot(model.case_weights, energies, 1), counted))
@@ -63,7 +63,7 @@ def output_motion(iterate: Iterate) -> Response:
     analysis, port = iterate.analysis, iterate.analysis.conditions.port
     assert port is not None
     moved = np.tensordot(analysis.model.case_weights, iterate.displacements, 1)
-    energy = analysis.solver.energies(moved, analysis.solve("port", port))
+    energy = analysis.solver.energies([(moved, analysis.solve("port", port))])
     factor = analysis.copies / analysis.model.modulus
     return Response(float(np.vdot(port, moved) * factor), -factor * energy * iterate.stiffness_slope)
 

@@ -83,7 +83,7 @@ class StressLimit:
                 moved.shape
             )
             by_fill -= (
-                analysis.solver.energies(moved, analysis.solve(f"adjoint{case}", load))
+                analysis.solver.energies([(moved, analysis.solve(f"adjoint{case}", load))])
                 * iterate.stiffness_slope
             )
         return Response(value, by_fill), peak
