@@ -1,4 +1,4 @@
-"""A stored stiffness matrix: for each node, a dim x dim block towards each node that shares a cell with it."""
+"""A stored stiffness matrix: a dim x dim block for each pair of nodes that share a cell."""
 
 from typing import Any
 

@@ -88,7 +88,7 @@ class Multigrid:
 
     @staticmethod
     def _affordable(matrix: BlockMatrix, count: int) -> Skyline | None:
-        """Slender parts have narrow factors, so theirs comes at a finer level, where bending is still true."""
+        """A slender part has a narrow factor, so it gets one at a finer level, where bending is truer."""
         if 2 * len(matrix.columns) * matrix.mesh.dim**2 > _DIRECT_SIZE * count:
             return None
         direct = Skyline(matrix)

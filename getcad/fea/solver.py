@@ -63,7 +63,7 @@ class Solver:
         return out
 
     def _start(self, load: Array, guess: Array | None) -> tuple[Array, Array]:
-        """The best multiple of a guess, and its residual. Nodes that the guess left out follow their cells."""
+        """The best multiple of a guess, and its residual. Nodes that it left out follow their cells."""
         finest, mesh = self._finest, self._finest.mesh
         pull = mesh.vector(np.float64)
         if guess is None:
