@@ -1,17 +1,23 @@
 """How kernels are compiled, and how many threads they get."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import cache, wraps
 from types import FunctionType
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numba
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
+
+from getcad.runtime import machine
+
+if TYPE_CHECKING:
+    from getcad.runtime.pool import Pool
 
 Array = NDArray[Any]
 Item = TypeVar("Item")
@@ -20,7 +26,8 @@ prange: Callable[..., range] = numba.prange
 
 # Below this many grid nodes, waking a second thread costs more than it saves.
 _SMALLEST_THREADED = 60_000
-_parallel = ContextVar("parallel", default=False)
+_threads = ContextVar("threads", default=1)
+_lock = threading.RLock()
 
 # Idle threads give up their core quickly. Otherwise two programs side by side slow each other manyfold.
 os.environ.setdefault("GOMP_SPINCOUNT", "20000")
@@ -29,12 +36,16 @@ if "NUMBA_THREADING_LAYER_PRIORITY" not in os.environ:
     numba.config.THREADING_LAYER_PRIORITY = ["omp", "tbb", "workqueue"]  # type: ignore[attr-defined]
 
 
+def cached_if_possible(compiler: Any, function: Callable[..., Any], *signature: Any, **options: Any) -> Any:
+    try:
+        return compiler(*signature, cache=True, **options)(function)
+    except RuntimeError:  # no folder is writable, so compile on every run
+        return compiler(*signature, **options)(function)
+
+
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder is writable, so compile on every run
-        return numba.njit(**options)(function)
+    return cached_if_possible(numba.njit, function, **options)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -55,17 +66,38 @@ def threaded(function: Callable[..., Any]) -> Any:
     """
     twin = FunctionType(function.__code__, function.__globals__, function.__name__)
     twin.__qualname__ += "_threads"  # gives it a cache file of its own
-    serial, parallel = _compile(function), _compile(twin, parallel=True)
+    serial = _compile(function)
+
+    @cache
+    def parallel() -> tuple[Any, "Pool | None"]:
+        dispatcher = _compile(twin, parallel=True)
+        with _lock:
+            pool = _own_pool()
+        if pool:
+            pool.adopt(dispatcher)
+        return dispatcher, pool
 
     @wraps(function)
     def run(*args: Any) -> Any:
-        return (parallel if _parallel.get() else serial)(*args)
+        if (threads := _threads.get()) == 1:
+            return serial(*args)
+        dispatcher, pool = parallel()
+        return pool.run(dispatcher, args, threads) if pool else dispatcher(*args)
 
     return run
 
 
+@cache
+def _own_pool() -> "Pool | None":
+    if numba.threading_layer() != "workqueue":
+        return None
+    from getcad.runtime.pool import Pool
+
+    return Pool()
+
+
 def thread_count() -> int:
-    return int(numba.get_num_threads())
+    return min(int(numba.get_num_threads()), machine.cores())
 
 
 @cache
@@ -75,9 +107,27 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def serial_blas() -> AbstractContextManager[Any]:
-    """BLAS's own threads wait by spinning, which slows everything manyfold when a core is busy."""
-    return _blas().limit(limits=1, user_api="blas")
+_blas_users: list[None] = []
+_blas_limit = ExitStack()
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """BLAS's own threads wait by spinning, which slows everything manyfold when a core is busy.
+
+    The limit holds for the whole process, so it is lifted only when the last thread leaves.
+    """
+    with _lock:
+        if not _blas_users:
+            _blas_limit.enter_context(_blas().limit(limits=1, user_api="blas"))
+        _blas_users.append(None)
+    try:
+        yield
+    finally:
+        with _lock:
+            _blas_users.pop()
+            if not _blas_users:
+                _blas_limit.close()
 
 
 def side_by_side(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
@@ -91,12 +141,13 @@ def side_by_side(function: Callable[[Item], Result], items: Sequence[Item]) -> l
 @contextmanager
 def threads_for(size: int) -> Iterator[None]:
     """Use threads if `size` grid nodes are worth it, and keep BLAS from competing for the cores."""
-    parallel = size >= _SMALLEST_THREADED and thread_count() > 1
-    if parallel and numba.threading_layer() == "workqueue":  # the fallback pool is slow to wake
-        parallel = size >= 10 * _SMALLEST_THREADED
-    token = _parallel.set(parallel)
+    threads, before = thread_count() if size >= _SMALLEST_THREADED else 1, numba.get_num_threads()
+    token = _threads.set(threads)
     try:
+        if 1 < threads < before:  # numba knows nothing of a container's quota
+            numba.set_num_threads(threads)
         with serial_blas():
             yield
     finally:
-        _parallel.reset(token)
+        _threads.reset(token)
+        numba.set_num_threads(before)
