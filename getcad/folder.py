@@ -5,13 +5,13 @@ result is untouched, and after it the move can be finished by whichever command 
 """
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from getcad import files
 
-_BUILDING, _READY, _LISTING, _KEEP_MARK = (
+_BUILDING, _READY, LISTING, _KEEP_MARK = (
     ".getcad-partial",
     ".getcad-ready",
     ".getcad-files",
@@ -25,10 +25,14 @@ CHECK_PICTURE = "check.png"
 def result_files(folder: Path) -> list[Path]:
     """The files of the result in a folder. Anything else there is the user's, and is never touched."""
     try:
-        names = (folder / _LISTING).read_text(encoding="utf-8").splitlines()
+        names = (folder / LISTING).read_text(encoding="utf-8").splitlines()
     except (OSError, ValueError):
         return []
     return [folder / name for name in names if Path(name).name == name and (folder / name).is_file()]
+
+
+def write_listing(folder: Path, names: Iterable[str]) -> None:
+    (folder / LISTING).write_text("".join(f"{name}\n" for name in sorted(names)), encoding="utf-8")
 
 
 def finish_pending(folder: Path) -> None:
@@ -37,18 +41,20 @@ def finish_pending(folder: Path) -> None:
     if not ready.is_dir():
         return
     with files.explained(folder):
-        if (ready / _LISTING).exists():
+        if (ready / LISTING).exists():
             old, keep = result_files(folder), (ready / _KEEP_MARK).exists()
             if keep and old:
                 (folder / PREVIOUS).mkdir(exist_ok=True)
                 if (folder / "report.json") in old:  # it moves first, so this happens once
                     for stale in result_files(folder / PREVIOUS):
                         stale.unlink()
-                shutil.copyfile(folder / _LISTING, folder / PREVIOUS / _LISTING)
-            for path in sorted(old, key=lambda path: path.name != "report.json"):
+                shutil.copyfile(folder / LISTING, folder / PREVIOUS / LISTING)
+            for path in sorted(old, key=lambda path: (path.name != "report.json", path.stem != "report")):
                 path.replace(folder / PREVIOUS / path.name) if keep else path.unlink()
-            (ready / _LISTING).replace(folder / _LISTING)
-        for path in sorted(ready.iterdir(), key=lambda path: path.name == "report.json"):
+            (ready / LISTING).replace(folder / LISTING)
+        for path in sorted(
+            ready.iterdir(), key=lambda path: (path.name == "report.json", path.stem == "report")
+        ):
             path.unlink() if path.name == _KEEP_MARK else path.replace(folder / path.name)
         (folder / CHECK_PICTURE).unlink(missing_ok=True)
         ready.rmdir()
@@ -77,8 +83,7 @@ def new_result(folder: Path) -> Iterator[Path]:
         try:
             building.mkdir()
             yield building
-            names = sorted(path.name for path in building.iterdir() if not path.name.startswith("."))
-            (building / _LISTING).write_text("".join(f"{name}\n" for name in names), encoding="utf-8")
+            write_listing(building, [path.name for path in building.glob("[!.]*")])
             for path in building.iterdir():
                 files.sync(path)
             building.replace(folder / _READY)

@@ -3,30 +3,28 @@
 import csv
 import json
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from getcad import folder
+from getcad import folder, progress
 from getcad.design import Design, load_design
 from getcad.errors import GeometryError, GetcadError, InputError
-from getcad.fields import RESULT_FORMATS, write_result
+from getcad.fields import RESULT_FORMATS
 from getcad.files import file_stem
-from getcad.geometry.part import Part, part_of
 from getcad.model.checks import check_model
 from getcad.model.loading import read_problem
-from getcad.model.model import Model, model_of
+from getcad.model.model import model_of
 from getcad.optimizing import Run
 from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict
 from getcad.problem.schema import Problem
-from getcad.validation.audit import Audit, audit, audit_given, read_history
+from getcad.production import producing, write_report, write_results
+from getcad.runtime.crew import Crew
+from getcad.validation.audit import Examination, audit_given, read_history
 from getcad.validation.results import Report
-from getcad.writers import SHAPE_FORMATS, write_shape
-
-Stage = Callable[[str], None]
-"""Called with a few words on what starts now."""
+from getcad.validation.subject import Subject, crew_for, prepare
 
 
 def with_export_settings(design: Design, **settings: object) -> Design:
@@ -107,26 +105,6 @@ def _carry_over(design: Design, directory: Path, building: Path) -> Design:
     return with_export_settings(design, formats=[*model_of(design.problem).formats, *kept])
 
 
-def _write_shapes(design: Design, part: Part, building: Path, stage: Stage) -> dict[str, str]:
-    """Write each format that is not there yet. Returns why some could not be."""
-    model, failures = model_of(design.problem), {}
-    for kind in (kind for kind in SHAPE_FORMATS if kind in model.formats):
-        path = building / f"{file_stem(design.problem.name)}.{kind}"
-        stage(f"writing {kind.upper()}")
-        try:
-            if not path.exists():
-                write_shape(kind, path, part, model)
-        except GeometryError as error:
-            path.unlink(missing_ok=True)
-            failures[kind] = str(error)
-    return failures
-
-
-def _write_results(model: Model, found: Audit, building: Path) -> None:
-    for kind in (kind for kind in RESULT_FORMATS if kind in model.formats and found.response):
-        write_result(kind, building / f"{file_stem(model.problem.name)}.{kind}", found, model)
-
-
 def export(
     design: Design,
     directory: str | Path,
@@ -145,15 +123,16 @@ def export(
     design = with_export_settings(design, formats=formats, resolution=resolution, tolerance=tolerance)
     asked = model_of(design.problem).formats
     protect_inputs(design.problem, directory)
-    with folder.new_result(directory) as building:
+    with crew_for(model_of(design.problem)) as crew, folder.new_result(directory) as building:
         design = _carry_over(design, directory, building)
-        part = part_of(design)
         _write_design(design, building)
-        failures = _write_shapes(design, part, building, lambda _: None)
-        if set(asked) & set(RESULT_FORMATS):
-            _write_results(model_of(design.problem), audit(building, design, part, failures), building)
+        with producing(crew, design, building, directory) as production:
+            if set(asked) & set(RESULT_FORMATS):
+                write_results(model_of(design.problem), production.examination().audit(), building)
+            failures = production.failures()
         if failures:
             folder.keep_previous(building)
+    production.unfinished.clear()
     if failures:
         raise GeometryError("; ".join(f"{kind}: {reason}" for kind, reason in failures.items()))
     paths = {kind: directory / f"{file_stem(design.problem.name)}.{kind}" for kind in asked}
@@ -166,15 +145,6 @@ def store_design(design: Design, directory: Path) -> None:
         _write_design(design, building)
 
 
-def _write_report(model: Model, run: Run | None, found: Audit, building: Path) -> None:
-    from getcad.report.page import write_report  # loads matplotlib
-
-    (building / "report.json").write_text(
-        json.dumps(found.report.as_dict(), indent=2) + "\n", encoding="utf-8"
-    )
-    write_report(building, model, found, run.design if run else None, run.frames if run else [])
-
-
 def _passed(directory: Path) -> bool:
     try:
         return json.loads((directory / "report.json").read_text(encoding="utf-8"))["passed"] is True
@@ -182,41 +152,36 @@ def _passed(directory: Path) -> bool:
         return False
 
 
-def export_and_validate(run: Run, directory: Path, stage: Stage, fresh: bool = True) -> Report:
+def export_and_validate(run: Run, directory: Path, crew: Crew, fresh: bool = True) -> Report:
     """Replace a folder's result by a complete one. Unless `fresh`, other formats of this design stay."""
     protect_inputs(run.design.problem, directory)
     with folder.new_result(directory) as building:
         design = run.design if fresh else _carry_over(run.design, directory, building)
         _write_design(design, building)
-        stage("finding the boundary")
-        part = part_of(design)
-        failures = _write_shapes(design, part, building, stage)
-        stage("validating")
-        found = audit(building, design, part, failures)
-        stage("writing the report")
-        _write_results(model_of(design.problem), found, building)
-        _write_report(model_of(design.problem), Run(design, run.frames), found, building)
-        if not found.report.passed and _passed(directory):
+        with producing(crew, design, building, directory) as production:
+            report = production.report(run.frames)
+        if not report.passed and _passed(directory):
             folder.keep_previous(building)
-    return found.report
+    production.unfinished.clear()
+    return report
 
 
-def validate_and_report(directory: Path, stage: Stage, overrides: Iterable[str]) -> Report:
+def validate_and_report(directory: Path, crew: Crew, overrides: Iterable[str]) -> Report:
     """Validate a folder again and renew its report. The design and its exports stay as they are."""
     folder.finish_pending(directory)
-    design = with_overrides(load_design(directory / "design.json"), overrides)
-    check_model(model_of(design.problem))
-    stage("validating")
-    found = audit(directory, design, part_of(design))
-    stage("writing the report")
+    with progress.stage("reading the design"):
+        design = with_overrides(load_design(directory / "design.json"), overrides)
+        check_model(model := model_of(design.problem))
+    prepare(crew, model)
+    found = Examination(crew, Subject(design, directory).shared_with(crew), {}).audit()
     with folder.new_result(directory) as building:
         for path in folder.result_files(directory):
             shutil.copy2(path, building / path.name)
-        _write_report(model_of(design.problem), Run(design, []), found, building)
+        write_report(model, design, found, building)
     return found.report
 
 
-def analyse_and_report(problem: Problem, part: Path | None, directory: Path, stage: Stage) -> Report:
+def analyse_and_report(problem: Problem, part: Path | None, directory: Path, crew: Crew) -> Report:
     """Replace a folder's result by the report on a part that was not optimized."""
     model = model_of(problem)
     folder.finish_pending(directory)
@@ -225,12 +190,10 @@ def analyse_and_report(problem: Problem, part: Path | None, directory: Path, sta
             f"{directory}: holds an optimized part, which an analysis would replace; choose another --out"
         )
     folder.ensure_writable(directory)
-    stage("analysing")
-    found = audit_given(model, part)
-    stage("writing the report")
+    found = audit_given(model, part, crew)
     with folder.new_result(directory) as building:
-        _write_results(model, found, building)
-        _write_report(model, None, found, building)
+        write_results(model, found, building)
+        write_report(model, None, found, building)
         if not found.report.passed and _passed(directory):
             folder.keep_previous(building)
     return found.report
@@ -248,4 +211,4 @@ def analyse(
     check_model(model, optimizing=False)
     if directory is None:
         return audit_given(model, path).report
-    return analyse_and_report(problem, path, Path(directory), lambda _: None)
+    return analyse_and_report(problem, path, Path(directory), Crew())

@@ -16,6 +16,12 @@ def rough_analysis(request, monkeypatch):
             monkeypatch.setitem(EFFORT, dim, effort)
 
 
+@pytest.fixture(autouse=True)
+def one_process(monkeypatch):
+    """A second process takes seconds to start, and does not see what a test patches."""
+    monkeypatch.setenv("GETCAD_ONE_PROCESS", "1")
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch, capsys):
     """Runs the command line in a folder that holds beam.toml."""

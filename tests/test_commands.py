@@ -22,7 +22,8 @@ HEAVY = {
 }
 
 
-def test_the_main_job_in_an_empty_folder(tmp_path):
+def test_the_main_job_in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.delenv("GETCAD_ONE_PROCESS")
     ran = run_python("-m", "getcad", "optimize-and-export", "cantilever.toml", cwd=tmp_path)
     assert ran.returncode == 0, ran.stdout + ran.stderr
     assert "bundled sample" in ran.stdout.splitlines()[0]

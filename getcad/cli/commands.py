@@ -5,9 +5,10 @@ import math
 from argparse import Namespace
 from pathlib import Path
 
-from getcad import files, folder, jobs
+from getcad import files, folder, jobs, progress
 from getcad.cli import samples
-from getcad.cli.display import Status, print_report, print_rows, print_warnings, status
+from getcad.cli.display import print_report, print_rows, print_warnings
+from getcad.cli.status import status
 from getcad.design import load_design
 from getcad.model import memory
 from getcad.model.loading import read_problem
@@ -18,7 +19,9 @@ from getcad.optimizing import Run, missed_stress_limit, run_optimizer
 from getcad.problem.consistency import has_goal
 from getcad.problem.reader import json_schema
 from getcad.problem.schema import AXES, Problem
+from getcad.production import warm_up
 from getcad.validation.service import material_notices
+from getcad.validation.subject import prepare
 
 
 def _source(options: Namespace) -> Path:
@@ -32,43 +35,42 @@ def _source(options: Namespace) -> Path:
 
 
 def _problem(options: Namespace, optimizing: bool | None = True) -> tuple[Problem, Path]:
-    problem = read_problem(_source(options), options.set, optimizing)
+    source = _source(options)
+    with status(), progress.stage("reading the problem"):
+        problem = read_problem(source, options.set, optimizing)
     return problem, options.out or Path("out", files.file_stem(problem.name))
 
 
-def _optimized(problem: Problem, checkpoint: Checkpoint, resume: bool, shown: Status) -> Run:
-    def progress(row: dict[str, float]) -> None:
-        text = f"objective {row['objective']:.5g}, volume {row['volume_fraction']:.4f}"
-        shown.count(int(row["iteration"]), problem.optimize.max_iterations, text)
-
-    folder.ensure_writable(checkpoint.path.parent)
+def _checkpoint(problem: Problem, out: Path, resume: bool) -> Checkpoint:
+    folder.ensure_writable(out)
+    checkpoint = Checkpoint(out, problem)
     if resume:
+        found = checkpoint.path.exists()
         print(
-            "resuming from the checkpoint"
-            if checkpoint.path.exists()
-            else "no checkpoint to resume; starting afresh"
+            "resuming from the checkpoint" if found else "no checkpoint to resume; starting afresh",
+            flush=True,
         )
-    shown.stage("optimizing (the first run after installing also compiles, for about a minute)")
-    return run_optimizer(problem, progress, checkpoint, resume)
+    return checkpoint
 
 
 def optimize_and_export(options: Namespace) -> int:
     problem, out = _problem(options)
     jobs.protect_inputs(problem, out)
-    checkpoint = Checkpoint(out, problem)
-    with status() as shown:
-        report = jobs.export_and_validate(
-            _optimized(problem, checkpoint, options.resume, shown), out, shown.stage
-        )
+    checkpoint = _checkpoint(problem, out, options.resume)
+    prepare(options.crew, model_of(problem))
+    warm_up(options.crew, model_of(problem))
+    with status():
+        run = run_optimizer(problem, None, checkpoint, options.resume)
+        report = jobs.export_and_validate(run, out, options.crew)
     checkpoint.path.unlink(missing_ok=True)
     return print_report(report, out)
 
 
 def optimize(options: Namespace) -> int:
     problem, out = _problem(options)
-    checkpoint = Checkpoint(out, problem)
-    with status() as shown:
-        design = _optimized(problem, checkpoint, options.resume, shown).design
+    checkpoint = _checkpoint(problem, out, options.resume)
+    with status():
+        design = run_optimizer(problem, None, checkpoint, options.resume).design
     jobs.store_design(design, out)
     checkpoint.path.unlink(missing_ok=True)
     print_warnings(material_notices(model_of(problem)))
@@ -85,7 +87,9 @@ def optimize(options: Namespace) -> int:
             ("volume fraction", f"{ended.volume_fraction:.4f}"),
         ]
     )
-    if missed := missed_stress_limit(design):
+    with status(), progress.stage("checking the stress limit"):
+        missed = missed_stress_limit(design)
+    if missed:
         print(f"failed max_stress: {missed}")
     return 1 if missed else 0
 
@@ -93,30 +97,33 @@ def optimize(options: Namespace) -> int:
 def export(options: Namespace) -> int:
     home = options.source if options.source.is_dir() else options.source.parent
     folder.finish_pending(home)
-    design = jobs.with_overrides(load_design(options.source), options.set)
     formats = (
         None if options.formats is None else [name for name in options.formats.split(",") if name.strip()]
     )
-    design = jobs.with_export_settings(
-        design, formats=formats, resolution=options.resolution, tolerance=options.tolerance
-    )
-    with status() as shown:
+    with status():
+        with progress.stage("reading the design"):
+            design = jobs.with_overrides(load_design(options.source), options.set)
+            design = jobs.with_export_settings(
+                design, formats=formats, resolution=options.resolution, tolerance=options.tolerance
+            )
+        prepare(options.crew, model_of(design.problem))
         run = Run(jobs.with_history(design, home), [])
-        report = jobs.export_and_validate(run, options.out or home, shown.stage, fresh=False)
+        report = jobs.export_and_validate(run, options.out or home, options.crew, fresh=False)
     return print_report(report, options.out or home)
 
 
 def validate(options: Namespace) -> int:
-    with status() as shown:
-        report = jobs.validate_and_report(options.source, shown.stage, options.set)
+    with status():
+        report = jobs.validate_and_report(options.source, options.crew, options.set)
     return print_report(report, options.source)
 
 
 def analyse(options: Namespace) -> int:
     problem, out = _problem(options, optimizing=False)
     out = options.out or out.with_name(f"{out.name}-analysis")
-    with status() as shown:
-        report = jobs.analyse_and_report(problem, options.part, out, shown.stage)
+    prepare(options.crew, model_of(problem), ())
+    with status():
+        report = jobs.analyse_and_report(problem, options.part, out, options.crew)
     return print_report(report, out)
 
 
@@ -129,9 +136,10 @@ def check(options: Namespace) -> int:
     picture = (
         out / folder.CHECK_PICTURE if (out / "setup.png") in folder.result_files(out) else out / "setup.png"
     )
-    with files.replacing(picture) as temporary:
-        setup_picture(model, temporary)
-    halved = reduce(model.conditions(), model.mirrors.axes)[1]
+    with status(), progress.stage("drawing the problem"):
+        with files.replacing(picture) as temporary:
+            setup_picture(model, temporary)
+        halved = reduce(model.conditions(), model.mirrors.axes)[1] if model.mirrors.axes else ()
     rows = [
         (
             "domain",
@@ -191,13 +199,14 @@ def sweep(options: Namespace) -> int:
 
     study = load_study(_source(options), options.set)
     out = options.out or Path("out", files.file_stem(study.name))
-    with status() as shown:
+    total = len(study.runs)
+    with status(), progress.stage("running the study") as stage:
         outcomes = run_study(
             study,
             out,
             options.scheduler,
             options.workers,
-            lambda done: shown.count(done, len(study.runs), "runs"),
+            lambda n: stage.done(n / total, f"{n}/{total} runs"),
         )
     bad = [outcome for outcome in outcomes if outcome.status != "passed"]
     print(

@@ -1,18 +1,24 @@
 """The command line. It imports nothing heavy until a command runs, so that --help is instant."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
+import signal
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from getcad import __version__
 from getcad.errors import GetcadError, InputError, InputWarning
+from getcad.runtime.shortage import explained_memory
 
 _EXIT_CODES = "exit codes: 0 all checks passed, 1 a check failed, 2 bad input, 130 interrupted"
+_IN_TWO_PROCESSES = ("optimize-and-export", "export", "validate", "analyse")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -77,26 +83,67 @@ def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> 
     print(f"{'note' if category is InputWarning else 'warning'}: {message}", file=sys.stderr)
 
 
+class _Terminated(KeyboardInterrupt):
+    pass
+
+
+def _terminate(*_: object) -> None:
+    raise _Terminated
+
+
+def _run(options: argparse.Namespace) -> int:
+    from getcad.runtime.crew import Crew
+
+    with Crew() as options.crew, warnings.catch_warnings():
+        if options.command in _IN_TWO_PROCESSES:
+            options.crew.start("getcad.jobs")  # now, so that both load their libraries at once
+        warnings.showwarning = _show_warning
+        commands = importlib.import_module("getcad.cli.commands")
+        if not gc.isenabled():
+            gc.freeze()
+            gc.enable()
+        return int(getattr(commands, options.command.replace("-", "_"))(options))
+
+
+def _fail(text: str, error: BaseException) -> None:
+    notes = [note for note in getattr(error, "__notes__", ()) if "\n" not in note]
+    print(text, *notes, sep="\n", file=sys.stderr)
+
+
 def main(arguments: list[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console may lack the letters of a part's name
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            run = getattr(importlib.import_module("getcad.cli.commands"), options.command.replace("-", "_"))
-            return int(run(options))
+        with explained_memory():
+            return _run(options)
     except GetcadError as error:
-        print(f"error: {error}", file=sys.stderr)
+        _fail(f"error: {error}", error)
         return 2 if isinstance(error, InputError) else 1
-    except MemoryError:
-        print("error: out of memory; use fewer elements, or a larger export tolerance", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as error:
         ways = {"optimize": "; add --resume to continue", "sweep": "; run it again to continue"}
-        print(f"interrupted{ways.get(options.command.partition('-')[0], '')}", file=sys.stderr)
-        return 130
+        _fail(f"interrupted{ways.get(options.command.partition('-')[0], '')}", error)
+        return 143 if isinstance(error, _Terminated) else 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+
+
+def program() -> NoReturn:
+    """`main`, in a process of its own."""
+    code = None
+
+    @atexit.register  # the first, so it runs last
+    def leave() -> None:
+        """Taking numba and OpenCASCADE apart object by object would take a second."""
+        if code is not None:
+            for stream in (sys.stdout, sys.stderr):
+                with suppress(OSError, ValueError, AttributeError):
+                    stream.flush()
+            os._exit(code)
+
+    signal.signal(signal.SIGTERM, _terminate)
+    gc.disable()  # until the libraries are loaded: there is no garbage in them to find
+    code = main()
+    sys.exit(code)

@@ -1,13 +1,13 @@
 """How much memory a run needs, and whether it fits."""
 
 import math
-from pathlib import Path
 
 import psutil
 
 from getcad import limits
 from getcad.errors import InputError
 from getcad.model.model import Model
+from getcad.runtime import machine
 
 # Rounded up from the peaks that pipelines/speed.py prints.
 _LIBRARIES = 0.8e9
@@ -33,11 +33,11 @@ def needed_bytes(model: Model) -> float:
 
 def available_bytes() -> float:
     """The machine's memory, or a container's limit if that is lower."""
-    total = psutil.virtual_memory().total
-    for path in (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")):
-        if path.exists() and (text := path.read_text().strip()).isdigit():
-            total = min(total, int(text))
-    return total
+    return min(psutil.virtual_memory().total, machine.container_memory())
+
+
+def fits_second_process(model: Model) -> bool:
+    return needed_bytes(model) + _LIBRARIES <= available_bytes()
 
 
 def check_memory(model: Model) -> None:

@@ -1,6 +1,5 @@
 """Where runs happen. Both ways yield (label, result) pairs as the runs end."""
 
-import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
@@ -8,8 +7,9 @@ from getcad.errors import InputError
 from getcad.model import memory
 from getcad.model.model import model_of
 from getcad.problem.reader import problem_from_dict
+from getcad.runtime import machine
 from getcad.study.plan import Task
-from getcad.study.worker import perform
+from getcad.study.worker import end_runs, perform
 
 Finished = Iterator[tuple[str, dict[str, bytes] | str]]
 
@@ -25,7 +25,7 @@ def _need(task: Task) -> float:
 
 
 def locally(tasks: dict[str, Task], workers: int | None) -> Finished:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = machine.cores()
     if workers is not None and workers < 1:
         raise InputError("--workers: must be at least 1")
     room = memory.available_bytes()
@@ -40,6 +40,7 @@ def locally(tasks: dict[str, Task], workers: int | None) -> Finished:
             yield labels.pop(future), future.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+        end_runs()
 
 
 def on_cluster(tasks: dict[str, Task], address: str) -> Finished:

@@ -10,38 +10,67 @@ from pathlib import Path
 from getcad import jobs
 from getcad.errors import GetcadError
 from getcad.folder import result_files
+from getcad.model.model import model_of
 from getcad.optimizing import run_optimizer
 from getcad.problem.reader import map_files, problem_from_dict
+from getcad.runtime.lifeline import end_with_parent, how_it_ended, python_running
+from getcad.runtime.shortage import explained_memory
 from getcad.study.plan import Task
+from getcad.validation.subject import crew_for, prepare
+
+_FOLDER = "GETCAD_RUN_FOLDER"
+
+_running: set["subprocess.Popen[bytes]"] = set()
 
 
 def perform(task: Task, threads: int = 1) -> dict[str, bytes] | str:
     """The files of the run's result by name, or why there is none."""
     with tempfile.TemporaryDirectory(prefix="getcad-") as name:
         folder = Path(name)
-        for file, content in {**task.files, "task.json": json.dumps(task.keys, default=str).encode()}.items():
-            (folder / file).write_bytes(content)
-        environment = os.environ | {"NUMBA_NUM_THREADS": str(threads), "PYTHONUTF8": "1"}
-        ended = subprocess.run(
-            [sys.executable, "-m", __name__, name], capture_output=True, env=environment, check=False
-        )
-        if ended.returncode:
-            lines = ended.stderr.decode(errors="replace").strip().splitlines()
-            return (
-                lines[-1].replace(name + os.sep, "")
-                if lines
-                else f"the process ended with code {ended.returncode}"
-            )
+        (folder / "input").mkdir()
+        for file, content in task.files.items():
+            (folder / "input" / file).write_bytes(content)
+        (folder / "task.json").write_text(json.dumps(task.keys, default=str))
+        environment = os.environ | {"NUMBA_NUM_THREADS": str(threads), "PYTHONUTF8": "1", _FOLDER: name}
+        with (
+            (folder / "log").open("wb") as log,
+            subprocess.Popen(
+                python_running(__name__),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=log,
+                env=environment,
+            ) as process,
+        ):
+            _running.add(process)
+            try:
+                code = process.wait()
+            finally:
+                _running.discard(process)
+        if code:
+            lines = (folder / "log").read_text("utf-8", "replace").strip().splitlines()
+            last = lines[-1].replace(str(folder / "input") + os.sep, "") if lines and code > 0 else ""
+            return last or f"the process {how_it_ended(code)}"
         return {path.name: path.read_bytes() for path in result_files(folder / "result")}
 
 
-def _main(folder: Path) -> None:
-    keys = map_files(json.loads((folder / "task.json").read_text()), lambda name: str(folder / name))
+def end_runs() -> None:
+    for process in list(_running):
+        process.kill()
+
+
+def main() -> None:
+    end_with_parent(lambda: os.read(0, 1))
+    folder = Path(os.environ[_FOLDER])
+    keys = map_files(
+        json.loads((folder / "task.json").read_text()), lambda name: str(folder / "input" / name)
+    )
     try:
-        jobs.export_and_validate(run_optimizer(problem_from_dict(keys)), folder / "result", lambda _: None)
+        with explained_memory():
+            problem = problem_from_dict(keys)
+            with crew_for(model_of(problem)) as crew:
+                prepare(crew, model_of(problem))
+                jobs.export_and_validate(run_optimizer(problem), folder / "result", crew)
     except GetcadError as error:
         sys.exit(" ".join(str(error).split()))
-
-
-if __name__ == "__main__":
-    _main(Path(sys.argv[1]))
+    os._exit(0)  # the files are on disk, and an orderly end takes a second

@@ -1,28 +1,32 @@
 """Validation of an output folder, from the files in it alone; or of a part that was not optimized."""
 
 import csv
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from getcad import progress
 from getcad.analysis.response import Response, response_of
 from getcad.analysis.rounding import rounding_of
 from getcad.compiled import Array
 from getcad.design import Design, Optimization, load_design
 from getcad.errors import GetcadError
-from getcad.files import file_stem
 from getcad.geometry.cleanup import Removed
-from getcad.geometry.part import Part, domain_volume, part_of
+from getcad.geometry.part import Part, domain_volume
 from getcad.model.checks import check_model
 from getcad.model.model import Model, model_of
+from getcad.problem.schema import Problem
+from getcad.runtime.crew import Crashed, Crew, Task
 from getcad.validation import contact, fidelity, making
 from getcad.validation.given import given_part
 from getcad.validation.readback import ReadBack, boundary_of, read_back
 from getcad.validation.record import inputs_of
 from getcad.validation.results import Check, ExportResult, PartFigures, Report, check
 from getcad.validation.service import material_notices, promise_checks, service_checks
+from getcad.validation.subject import RISKY_FORMAT, Subject, crew_for, failure_of
 from getcad.writers import SHAPE_FORMATS
 
 
@@ -34,6 +38,14 @@ class Audit:
     history: dict[str, Array]
     facets: Array | None = None
     response: Response | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class _Examined:
+    result: ExportResult | None
+    checks: list[Check]
+    found: ReadBack | None
+    """Of the STEP, which is analysed if no other file is sound."""
 
 
 def read_history(folder: Path) -> dict[str, Array]:
@@ -77,66 +89,149 @@ def _figures(found: ReadBack, widths: making.Widths, removed: list[Removed], mod
     )
 
 
-def _begun(model: Model, path: Path | None, checks: list[Check]) -> Report:
-    problem, inputs = model.problem, inputs_of(model, path)
-    return Report(problem.name, problem.units, checks, {}, {}, None, None, material_notices(model), inputs)
+def _begun(model: Model) -> Report:
+    return Report(model.problem.name, model.problem.units, [], {}, {}, None, None, material_notices(model))
+
+
+def _shape_findings(
+    found: ReadBack, removed: list[Removed], problem: Problem
+) -> tuple[PartFigures, list[Check]]:
+    model = model_of(problem)
+    with progress.stage("widths", until=0.4):
+        widths = making.Widths.of(boundary_of(found.facets, model.dim), model)
+        figures = _figures(found, widths, removed, model)
+    with progress.stage("contact", until=0.6):
+        checks = contact.contact_checks(found.facets, model)
+    with progress.stage("sizes", until=1):
+        return figures, [*checks, *making.size_checks(widths, found.volume / model.thickness, model)]
 
 
 def _proved(
-    report: Report, name: str, found: ReadBack, model: Model, part: Part | None, promised: Optimization | None
+    crew: Crew, name: str, found: ReadBack, model: Model, part: Part | None, promised: Optimization | None
 ) -> Audit:
-    """A report with all that a shape itself shows, whether or not there is a design behind it."""
-    boundary = boundary_of(found.facets, model.dim)
-    widths = making.Widths.of(boundary, model)
-    figures = _figures(found, widths, part.removed if part else [], model)
-    checks = [
-        *report.checks,
-        *contact.contact_checks(found.facets, model),
-        *making.size_checks(widths, found.volume / model.thickness, model),
-    ]
-    report = replace(report, checks=checks, part=figures)
+    """All that a shape itself shows, whether or not there is a design behind it."""
+    removed, report = part.removed if part else [], _begun(model)
+    shape = crew.submit("checking the shape", _shape_findings, _plain(found), removed, model.problem)
     try:
-        response = response_of(model, boundary, name, rounding_of(part))
+        with progress.stage(f"analysing {name}"):
+            response = response_of(model, boundary_of(found.facets, model.dim), name, rounding_of(part))
     except GetcadError as error:
+        figures, checks = crew.result(shape)
         failure = Check("reanalysis", False, 1, 0, f"{name} could not be analysed: {error}")
-        return Audit(replace(report, checks=[*checks, failure]), {}, found.facets)
+        return Audit(replace(report, checks=[*checks, failure], part=figures), {}, found.facets)
+    figures, checks = crew.result(shape)
     service, notices = service_checks(response, float(np.linalg.norm(figures.size)), model)
     checks = [*checks, *promise_checks(response.figures, promised, model), *service]
-    report = replace(report, checks=checks, reanalysis=response.figures, warnings=report.warnings + notices)
+    report = replace(
+        report, checks=checks, part=figures, reanalysis=response.figures, warnings=report.warnings + notices
+    )
     return Audit(report, {}, found.facets, response)
 
 
-def audit(folder: Path, design: Design, part: Part, failures: dict[str, str] | None = None) -> Audit:
-    """`failures` says why formats could not be written."""
-    model, history = model_of(design.problem), read_history(folder)
-    checks, exports, source = list[Check](), dict[str, ExportResult](), None
-    for kind in (kind for kind in SHAPE_FORMATS if kind in model.formats):
-        name = f"{file_stem(design.problem.name)}.{kind}"
-        if failures and kind in failures:
-            checks.append(Check(f"{kind}_valid", False, 1, 0, f"{name} was not written: {failures[kind]}"))
-            continue
-        found = read_back(kind, folder / name, model)
-        result, own_checks = fidelity.file_checks(kind, name, found, part, model)
-        checks += own_checks
-        exports |= {kind: result} if result else {}
-        source = source or (None if found.fault else (name, found))
-    report = _begun(model, folder / source[0] if source else None, checks)
-    report = replace(report, optimization=_optimization(design, history), exports=exports)
-    if not source:
-        return Audit(report, history)
-    return replace(_proved(report, *source, model, part, design.optimization), history=history)
+def _plain(found: ReadBack) -> ReadBack:
+    """Without what cannot pass to another process."""
+    return replace(found, distance_to=None)
 
 
-def audit_given(model: Model, path: Path | None) -> Audit:
+def _examined(subject: Subject, kind: str, found: ReadBack | None) -> _Examined:
+    path, model = subject.path(kind), subject.model
+    with progress.stage("reading", until=0.5):
+        found = found or read_back(kind, path, model)
+    with progress.stage("measuring", until=1):
+        result, checks = fidelity.file_checks(kind, path.name, found, subject.part, model)
+    return _Examined(result, checks, _plain(found) if kind == RISKY_FORMAT else None)
+
+
+class Examination:
+    """The checks of a folder's files, which run beside the re-analysis.
+
+    `writing` holds the tasks that write files, each of which returns why it could not.
+    """
+
+    def __init__(self, crew: Crew, subject: Subject, writing: Mapping[str, Task[str | None]]) -> None:
+        self._crew, self._subject, self._writing = crew, subject, writing
+        self._kinds = [kind for kind in SHAPE_FORMATS if kind in subject.model.formats]
+        self._tasks: dict[str, Task[_Examined]] = {}
+        if RISKY_FORMAT in self._kinds:
+            self._begin(RISKY_FORMAT, None)
+
+    def _begin(self, kind: str, found: ReadBack | None) -> None:
+        self._tasks[kind] = self._crew.submit(
+            f"checking the {kind.upper()}", _examined, self._subject, kind, found, risky=kind == RISKY_FORMAT
+        )
+
+    @property
+    def waits_for_step(self) -> bool:
+        return RISKY_FORMAT in self._tasks and not self._tasks[RISKY_FORMAT].future.done()
+
+    def _failure(self, kind: str) -> str | None:
+        return failure_of(self._crew, self._writing[kind]) if kind in self._writing else None
+
+    def _findings(self, kind: str, wait: bool = True) -> _Examined:
+        if kind == RISKY_FORMAT and not wait:
+            fault = "was not finished when this report was written; export it again"
+        elif failure := self._failure(kind):
+            fault = f"was not written: {failure}"
+        else:
+            try:
+                return self._crew.result(self._tasks[kind])
+            except Crashed as error:
+                fault = f"could not be read back: {error}; export it again with another --tolerance"
+        failed = Check(f"{kind}_valid", False, 1, 0, f"{self._subject.path(kind).name} {fault}")
+        return _Examined(None, [failed], None)
+
+    def prove(self) -> Audit:
+        """Begin the checks of all files, and re-analyse the first that reads back sound."""
+        subject, model, source = self._subject, self._subject.model, None
+        for kind in self._kinds:
+            found = None
+            if kind == RISKY_FORMAT:
+                found = None if source else self._findings(kind).found
+            elif not self._failure(kind):
+                if not source:
+                    with progress.stage(f"reading the {kind.upper()} back"):
+                        found = read_back(kind, subject.path(kind), model)
+                self._begin(kind, found)
+            source = (subject.path(kind), found) if found and not found.fault else source
+        if not source:
+            return Audit(replace(_begun(model), inputs=inputs_of(model, None)), {})
+        path, found = source
+        proof = _proved(self._crew, path.name, found, model, subject.part, subject.design.optimization)
+        return replace(proof, report=replace(proof.report, inputs=inputs_of(model, path)))
+
+    def audit(self, proof: Audit | None = None, wait: bool = True) -> Audit:
+        """`proof` is what `prove` gave. Unless told to `wait` for it, the STEP fails as unfinished."""
+        proof, history = proof or self.prove(), read_history(self._subject.folder)
+        files = {kind: self._findings(kind, wait) for kind in self._kinds}
+        report = replace(
+            proof.report,
+            checks=[*(check for file in files.values() for check in file.checks), *proof.report.checks],
+            optimization=_optimization(self._subject.design, history),
+            exports={kind: file.result for kind, file in files.items() if file.result},
+        )
+        return replace(proof, report=report, history=history)
+
+
+def audit(folder: Path, design: Design, part: Part) -> Audit:
+    """In this process alone."""
+    return Examination(Crew(), Subject(design, folder, part), {}).audit()
+
+
+def audit_given(model: Model, path: Path | None, crew: Crew | None = None) -> Audit:
     """Of a user's file or, with none, of the design space as it is."""
-    found, name = given_part(model, path), path.name if path else "the domain"
+    name = path.name if path else "the domain"
+    with progress.stage(f"reading {name}"):
+        found = given_part(model, path)
     finding = f"{name} holds {found.bodies} separate bodies" if found.bodies != 1 else f"{name} is one body"
     whole = check("one_body", found.bodies, 1, finding, "join them, or remove all but one")
-    return _proved(_begun(model, path, [whole]), name, found, model, None, None)
+    proof = _proved(crew or Crew(), name, found, model, None, None)
+    report = replace(proof.report, checks=[whole, *proof.report.checks], inputs=inputs_of(model, path))
+    return replace(proof, report=report)
 
 
 def validate(directory: str | Path) -> Report:
     """Read the exported files in a folder back, check them and analyse them. Nothing is written."""
     design = load_design(Path(directory, "design.json"))
     check_model(model_of(design.problem))
-    return audit(Path(directory), design, part_of(design)).report
+    with crew_for(model_of(design.problem)) as crew:
+        return Examination(crew, Subject(design, Path(directory)).shared_with(crew), {}).audit().report

@@ -1,0 +1,51 @@
+"""How a process that getcad starts ends with its parent, however that ends."""
+
+import ctypes
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+_PR_SET_PDEATHSIG = 1
+
+
+def can_start_python() -> bool:
+    """In a program that embeds Python, `sys.executable` would start that program again."""
+    return os.path.basename(sys.executable or "").lower().startswith("python")
+
+
+def python_running(module: str) -> list[str]:
+    """The command that calls a module's `main`, with the packages that this process sees.
+
+    Unlike multiprocessing, it never runs the user's script again, so that needs no `__main__` guard.
+    """
+    code = f"import sys; sys.path[:] = sys.argv[1:]; from {module} import main; main()"
+    home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
+    return [sys.executable, "-P", "-c", code, *(os.path.abspath(entry) for entry in sys.path), home]
+
+
+def end_with_parent(read_to_end: Callable[[], object]) -> None:
+    """`read_to_end` reads a pipe that the parent alone holds open. Ctrl-C is the parent's to handle."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":  # this works even while a library holds the interpreter's lock
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+
+    def watch() -> None:
+        try:
+            read_to_end()
+        finally:
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def how_it_ended(code: int) -> str:
+    """An exit code in words."""
+    if code >= 0:
+        return f"ended with code {code}"
+    if -code == getattr(signal, "SIGKILL", None):
+        return "was killed, perhaps for lack of memory"
+    return f"crashed ({signal.strsignal(-code) or f'signal {-code}'})"

@@ -1,0 +1,93 @@
+"""The second process of a `Crew`. It gets pickled calls on its input, and answers on its output."""
+
+import gc
+import io
+import os
+import pickle
+import queue
+import threading
+import traceback
+import warnings
+from typing import IO, Any
+
+from getcad import progress
+from getcad.runtime.lifeline import end_with_parent
+
+_TELL_SECONDS = 0.25
+_shared: dict[int, Any] = {}
+
+
+class _Unpickler(pickle.Unpickler):
+    def persistent_load(self, pid: tuple[int, bytes]) -> Any:
+        number, content = pid
+        if number not in _shared:
+            _shared[number] = _Unpickler(io.BytesIO(content)).load()
+        return _shared[number]
+
+
+def send(pipe: IO[bytes], content: bytes) -> None:
+    pipe.write(len(content).to_bytes(8, "little"))
+    pipe.write(content)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> bytes:
+    head = pipe.read(8)
+    content = pipe.read(size := int.from_bytes(head, "little"))
+    if len(head) < 8 or len(content) < size:
+        raise EOFError
+    return content
+
+
+def greeting() -> bytes:
+    """The same in both processes only if they run the same installation."""
+    return os.fsencode(os.path.realpath(__file__))
+
+
+def _answer(request: bytes, pipe: IO[bytes]) -> bytes:
+    ended = threading.Event()
+
+    def tell(stage: progress.Stage) -> None:
+        while not ended.wait(_TELL_SECONDS):
+            send(pipe, pickle.dumps(("progress", (stage.share, stage.detail))))
+
+    try:
+        with progress.stage() as stage, warnings.catch_warnings(record=True) as caught:
+            teller = threading.Thread(target=tell, args=(stage,))
+            teller.start()
+            try:
+                function, arguments, warming = _Unpickler(io.BytesIO(request)).load()
+                if warming:  # what imports make stays for good, so looking for garbage in it is wasted
+                    gc.disable()
+                value = function(*arguments)
+            finally:
+                if not gc.isenabled():
+                    gc.freeze()
+                    gc.enable()
+                ended.set()
+                teller.join()
+        notes = [(str(warning.message), warning.category) for warning in caught]
+        return pickle.dumps(("value", (None, []) if warming else (value, notes)), pickle.HIGHEST_PROTOCOL)
+    except Exception as error:
+        error.add_note(f"in the second process:\n{traceback.format_exc()}")
+        try:
+            pickle.loads(content := pickle.dumps(("error", error)))
+        except Exception:  # OpenCASCADE's errors do not travel
+            content = pickle.dumps(("error", RuntimeError(f"{type(error).__name__}: {error}")))
+        return content
+
+
+def main() -> None:
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # what a library prints must not get among the answers
+    waiting = queue.SimpleQueue[bytes]()
+
+    def listen() -> None:
+        while True:
+            waiting.put(receive(requests))
+
+    end_with_parent(listen)
+    send(answers, greeting())
+    while True:
+        send(answers, _answer(waiting.get(), answers))
