@@ -4,6 +4,7 @@ import jsonschema
 import pytest
 
 import getcad
+from getcad.problem import units
 from getcad.problem.reader import json_schema, locate, problem_to_dict, read_keys
 from tests.helpers import BEAM_TOML, ROOT
 
@@ -164,3 +165,11 @@ def test_the_stored_schema_is_current_and_rejects_unknown_keys(cli):
     assert json.loads((ROOT / "docs" / "problem.schema.json").read_text(encoding="utf-8")) == schema
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(read_keys(ROOT / "samples" / "cantilever.toml")[0] | {"lod": []}, schema)
+
+
+def test_the_common_units_are_as_pint_has_them():
+    for kind, sizes in units.COMMON.items():
+        for unit, size in sizes.items():
+            one = units._registry().Quantity(1.0, unit)
+            assert one.to(units.SYSTEMS["m"].unit_of(kind)).magnitude == pytest.approx(size, rel=1e-13)
+        assert all(system.unit_of(kind).replace("**", "^") in sizes for system in units.SYSTEMS.values())

@@ -5,6 +5,7 @@ import trimesh
 
 from getcad.grid import Grid
 from getcad.shapes.area import Area
+from getcad.shapes.body import split_facets
 from getcad.shapes.curves import Arc, Spline
 from getcad.shapes.distance import distances
 from getcad.shapes.shadow import shadow
@@ -69,3 +70,38 @@ def test_a_shadow_keeps_its_circles():
     area = shadow(DRILLED, 2)
     assert area.measure == pytest.approx(80 - 4 * np.pi, rel=1e-4)
     assert [source.curve.radius for source in area.sources if isinstance(source.curve, Arc)] == [2]
+
+
+def _cylinders_in(mesh):
+    volume = Volume.of_triangles(mesh.vertices.astype(np.float32).astype(float), mesh.faces)
+    surfaces = [volume.mesh.surfaces[label] for label in np.unique(volume.mesh.labels)]
+    return [surface for surface in surfaces if isinstance(surface, Cylinder)]
+
+
+def test_a_tilted_cylinder_is_recognized_and_a_ball_has_none():
+    turn = trimesh.transformations.rotation_matrix(0.7, [1, 2, 3], [4, 0, 0])
+    (found,) = _cylinders_in(trimesh.creation.cylinder(3, 9, 64, transform=turn))
+    assert found.radius == pytest.approx(3, rel=1e-6)
+    assert abs(found.direction @ turn[:3, 2]) == pytest.approx(1, abs=1e-10)
+    assert np.linalg.norm(found.radial(turn[None, :3, 3])) < 1e-5
+    assert not _cylinders_in(trimesh.creation.uv_sphere(5, [16, 16]))
+
+
+@pytest.mark.parametrize("shape", [(2, 2), (2, 3), (3, 3)])
+def test_facets_are_split_as_by_recursion(shape):
+    def split(facet):
+        lengths = np.linalg.norm(np.roll(facet, -1, axis=0) - facet, axis=1)
+        if lengths.max() <= 0.6:
+            return [facet.tolist()]
+        ends, halves = [lengths.argmax(), (lengths.argmax() + 1) % len(facet)], np.array([facet, facet])
+        halves[[0, 1], ends] = facet[ends].mean(axis=0)
+        return split(halves[0]) + split(halves[1])
+
+    facets = np.random.default_rng(0).normal(size=(5, *shape))
+    assert sorted(split_facets(facets, 0.6).tolist()) == sorted(p for facet in facets for p in split(facet))
+
+
+def test_a_moment_matches_the_formula():
+    assert DRILLED.moment(0, 5) == pytest.approx(24 * np.pi, rel=1e-3)
+    assert DRILLED.moment(1, 4) == pytest.approx(0, abs=1e-9)
+    assert Area.box([0, 0], [10, 8]).moment(1, 1) == pytest.approx(240)

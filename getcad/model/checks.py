@@ -9,7 +9,6 @@ from scipy import ndimage
 from getcad import limits
 from getcad.compiled import Array
 from getcad.errors import InputError
-from getcad.grid import cells_to_nodes
 from getcad.model.conditions import Conditions
 from getcad.model.memory import check_memory
 from getcad.model.model import Model
@@ -105,7 +104,7 @@ def unresisted_motion(points: Array, directions: Array, size: float) -> str | No
 
 def _check_conditions(model: Model) -> None:
     conditions = model.conditions()
-    pieces, count = ndimage.label(cells_to_nodes(model.space.allowed.coverage(model.grid)) > 0)
+    pieces, count = ndimage.label(model.alive)
     loaded = np.unique(pieces[conditions.forces.any(axis=(0, 1))])
     if len(loaded[loaded > 0]) > 1:
         raise InputError(

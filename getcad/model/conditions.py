@@ -8,6 +8,7 @@ from getcad.compiled import Array
 from getcad.fea.restraints import Restraints
 from getcad.grid import Grid
 from getcad.model.actions import Action
+from getcad.model.patches import Patch
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +42,14 @@ def conditions_on(
     forces = np.zeros((len(cases), dim, grid.node_count))
     port = np.zeros((dim, grid.node_count)) if any(a.kind == "output_port" for a in actions) else None
     spring_nodes, spring_matrices = [np.zeros(0, np.int64)], [np.zeros((0, dim, dim))]
+    spreads = dict[Patch, tuple[Array, Array]]()
     for action in actions:
         if action.kind == "support":
             fixed[np.ix_(action.vectors[0] > 0, grid.nearest_nodes(action.patch.points))] = True
             continue
-        nodes, weights = _spread(grid, action.patch.points, alive)
+        if action.patch not in spreads:  # load cases mostly share their places
+            spreads[action.patch] = _spread(grid, action.patch.points, alive)
+        nodes, weights = spreads[action.patch]
         if action.kind == "spring":
             source, corner = np.nonzero(weights > 1e-9)
             vectors = action.vectors[source] * np.sqrt(weights[source, corner, None] / modulus)
@@ -54,7 +58,8 @@ def conditions_on(
         else:
             target = forces[cases.index(action.case)] if action.kind == "load" else port
             assert target is not None
-            np.add.at(target.T, nodes, weights[:, :, None] * action.vectors[:, None, :])
+            for row, component in zip(target, action.vectors.T):  # np.add.at is fast on flat arrays only
+                np.add.at(row, nodes.ravel(), (weights * component[:, None]).ravel())
     sprung, slot = np.unique(np.concatenate(spring_nodes), return_inverse=True)
     matrices = np.zeros((len(sprung), dim, dim))
     np.add.at(matrices, slot, np.concatenate(spring_matrices))

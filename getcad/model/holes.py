@@ -4,7 +4,7 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.problem.schema import Where
-from getcad.shapes.body import Body, facet_normals, split_facets
+from getcad.shapes.body import Body, facet_normals, middles_of, split_facets
 
 _RADIUS_SLACK = 0.05
 _LEAST_TURN = 0.2
@@ -34,15 +34,19 @@ def wall_facets(where: Where, body: Body, step: float) -> Array | None:
         return points - start - ((points - start) @ axis)[..., None] * axis
 
     facets = body.facets
-    normals, outward = facet_normals(facets), radial(facets.mean(axis=1))
-    on_radius = (np.abs(np.linalg.norm(radial(facets), axis=2) / radius - 1) <= _RADIUS_SLACK).all(axis=1)
+    for corner in range(facets.shape[1]):
+        facets = facets[
+            np.abs(np.linalg.norm(radial(facets[:, corner]), axis=1) / radius - 1) <= _RADIUS_SLACK
+        ]
+    normals, outward = facet_normals(facets), radial(middles_of(facets))
     facing = -(normals * outward).sum(axis=1) > 0.8 * radius * np.linalg.norm(normals, axis=1)
-    wall = split_facets(facets[on_radius & facing], 2 * step)
-    along = (wall.mean(axis=1) - start) @ axis
-    wall = wall[(along >= 0) & (along <= length)]
-    if not len(wall):
+    wall = split_facets(facets[facing], 2 * step)
+    middles = middles_of(wall)
+    along = (middles - start) @ axis
+    within = (along >= 0) & (along <= length)
+    if not within.any():
         return None
-    directions = radial(wall.mean(axis=1))
+    wall, directions = wall[within], radial(middles[within])
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     farthest = directions[(directions @ directions[0]).argmin()]
     return wall if (directions @ farthest).min() < np.cos(2 * np.pi * _LEAST_TURN) else None

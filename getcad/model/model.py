@@ -1,10 +1,8 @@
 """A problem with its defaults filled in and its geometry built."""
 
 import math
-import os
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,6 +11,7 @@ from getcad.gaussians.symmetry import Mirrors
 from getcad.grid import Grid, cells_to_nodes
 from getcad.model.actions import Action, actions_of
 from getcad.model.conditions import Conditions, conditions_on
+from getcad.model.regions import stamp_of
 from getcad.model.space import Space, domain_of, space_of
 from getcad.problem import materials, units
 from getcad.problem.consistency import check_keys
@@ -33,9 +32,8 @@ def _geometry_key(problem: Problem) -> tuple[object, ...]:
         *(region.where.file for region in problem.solid),
         *(region.where.file for region in problem.void),
     ]
-    stats = [Path(name).stat() for name in names if name and os.path.isfile(name)]
     domain = replace(problem.domain, elements=None, element_size=None)
-    changed = [(stat.st_ino, stat.st_mtime_ns, stat.st_size) for stat in stats]
+    changed = [stamp_of(name) for name in names if name]
     return domain, problem.units, problem.solid, problem.void, problem.manufacturing.extrude, changed
 
 
@@ -170,9 +168,18 @@ class Model:
     def validation_actions(self) -> list[Action]:
         return self.actions_for(self.validation_grid)
 
+    @cached_property
+    def alive(self) -> np.ndarray:
+        """The nodes of `grid` that touch the space."""
+        return cells_to_nodes(self.space.allowed.coverage(self.grid) > 0)
+
+    @cached_property
+    def _conditions(self) -> Conditions:
+        return conditions_on(self.grid, self.actions, self.cases, self.modulus, self.alive)
+
     def conditions(self) -> Conditions:
-        alive = cells_to_nodes(self.space.allowed.coverage(self.grid)) > 0
-        return conditions_on(self.grid, self.actions, self.cases, self.modulus, alive)
+        """All callers share one, so none may change its arrays."""
+        return self._conditions
 
     def near_points(self, points: np.ndarray) -> np.ndarray:
         """Whether points are within three elements of an action at a point or, in 3D, on a line."""

@@ -14,7 +14,7 @@ from getcad.model.holes import wall_facets
 from getcad.model.regions import body_of, box_body
 from getcad.model.space import Space
 from getcad.problem.schema import AXES, Problem, Where
-from getcad.shapes.body import Body, facet_normals, split_facets
+from getcad.shapes.body import Body, facet_normals, middles_of, split_facets
 
 _SLACK = 2e-4
 """How far outside the domain a place may be, relative to the diagonal: drawings round their coordinates."""
@@ -117,7 +117,7 @@ def boundary_patch(facets: Array, step: float) -> Patch:
     real = sizes > 0
     facets = facets[real]
     return Patch(
-        facets.mean(axis=1), sizes[real], facets.shape[1] - 1, normals[real] / sizes[real, None], facets
+        middles_of(facets), sizes[real], facets.shape[1] - 1, normals[real] / sizes[real, None], facets
     )
 
 

@@ -1,5 +1,7 @@
 """The bodies that `where` describes."""
 
+import os
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -20,12 +22,29 @@ def box_body(low: Array, high: Array) -> Body:
     return (Area if len(low) == 2 else Volume).box(low, high)
 
 
+def stamp_of(name: str) -> tuple[int, ...]:
+    """What changes when a file does."""
+    try:
+        stat = os.stat(name)
+    except (OSError, ValueError):
+        return ()
+    return stat.st_ino, stat.st_mtime_ns, stat.st_size
+
+
+@lru_cache(16)
+def _region_file(name: str, stamp: tuple[int, ...], units: str, file_units: str | None) -> Body:
+    """One file is often a kept solid and a load's place too, and places are sampled for several grids."""
+    return read_body(Path(name), units, file_units)
+
+
 def body_from_file(key: str, name: str, problem: Problem, is_domain: bool = False) -> Body:
     """Read a geometry file in the problem's units."""
     domain = problem.domain
     try:
-        body = read_body(Path(name), problem.units, domain.file_units, domain.layer if is_domain else None)
-        return choose_piece(body, domain.outline) if is_domain else body
+        if not is_domain:
+            return _region_file(name, stamp_of(name), problem.units, domain.file_units)
+        body = read_body(Path(name), problem.units, domain.file_units, domain.layer)
+        return choose_piece(body, domain.outline)
     except InputError as error:
         raise InputError(f"{key}: {Path(name).name}: {error}") from None
 

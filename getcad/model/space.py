@@ -18,6 +18,8 @@ from getcad.shapes.volume import Volume
 
 _NOTHING = 1e-7
 """A share of the domain that counts as no volume."""
+_LOPSIDED = 1e-3
+"""The share of a symmetric body that its mirror image may miss."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +74,10 @@ class Space:
     def is_symmetric(self, axis: int) -> bool:
         at = float(self.bounds[:, axis].mean())
         bodies = [body for body in (self.allowed, self.kept) if body is not None]
-        return all((body - body.mirrored(axis, at)).measure < 1e-3 * body.measure for body in bodies)
+        # Only what a body's image misses has a moment about the plane, so most need no boolean.
+        return all(
+            abs(body.moment(axis, at)) <= _LOPSIDED * body.measure * self.size[axis] / 2 for body in bodies
+        ) and all((body - body.mirrored(axis, at)).measure < _LOPSIDED * body.measure for body in bodies)
 
 
 def domain_of(problem: Problem) -> Body:

@@ -55,10 +55,33 @@ _USUAL = [
 ]
 _SPELLINGS = {unit.lower(): unit for unit in _USUAL} | {"nm": "N*m", "knm": "kN*m", "nmm": "N*mm"}
 
+_POUND = 0.45359237
+_LENGTHS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+_FORCES = {"N": 1.0, "kN": 1e3, "MN": 1e6, "kgf": 9.80665, "lbf": _POUND * 9.80665}
+_MASSES = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": _POUND}
+_PSI = _FORCES["lbf"] / _LENGTHS["in"] ** 2
+
+
+def _by_length(units: dict[str, float], form: str, power: int) -> dict[str, float]:
+    return {form.format(a, b): x * y**power for a, x in units.items() for b, y in _LENGTHS.items()}
+
+
+COMMON = {
+    "length": _LENGTHS,
+    "force": _FORCES,
+    "stress": {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "psi": _PSI, "ksi": 1e3 * _PSI}
+    | _by_length(_FORCES, "{}/{}^2", -2),
+    "moment": _by_length(_FORCES, "{}*{}", 1) | _by_length(_FORCES, "{1}*{0}", 1),
+    "stiffness": _by_length(_FORCES, "{}/{}", -1),
+    "density": _by_length(_MASSES, "{}/{}^3", -3),
+}
+"""The SI values of the usual units of each kind. Any other goes to pint, which takes a second to start."""
+_PLAIN = str.maketrans({"²": "^2", "³": "^3", "·": "*", " ": "*"})
+
 
 @cache
 def _registry() -> Any:
-    import pint  # slow to load, and most problems hold plain numbers
+    import pint
 
     return pint.UnitRegistry()
 
@@ -89,6 +112,9 @@ def convert(value: Any, kind: str) -> Any:
     if len(unit) > 40 or not _UNIT.fullmatch(unit):
         raise unknown
     unit = re.sub(r"[a-zA-Z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), unit)
+    common = COMMON[kind]
+    if size := common.get(unit.replace(" / ", "/").replace(" * ", "*").translate(_PLAIN)):
+        return float(f"{number * (size / common[target.replace('**', '^')]):.14g}")
     try:
         return float(f"{_registry().Quantity(number, unit).to(target).magnitude:.14g}")
     except (AttributeError, TypeError, ValueError):  # pint's errors derive from these

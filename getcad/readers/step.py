@@ -16,7 +16,6 @@ from OCP.GeomConvert import GeomConvert
 
 from getcad.errors import InputError
 from getcad.readers.outlines import area_of, chain
-from getcad.readers.splines import from_nurbs
 from getcad.readers.stl import closed_mesh
 from getcad.shapes import cad
 from getcad.shapes.area import Area
@@ -45,6 +44,8 @@ def _curves(edge: Any) -> list[Curve]:
         )
         hand = float(np.sign(conic.Axis().Direction().Z()))
         return [Arc(centre, major * along, hand * first, hand * (last - first), minor / major)]
+    from getcad.readers.splines import from_nurbs  # a solid has no need of scipy.interpolate
+
     spline = GeomConvert.CurveToBSplineCurve_s(
         Geom_TrimmedCurve(BRep_Tool.Curve_s(edge, 0.0, 0.0), first, last)
     )

@@ -1,5 +1,6 @@
 """Closed meshes from STL files, and the repair of their winding."""
 
+import io
 from pathlib import Path
 
 import numpy as np
@@ -13,16 +14,24 @@ from getcad.shapes.raster import inside_mesh
 from getcad.shapes.recognition import components, grouped, twins
 from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
 
+_HEADER = 84
+_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+
+
+def _parsed(data: bytes) -> Array:
+    if len(data) == _HEADER + _RECORD.itemsize * int.from_bytes(data[_HEADER - 4 : _HEADER], "little"):
+        return np.frombuffer(data, _RECORD, offset=_HEADER)["corners"].astype(float)
+    from trimesh.exchange.stl import load_stl  # slower to load than a binary file is to read
+
+    loaded = load_stl(io.BytesIO(data))
+    solids = loaded.get("geometry", {"": loaded}).values()
+    return np.concatenate([np.array(solid["vertices"], float)[solid["faces"]] for solid in solids])
+
 
 def read_facets(path: Path) -> Array:
     """The triangles (n, 3, 3) of an ASCII or binary STL, exactly as stored."""
-    from trimesh.exchange.stl import load_stl
-
     try:
-        with path.open("rb") as file:
-            loaded = load_stl(file)
-        solids = loaded.get("geometry", {"": loaded}).values()
-        facets = np.concatenate([np.array(solid["vertices"], float)[solid["faces"]] for solid in solids])
+        facets = _parsed(path.read_bytes())
     except Exception:  # a damaged file can fail anywhere in the parser
         facets = np.zeros(0)
     if not facets.size or not np.isfinite(facets).all():

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import reduce
 from typing import Self
 
 import numpy as np
 
-from getcad.compiled import Array
+from getcad.compiled import Array, kernel
 from getcad.grid import Grid, corner_offsets
 from getcad.shapes.raster import coverage
 
@@ -28,19 +29,46 @@ def unit_normals(facets: Array) -> Array:
     return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
 
 
+@kernel
+def _longest_edges(edges: Array, facets: Array, longest: float) -> None:
+    """The corner at which each facet's longest edge starts, where that is too long."""
+    for f in range(len(facets)):
+        best = longest
+        for start in range(facets.shape[1]):
+            end, squared = (start + 1) % facets.shape[1], 0.0
+            for axis in range(facets.shape[2]):
+                squared += (facets[f, end, axis] - facets[f, start, axis]) ** 2
+            if np.sqrt(squared) > best:
+                best, edges[f] = np.sqrt(squared), start
+
+
+@kernel
+def _halve(halves: Array, edges: Array) -> None:
+    """`halves` holds the facets twice over. Each copy loses one end of the edge."""
+    for f in range(len(edges)):
+        start, end = edges[f], (edges[f] + 1) % halves.shape[1]
+        for axis in range(halves.shape[2]):
+            middle = (halves[f, start, axis] + halves[f, end, axis]) / 2
+            halves[f, start, axis] = halves[len(edges) + f, end, axis] = middle
+
+
 def split_facets(facets: Array, longest: float) -> Array:
     """Halve facets across their longest edge until no edge is longer than given."""
+    facets = np.ascontiguousarray(facets, float)
     done = [facets[:0]]
     while len(facets):
-        lengths = np.linalg.norm(np.roll(facets, -1, axis=1) - facets, axis=2)
-        long = lengths.max(axis=1) > longest
-        done.append(facets[~long])
-        facets, edge = facets[long], lengths[long].argmax(axis=1)
-        rows, following = np.arange(len(facets)), (edge + 1) % facets.shape[1]
-        first, second = facets.copy(), facets.copy()
-        first[rows, edge] = second[rows, following] = (facets[rows, edge] + facets[rows, following]) / 2
-        facets = np.concatenate([first, second])
+        edges = np.full(len(facets), -1)
+        _longest_edges(edges, facets, float(longest))
+        long = np.flatnonzero(edges >= 0)
+        done.append(facets.compress(edges < 0, axis=0))
+        facets = facets.take(np.tile(long, 2), axis=0)
+        _halve(facets, edges[long])
     return np.concatenate(done)
+
+
+def middles_of(facets: Array) -> Array:
+    """As their mean over the corners, which NumPy takes slowly along so short an axis."""
+    return reduce(np.add, facets.swapaxes(0, 1)) / facets.shape[1]
 
 
 def joints_of(facets: Array) -> Array:
@@ -106,7 +134,16 @@ class Body(ABC):
     @property
     def bounds(self) -> Array:
         """The lowest and the highest corner, (2, dim)."""
-        return np.array([self.facets.min(axis=(0, 1)), self.facets.max(axis=(0, 1))])
+        columns = np.ascontiguousarray(self.facets.reshape(-1, self.facets.shape[2]).T)
+        return np.array([columns.min(axis=1), columns.max(axis=1)])
+
+    def moment(self, axis: int, at: float) -> float:
+        """The first moment about the plane at a position on an axis."""
+        apex = self.bounds.mean(axis=0)
+        apex[axis] = at
+        corners, dim = self.facets - apex, len(apex)
+        cones = np.einsum("nd,nd->n", corners[:, 0], facet_normals(corners)) / dim
+        return float(cones @ corners[:, :, axis].sum(axis=1)) / (dim + 1)
 
     def coverage(self, grid: Grid) -> Array:
         return coverage(self.facets, grid)

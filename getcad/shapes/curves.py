@@ -4,9 +4,9 @@ import itertools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from getcad.compiled import Array
 
@@ -115,7 +115,9 @@ class Spline(Curve):
     poles: Array
 
     @cached_property
-    def function(self) -> BSpline:
+    def function(self) -> Any:
+        from scipy.interpolate import BSpline  # slow to load, and few design spaces have splines
+
         return BSpline(self.knots, self.poles, 3)
 
     def at(self, t: Array) -> Array:

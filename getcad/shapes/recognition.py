@@ -6,10 +6,10 @@ from scipy.sparse.csgraph import connected_components
 
 from getcad.compiled import Array
 from getcad.shapes.body import facet_normals
-from getcad.shapes.surfaces import Cylinder, Plane, Surface
+from getcad.shapes.cylinders import cylinders_over
+from getcad.shapes.surfaces import Plane, Surface
 
 _SMOOTH = np.cos(np.radians(20))
-_LEAST_STRIPS = 4
 _MOST_FLATS = 30_000
 
 
@@ -33,58 +33,10 @@ def grouped(labels: Array, count: int = 0) -> list[Array]:
     return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels, minlength=count))[:-1])
 
 
-def _cylinder_through(points: Array, normals: Array) -> Cylinder:
-    across, other, direction = np.linalg.eigh(normals.T @ normals)[1].T[::-1]
-    if np.abs(direction).max() > 1 - 1e-7:  # single precision blurs an axis that was drawn straight
-        direction = np.rint(direction)
-        across, other = np.roll(np.abs(direction), 1), np.roll(np.abs(direction), 2)
-    middle = points.mean(axis=0)
-    flat = (points - middle) @ np.column_stack([across, other])
-    x, y, constant = np.linalg.lstsq(
-        np.column_stack([2 * flat, np.ones(len(flat))]), (flat**2).sum(axis=1), rcond=None
-    )[0]
-    return Cylinder(
-        middle + x * across + y * other, direction, float(np.sqrt(max(constant + x * x + y * y, 0)))
-    )
-
-
-def _cylinders(
-    points: list[Array], normals: Array, near: list[list[int]], slack: float
-) -> list[tuple[Cylinder, list[int]]]:
-    """Grow cylinders over flat strips, from each three in a row that fit one."""
-    taken, found = set[int](), []
-
-    def fits(cylinder: Cylinder, flat: int) -> bool:
-        if abs(normals[flat] @ cylinder.direction) > 2e-3:
-            return False
-        distances, radial = cylinder.offsets(points[flat])
-        return bool(
-            np.abs(distances).max() <= slack and np.abs(radial @ normals[flat]).min() > np.cos(np.radians(11))
-        )
-
-    for seed in np.argsort([-np.ptp(part, axis=0).max() for part in points]):
-        free = [flat for flat in near[seed] if flat not in taken][:4]
-        for members in ([a, seed, b] for a in free for b in free if a < b):
-            if seed in taken or abs(np.linalg.det(normals[members])) > 1e-4:
-                continue
-            members, count = list(members), 0
-            while len(members) > count:
-                count = len(members)
-                cylinder = _cylinder_through(np.vstack([points[flat] for flat in members]), normals[members])
-                if count == 3 and not all(fits(cylinder, flat) for flat in members):
-                    break
-                around = {flat for member in members for flat in near[member]} - taken - set(members)
-                members += [flat for flat in sorted(around) if fits(cylinder, flat)]
-            # A row of facets on a ball or a fillet fits a cylinder too, but a very short one.
-            length = np.ptp(np.vstack([points[flat] for flat in members]) @ cylinder.direction)
-            if (
-                len(members) >= _LEAST_STRIPS
-                and length > max(0.2 * cylinder.radius * (len(members) < 24), 200 * slack)
-                and (normals[members] @ normals[members[0]]).min() < 0.99
-            ):
-                taken.update(members)
-                found.append((cylinder, members))
-    return found
+def _distinct(keys: Array) -> Array:
+    """As np.unique, whose hash table takes many times longer on integers than a sort does."""
+    keys = np.sort(keys, axis=None)
+    return keys[np.diff(keys, prepend=-1) > 0]
 
 
 def recognize(vertices: Array, triangles: Array) -> tuple[Array, list[Surface]]:
@@ -99,21 +51,23 @@ def recognize(vertices: Array, triangles: Array) -> tuple[Array, list[Surface]]:
     agree = (normals[here] * normals[there]).sum(axis=1)
     coplanar = level & (agree > np.cos(np.radians(0.2)))
     flats = components(len(triangles), here[coplanar], there[coplanar])
-    members = grouped(flats)
-    points = [vertices[np.unique(triangles[group])] for group in members]
+    flat_of, corners = np.divmod(_distinct(flats[:, None] * len(vertices) + triangles), len(vertices))
+    points, counts = vertices[corners], np.bincount(flat_of)
+    starts = np.append(0, np.cumsum(counts))
     directions = np.column_stack([np.bincount(flats, column) for column in areas.T]).astype(float)
     directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
-    surfaces: list[Surface] = [Plane(part.mean(axis=0), normal) for part, normal in zip(points, directions)]
-    if len(members) > _MOST_FLATS:
+    middles = np.add.reduceat(points, starts[:-1]) / counts[:, None]
+    surfaces: list[Surface] = list(map(Plane, middles, directions))
+    if len(counts) > _MOST_FLATS:
         return flats, surfaces
-    near: list[list[int]] = [[] for _ in members]
-    for a, b in np.unique(np.column_stack([flats[here], flats[there]])[agree > _SMOOTH], axis=0).tolist():
-        near[a] += [b] * (a != b)
-    renumber = np.arange(len(members))
+    smooth = (agree > _SMOOTH) & (flats[here] != flats[there])
+    pairs = np.divmod(_distinct((flats[here] * len(counts) + flats[there])[smooth]), len(counts))
+    owners, cylinders = cylinders_over(points, starts, directions, np.column_stack(pairs), 4 * slack)
+    renumber, owner = np.arange(len(counts)), owners[flats]
     runs = vertices[np.roll(triangles, -1, axis=1).ravel()] - vertices[triangles.ravel()]
-    for cylinder, strips in _cylinders(points, directions, near, 4 * slack):
-        edges = (3 * np.concatenate([members[strip] for strip in strips])[:, None] + np.arange(3)).ravel()
-        blends = edges[(agree[edges] > _SMOOTH) & ~np.isin(flats[there[edges]], strips)]
+    borders = np.flatnonzero(smooth & (owner[here] != owner[there]))
+    for number, cylinder in enumerate(cylinders):
+        strips, blends = np.flatnonzero(owners == number), borders[owner[here[borders]] == number]
         chords = np.linalg.norm(np.cross(runs[blends], cylinder.direction), axis=1) > 40 * slack
         # Where its ends run smoothly into facets, a true cylinder would not meet them. That small gap is
         # worth it for a bore or a pin, which turns half a circle or more, but not for a piece of a fillet.

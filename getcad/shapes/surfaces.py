@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ class Surface(ABC):
         return self is other
 
 
+@lru_cache(8)
 def _reflection(axis: int, at: float) -> tuple[Array, Array]:
     return 1 - 2 * np.eye(3)[axis], 2 * at * np.eye(3)[axis]
 
