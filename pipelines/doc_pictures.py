@@ -37,7 +37,8 @@ def part_image(folder: Path) -> Image.Image:
         read_facets(next(folder.glob("*.stl"))),
     )
     if space.dim == 3:
-        return _trimmed(render(facets, View(space.bounds, pixels=1400)).image(np.array(to_rgb(canvas.PART))))
+        seen = render(facets, View(space.bounds, pixels=1400))
+        return _trimmed(seen.image(np.array(to_rgb(canvas.PART)))[..., :3] / 255)
     fill = coverage(
         boundary_of(facets, 2),
         Grid.spanning(space.bounds[0], space.bounds[1], tuple((6 * space.size).astype(int))),
@@ -53,7 +54,7 @@ def step_image(step: Path) -> Image.Image:
     face = np.append(np.repeat(np.arange(len(faces)), [len(triangles) for *_, triangles in faces]), -1)[
         seen.owner
     ]
-    pixels = seen.image(np.array(to_rgb("#b9cde0")))
+    pixels = seen.image(np.array(to_rgb("#b9cde0")))[..., :3] / 255
     pixels[np.any([face != np.roll(face, shift, axis) for axis in (0, 1) for shift in (1, -1)], axis=0)] = 0.1
     return _trimmed(pixels)
 

@@ -41,6 +41,8 @@ def test_the_model_renders_the_controls_work_and_a_name_is_text(cli, tmp_path):
         page.goto((tmp_path / "report.html").as_uri())
         assert page.inner_text("h1") == NAME and page.inner_text("#verdict").startswith("Passed")
 
+        page.wait_for_selector("#view:not([aria-busy])")
+
         def picture():
             return np.asarray(Image.open(io.BytesIO(page.locator("#view").screenshot())).convert("RGB"), int)
 

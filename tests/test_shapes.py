@@ -84,7 +84,7 @@ def test_a_tilted_cylinder_is_recognized_and_a_ball_has_none():
     assert found.radius == pytest.approx(3, rel=1e-6)
     assert abs(found.direction @ turn[:3, 2]) == pytest.approx(1, abs=1e-10)
     assert np.linalg.norm(found.radial(turn[None, :3, 3])) < 1e-5
-    assert not _cylinders_in(trimesh.creation.uv_sphere(5, [16, 16]))
+    assert not _cylinders_in(trimesh.creation.icosphere(2, 5))
 
 
 @pytest.mark.parametrize("shape", [(2, 2), (2, 3), (3, 3)])

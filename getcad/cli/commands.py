@@ -128,7 +128,7 @@ def analyse(options: Namespace) -> int:
 
 
 def check(options: Namespace) -> int:
-    from getcad.report.pictures import setup_picture
+    from getcad.report.setup import setup_picture
 
     problem, out = _problem(options, optimizing=None)
     model = model_of(problem)

@@ -1,25 +1,40 @@
-"""What all pictures share: a figure, and one way to draw a body whatever its dimension."""
+"""What all pictures share: a sheet of panels, and one way to draw a body whatever its dimension.
+
+A sheet is laid out here, in pixels, since matplotlib's own layout takes longer than the drawing.
+"""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, Normalize, to_rgb
 from matplotlib.figure import Figure
+from PIL import Image
 
 from getcad.compiled import Array
 from getcad.grid import Grid
 from getcad.model.model import Model
-from getcad.report.render import View, render
-from getcad.shapes.raster import coverage
+from getcad.report.render import Rendering, View, render, render_flat
 from getcad.writers import printable
 
 PART, FAINT, KEPT, LOAD, SUPPORT, OTHER = "#8fa6bd", "#dfe4ea", "#4a5d70", "#d1342f", "#1a7f4b", "#9a5bc4"
 STRESS_COLOURS = colormaps["turbo"].with_extremes(over="#ff4df0")
+
+Camera = tuple[float, float, int | None]
+"""Azimuth, elevation, and the axis to cut."""
+ABOVE, BELOW = (-55.0, 24.0, None), (125.0, -24.0, None)
+
+DPI = 110
+_HEADING, _CAPTION, _TICKS, _BAR = 36, 30, 46, 64
+"""Room for the sheet's title, a panel's title, its axis and its scale."""
+_OVERSAMPLING = 1.25
+"""A 3D view is rendered this much finer than it is shown, which smooths its edges."""
 
 
 def label(text: str) -> str:
@@ -28,85 +43,123 @@ def label(text: str) -> str:
 
 
 def save(figure: Figure, path: Path) -> None:
+    figure.set_dpi(DPI)
+    canvas = FigureCanvasAgg(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script shows as boxes
-        figure.savefig(path, dpi=110, pil_kwargs={"compress_level": 3})
+        canvas.draw()
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(path, "PNG", compress_level=3)
+
+
+class _Pixels(Artist):
+    """An image as large as its axes. It needs none of the resampling that `imshow` spends its time on."""
+
+    def __init__(self, rgba: Array) -> None:
+        super().__init__()
+        self._rgba = rgba
+
+    def draw(self, renderer: Any) -> None:
+        assert self.axes is not None
+        left, bottom = np.rint(self.axes.bbox.min)
+        renderer.draw_image(renderer.new_gc(), left, bottom, self._rgba[::-1])
 
 
 class Panel:
-    """One view of the model. Coordinates given to it are the model's own."""
+    """One view of the model, at most `largest` pixels wide and high. Coordinates are the model's own."""
 
-    def __init__(self, axes: Any, model: Model, view: View | None, cut_axis: int | None = None) -> None:
-        self.axes, self._model, self._view, self._cut_axis = axes, model, view, cut_axis
-        axes.set_aspect("equal")
-        if view:
-            axes.set_axis_off()
+    def __init__(self, figure: Figure, model: Model, camera: Camera, largest: Array, ruled: bool) -> None:
+        self.axes: Any = figure.add_axes((0, 0, 1, 1))
+        self.bar: Any = None
+        self.view, self._cut_axis, space = None, camera[2], model.space
+        if model.dim == 3:
+            extent = np.array(View(space.bounds, *camera[:2]).shape[::-1])
         else:
-            low, high = model.space.bounds + np.outer([-1, 1], np.full(2, 0.05 * model.space.diagonal))
-            axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=model.problem.units)
+            low, high = space.bounds + np.outer([-1, 1], np.full(2, 0.05 * space.diagonal))
+            extent = high - low
+        self.size = np.maximum(np.rint(extent * (largest / extent).min()), 1).astype(int)
+        if model.dim == 3:
+            self.view = View(space.bounds, *camera[:2], round(_OVERSAMPLING * self.size.max()))
+            low, high = np.array([[0, self.view.shape[0]], [self.view.shape[1], 0]]) - 0.5
+        else:
+            self._grid = Grid.spanning(low, high, tuple(self.size))
+        self.axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=model.problem.units)
+        self.title("")
+        if not ruled:
+            self.axes.set_axis_off()
 
     def xy(self, points: Array) -> Array:
-        return self._view.project(points)[..., :2] if self._view else points
+        return self.view.project(points)[..., :2] if self.view else points
 
-    def draw(
-        self, boundary: Array, colour: str | Callable[[Array], Array], carried: Array | None = None
-    ) -> None:
-        """Fill a body with one colour, or with the colours (n, 3) that a function gives for points.
+    def look(self, boundary: Array, carried: Array | None = None) -> Rendering:
+        """What the pixels show of a body. In 3D that can be values at the facets' corners, for points."""
+        if self.view:
+            return render(boundary, self.view, self._cut_axis, carried)
+        return render_flat(boundary, self._grid)
 
-        In 3D, the function can be given vectors that the facets' corners carry, in place of the points.
-        """
-        paint = colour if callable(colour) else lambda _: np.array(to_rgb(colour))
-        if self._view:
-            seen = render(boundary, self._view, self._cut_axis, carried)
-            self.axes.imshow(seen.image(paint(seen.points)), interpolation="antialiased")
-            return
-        (low, high), size = self._model.space.bounds, self._model.space.size
-        grid = Grid.spanning(
-            low, high, tuple(np.ceil(min(1.2 * self.axes.bbox.width, 1000) * size / size.max()).astype(int))
-        )
-        image = np.ones((*grid.shape, 4))
-        image[..., 3] = coverage(boundary, grid, 2).clip(0, 1)
-        image[image[..., 3] > 0, :3] = paint(grid.centres().positions(np.flatnonzero(image[..., 3])))
-        pixels = (255 * image.transpose(1, 0, 2)).astype(np.uint8)
-        self.axes.imshow(
-            pixels, origin="lower", extent=(low[0], high[0], low[1], high[1]), interpolation="bilinear"
-        )
+    def paint(self, seen: Rendering, colours: Array) -> None:
+        image = Image.fromarray(seen.image(colours)).resize(tuple(self.size), Image.Resampling.HAMMING)
+        self.axes.add_artist(_Pixels(np.array(image)))
+
+    def draw(self, boundary: Array, colour: str) -> None:
+        self.paint(self.look(boundary), np.array(to_rgb(colour)))
+
+    def title(self, text: str) -> None:
+        self.axes.set_title(label(text), size=10, y=1)  # with a y, it does not measure the ticks
 
     def scale(self, colours: Colormap, top: float, title: str) -> None:
         """A bar beside the panel. It ends in an arrow if values above `top` have a colour of their own."""
         extend = "neither" if np.allclose(colours.get_over(), colours(1.0)) else "max"
-        bar = ScalarMappable(Normalize(0, top), colours)
-        self.axes.figure.colorbar(bar, ax=self.axes, label=title, shrink=0.7, extend=extend)
+        self.bar = self.axes.figure.add_axes((0, 0, 1, 1))
+        self.bar.set_title("", y=1)
+        shades = ScalarMappable(Normalize(0, top), colours)
+        self.axes.figure.colorbar(shades, cax=self.bar, label=title, extend=extend)
 
     def mark(self, point: tuple[float, ...], text: str, colour: str) -> None:
-        self.axes.plot(*self.xy(np.array(point)), "o", ms=13, mfc="none", mec=colour, mew=1.8, label=text)
+        style = {"ms": 13, "mfc": "none", "mec": colour, "mew": 1.8, "clip_on": False}
+        self.axes.plot(*self.xy(np.array(point)), "o", label=text, **style)
 
 
-def panels(
-    model: Model,
-    title: str,
-    views: Sequence[tuple[float, float, int | None]],
-    rows: int = 1,
-    width: float = 0,
-) -> tuple[Figure, list[list[Panel]]]:
-    """A row has one panel in 2D, and in 3D one for each (azimuth, elevation, axis to cut).
+class Sheet:
+    """A row has one panel in 2D, and in 3D one for each camera.
 
-    With a `width` in inches, the panels are small ones, and a row has one for each view in 2D as well.
+    A row of `small` panels has one for each camera in 2D as well, and no axes.
     """
-    cameras: list[tuple[View | None, int | None]] = [(None, None)] * (len(views) if width else 1)
-    if model.dim == 3:
-        cameras = [(View(model.space.bounds, a, e, 500 if width else 800), cut) for a, e, cut in views]
-    first = cameras[0][0]
-    aspect = first.shape[0] / first.shape[1] if first else model.space.size[1] / model.space.size[0]
-    small, width = bool(width), width or (10 if model.dim == 2 else 6.5)
-    figure = Figure(
-        (width * len(cameras), rows * (0.85 * width * float(np.clip(aspect, 0.2, 0.9)) + 0.8) + 0.8),
-        layout=None if small else "constrained",  # which takes as long as the drawing
-    )
-    figure.suptitle(label(f"{model.problem.name}: {title}"))
-    grid = figure.subplots(rows, len(cameras), squeeze=False)
-    if small:
-        figure.subplots_adjust(0.02, 0.02, 0.98, 1 - 0.7 / figure.get_figheight(), 0.05, 0.2)
-        for axes in grid.ravel():
-            axes.set_axis_off()
-    return figure, [[Panel(axes, model, *camera) for axes, camera in zip(row, cameras)] for row in grid]
+
+    def __init__(
+        self, model: Model, title: str, cameras: Sequence[Camera], rows: int = 1, small: bool = False
+    ) -> None:
+        self._title, self._ruled = label(f"{model.problem.name}: {title}"), model.dim == 2 and not small
+        self._largest = np.array((560, 460) if small else (930, 780) if self._ruled else (610, 540))
+        self._figure = Figure(dpi=DPI)
+        self.rows = [
+            [
+                Panel(self._figure, model, camera, self._largest, self._ruled)
+                for camera in cameras[: 1 if self._ruled else None]
+            ]
+            for _ in range(rows)
+        ]
+
+    def save(self, path: Path) -> None:
+        """Size the figure for its panels and its legend, and write it."""
+        figure, panels = self._figure, [panel for row in self.rows for panel in row]
+        entries = sum(len(panel.axes.get_legend_handles_labels()[0]) for panel in panels)
+        left, below = (70, _TICKS) if self._ruled else (20, 10)
+        barred = any(panel.bar for panel in panels)
+        room = np.array([self._largest[0], max(160 * barred, *(panel.size[1] for panel in panels))])
+        cell = room + np.array([left + 36 + _BAR * barred, _CAPTION + below])
+        foot = entries and 12 + 23 * -(-entries // 4)
+        size = cell * (len(self.rows[0]), len(self.rows)) + (24, _HEADING + foot)
+        figure.set_size_inches((size + 1e-6) / DPI)
+        for number, panel in enumerate(panels):
+            row, column = divmod(number, len(self.rows[0]))
+            corner = np.array([column * cell[0] + left, size[1] - _HEADING - (row + 1) * cell[1] + below])
+            corner += (room - panel.size) // 2
+            panel.axes.set_position((*corner / size, *panel.size / size))
+            if panel.bar:
+                bar = np.array([18, max(0.75 * room[1], 150)])
+                corner = corner + (panel.size[0] + 16, (panel.size[1] - bar[1]) / 2)
+                panel.bar.set_position((*corner / size, *bar / size))
+        figure.suptitle(self._title, y=1 - 8 / size[1])
+        if entries:
+            figure.legend(loc="lower center", ncols=4, frameon=False, borderaxespad=0.2)
+        save(figure, path)

@@ -13,19 +13,33 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.grid import Grid
 from getcad.model.model import Model
 from getcad.report import canvas
-from getcad.report.render import View, render
+from getcad.report.render import BRIGHTEST, View, render
+
+_SHADES = {2: 12, 3: 32}
 
 
-def _image(fill: Array, grid: Grid) -> Array:
+def _palette(dim: int) -> bytes:
+    """White, then rising fills in 2D, or rising light in 3D."""
+    shares = np.linspace(0, 1, _SHADES[dim])[:, None]
+    if dim == 2:
+        colours = 1 - shares * (1 - np.array(to_rgb(canvas.KEPT)))
+    else:
+        colours = np.where(shares > 0, shares * BRIGHTEST * np.array(to_rgb(canvas.PART)), 1)
+    return np.rint(255 * colours).astype(np.uint8).tobytes()
+
+
+def _shares(fill: Array, grid: Grid) -> Array:
+    """How far along the palette each pixel is."""
     if grid.dim == 2:
-        return 1 - fill.T[::-1, :, None] * (1 - np.array(to_rgb(canvas.KEPT)))
+        return fill.T[::-1]
     facets = np.zeros((0, 3, 3))
     if fill.max() > 0.5:
         vertices, triangles, _, _ = marching_cubes(np.pad(fill, 1), 0.5, gradient_direction="ascent")
         facets = (grid.origin + (vertices - 0.5) * grid.spacing)[triangles]
-    return render(facets, View(np.array([grid.origin, grid.high]), pixels=400)).image(
-        np.array(to_rgb(canvas.PART))
-    )
+    seen = render(facets, View(np.array([grid.origin, grid.high]), pixels=400))
+    shares = np.zeros(seen.owner.shape)
+    shares.put(seen.pixels, seen.light / BRIGHTEST)
+    return shares
 
 
 def evolution_picture(model: Model, frames: list[Array], threshold: float, path: Path) -> None:
@@ -39,11 +53,8 @@ def evolution_picture(model: Model, frames: list[Array], threshold: float, path:
     for parameters in frames:
         values = field.sample(Ensemble.from_parameters(parameters), grid.centres()) / threshold
         fill = np.clip(0.5 + (values - 1) * (4 if model.dim == 2 else 0.5), 0, 1)
-        images.append(
-            Image.fromarray((255 * _image(np.maximum(fill * allowed, kept), grid)).astype(np.uint8)).quantize(
-                32, Image.Quantize.FASTOCTREE
-            )
-        )
-    images[0].save(
-        path, save_all=True, append_images=images[1:], duration=[160] * (len(images) - 1) + [2000], loop=0
-    )
+        shares = _shares(np.maximum(fill * allowed, kept), grid)
+        images.append(Image.fromarray((shares * (_SHADES[model.dim] - 1) + 0.5).astype(np.uint8)))
+        images[-1].putpalette(_palette(model.dim))
+    durations = [160] * (len(images) - 1) + [2000]
+    images[0].save(path, save_all=True, append_images=images[1:], duration=durations, loop=0, optimize=False)

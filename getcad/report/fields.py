@@ -8,9 +8,10 @@ from matplotlib import colormaps
 from getcad.analysis.modes import Mode
 from getcad.analysis.zones import Zone, weights
 from getcad.compiled import Array
+from getcad.cutfem.basis import Basis
 from getcad.model.model import Model
-from getcad.report.canvas import LOAD, STRESS_COLOURS, Panel, label, panels, save
-from getcad.report.pictures import ABOVE, BELOW, legend
+from getcad.readers.stl import indexed
+from getcad.report.canvas import ABOVE, BELOW, LOAD, STRESS_COLOURS, Panel, Sheet
 from getcad.shapes.body import split_facets
 from getcad.validation.audit import Audit
 from getcad.validation.readback import boundary_of
@@ -36,6 +37,14 @@ def outline_of(zone: Zone) -> Array:
     return points[zone.distances(points, 2 * zone.radius) > 0.95 * zone.radius]
 
 
+def _stripes(zones: list[Zone], points: Array, model: Model) -> Array:
+    """The numbers of the points that are painted white, to show the zones on a solid."""
+    if model.dim == 2:
+        return np.zeros(0, np.int64)
+    striped = np.flatnonzero(np.floor(points @ np.full(3, 400 / model.space.diagonal)) % 2 == 0)
+    return striped[weights(zones, points[striped]) < 1]
+
+
 def stress_picture(model: Model, found: Audit, path: Path) -> None:
     """The scale ends at the peak. What is higher, next to a singular place, has a colour of its own."""
     assert found.facets is not None and found.response
@@ -43,71 +52,52 @@ def stress_picture(model: Model, found: Audit, path: Path) -> None:
     cases = sorted(
         enumerate(found.response.figures.cases.items()), key=lambda item: -item[1][1].max_von_mises
     )
-    figure, rows = panels(model, "von Mises stress", [ABOVE, BELOW], len(cases[:_MOST_CASES]))
-    seen: dict[int, tuple[Array, Array]] = {}
-    for (number, (name, case)), row in zip(sorted(cases[:_MOST_CASES], key=lambda item: item[0]), rows):
+    sheet = Sheet(model, "von Mises stress", [ABOVE, BELOW], len(cases[:_MOST_CASES]))
+    sights = [panel.look(boundary) for panel in sheet.rows[0]]  # every row shows the same points
+    stresses = [field.von_mises(seen.points) for seen in sights]
+    stripes = [_stripes(zones, seen.points, model) for seen in sights]
+    dots = np.vstack([outline_of(zone) for zone in zones if model.dim == 2] or [np.zeros((0, model.dim))])
+    for (number, (name, case)), row in zip(sorted(cases[:_MOST_CASES], key=lambda item: item[0]), sheet.rows):
         top = case.max_von_mises or 1.0
-        for view, panel in enumerate(row):
-
-            def paint(points: Array, view: int = view, number: int = number, top: float = top) -> Array:
-                if view not in seen:  # every row shows the same points
-                    seen[view] = field.von_mises(points), weights(zones, points) < 1
-                stress, in_zone = seen[view]
-                colours = STRESS_COLOURS(stress[:, number] / top)[:, :3]
-                stripes = np.floor(points.sum(axis=1) * 400 / model.space.diagonal) % 2 == 0
-                return np.where((in_zone & stripes & (model.dim == 3))[:, None], 1.0, colours)
-
-            panel.draw(boundary, paint)
+        for panel, seen, stress, striped in zip(row, sights, stresses, stripes):
+            colours = STRESS_COLOURS(stress[:, number] / top)
+            colours[striped] = 1
+            panel.paint(seen, colours)
             panel.scale(STRESS_COLOURS, top, model.units.stress)
             panel.mark(case.peak.position, "", "black")
             if zones:
                 named = "zones around singular places" + " (striped)" * (model.dim == 3)
-                points = np.vstack(
-                    [outline_of(zone) for zone in zones if model.dim == 2] or [np.zeros((0, 3))]
-                )
-                panel.axes.plot(*panel.xy(points).T, "k.", ms=1.2, label=named * (panel is rows[0][0]))
+                panel.axes.plot(*panel.xy(dots).T, "k.", ms=1.2, label=named * (panel is sheet.rows[0][0]))
         kind = f"mean around {case.peak.place}" if case.peak.averaged_over else case.peak.status
-        row[0].axes.set_title(
-            label(f"{name}: peak {top:.4g} {model.units.stress} (circled, {kind})"), size=10
-        )
-    legend(figure)
-    save(figure, path)
+        row[0].title(f"{name}: peak {top:.4g} {model.units.stress} (circled, {kind})")
+    sheet.save(path)
 
 
 def _outline(panel: Panel, segments: Array, colour: str) -> None:
     broken = np.pad(segments, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
-    panel.axes.plot(*broken.reshape(-1, 2).T, color=colour, lw=0.6)
+    panel.axes.plot(*broken.reshape(-1, 2).T, color=colour, lw=0.6, clip_on=False)
 
 
-def _draw_mode(panel: Panel, mode: Mode, model: Model, found: Audit, boundary: Array) -> None:
+def _draw_modes(panels: list[Panel], modes: list[Mode], model: Model, basis: Basis, boundary: Array) -> None:
     """In colour, how far each point moves. A solid, or a sheet in its plane, is drawn moved as well."""
-    assert found.response is not None
-    basis, dim = found.response.field.basis, model.dim
-    moved = basis.values(mode.shape, boundary.reshape(-1, dim))
-    scale = 1 / np.linalg.norm(moved, axis=1).max()
-    swung = boundary + _SWING * model.space.diagonal * scale * moved[:, :dim].reshape(boundary.shape)
-    if dim == 3:
-        panel.draw(
-            swung,
-            lambda points: colormaps["viridis"](np.linalg.norm(points, axis=1))[:, :3],
-            moved.reshape(-1, 3, 3) * scale,
-        )
-    elif mode.out_of_plane:
-        panel.draw(
-            boundary,
-            lambda points: colormaps["coolwarm"]((1 + scale * basis.values(mode.shape, points)[:, 2]) / 2)[
-                :, :3
-            ],
-        )
-        _outline(panel, boundary, "#556")
-    else:
-        panel.draw(
-            boundary,
-            lambda points: colormaps["viridis"](
-                scale * np.linalg.norm(basis.values(mode.shape, points), axis=1)
-            )[:, :3],
-        )
-        _outline(panel, swung, "black")
+    shapes, (vertices, corners) = np.stack([mode.shape for mode in modes], axis=1), indexed(boundary)
+    moved = basis.values(shapes, vertices)
+    scales = 1 / np.linalg.norm(moved, axis=2).max(axis=0)
+    if model.dim == 2:
+        flat = panels[0].look(boundary)
+        motions = basis.values(shapes, flat.points)
+    for number, (panel, mode, scale) in enumerate(zip(panels, modes, scales)):
+        motion = scale * moved[:, number]
+        swung = (vertices + _SWING * model.space.diagonal * motion[:, : model.dim])[corners]
+        if model.dim == 3:
+            seen = panel.look(swung, motion[corners])
+            panel.paint(seen, colormaps["viridis"](np.linalg.norm(seen.points, axis=1)))
+        elif mode.out_of_plane:
+            panel.paint(flat, colormaps["coolwarm"]((1 + scale * motions[:, number, 2]) / 2))
+            _outline(panel, boundary, "#556")
+        else:
+            panel.paint(flat, colormaps["viridis"](scale * np.linalg.norm(motions[:, number], axis=1)))
+            _outline(panel, swung, "black")
 
 
 def modes_picture(model: Model, found: Audit, path: Path) -> None:
@@ -126,10 +116,11 @@ def modes_picture(model: Model, found: Audit, path: Path) -> None:
     place = lowest[0][2] if lowest else ()
     below = len(place) == 3 and place[2] < model.space.bounds[:, 2].mean()
     views = [BELOW if below else ABOVE, ABOVE][: len(modes)]
-    figure, rows = panels(model, "modes, at an arbitrary scale", views, (len(modes) + 1) // 2, 5.5)
+    sheet = Sheet(model, "modes, at an arbitrary scale", views, (len(modes) + 1) // 2, small=True)
+    panels = [panel for row in sheet.rows for panel in row]
     if lowest:
-        rows[0][0].mark(place, "", LOAD)
-    for panel, (mode, title) in zip((panel for row in rows for panel in row), modes):
-        _draw_mode(panel, mode, model, found, boundary)
-        panel.axes.set_title(label(title + ", out of the plane" * mode.out_of_plane), size=10)
-    save(figure, path)
+        panels[0].mark(place, "", LOAD)
+    _draw_modes(panels, [mode for mode, _ in modes], model, found.response.field.basis, boundary)
+    for panel, (mode, title) in zip(panels, modes):
+        panel.title(title + ", out of the plane" * mode.out_of_plane)
+    sheet.save(path)

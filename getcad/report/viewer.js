@@ -1,23 +1,49 @@
 // The report's 3D view. scene.py describes the data.
-(() => {
+(async () => {
   const element = (id) => document.getElementById(id);
   const data = JSON.parse(element("scene").textContent);
-  const unpack = (text, Type) => new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
-  const pointsOf = (text) =>
-    new THREE.BufferGeometry().setAttribute("position", new THREE.BufferAttribute(unpack(text, Float32Array), 3));
+
+  // These three undo `deflated`, `packed` and `packed_points` of embedding.py.
+  function inflate(text) {
+    const stream = new Response(Uint8Array.from(atob(text), (c) => c.charCodeAt(0))).body;
+    return new Response(stream.pipeThrough(new DecompressionStream("deflate")));
+  }
+  async function unpack(text, Type) {
+    const bytes = new Uint8Array(await inflate(text).arrayBuffer());
+    const values = new Type(bytes.length / Type.BYTES_PER_ELEMENT);
+    for (let i = 0, last = 0; i < values.length; i++) {
+      let folded = 0;
+      for (let k = 0; k < Type.BYTES_PER_ELEMENT; k++) folded |= bytes[k * values.length + i] << (8 * k);
+      values[i] = last + ((folded >>> 1) ^ -(folded & 1));
+      last = values[i];
+    }
+    return values;
+  }
+  async function pointsOf(points) {
+    const levels = await unpack(points.levels, Uint16Array);
+    const coordinate = (i, axis) => (levels[(axis * levels.length) / 3 + i] / 32767.5 - 1) * points.reach[axis];
+    const positions = Float32Array.from(levels, (_, n) => coordinate(Math.floor(n / 3), n % 3));
+    return new THREE.BufferGeometry().setAttribute("position", new THREE.BufferAttribute(positions, 3));
+  }
+
   const canvas = element("view");
   const context = canvas.getContext("webgl2", { antialias: true, preserveDrawingBuffer: true });
-  if (!context) {
+  if (!context || !window.DecompressionStream) {
     canvas.hidden = true;
     element("controls").style.display = "none";
-    element("hint").textContent = "This browser has no WebGL. The pictures below show the part.";
+    element("hint").textContent = "This browser has no WebGL, or is too old. The pictures below show the part.";
     return;
   }
+  const library = document.createElement("script");
+  library.textContent = await inflate(element("three").textContent).text();
+  document.head.append(library);
   const renderer = new THREE.WebGLRenderer({ canvas, context });
   renderer.localClippingEnabled = true;
   renderer.setClearColor(0xffffff);
 
-  const geometry = pointsOf(data.vertices).setIndex(new THREE.BufferAttribute(unpack(data.triangles, Uint32Array), 1));
+  const geometry = await pointsOf(data.vertices);
+  geometry.setIndex(new THREE.BufferAttribute(await unpack(data.triangles, Uint32Array), 1));
+  const allShades = await unpack(data.shades, Uint8Array);
   const colours = new THREE.BufferAttribute(new Float32Array(geometry.attributes.position.array.length), 3);
   geometry.setAttribute("color", colours);
   const clippingPlanes = [new THREE.Plane()];
@@ -26,9 +52,9 @@
   const inside = new THREE.MeshBasicMaterial({ color: 0xd98c59, side: THREE.BackSide, clippingPlanes });
   const cutFace = new THREE.Mesh(geometry, inside);
   const dots = new THREE.PointsMaterial({ color: 0x1a7f4b, size: 7, sizeAttenuation: false });
-  const supports = new THREE.Points(pointsOf(data.supports), dots);
+  const supports = new THREE.Points(await pointsOf(data.supports), dots);
   const specks = new THREE.PointsMaterial({ color: 0x000000, size: 2.5, sizeAttenuation: false, clippingPlanes });
-  const zones = new THREE.Points(pointsOf(data.zones), specks);
+  const zones = new THREE.Points(await pointsOf(data.zones), specks);
   const loads = data.cases.map(({ arrows }) =>
     new THREE.Group().add(
       ...arrows.map((ends) => {
@@ -58,7 +84,7 @@
 
   function paint() {
     const chosen = data.cases[element("case").value];
-    const shades = chosen && unpack(chosen.shades, Uint8Array);
+    const shades = chosen && allShades.subarray(element("case").value * colours.count);
     for (let i = 0; i < colours.count; i++) (chosen ? palette[shades[i]] : plain).toArray(colours.array, 3 * i);
     colours.needsUpdate = true;
     element("legend").hidden = !chosen;
@@ -84,6 +110,7 @@
     camera.aspect = canvas.clientWidth / canvas.clientHeight;
     camera.updateProjectionMatrix();
     draw();
+    canvas.removeAttribute("aria-busy");
   }).observe(canvas);
   paint();
 })();
