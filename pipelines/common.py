@@ -4,11 +4,15 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 OUT = Path(os.environ.get("GETCAD_PIPELINE_OUT", ROOT / "out" / "pipelines"))
@@ -22,8 +26,20 @@ class Finished:
     output: str
 
 
+def _watch_memory(pid: int, ended: threading.Event, sums: list[int]) -> None:
+    with suppress(psutil.Error):
+        root = psutil.Process(pid)
+        while not ended.wait(0.05):
+            if len(sums) % 10 == 0:  # listing the processes costs far more than asking one
+                tree = [root, *root.children(recursive=True)]
+            sums.append(0)
+            for process in tree:
+                with suppress(psutil.Error):
+                    sums[-1] += process.memory_info().rss
+
+
 def timed(arguments: Sequence[object], **environment: str) -> Finished:
-    """Run a program to its end."""
+    """Run a program to its end. Its peak memory is that of the sum over all its processes."""
     start = time.perf_counter()
     process = subprocess.Popen(
         [str(a) for a in arguments],
@@ -33,10 +49,13 @@ def timed(arguments: Sequence[object], **environment: str) -> Finished:
         env=os.environ | environment,
     )
     assert process.stdout is not None
+    ended, sums = threading.Event(), list[int]()
+    threading.Thread(target=_watch_memory, args=(process.pid, ended, sums), daemon=True).start()
     output = process.stdout.read()
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    ended.set()
+    peak = max([usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), *sums])
     return Finished(process.returncode, time.perf_counter() - start, peak / 1e9, output)
 
 

@@ -10,7 +10,6 @@ from getcad.design import Design
 from getcad.files import file_stem
 from getcad.geometry.part import Part, part_of
 from getcad.model import memory
-from getcad.model.checks import check_model
 from getcad.model.model import Model, model_of
 from getcad.problem.schema import Problem
 from getcad.runtime.crew import Crashed, Crew, Task
@@ -59,7 +58,7 @@ def failure_of(crew: Crew, writing: Task[str | None]) -> str | None:
 
 
 def _set_up(problem: Problem) -> None:
-    check_model(model_of(problem), optimizing=False)
+    model_of(problem)  # reads the geometry files
 
 
 def prepare(crew: Crew, model: Model, formats: tuple[str, ...] | None = None) -> None:
