@@ -2,14 +2,16 @@
 
 import numpy as np
 import pytest
+from scipy.interpolate import BSpline
 
 from getcad.gaussians.ensemble import Ensemble
-from getcad.geometry.brep import edges, network, patches
+from getcad.geometry.brep import imported, network, patches, splines
 from getcad.geometry.brep.assembly import assemble
 from getcad.geometry.brep.charts import Charts
 from getcad.geometry.brep.contraction import contracted
 from getcad.geometry.brep.guide import FREE, Guide
 from getcad.geometry.brep.repair import Builder
+from getcad.geometry.brep.settling import settle
 from getcad.geometry.part import part_of
 from getcad.shapes import cad
 from tests.helpers import BLOCK, design_of, problem
@@ -63,7 +65,7 @@ def test_edges_lie_on_both_their_faces(guide, charts):
     for chain, edge in zip(layout.chains, layout.edges):
         assert off_the_ball(edge.trace) < TOLERANCE
         assert chain.left > 0 or np.abs(edge.poles[:, 0]).max() < 1e-7
-    points = edges.settle(guide, np.array([[0.1, 6, 13.5]]), np.array([[0, 1]]), np.ones(1))[0]
+    points = settle(guide, np.array([[0.1, 6, 13.5]]), np.array([[0, 1]]), np.ones(1))[0]
     np.testing.assert_allclose(points, [[0, 6, 9 + np.sqrt(21)]], atol=1e-4)
 
 
@@ -87,6 +89,26 @@ def test_the_assembly_is_a_valid_solid_of_the_known_volume(guide, charts):
     solid = assemble(guide, charts.labels, Builder(guide, charts, TOLERANCE).build(), 1.0)
     assert cad.is_valid(solid)
     assert cad.volume(solid) == pytest.approx(np.pi * 7**2 * (RADIUS - 7 / 3), rel=2e-4)
+
+
+def test_faces_are_measured_as_opencascade_does(guide, charts, monkeypatch):
+    solid = assemble(guide, charts.labels, Builder(guide, charts, TOLERANCE).build(), 1.0)
+    own = imported.faces_of(solid)
+    assert sum(face._plain is None for face in own) == 1
+    monkeypatch.setattr(imported, "_plain_trace", lambda _: None)
+    for face, theirs in zip(own, imported.faces_of(solid)):
+        assert face.volume == pytest.approx(theirs.volume, rel=2e-5)
+        np.testing.assert_allclose([n for _, n in face.normals], [n for _, n in theirs.normals], atol=1e-9)
+    assert sum(face.volume for face in own) == pytest.approx(cad.volume(solid), rel=1e-5)
+
+
+def test_the_spline_kernels_agree_with_scipy():
+    knots = np.array([0] * 6 + [0.2, 0.7] + [1] * 6)
+    poles, x = np.random.default_rng(0).normal(size=(8, 3)), np.linspace(0, 1, 11)
+    expected = [BSpline(knots, poles, 5)(x, order).T for order in (0, 1)]
+    np.testing.assert_allclose(splines.curve_at(knots, poles, x), expected, atol=1e-12)
+    finer = splines.with_knots(knots, poles, np.array([0.1, 0.75, 0.8]))
+    np.testing.assert_allclose(splines.curve_at(*finer, x), expected, atol=1e-12)
 
 
 def test_a_face_that_shrinks_to_a_line_is_dropped():
@@ -113,8 +135,10 @@ def test_a_face_that_shrinks_to_a_line_is_dropped():
 def test_a_slip_runs_along_its_edge_and_peaks_where_it_is_measured(guide, charts):
     even = np.linspace(0, 1, 2201)
     for edge in Builder(guide, charts, TOLERANCE).build().edges:
-        slipped = edge.slipped(2 * TOLERANCE)(even)
-        moved = np.linalg.norm(slipped - edge.spline(even), axis=1)
+        slipped, plain = (
+            BSpline(*own, 5)(even) for own in (edge.slipped(2 * TOLERANCE), (edge.knots, edge.poles))
+        )
+        moved = np.linalg.norm(slipped - plain, axis=1)
         assert moved.max() == pytest.approx(2 * TOLERANCE) and moved.argmax() % 100 == 0
         assert (moved > 1e-9).mean() < 0.1
-        assert off_the_ball(slipped) < off_the_ball(edge.spline(even)) + TOLERANCE / 20
+        assert off_the_ball(slipped) < off_the_ball(plain) + TOLERANCE / 20

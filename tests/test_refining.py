@@ -6,7 +6,6 @@ from getcad.analysis.rounding import rounding_of
 from getcad.geometry.level import Level
 from getcad.geometry.part import part_of
 from getcad.geometry.refining import refined
-from getcad.shapes.volume import shells_of
 from tests.helpers import BLOCK, design_of, problem, random_ensemble, struts
 
 BALL = Level(struts(([-1, 0, 0], [1, 0, 0], 2)), 0.5)
@@ -44,5 +43,11 @@ def test_rounding_leaves_the_walls_and_a_foreign_surface_alone():
     rounding, places = rounding_of(part), (vertices, np.full(len(vertices), 0.12))
     mesh = trimesh.Trimesh(*rounding(vertices, triangles, *places))
     assert mesh.is_volume and mesh.bounds[0, 0] == 0
-    assert abs(mesh.volume - part.volume) < abs(shells_of(*part.mesh)[1].sum() - part.volume) / 2
+    free = mesh.vertices[:, 0] > 0.1
+    assert (
+        np.abs(part.level.offsets(mesh.vertices[free])[0]).max()
+        < 1e-3
+        < np.abs(part.level.offsets(vertices)[0]).mean()
+    )
+    assert mesh.volume == pytest.approx(part.volume, rel=4e-4)
     assert len(rounding(centre + 0.9 * (vertices - centre), triangles, *places)[1]) == len(triangles)

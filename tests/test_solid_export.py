@@ -13,8 +13,11 @@ from getcad.design import ensemble_of
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry import surface
 from getcad.geometry.brep import repair
+from getcad.geometry.coarsening import Limits, coarsened
+from getcad.geometry.level import Level
 from getcad.geometry.part import part_of
 from getcad.shapes import cad
+from getcad.shapes.distance import distances
 from getcad.shapes.volume import Volume, shells_of
 from pipelines.printing import admesh_repairs
 from tests.helpers import BLOCK, design_of, plain_field, problem, random_ensemble, struts
@@ -26,13 +29,30 @@ REGIONS = {
 }
 
 
-def test_an_ellipsoid_has_its_known_volume_and_its_vertices_lie_on_it(tmp_path):
-    design = design_of(problem(BLOCK), struts(([3, 4, 4], [27, 8, 14], 5)))
-    expected = np.pi / 6 * np.linalg.norm([24, 4, 10]) * 25
-    assert part_of(design).volume == pytest.approx(expected, rel=2e-4)
+@pytest.mark.parametrize("width", [5, 0.8])
+def test_the_mesh_of_an_ellipsoid_keeps_its_volume_however_thin(width, tmp_path):
+    design = design_of(problem(BLOCK), struts(([3, 4, 4], [27, 8, 14], width)))
+    expected = np.pi / 6 * np.linalg.norm([24, 4, 10]) * width**2
+    part = part_of(design)
+    assert part.volume == pytest.approx(expected, rel=2e-4)
     mesh = trimesh.load(getcad.export(design, tmp_path, formats=["stl"])["stl"])
-    assert mesh.is_volume and mesh.volume == pytest.approx(expected, rel=3e-3)
-    assert np.abs(plain_field(ensemble_of(design), mesh.vertices) - 0.5).max() < 2e-3
+    assert mesh.is_volume and mesh.volume == pytest.approx(expected, rel=5e-4)
+    assert np.abs(part.level.offsets(mesh.vertices)[0]).max() < part.model.tolerance / 2
+    assert np.abs(plain_field(ensemble_of(design), part.reference.vertices) - 0.5).max() < 2e-3
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_coarsening_keeps_the_topology_and_stays_near_the_surface(seed):
+    level = Level(random_ensemble(seed, [30, 12, 18]), 0.5)
+    box = Volume.box(np.zeros(3), np.array([30.0, 12, 18]))
+    fine = surface.level_mesh(level.ensemble, 0.5, box, surface.Fineness(1.0, 0.03, 50, 0.02))
+    before, after = (
+        trimesh.Trimesh(*mesh, process=False)
+        for mesh in (fine, coarsened(*fine, level, Limits(0.01, 2, 0.9, 0.1)))
+    )
+    assert after.is_volume and after.euler_number == before.euler_number
+    assert len(after.faces) < 0.6 * len(before.faces)
+    assert distances(after.triangles, before.vertices[box.contains(before.vertices)], 1).max() < 0.04
 
 
 def test_slabs_do_not_show_in_the_mesh(monkeypatch):

@@ -10,7 +10,7 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.field import CUTOFF
 
 _BATCH, _FEW = 64, 10_000
-_WORK = 15
+_WORK = 3
 """A scattered point costs about as much as this many nodes of a grid."""
 
 
@@ -51,31 +51,49 @@ def log_field(table: Array, x: float, y: float, z: float) -> tuple[float, float,
     return np.log(total), gx / total, gy / total, gz / total
 
 
+@inlined
+def _bell(form: float) -> float:
+    """exp(-form / 2) below the cutoff. Unlike the library's, it can be done for several points at once."""
+    x = form * (-1 / 128)
+    value = 1 / 5040 + x * (1 / 40320 + x * (1 / 362880 + x * (1 / 3628800 + x * (1 / 39916800))))
+    value = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720 + x * value))))))
+    for _ in range(6):
+        value *= value
+    return value if form < CUTOFF else 0.0
+
+
 @threaded
 def _evaluate(out: Array, points: Array, table: Array) -> None:
     for batch in prange((len(points) + _BATCH - 1) // _BATCH):
-        start, stop = batch * _BATCH, min(batch * _BATCH + _BATCH, len(points))
-        x, y, z = points[start, 0], points[start, 1], points[start, 2]
-        radius = 0.0
-        for p in range(start, stop):
-            radius = max(radius, (points[p, 0] - x) ** 2 + (points[p, 1] - y) ** 2 + (points[p, 2] - z) ** 2)
+        start = batch * _BATCH
+        count, radius = min(_BATCH, len(points) - start), 0.0
+        x, y, z = points[start + count // 2, 0], points[start + count // 2, 1], points[start + count // 2, 2]
+        rows = np.zeros(7 * _BATCH)  # the three coordinates, the value and the gradient
+        for p in range(count):
+            for axis in range(3):
+                rows[axis * _BATCH + p] = points[start + p, axis]
+            radius = max(
+                radius, (rows[p] - x) ** 2 + (rows[_BATCH + p] - y) ** 2 + (rows[2 * _BATCH + p] - z) ** 2
+            )
         for g in range(len(table)):
             # Neighbours in the list are mostly neighbours in space, so one test often clears a batch.
             if _form(table, g, x, y, z)[0] > (np.sqrt(CUTOFF) + np.sqrt(radius) * table[g, 9]) ** 2:
                 continue
-            for p in range(start, stop):
-                form, a, b, c = _form(table, g, points[p, 0], points[p, 1], points[p, 2])
-                if form < CUTOFF:
-                    value = np.exp(-0.5 * form)
-                    out[p, 0] += value
-                    out[p, 1] -= value * a
-                    out[p, 2] -= value * b
-                    out[p, 3] -= value * c
+            for p in range((count + 15) // 16 * 16):
+                form, a, b, c = _form(table, g, rows[p], rows[_BATCH + p], rows[2 * _BATCH + p])
+                value = _bell(form)
+                rows[3 * _BATCH + p] += value
+                rows[4 * _BATCH + p] -= value * a
+                rows[5 * _BATCH + p] -= value * b
+                rows[6 * _BATCH + p] -= value * c
+        for p in range(count):
+            for k in range(4):
+                out[start + p, k] = rows[(3 + k) * _BATCH + p]
 
 
 def evaluate(ensemble: Ensemble, points: Array) -> tuple[Array, Array]:
     """φ (n,) and its gradient in space (n, dim)."""
-    out = np.zeros((len(points), 4))
+    out = np.empty((len(points), 4))
     with threads_for(_WORK * len(points)) if len(points) > _FEW else nullcontext():
         _evaluate(out, _padded(points), point_table(ensemble))
     return out[:, 0], out[:, 1 : 1 + ensemble.dim]

@@ -8,20 +8,16 @@ from typing import Any
 
 import numpy as np
 from OCP.BRep import BRep_Tool
-from OCP.BRepAdaptor import BRepAdaptor_Curve2d, BRepAdaptor_Surface
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeVertex
 from OCP.BRepExtrema import BRepExtrema_DistShapeShape
-from OCP.GeomAbs import GeomAbs_BSplineSurface
-from OCP.gp import gp_Pnt, gp_Vec
-from OCP.TopAbs import TopAbs_REVERSED
-from OCP.TopTools import TopTools_IndexedMapOfShape
 
+from getcad import progress
 from getcad.compiled import Array
 from getcad.errors import InputError
+from getcad.geometry.brep.imported import Face, faces_of, largest_kink
 from getcad.shapes import cad
 
 LARGEST_KINK = 5.0
-_KINK_SAMPLES = np.linspace(0, 1, 13)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +35,7 @@ class Inspection:
 
     It knows free faces by their form, so validation does not rely on it."""
     facets: Array
-    surfaces: list[Any]
+    surfaces: list[Face]
     """The imported faces."""
     owners: Array
     """The number of the face that each facet lies on."""
@@ -47,34 +43,12 @@ class Inspection:
     """The exact distance from a point to the solid's surface, given a bound on it. Facets only come close."""
 
 
-def _largest_kink(shape: Any) -> float:
-    edges, normals = TopTools_IndexedMapOfShape(), dict[int, list[Array]]()
-    point, along_u, along_v = gp_Pnt(), gp_Vec(), gp_Vec()
-    for face in cad.parts(shape, "face"):
-        surface = BRepAdaptor_Surface(face, False)
-        if surface.GetType() != GeomAbs_BSplineSurface or not cad.is_height_field(surface.BSpline()):
-            continue
-        for edge in cad.parts(face, "edge"):
-            if BRep_Tool.Degenerated_s(edge):
-                continue
-            trace, rows = BRepAdaptor_Curve2d(edge, face), []
-            for t in trace.FirstParameter() + _KINK_SAMPLES * (
-                trace.LastParameter() - trace.FirstParameter()
-            ):
-                surface.D1(*trace.Value(t).Coord(), point, along_u, along_v)
-                rows.append(along_u.Crossed(along_v).Coord())
-            side = -1 if face.Orientation() == TopAbs_REVERSED else 1
-            normals.setdefault(edges.Add(edge), []).append(side * np.array(rows))
-    pairs = np.array([sides for sides in normals.values() if len(sides) == 2]).reshape(
-        -1, 2, len(_KINK_SAMPLES), 3
-    )
-    sines = np.linalg.norm(np.cross(pairs[:, 0], pairs[:, 1]), axis=2)
-    return float(np.degrees(np.arctan2(sines, (pairs[:, 0] * pairs[:, 1]).sum(axis=2)).max(initial=0)))
-
-
 def _inspect(shape: Any, to_mm: float, tolerance: float) -> Inspection:
-    solids = len(cad.parts(shape, "solid"))
-    valid, volume, kink = cad.is_valid(shape) and solids, cad.volume(shape) / to_mm**3, _largest_kink(shape)
+    solids, faces = len(cad.parts(shape, "solid")), faces_of(shape)
+    progress.done(0.4, "checking")
+    valid, volume = cad.is_valid(shape) and solids, sum(face.volume for face in faces) / to_mm**3
+    kink = largest_kink(face for face in faces if face.is_height_field)
+    progress.done(0.6)
     bad = [] if valid else [face for face in cad.parts(shape, "face") if not cad.is_valid(face)]
     meshes = list(cad.tessellate(shape, tolerance * to_mm / 4))
     bad += [face for face, _, triangles in meshes if not len(triangles)]
@@ -116,7 +90,7 @@ def _inspect(shape: Any, to_mm: float, tolerance: float) -> Inspection:
         volume,
         kink,
         facets / to_mm,
-        [face for face, _, _ in meshes],
+        faces,
         np.repeat(np.arange(len(meshes)), [len(triangles) for _, _, triangles in meshes]),
         distance_to,
     )
@@ -129,6 +103,7 @@ def inspect_step(path: Path, to_mm: float, tolerance: float) -> Inspection:
     """Import a file and measure it. The writer and the validator both ask, so the latest answer is kept."""
     key = (hashlib.sha256(path.read_bytes()).digest(), to_mm, tolerance)
     if key not in _latest:
+        progress.done(0, "importing")
         shape = cad.read_step(path)
         if shape is None:
             raise InputError("cannot be read as STEP")

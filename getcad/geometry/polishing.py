@@ -1,4 +1,4 @@
-"""Making a mesh small, and fit for a file that stores single precision and no topology."""
+"""Making a mesh true to the volume, and fit for a file that stores single precision and no topology."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -12,23 +12,26 @@ from getcad.shapes.recognition import twins
 from getcad.shapes.volume import Labelled, manifold_of, mesh_of, shells_of
 
 
-def simplified(
-    vertices: Array, triangles: Array, level: Level, error: float, tolerance: float
-) -> tuple[Array, Array]:
-    """Fewer triangles, with the vertices put back on the level set."""
-    if not len(triangles):
-        return vertices, triangles
-    vertices, triangles = mesh_of(manifold_of(vertices, triangles).simplify(error))
-    moved = level.project(vertices, tolerance / 4)
-    near = (
-        np.linalg.norm(moved - vertices, axis=1) < tolerance / 2
-    )  # the others close the mesh, outside the domain
-    before = facet_normals(vertices[triangles])
+def balanced(vertices: Array, triangles: Array, level: Level, tolerance: float) -> Array:
+    """The vertices, moved off the level set so that the triangles lie on it on average.
+
+    Triangles with their corners on a round member leave out a share of it that grows as it gets thinner.
+    """
+    offsets, normals = level.offsets(vertices)
+    near = np.abs(offsets) < tolerance / 2  # the others close the mesh, outside the domain
+    facets = vertices[triangles]
+    before = facet_normals(facets)
+    areas = np.linalg.norm(before, axis=1) * near[triangles].all(axis=1)
+    depths = -level.mean_offsets(facets, tolerance) * areas
+    moved, around = (np.bincount(triangles.ravel(), w.repeat(3), len(vertices)) for w in (depths, areas))
+    lifts = np.clip(moved / np.maximum(around, 1e-300), -tolerance / 3, tolerance / 3)
+    # Where another sheet of the surface is within reach, a vertex might pass through it.
+    near &= (level.offsets(vertices + 2 * lifts[:, None] * normals)[1] * normals).sum(axis=1) > 0
     while True:  # a vertex stays where it is if moving it would fold a sliver over
-        result = np.where(near[:, None], moved, vertices)
+        result = vertices + (near * lifts)[:, None] * normals
         folded = np.einsum("ij,ij->i", facet_normals(result[triangles]), before) < 0
         if not folded.any():
-            return result, triangles
+            return result
         near[triangles[folded]] = False
 
 

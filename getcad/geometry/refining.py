@@ -37,8 +37,15 @@ def refined(
 ) -> tuple[Array, Array]:
     """Halve the edges that matter until their midpoints are within `error` of the level set.
 
-    Neighbours split their common edge alike, so a closed mesh stays closed. No vertex moves.
+    Neighbours split their common edge alike, so a closed mesh stays closed. A vertex moves only if it is
+    further than that from the level set itself, and matters as an edge of no length.
     """
+    gaps = np.abs(level.offsets(vertices)[0])
+    if len(off := np.flatnonzero(gaps > error)) and len(
+        off := off[matters(vertices[off], np.zeros(len(off)))]
+    ):
+        vertices = vertices.copy()
+        vertices[off] = level.project(vertices[off], float(gaps[off].max()))
     done = []
     for _ in range(_ROUNDS):
         ends = np.sort(np.dstack([triangles, np.roll(triangles, -1, axis=1)]), axis=2)

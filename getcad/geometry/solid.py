@@ -8,8 +8,9 @@ import numpy as np
 from getcad.compiled import Array
 from getcad.errors import GeometryError
 from getcad.geometry.cleanup import Removed
+from getcad.geometry.coarsening import Limits, coarsened
 from getcad.geometry.level import Level
-from getcad.geometry.polishing import polished, simplified
+from getcad.geometry.polishing import balanced, polished
 from getcad.geometry.refining import refined
 from getcad.geometry.surface import Fineness, level_mesh
 from getcad.model.model import Model
@@ -19,9 +20,6 @@ from getcad.shapes.raster import inside_mesh
 from getcad.shapes.recognition import grouped
 from getcad.shapes.volume import Labelled, Volume, shells_of
 
-_MOST_TRIANGLES = 280_000
-"""A binary STL of this many is just under 15 MB."""
-_VOLUME_ERROR = 1.8e-3
 _RIM_ERROR = 1 / 40
 """In tolerances."""
 _SMALLEST_CAVITY = 15
@@ -93,7 +91,12 @@ class SolidPart:
     def uncut(self, fineness: Fineness, shift: float = 0.0) -> tuple[Array, Array]:
         if not len(self.level.ensemble):
             return np.zeros((0, 3)), np.zeros((0, 3), np.int64)
-        return level_mesh(self.level.ensemble, self.level.threshold, self.model.space.free, fineness, shift)
+        mesh = level_mesh(self.level.ensemble, self.level.threshold, self.model.space.free, fineness, shift)
+        # Four in five of its triangles are specks and slivers, which add nothing to their neighbours.
+        limits = Limits(
+            fineness.error / 3, 1.2 * fineness.spacing, np.cos(np.radians(fineness.turn / 2)), 0.15
+        )
+        return coarsened(*mesh, self.level, limits)
 
     def cut(self, vertices: Array, triangles: Array) -> tuple[Labelled, list[Removed]]:
         """The part that a mesh of the level set makes, and what was cleaned away."""
@@ -116,18 +119,21 @@ class SolidPart:
         space = self.model.space
 
         def near_walls(points: Array, lengths: Array) -> Array:
-            return distances(space.walls, points, float(lengths.max(initial=0)) / 2) < lengths / 2
+            reach = float(lengths.max(initial=0)) / 2
+            return distances(space.walls, points, reach) < lengths / 2 if reach else lengths > 0
 
         error = _RIM_ERROR * min(self.model.tolerance, 1e-3 * space.diagonal)
         return self.cut(*refined(vertices, triangles, self.level, error, near_walls))[0]
 
     def bulge(self, mesh: Labelled) -> float:
-        """The volume between a mesh and the true surface, by the edge-midpoint rule."""
+        """The volume between a mesh and the true surface."""
+        facets = self.free_facets(mesh)
+        offsets = self.level.mean_offsets(facets, self.model.grid.cell_size)
+        return float(-offsets @ np.linalg.norm(facet_normals(facets), axis=1))
+
+    def free_facets(self, mesh: Labelled) -> Array:
         free = np.array([surface is self.level for surface in mesh.surfaces])[mesh.labels]
-        facets = mesh.vertices[mesh.triangles[free]]
-        offsets = self.level.offsets(((facets + np.roll(facets, 1, axis=1)) / 2).reshape(-1, 3))[0]
-        offsets = np.clip(offsets, -self.model.grid.cell_size, self.model.grid.cell_size).reshape(-1, 3)
-        return float(-offsets.mean(axis=1) @ np.linalg.norm(facet_normals(facets), axis=1))
+        return mesh.vertices[mesh.triangles[free]]
 
     @cached_property
     def _level_mesh(self) -> tuple[Array, Array]:
@@ -143,6 +149,19 @@ class SolidPart:
         """The mesh that guides the STEP, and that files are measured against."""
         return self.with_true_rims(*self._level_mesh)
 
+    @cached_property
+    def surface_points(self) -> Array:
+        """The reference's vertices, and the level set over the middles of its triangles and edges."""
+        tolerance, facets = self.model.tolerance, self.free_facets(self.reference)
+        following = facets[:, [1, 2, 0]]
+        middles = np.concatenate([(facets + following) / 2, facets.mean(axis=1, keepdims=True)], axis=1)
+        once = (following - facets) @ np.sqrt([2, 3, 5]) > 0  # each edge runs both ways
+        middles = self.level.project(
+            middles[np.pad(once, ((0, 0), (0, 1)), constant_values=True)], tolerance / 4
+        )
+        arrived = np.abs(self.level.offsets(middles)[0]) < tolerance / 100
+        return np.vstack([self.reference.vertices, middles[arrived]])
+
     @property
     def removed(self) -> list[Removed]:
         return self.draft[1]
@@ -155,17 +174,16 @@ class SolidPart:
 
     @cached_property
     def mesh(self) -> tuple[Array, Array]:
-        """Vertices and triangles within the tolerance: as few as keep the volume."""
-        tolerance, source, chosen = self.model.tolerance, self._level_mesh, None
-        for error in tolerance / np.array([5, 15, 45]):
-            vertices, triangles = simplified(*source, self.level, error, tolerance)
-            mesh = self.cut(vertices, triangles)[0]
-            if chosen and len(mesh.triangles) > _MOST_TRIANGLES:
-                break
-            chosen = mesh
-            shortfall = self.volume - shells_of(mesh.vertices, mesh.triangles)[1].sum()
-            if abs(shortfall) <= _VOLUME_ERROR * self.volume or len(mesh.triangles) > _MOST_TRIANGLES / 1.5:
-                break
-            source = self.uncut(self.fineness(3 * error / tolerance / 2, 60, 0.5))
-        assert chosen is not None
-        return polished(chosen, tolerance)
+        """Vertices and triangles within the tolerance, which keep the volume."""
+        tolerance, (vertices, triangles) = self.model.tolerance, self._level_mesh
+        if len(triangles):
+            limits = Limits(tolerance / 5, self.model.space.diagonal / 20, np.cos(np.radians(25)), 0.05)
+            vertices, triangles = coarsened(vertices, triangles, self.level, limits)
+            vertices, triangles = refined(vertices, triangles, self.level, tolerance / 2.5, self._reach_in)
+            vertices = balanced(vertices, triangles, self.level, tolerance)
+        return polished(self.cut(vertices, triangles)[0], tolerance)
+
+    def _reach_in(self, points: Array, lengths: Array) -> Array:
+        """Which edges, given their midpoints, may reach into the design space's box."""
+        low, high = self.model.space.bounds
+        return (np.maximum(low - points, points - high) < lengths[:, None] / 2).all(axis=1)

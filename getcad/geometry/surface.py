@@ -4,14 +4,12 @@ The field is sampled in slabs to find the cubes that the surface may cross. Only
 subdivided where the surface is curved or thin, so memory follows the surface and not the volume.
 """
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
 from getcad.compiled import Array, threads_for
-from getcad.errors import GeometryError
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import bisect_edges, point_table
@@ -22,7 +20,6 @@ from getcad.shapes.body import Body
 from getcad.shapes.raster import coverage
 
 _SLAB_NODES = 2_000_000
-_MOST_VERTICES = 1 << 26
 
 
 @dataclass(frozen=True)
@@ -65,19 +62,6 @@ def _crossed_cubes(ensemble: Ensemble, level: float, grid: Grid, region: Body) -
     return np.concatenate(cubes), ndimage.maximum_filter(wanted, 3)
 
 
-def _triangle_table() -> Array:
-    """For each pattern of a positive tetrahedron's inside corners: two triangles of (inside, outside)."""
-    table, corners = np.full((16, 2, 3, 2), -1), np.vstack([np.zeros(3), np.eye(3)])
-    for pattern in range(1, 15):
-        inside, outside = ([i for i in range(4) if (pattern >> i & 1) == side] for side in (1, 0))
-        pairs = np.array(list(itertools.product(inside, outside)))
-        for slot, triangle in enumerate([pairs] if len(pairs) == 3 else [pairs[[0, 1, 3]], pairs[[0, 3, 2]]]):
-            a, b, c = corners[triangle].mean(axis=1)
-            outward = np.cross(b - a, c - a) @ (corners[outside[0]] - corners[inside[0]]) > 0
-            table[pattern, slot] = triangle if outward else triangle[::-1]
-    return table
-
-
 def level_mesh(
     ensemble: Ensemble, level: float, region: Body, fineness: Fineness, shift: float = 0.0
 ) -> tuple[Array, Array]:
@@ -92,30 +76,11 @@ def level_mesh(
     )
     last = np.append(np.array(grid.shape) * octree.UNIT, np.log(level))
     limits = np.array([fineness.error / unit, fineness.smallest / unit, np.cos(np.radians(fineness.turn))])
-    size, complete = 1 << int(np.log2(12 * len(cubes) + 1e5)), False
-    while not complete:
-        size *= 2
-        if size > _MOST_VERTICES:
-            raise GeometryError(
-                "the surface needs too many triangles; raise --tolerance or lower --resolution"
-            )
-        keys, values = np.full(size, -1), np.empty((size, 4))
-        complete, cut = octree.cut_tetrahedra(keys, values, cubes, table, last, limits, wanted)
-    corners = octree.unpack(keys[cut])
-    spans = corners[:, 1:] - corners[:, :1]
-    negative = np.einsum("ij,ij->i", np.cross(spans[:, 0], spans[:, 1]), spans[:, 2]) < 0
-    cut[negative] = cut[negative][:, [1, 0, 2, 3]]
-    pairs = _triangle_table().astype(np.int8)[(values[cut, 0] > 0) @ (1 << np.arange(4))]
-    tetrahedron, slot = np.nonzero(pairs[:, :, 0, 0] >= 0)
-    ends = cut[tetrahedron[:, None, None], pairs[tetrahedron, slot]]
-    edges, triangles = np.unique(ends[:, :, 0] * size + ends[:, :, 1], return_inverse=True)
-    inner, outer = np.divmod(edges, size)
-    start, end = (grid.origin + octree.unpack(keys[side]) * unit for side in (inner, outer))
-    share = values[inner, 0] / (values[inner, 0] - values[outer, 0])
-    real = values[outer, 0] != octree.OUTSIDE
-    order = np.flatnonzero(real)[
-        np.argsort(octree.pack(octree.unpack(keys[inner[real]]) // (4 * octree.UNIT)))
-    ]
-    share[order] = bisect_edges(ensemble, level, start[order], end[order], share[order])
+    tree = octree.Octree(table, last, limits, wanted)
+    edges, triangles = tree.surface(cubes)
+    start, end = (grid.origin + octree.unpack(tree.keys[side]) * unit for side in edges.T)
+    inner, outer = tree.values[edges.T, 0]
+    share, real = inner / (inner - outer), outer != octree.OUTSIDE
+    share[real] = bisect_edges(ensemble, level, start[real], end[real], share[real])
     share = np.where(real, np.clip(share, 1e-4, 1 - 1e-4), 0.5)
-    return start + share[:, None] * (end - start), triangles.reshape(-1, 3)
+    return start + share[:, None] * (end - start), triangles

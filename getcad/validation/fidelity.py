@@ -45,7 +45,7 @@ def _true_points(part: Part, model: Model) -> Array:
             part.axis + 1,
             axis=1,
         )
-    points = part.reference.vertices
+    points = part.surface_points
     points, thin = points[:: 1 + len(points) // _MOST_POINTS], model.tolerance / 3
     # Where the free surface grazes a wall, the wedge between them is thinner than any mesh's chord error,
     # so the reference itself does not know where it ends.

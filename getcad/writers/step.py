@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from getcad import progress
 from getcad.errors import GeometryError
 from getcad.geometry.flat import FlatPart
 from getcad.geometry.part import Part
@@ -16,7 +17,7 @@ from getcad.writers import printable
 
 _UNITS = {"mm": "MM", "m": "M", "in": "INCH"}
 _PLACEHOLDER = "GETCADPART"
-_PARAMETER_SPACE = re.compile(r"(?m)^(#\d+)=\( GEOMETRIC_REPRESENTATION_CONTEXT\(2\)[^;]*;\n")
+_PARAMETER_SPACE = re.compile(r"\n(#\d+)=\( GEOMETRIC_REPRESENTATION_CONTEXT\(2\)[^;]*;")
 
 
 def step_string(text: str) -> str:
@@ -33,14 +34,14 @@ def step_string(text: str) -> str:
 
 def _compact(text: str) -> str:
     """Drop the padding, and give all traces one parameter space instead of a copy each."""
-    text = re.sub(r"(?m)^(#\d+) = ", r"\1=", re.sub(r"\n +", "\n", text))
+    text = re.sub(r"\n +", "\n", text).replace(" = ", "=")
     copies = list(_PARAMETER_SPACE.finditer(text))
     if not copies:
         return text
     numbers, first = {copy[1] for copy in copies}, copies[0]
     text = _PARAMETER_SPACE.sub(lambda copy: copy[0] if copy[1] == first[1] else "", text)
     return re.sub(
-        r"(?m)(^#\d+=DEFINITIONAL_REPRESENTATION\([^;]*?)(#\d+)(\s*\);)",
+        r"(=DEFINITIONAL_REPRESENTATION\([^;]*?)(#\d+)(\s*\);)",
         lambda use: use[1] + (first[1] if use[2] in numbers else use[2]) + use[3],
         text,
     )
@@ -85,8 +86,10 @@ def write(path: Path, part: Part, model: Model) -> None:
     to_mm = model.units.metres * 1000
 
     def judge(shape: Any) -> Inspection:
-        save(shape, path, model.problem.name, model.problem.units)
-        found = inspect_step(path, to_mm, model.tolerance)
+        with progress.stage("saving", until=0.15):
+            save(shape, path, model.problem.name, model.problem.units)
+        with progress.stage(until=1):
+            found = inspect_step(path, to_mm, model.tolerance)
         faults = {
             "its volume is wrong": abs(found.volume / part.volume - 1) > 2e-3,
             "it has a kink": found.kink > LARGEST_KINK,

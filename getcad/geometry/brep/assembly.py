@@ -1,5 +1,7 @@
 """A layout as OpenCASCADE solids. Neighbouring faces share their edges, so nothing is sewn."""
 
+import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,14 +22,17 @@ from OCP.gp import gp_Ax3, gp_Dir, gp_Pnt
 from OCP.ShapeBuild import ShapeBuild_ReShape
 from OCP.ShapeFix import ShapeFix_Face
 from OCP.TColgp import TColgp_Array2OfPnt
+from OCP.TColStd import TColStd_Array1OfReal
 from OCP.TopAbs import TopAbs_FORWARD, TopAbs_REVERSED
 from OCP.TopoDS import TopoDS_Edge, TopoDS_Face, TopoDS_Shell, TopoDS_Solid, TopoDS_Vertex, TopoDS_Wire
 from scipy.spatial import KDTree
 
+from getcad import progress
 from getcad.compiled import Array
 from getcad.geometry.brep import edges, patches
 from getcad.geometry.brep.guide import FREE, Guide
 from getcad.geometry.brep.repair import Layout
+from getcad.geometry.brep.splines import DEGREE
 from getcad.shapes import cad
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.recognition import grouped
@@ -46,13 +51,28 @@ edge is from its traces in its faces. So one trace briefly runs ahead by that mu
 
 def _rounded(poles: Array, digits: int) -> Array:
     """Poles to so many digits of their extent, which keeps the file short."""
-    return poles.round(
-        digits - int(np.floor(np.log10(np.ptp(poles.reshape(-1, poles.shape[-1]), axis=0).max())))
-    )
+    extent = np.ptp(poles.reshape(-1, poles.shape[-1]), axis=0).max()
+    return poles.round(digits - math.floor(math.log10(extent)))
+
+
+@cache
+def _multiplicities(count: int) -> Any:
+    return cad.knot_arrays(edges.uniform_knots(count - 1))[1]
+
+
+def _knot_arrays(knots: Array) -> tuple[Any, Any]:
+    """As `cad.knot_arrays`, for knots that repeat only at the ends."""
+    values = knots[DEGREE:-DEGREE].tolist()
+    if len(set(values)) < len(values):
+        return cad.knot_arrays(knots)
+    distinct = TColStd_Array1OfReal(1, len(values))
+    for index, value in enumerate(values, 1):
+        distinct.SetValue(index, value)
+    return distinct, _multiplicities(len(values))
 
 
 def _spline(kind: Any, poles: Array, knots: Array) -> Any:
-    return kind(cad.pole_array(poles), *cad.knot_arrays(knots), edges.DEGREE)
+    return kind(cad.pole_array(poles), *_knot_arrays(knots), DEGREE)
 
 
 def _curve(edge: edges.Edge, to_mm: float) -> tuple[Any, float, float]:
@@ -66,7 +86,7 @@ def _curve(edge: edges.Edge, to_mm: float) -> tuple[Any, float, float]:
     if edge.kind == "circle":
         arc = GC_MakeArcOfCircle(*map(cad.point, poles)).Value()
         return arc.BasisCurve(), arc.FirstParameter(), arc.LastParameter()
-    return _spline(Geom_BSplineCurve, poles, edge.spline.t), 0.0, 1.0
+    return _spline(Geom_BSplineCurve, poles, edge.knots), 0.0, 1.0
 
 
 def _free_surface(patch: patches.Patch, to_mm: float) -> Any:
@@ -74,8 +94,8 @@ def _free_surface(patch: patches.Patch, to_mm: float) -> Any:
     for i, row in enumerate(_rounded(patch.poles * to_mm, 7).tolist(), 1):
         for j, pole in enumerate(row, 1):
             poles.SetValue(i, j, gp_Pnt(*pole))
-    (u_knots, u_counts), (v_knots, v_counts) = (cad.knot_arrays(knots * to_mm) for knots in patch.knots)
-    return Geom_BSplineSurface(poles, u_knots, v_knots, u_counts, v_counts, patches.DEGREE, patches.DEGREE)
+    (u_knots, u_counts), (v_knots, v_counts) = (_knot_arrays(knots * to_mm) for knots in patch.knots)
+    return Geom_BSplineSurface(poles, u_knots, v_knots, u_counts, v_counts, DEGREE, DEGREE)
 
 
 def _turned_ball(ball: Any, points: Array) -> Any:
@@ -123,7 +143,7 @@ class _Assembler:
                 for face in (chain.left, chain.right)
                 if face in layout.patches
             ]
-            ends = np.linalg.norm(edge.poles[[0, -1]] - [layout.corners[node] for node in chain.ends], axis=1)
+            ends = [math.dist(edge.poles[i], layout.corners[chain.ends[i]]) for i in (0, -1)]
             self._slips.append(_SLACK * max(gaps, default=0))
             tolerance = _LEAST_TOLERANCE + to_mm * max(1.6 * max(edge.error, *ends), 1.3 * self._slips[-1])
             made, (curve, first, last) = TopoDS_Edge(), _curve(edge, to_mm)
@@ -153,10 +173,12 @@ class _Assembler:
                 edge = self._edges[index]
                 if patch:  # over a plane, an edge's trace in the face is just its poles seen from above
                     curve = layout.edges[index]
-                    spline = curve.spline if forwards else curve.slipped(self._slips[index])
-                    trace = _rounded((spline.c - patch.origin) @ patch.axes[:2].T * to_mm, 6)
+                    knots, poles = (
+                        (curve.knots, curve.poles) if forwards else curve.slipped(self._slips[index])
+                    )
+                    trace = _rounded((poles - patch.origin) @ patch.axes[:2].T * to_mm, 6)
                     builder.UpdateEdge(
-                        edge, _spline(Geom2d_BSplineCurve, trace, spline.t), face, self._tolerances[index]
+                        edge, _spline(Geom2d_BSplineCurve, trace, knots), face, self._tolerances[index]
                     )
                 builder.Add(wire, edge if forwards == outward else edge.Reversed())
             builder.Add(face, wire)
@@ -182,7 +204,8 @@ def assemble(guide: Guide, labels: Array, layout: Layout, to_mm: float) -> Any:
     for shell in shells:
         builder.MakeShell(shell)
         shell.Closed(True)
-    for number in sorted(layout.loops, reverse=True):  # walls last: healing one copies its edges as they are
+    # Walls come last: healing one copies its edges as they are.
+    for number in progress.each(sorted(layout.loops, reverse=True)):
         builder.Add(shells[home[number]], assembler.face(number))
     solids = {body: TopoDS_Solid() for body in np.argsort(volumes) if volumes[body] > 0}
     for body, solid in solids.items():

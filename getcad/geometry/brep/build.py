@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from getcad import progress
 from getcad.compiled import threads_for
 from getcad.errors import GeometryError
 from getcad.geometry.brep.assembly import assemble
@@ -33,15 +34,20 @@ def smooth_solid(part: SolidPart, to_mm: float, judge: Callable[[Any], Inspectio
         level = Level(part.level.ensemble, part.level.threshold * (1 + nudge * min(looseness, 1)))
         nudged = replace(part, level=level) if attempt else part
         try:
+            progress.done(0, "meshing the surface")
             finer = nudged.fineness(0.5, 43 - 3 * attempt, 0.1)
             mesh = nudged.with_true_rims(*nudged.uncut(finer, 0.173 * attempt)) if attempt else part.reference
             guide = Guide.of(mesh, nudged.level)
             charts = Charts(guide, size, np.random.default_rng(attempt))
             builder = Builder(guide, charts, tolerance)
             for _ in range(_REPAIRS):
-                with threads_for(0):
+                progress.done(0.1)
+                with threads_for(0), progress.stage("fitting faces", until=0.35):
                     layout = builder.build()
-                verdict = judge(assemble(guide, charts.labels, layout, to_mm))
+                with progress.stage("joining faces", until=0.43):
+                    solid = assemble(guide, charts.labels, layout, to_mm)
+                with progress.stage(until=1):
+                    verdict = judge(solid)
                 if not verdict.fault:
                     return
                 fault = verdict.fault

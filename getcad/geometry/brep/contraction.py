@@ -8,6 +8,8 @@ import numpy as np
 from getcad.compiled import Array
 from getcad.geometry.brep.network import Chain
 
+_CROWDED = 0.2
+"""A chain is far shorter than another under this share of its length."""
 _DRAWN = 0.01
 """The user's own edges are exact, so they count as tiny only under this share of the limit."""
 
@@ -29,6 +31,11 @@ def contracted(chains: list[Chain], walls: int, tiny: float, pinned: set[int]) -
         return final(*target[node]) if node in target else (node, point)
 
     for chain in sorted(chains, key=lambda chain: chain.length):
+        if chain.length >= tiny and any(
+            other is not chain and other not in gone and other.length <= chain.length / _CROWDED
+            for other in meeting[chain.ends[0]]
+        ):
+            continue
         (a, at_a), (b, at_b) = final(chain.ends[0], chain.points[0]), final(chain.ends[1], chain.points[-1])
         others = [
             other for node in (a, b) for other in meeting[node] if other is not chain and other not in gone
@@ -37,7 +44,7 @@ def contracted(chains: list[Chain], walls: int, tiny: float, pinned: set[int]) -
         is_tiny = chain.length < tiny * (_DRAWN if drawn else 1)
         if not is_tiny:
             crowded = (
-                chain.length < 0.2 * min((other.length for other in others), default=0)
+                chain.length < _CROWDED * min((other.length for other in others), default=0)
                 and chain.right >= walls
             )
             if (
@@ -55,7 +62,9 @@ def contracted(chains: list[Chain], walls: int, tiny: float, pinned: set[int]) -
             (a, _), (b, at_b) = sorted([(a, at_a), (b, at_b)], key=lambda end: len(exact[end[0]]))
             target[a], meeting[b], exact[b] = (b, at_b), meeting[a] + meeting[b], exact[a] | exact[b]
     moved = [
-        _with_ends(chain, *(final(int(chain.nodes[i]), chain.points[i]) for i in (0, -1)))
+        _with_ends(chain, *(final(chain.ends[i], chain.points[i]) for i in (0, -1)))
+        if chain.ends[0] in target or chain.ends[1] in target
+        else chain
         for chain in chains
         if chain not in gone
     ]
@@ -63,15 +72,12 @@ def contracted(chains: list[Chain], walls: int, tiny: float, pinned: set[int]) -
 
 
 def _with_ends(chain: Chain, first: tuple[int, Array], last: tuple[int, Array]) -> Chain:
-    if (first[0], last[0]) == chain.ends:
-        return chain
     nodes = np.concatenate([[first[0]], chain.nodes[1:-1], [last[0]]])
     return replace(chain, nodes=nodes, points=chain.bent_to(first[1], last[1]))
 
 
 def _halfway(chain: Chain) -> Array:
-    along = np.append(0, np.linalg.norm(np.diff(chain.points, axis=0), axis=1).cumsum())
-    return np.array([np.interp(along[-1] / 2, along, column) for column in chain.points.T])
+    return np.array([np.interp(chain.length / 2, chain.along, column) for column in chain.points.T])
 
 
 def _without_slivers(chains: list[Chain], tiny: float) -> list[Chain]:

@@ -1,17 +1,18 @@
 """One curve for each chain, lying on both of its faces."""
 
+import math
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from scipy.interpolate import BSpline
 
-from getcad.compiled import Array
+from getcad.compiled import Array, kernel
 from getcad.geometry.brep.guide import Guide
 from getcad.geometry.brep.network import Chain
+from getcad.geometry.brep.settling import settle, wall_offsets
+from getcad.geometry.brep.splines import DEGREE, abscissae, bases, curve_at, with_knots
 from getcad.shapes.surfaces import Plane
 
-DEGREE = 5
 _SPANS = (1, 2, 3, 5, 8, 13, 21)
 _STRAIGHTENING = (6, 1, 0)
 """Steps for each strictness."""
@@ -19,19 +20,16 @@ _PULL = 1.5
 """How firmly the first poles are held to the chain, in sample points."""
 _COMPARED = np.linspace(0, 1, 23)
 """Where OpenCASCADE compares an edge with its traces on import."""
-_GRAZING = 2e-3
-"""Damps the slide along an exact face where the free surface runs almost parallel to it."""
-_TANGENT = 1e-3
-"""Damps the search for where two exact faces meet, which leads far away if they are almost tangent."""
 
 
+@cache
 def uniform_knots(spans: int) -> Array:
     return np.concatenate([np.zeros(DEGREE), np.linspace(0, 1, spans + 1), np.ones(DEGREE)])
 
 
 @cache
 def _basis(spans: int, count: int) -> Array:
-    return BSpline.design_matrix(np.linspace(0, 1, count), uniform_knots(spans), DEGREE).toarray()
+    return curve_at(uniform_knots(spans), np.eye(spans + DEGREE), np.linspace(0, 1, count))[0].T
 
 
 @cache
@@ -50,13 +48,28 @@ def _smoother(spans: int, count: int) -> Array:
     Its poles are drawn towards the points themselves. A plain fit can loop where the points slow down.
     """
     basis = _basis(spans, count)
-    abscissae = np.convolve(uniform_knots(spans)[1:-1], np.ones(DEGREE) / DEGREE, "valid")
-    poles = np.maximum(1 - np.abs(abscissae[:, None] * (count - 1) - np.arange(count)), 0)
+    poles = np.maximum(
+        1 - np.abs(abscissae(uniform_knots(spans))[:, None] * (count - 1) - np.arange(count)), 0
+    )
     inner = basis[:, 1:-1]
     poles[1:-1] += np.linalg.solve(
         inner.T @ inner + _PULL * np.eye(inner.shape[1]), inner.T @ (np.eye(count) - basis @ poles)
     )
     return basis @ poles
+
+
+@cache
+def _tracer(spans: int) -> Array:
+    fine, poles = _basis(spans, 21 * spans + 16), np.eye(spans + DEGREE)
+    near_ends = 0.98 * poles[[0, -1]] + 0.02 * poles[[1, -2]]
+    return np.insert(fine, [1, -1], near_ends, axis=0)
+
+
+@cache
+def _roomiest(spans: int) -> tuple[Array, float]:
+    """The compared place that is furthest from any knot, and how far."""
+    room = np.abs(_COMPARED[:, None] - uniform_knots(spans)).min(axis=1)
+    return _COMPARED[[room.argmax()]], float(room.max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,93 +83,42 @@ class Edge:
     accurate: bool = True
 
     @property
-    def spline(self) -> BSpline:
-        return BSpline(uniform_knots(len(self.poles) - DEGREE), self.poles, DEGREE)
+    def knots(self) -> Array:
+        return uniform_knots(len(self.poles) - DEGREE)
 
     @cached_property
     def trace(self) -> Array:
         """Points close enough together to stand for a spline, and true to its direction at both ends."""
-        spans = len(self.poles) - DEGREE
-        fine = _basis(spans, 21 * spans + 16) @ self.poles
-        return np.vstack(
-            [
-                fine[0],
-                self.poles[0] * 0.98 + self.poles[1] * 0.02,
-                fine[1:-1],
-                self.poles[-1] * 0.98 + self.poles[-2] * 0.02,
-                fine[-1],
-            ]
-        )
+        return _tracer(len(self.poles) - DEGREE) @ self.poles
 
-    def slipped(self, distance: float) -> BSpline:
-        """The same spline, with a short stretch moved along it by up to a distance.
+    def slipped(self, distance: float) -> tuple[Array, Array]:
+        """The knots and poles of the same spline, with a short stretch moved along it by up to a distance.
 
         The slip peaks right where it is measured: a piece cut from the edge is measured at other places, and
         is invalid if they show more. It is narrow, since a cut within it can fail too.
         """
-        spline = self.spline
-        room = np.abs(_COMPARED[:, None] - spline.t).min(axis=1)
-        at = _COMPARED[room.argmax()]
-        step = np.clip(2.2 * distance / np.linalg.norm(spline(at, 1)), 5e-4, min(room.max() / 3.2, 0.015))
-        for knot in at + step * np.arange(-3, 4):
-            spline = spline.insert_knot(knot)
-        weights = BSpline.design_matrix([at], spline.t, DEGREE).toarray()[0]
-        own = weights.argmax()
-        leg = spline.c[own + 1] - spline.c[own]
-        spline.c[own] += leg * min(distance / weights[own] / np.linalg.norm(leg), 0.9)
-        return spline
+        at, room = _roomiest(len(self.poles) - DEGREE)
+        speed = math.hypot(*curve_at(self.knots, self.poles, at)[1, :, 0])
+        step = min(max(2.2 * distance / speed, 5e-4), room / 3.2, 0.015)
+        knots, poles = with_knots(self.knots, self.poles, at + step * np.arange(-3, 4))
+        first, weights = bases(knots, at)
+        own = first[0] + weights[0, 0].argmax()
+        leg = poles[own + 1] - poles[own]
+        poles[own] += leg * min(distance / weights[0, 0].max() / math.hypot(*leg), 0.9)
+        return knots, poles
 
 
-def settle(guide: Guide, points: Array, faces: Array, reach: Array) -> tuple[Array, Array, Array]:
-    """Move points onto all their faces (n, k), padded with -1. Exact faces come first where they disagree.
-
-    Returns the points, how far each still is from its faces, and the level set's normals there.
-    """
-    walls, points = len(guide.surfaces), points.copy()
-    free, exact = faces.max(axis=1) >= walls, np.where(faces < walls, faces, -1)
-    bound = np.flatnonzero((exact >= 0).any(axis=1))
-    errors, normals, moving = np.zeros(len(points)), np.zeros_like(points), np.arange(len(points))
-    for remaining in range(7, -1, -1):
-        held = moving[np.isin(moving, bound)]
-        offsets, directions = np.zeros(exact[held].shape), np.zeros((*exact[held].shape, 3))
-        numbers = exact[held]
-        flat, curved = guide.is_plane[numbers] & (numbers >= 0), ~guide.is_plane[numbers] & (numbers >= 0)
-        directions[flat] = guide.planes[numbers[flat], :3]
-        offsets[flat] = (directions[flat] * points[held[np.nonzero(flat)[0]]]).sum(axis=1) - guide.planes[
-            numbers[flat], 3
-        ]
-        for wall in np.unique(numbers[curved]):
-            row, column = np.nonzero(numbers == wall)
-            offsets[row, column], directions[row, column] = guide.surfaces[wall].offsets(points[held[row]])
-        level, slot = np.zeros(len(moving)), np.searchsorted(moving, held)
-        level[free[moving]], normals[moving[free[moving]]] = guide.level.offsets(points[moving[free[moving]]])
-        errors[moving] = np.abs(level)
-        errors[held] = np.maximum(errors[held], np.abs(offsets).max(axis=1, initial=0))
-        if not remaining or not len(moving):
-            break
-        along = normals[moving]
-        across = directions.transpose(0, 2, 1)
-        inverse, damped = (
-            np.linalg.solve(across @ directions + ridge * np.eye(3), across) for ridge in (1e-7, _TANGENT)
-        )
-        onto = -(damped @ offsets[:, :, None])[:, :, 0]
-        level[slot] += (onto * along[slot]).sum(axis=1)
-        along[slot] -= (inverse @ directions @ along[slot, :, None])[:, :, 0]
-        squared = (along**2).sum(axis=1)
-        length = np.clip(
-            -level * np.sqrt(squared) / np.maximum(squared, _GRAZING), -reach[moving], reach[moving]
-        )
-        step = along * (length / np.sqrt(np.maximum(squared, 1e-12)))[:, None]
-        step[slot] += onto
-        points[moving] += step
-        moving = moving[np.linalg.norm(step, axis=1) > 2e-4 * reach[moving]]
-    return points, errors, normals
-
-
+@kernel
 def _resampled(rows: Array, along: Array, count: int) -> Array:
-    position = np.interp(np.linspace(0, along[-1], count), along, np.arange(len(along)))
-    low = np.minimum(position.astype(int), len(along) - 2)
-    return rows[low] + (position - low)[:, None] * (rows[low + 1] - rows[low])
+    out, low = np.empty((count, rows.shape[1])), 0
+    for p in range(count):
+        wanted = along[-1] * p / (count - 1)
+        while low < len(along) - 2 and along[low + 1] <= wanted:
+            low += 1
+        share = (wanted - along[low]) / (along[low + 1] - along[low]) if p < count - 1 else 1.0
+        for k in range(rows.shape[1]):
+            out[p, k] = rows[low, k] + share * (rows[low + 1, k] - rows[low, k])
+    return out
 
 
 def _exact_edge(points: Array, tolerance: float, between_planes: bool) -> Edge | None:
@@ -176,11 +138,18 @@ def _exact_edge(points: Array, tolerance: float, between_planes: bool) -> Edge |
     return Edge("circle", np.array([start, middle, end]), error) if error <= tolerance / 20 else None
 
 
-def _parameterized(rows: Array, turning: Array) -> tuple[Array, Array]:
+@kernel
+def _parameter(rows: Array, turning: Array) -> Array:
     """A parameter that slows down where the path's normal turns."""
-    steps = np.diff(rows[:, :3], axis=0)
-    steps = np.hstack([steps / np.linalg.norm(steps, axis=1).sum(), 0.35 * np.diff(turning, axis=0)])
-    return rows, np.append(0, np.cumsum(np.linalg.norm(steps, axis=1) + 1e-12))
+    steps, turns, along, length = np.zeros(len(rows)), np.zeros(len(rows)), np.zeros(len(rows)), 0.0
+    for p in range(1, len(rows)):
+        for k in range(3):
+            steps[p] += (rows[p, k] - rows[p - 1, k]) ** 2
+            turns[p] += (0.35 * (turning[p, k] - turning[p - 1, k])) ** 2
+        length += np.sqrt(steps[p])
+    for p in range(1, len(rows)):
+        along[p] = along[p - 1] + np.sqrt(steps[p] / length**2 + turns[p]) + 1e-12
+    return along
 
 
 def _paths(
@@ -197,12 +166,12 @@ def _paths(
     points, _, normals = settle(guide, np.vstack(raw), faces, np.repeat(reach, counts))
     paths = []
     for chain, rows in zip(chains, np.split(np.hstack([points, normals]), np.cumsum(counts)[:-1])):
-        rows[[0, -1], :3] = [corners[node] for node in chain.ends]
+        rows[0, :3], rows[-1, :3] = (corners[node] for node in chain.ends)
         turning = rows[:, 3:]
         if chain.left < walls <= chain.right and isinstance(plane := guide.surfaces[chain.left], Plane):
             turning = turning - np.outer(turning @ plane.normal, plane.normal)
             turning = turning / np.maximum(np.linalg.norm(turning, axis=1, keepdims=True), 0.03)
-        paths.append(_parameterized(rows, turning))
+        paths.append((rows, _parameter(rows, turning.copy())))
     return paths
 
 
@@ -233,7 +202,7 @@ def _straightened(
         sound = np.linalg.norm(trial[:, :, 3:] - start[active], axis=2).max(axis=1) < 0.45
         sound &= errors.reshape(-1, count).max(axis=1) < 0.01 * reach[active]
         rows[active[sound], 1:-1] = trial[sound, 1:-1]
-    return [_parameterized(path, path[:, 3:]) for path in rows]
+    return [(path, _parameter(path, path[:, 3:].copy())) for path in rows]
 
 
 def _gaps_of(guide: Guide, paths: list[tuple[Array, Array]], faces: Array) -> Array:
@@ -299,11 +268,8 @@ def fit_edges(
         shift = moved.reshape(fitted.shape) - fitted
         # On a grazing rim, a long slide along the exact face closes only a small gap.
         gaps = np.abs((shift * normals.reshape(fitted.shape)).sum(axis=2))
-        for column in (0, 1):
-            for row in map(int, np.flatnonzero(faces[pending, column] < walls)):
-                gaps[row] = np.maximum(
-                    gaps[row], np.abs(guide.surfaces[faces[pending[row], column]].offsets(fitted[row])[0])
-                )
+        off_walls = wall_offsets(guide, fitted.reshape(-1, 3), faces[pending].repeat(count, 0))[0]
+        gaps = np.maximum(gaps, np.abs(off_walls).max(axis=1).reshape(gaps.shape))
         stuck = errors.reshape(gaps.shape).max(axis=1)
         turned = np.linalg.norm(normals.reshape(fitted.shape) - target[:, :, 3:], axis=2).max(axis=1)
         strayed = np.linalg.norm(fitted - target[:, :, :3], axis=2).max(axis=1) / lengths[pending]
@@ -312,10 +278,11 @@ def fit_edges(
         regular = (legs[:, [0, -1]] * np.diff(fitted, axis=1)[:, [0, -1]]).sum(axis=2).min(
             axis=1
         ) > 0  # no hook at an end
-        for row, n in enumerate(map(int, pending)):
-            accurate = gaps[row].max() + stuck[row] <= allowed[n] + 2 * unmet[n] and regular[row]
+        strays = gaps.max(axis=1) + stuck
+        close = regular & (strays <= allowed[pending] + 2 * unmet[pending])
+        for row, (n, accurate) in enumerate(zip(pending.tolist(), close.tolist())):
             if (accurate and (faithful[row] or spans >= 8)) or spans == _SPANS[-1]:
-                edges[n] = Edge("spline", poles[row], float(gaps[row].max() + stuck[row]), bool(accurate))
+                edges[n] = Edge("spline", poles[row].copy(), float(strays[row]), accurate)
             elif faithful[row]:
                 smoothed[n] = poles[row]
     return [edges[n] for n in range(len(chains))]

@@ -52,6 +52,20 @@ class Guide:
     def is_plane(self) -> Array:
         return np.abs(self.planes).sum(axis=1) > 0
 
+    @cached_property
+    def wall_borders(self) -> Array:
+        """The directed edges at which an exact face ends."""
+        exact = np.flatnonzero(np.repeat(self.walls != FREE, 3))
+        return exact[self.walls[exact // 3] != self.walls[self.twin[exact] // 3]]
+
+    @cached_property
+    def middles(self) -> Array:
+        """The point of the level set over each free triangle, and each other triangle's centre."""
+        facets, free = self.vertices[self.triangles], self.walls == FREE
+        centres, sides = facets.mean(axis=1), np.linalg.norm(facets[:, 1] - facets[:, 0], axis=1)
+        centres[free] = self.level.project(centres[free], float(np.median(sides)) / 10)
+        return centres
+
     @classmethod
     def of(cls, mesh: Labelled, level: Level) -> Self:
         twin = twins(mesh.triangles)

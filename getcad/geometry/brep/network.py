@@ -5,9 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
-from getcad.compiled import Array
+from getcad.compiled import Array, kernel
 from getcad.geometry.brep.charts import Charts
 from getcad.geometry.brep.guide import FREE, Guide
+
+
+@kernel
+def _along(points: Array) -> Array:
+    along = np.zeros(len(points))
+    for p in range(1, len(points)):
+        x, y, z = (
+            points[p, 0] - points[p - 1, 0],
+            points[p, 1] - points[p - 1, 1],
+            points[p, 2] - points[p - 1, 2],
+        )
+        along[p] = along[p - 1] + np.sqrt(x * x + y * y + z * z)
+    return along
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,23 +32,26 @@ class Chain:
     nodes: Array
     points: Array
 
-    @property
+    @cached_property
     def ends(self) -> tuple[int, int]:
         return int(self.nodes[0]), int(self.nodes[-1])
 
     @cached_property
+    def along(self) -> Array:
+        """The way from the start to each point."""
+        return _along(self.points)
+
+    @cached_property
     def length(self) -> float:
-        return float(np.linalg.norm(np.diff(self.points, axis=0), axis=1).sum())
+        return float(self.along[-1])
 
     def bent_to(self, first: Array, last: Array) -> Array:
         """Its points, bent gently towards new ends."""
-        steps = np.linalg.norm(np.diff(self.points, axis=0), axis=1)
-        along = np.append(0, steps.cumsum())[:, None] / max(self.length, 1e-300)
+        along = self.along[:, None] / max(self.length, 1e-300)
         return self.points + (1 - along) ** 2 * (first - self.points[0]) + along**2 * (last - self.points[-1])
 
     def middle_node(self) -> int:
-        along = np.linalg.norm(np.diff(self.points, axis=0), axis=1).cumsum()
-        return int(self.nodes[1 + np.abs(along[:-1] - along[-1] / 2).argmin()])
+        return int(self.nodes[1 + np.abs(self.along[1:-1] - self.length / 2).argmin()])
 
 
 def _segments(guide: Guide, charts: Charts) -> tuple[Array, Array, Array]:
@@ -53,19 +69,20 @@ def _segments(guide: Guide, charts: Charts) -> tuple[Array, Array, Array]:
     def crossing(edge: Array) -> Array:
         return len(vertices) + np.minimum(edge, twin[edge])
 
-    around = labels[guide.triangles]
-    changes = (around != np.roll(around, -1, axis=1)) & (walls == FREE)[:, None]
-    cut, count = np.flatnonzero(changes), changes.sum(axis=1)
-    before, after, three = labels[corners[cut]], labels[corners[following(cut)]], count[cut // 3] == 3
-    exit_ = np.where(changes.ravel()[following(cut)], following(cut), following(following(cut)))
+    around = labels[corners]
+    changes = around != around[twin]
+    cut = np.flatnonzero(changes)
+    cut = cut[walls[cut // 3] == FREE]
+    before, after = around[cut], around[following(cut)]
+    three = changes[following(cut)] & changes[following(following(cut))]
+    exit_ = np.where(changes[following(cut)], following(cut), following(following(cut)))
     middle = len(vertices) + len(twin) + cut // 3
     rows = [
         np.column_stack([crossing(cut), np.where(three, middle, crossing(exit_)), before, after])[
             three | (before < after)
         ]
     ]
-    exact = np.flatnonzero(np.repeat(walls != FREE, 3))
-    exact = exact[walls[exact // 3] != walls[twin[exact] // 3]]
+    exact = guide.wall_borders
     start, end, own, other = (
         corners[exact],
         corners[following(exact)],
@@ -104,7 +121,7 @@ def chains_of(guide: Guide, charts: Charts, breaks: set[int]) -> list[Chain]:
     leaving = np.zeros(len(nodes), int)
     leaving[start] = np.arange(len(start))
     is_stop, next_segment, ends, used = stops.tolist(), leaving.tolist(), end.tolist(), [False] * len(start)
-    chains = []
+    order, cuts = list[int](), []
     for first in np.argsort(~stops[start], kind="stable").tolist():
         if used[first]:
             continue
@@ -116,8 +133,11 @@ def chains_of(guide: Guide, charts: Charts, breaks: set[int]) -> list[Chain]:
                 segment = next_segment[path[-1]]
         halves = [path[: len(path) // 2 + 1], path[len(path) // 2 :]] if path[0] == path[-1] else [path]
         left, right = segments[first, 2:].tolist()
-        chains += [Chain(left, right, nodes[part], points[part]) for part in halves]
-    return chains
+        for part in halves:
+            cuts.append((left, right, len(order), len(order) + len(part)))
+            order += part
+    nodes, points = nodes[order], points[order]
+    return [Chain(left, right, nodes[i:j], points[i:j]) for left, right, i, j in cuts]
 
 
 def loops_of(chains: list[Chain]) -> dict[int, list[list[tuple[int, bool]]]]:

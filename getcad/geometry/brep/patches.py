@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 
 from getcad.compiled import Array, kernel
+from getcad.geometry.brep.splines import DEGREE, abscissae, bases, surface_at
 from getcad.geometry.level import Level
 from getcad.shapes.curves import cross
 from getcad.shapes.volume import frame
 
-DEGREE = 5
 _LEAST_FACING = 0.3
 _SHARPEST_CORNER = np.radians(6)
 _BORDER_TILT = np.radians(1.7)
@@ -41,33 +41,14 @@ class Patch:
 
     @property
     def poles(self) -> Array:
-        u, v = (np.convolve(knots[1:-1], np.ones(DEGREE) / DEGREE, "valid") for knots in self.knots)
-        return self.origin + np.dstack([*np.meshgrid(u, v, indexing="ij"), self.heights]) @ self.axes
+        u, v = (abscissae(knots) for knots in self.knots)
+        flat = self.origin + u[:, None, None] * self.axes[0] + v[:, None] * self.axes[1]
+        return flat + self.heights[:, :, None] * self.axes[2]
 
     def gap(self, points: Array) -> float:
         """How far above or below it the points are at most."""
         local = (points - self.origin) @ self.axes.T
         return float(np.abs(_heights_at(local, self.knots, self.heights) - local[:, 2]).max())
-
-
-@kernel
-def _bases(knots: Array, x: Array) -> tuple[Array, Array]:
-    """For each x: its first basis function that is not zero, and the values and slopes (2, 6) of those."""
-    first, out = np.empty(len(x), np.int64), np.zeros((len(x), 2, DEGREE + 1))
-    for p in range(len(x)):
-        span = DEGREE
-        while span < len(knots) - DEGREE - 2 and x[p] >= knots[span + 1]:
-            span += 1
-        first[p], out[p, 0, 0] = span - DEGREE, 1.0
-        for degree in range(1, DEGREE + 1):
-            value = slope = 0.0
-            for r in range(degree):
-                low, high = knots[span + 1 - degree + r], knots[span + 1 + r]
-                share = out[p, 0, r] / (high - low)
-                out[p, 0, r], out[p, 1, r] = value + (high - x[p]) * share, slope - degree * share
-                value, slope = (x[p] - low) * share, degree * share
-            out[p, 0, degree], out[p, 1, degree] = value, slope
-    return first, out
 
 
 @kernel
@@ -102,31 +83,18 @@ def _normal_equations(
 
 
 @kernel
-def _evaluate(i0: Array, u: Array, j0: Array, v: Array, heights: Array) -> Array:
-    out = np.zeros((len(i0), 3))
-    for p in range(len(i0)):
-        for i in range(6):
-            for j in range(6):
-                height = heights[i0[p] + i, j0[p] + j]
-                out[p, 0] += height * u[p, 0, i] * v[p, 0, j]
-                out[p, 1] += height * u[p, 1, i] * v[p, 0, j]
-                out[p, 2] += height * u[p, 0, i] * v[p, 1, j]
-    return out
-
-
-@kernel
 def _fit(
     u_knots: Array, v_knots: Array, flat: Array, data: Array, weights: Array, stiffness: Array
 ) -> tuple[Array, Array]:
     """The least-squares poles, and their height and slopes at the points. `flat` is (2, n)."""
     rows, columns = len(u_knots) - DEGREE - 1, len(v_knots) - DEGREE - 1
-    (i0, u), (j0, v) = _bases(u_knots, flat[0]), _bases(v_knots, flat[1])
+    (i0, u), (j0, v) = bases(u_knots, flat[0]), bases(v_knots, flat[1])
     matrix, right = _normal_equations(i0, u, j0, v, data, weights, rows, columns)
     for row in range(len(matrix)):
         for column in range(row + 1):
             matrix[row, column] = matrix[column, row] = matrix[row, column] + stiffness[row, column]
     heights = np.linalg.solve(matrix, right).reshape(rows, columns)
-    return heights, _evaluate(i0, u, j0, v, heights)
+    return heights, surface_at(i0, u, j0, v, heights)
 
 
 @kernel
@@ -208,9 +176,7 @@ def _inner_points(region: shapely.Polygon, count: int) -> Array:
 
 
 def _heights_at(flat: Array, knots: tuple[Array, Array], heights: Array) -> Array:
-    return _evaluate(*_bases(knots[0], flat[:, 0].copy()), *_bases(knots[1], flat[:, 1].copy()), heights)[
-        :, 0
-    ]
+    return surface_at(*bases(knots[0], flat[:, 0].copy()), *bases(knots[1], flat[:, 1].copy()), heights)[:, 0]
 
 
 def fit_patch(

@@ -1,27 +1,28 @@
 """Fitting all edges and faces, and redrawing the charts that fail until none does."""
 
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
-from getcad.compiled import Array, thread_count
+from getcad import progress
+from getcad.compiled import Array, side_by_side
 from getcad.errors import GeometryError
 from getcad.geometry.brep.charts import Charts
 from getcad.geometry.brep.contraction import contracted
-from getcad.geometry.brep.edges import Edge, fit_edges, settle
-from getcad.geometry.brep.guide import Guide
+from getcad.geometry.brep.edges import Edge, fit_edges
+from getcad.geometry.brep.guide import FREE, Guide
 from getcad.geometry.brep.network import Chain, chains_of, loops_of
 from getcad.geometry.brep.patches import Fault, Patch, fit_patch
+from getcad.geometry.brep.settling import settle
 from getcad.readers import place
 from getcad.shapes.recognition import grouped
 
 _ROUNDS, _PATIENCE = 60, 20
 """A last fault that so many redrawings do not clear lies in the guide itself."""
 _MOST_STRICT = 2
-_MOST_THREADS = 2
-"""Half of a fit holds the interpreter's lock, so more do not help."""
+_SPECK = 30
+"""A chart of no more vertices, which has lost all its edges, needs no face."""
 
 Loops = list[list[tuple[int, bool]]]
 
@@ -38,18 +39,19 @@ class Layout:
 
 
 def _corners(guide: Guide, chains: list[Chain], tolerance: float) -> dict[int, Array]:
-    faces, points, shortest = dict[int, set[int]](), {}, dict[int, float]()
     walls = len(guide.surfaces)
-    for chain in chains:
-        for node, point in zip(chain.ends, chain.points[[0, -1]]):
-            faces.setdefault(node, set()).update((min(chain.left, walls), min(chain.right, walls)))
-            points[node], shortest[node] = point, min(shortest.get(node, np.inf), chain.length)
-    width = max(map(len, faces.values()))
-    table = np.array([sorted(met) + [-1] * (width - len(met)) for met in faces.values()])
+    nodes, first, corner = np.unique([chain.ends for chain in chains], return_index=True, return_inverse=True)
+    points = np.array([chains[end // 2].points[-(end % 2)] for end in first.tolist()])
+    sides = np.minimum([(chain.left, chain.right) for chain in chains], walls)
+    owner, face = np.divmod(np.unique(corner.reshape(-1, 2, 1) * (walls + 1) + sides[:, None]), walls + 1)
+    column = np.arange(len(owner)) - np.searchsorted(owner, owner)
+    table, shortest = np.full((len(nodes), column.max() + 1), -1), np.full(len(nodes), np.inf)
+    table[owner, column] = face
+    np.minimum.at(shortest, corner.ravel(), np.repeat([chain.length for chain in chains], 2))
     # A corner on a wall slides along it, and must not pass its neighbours. A free one only drops.
-    reach = np.minimum(np.array(list(shortest.values())) / 15, 20 * tolerance)
+    reach = np.minimum(shortest / 15, 20 * tolerance)
     reach[table[:, 0] == walls] = 20 * tolerance
-    return dict(zip(faces, settle(guide, np.array(list(points.values())), table, reach)[0]))
+    return dict(zip(nodes.tolist(), settle(guide, points, table, reach)[0]))
 
 
 class Builder:
@@ -61,17 +63,14 @@ class Builder:
         self._strictness = Counter[tuple[int, int]]()
         self._failures = Counter[int]()
         self._edges: dict[object, Edge] = {}
-        self._patches: dict[frozenset[object], Patch | Fault] = {}
+        self._patches: dict[tuple[frozenset[Edge], int, bool], Patch | Fault] = {}
 
     def _edges_of(self, chains: list[Chain], corners: dict[int, Array]) -> list[Edge]:
         grain = 1e-3 * self._tolerance
-        strictness = np.array([self._strictness[chain.ends] for chain in chains])
+        strictness = np.array([self._strictness.get(chain.ends, 0) for chain in chains])
+        places = dict(zip(corners, map(bytes, np.rint(np.array(list(corners.values())) / grain))))
         keys = [
-            (
-                chain.points.tobytes(),
-                level,
-                np.rint(np.array([corners[node] for node in chain.ends]) / grain).tobytes(),
-            )
+            (chain.points.tobytes(), level, places[chain.ends[0]], places[chain.ends[1]])
             for chain, level in zip(chains, strictness.tolist())
         ]
         new = [index for index, key in enumerate(keys) if key not in self._edges]
@@ -81,29 +80,47 @@ class Builder:
         self._edges |= {keys[index]: edge for index, edge in zip(new, fitted)}
         return [self._edges[key] for key in keys]
 
-    def _patch(self, loops: Loops, chains: list[Chain], edges: list[Edge], members: Array) -> Patch | Fault:
-        own = frozenset(edges[index] for loop in loops for index, _ in loop)
+    def _patches_of(
+        self, members: dict[int, Array], loops: dict[int, Loops], chains: list[Chain], edges: list[Edge]
+    ) -> dict[int, Patch | Fault]:
+        guide, labels = self._guide, self._charts.labels
         # The shape itself can have a cusp on a wall, which no redrawing removes.
-        rims = (
-            chains[index]
-            for loop in loops
-            for index, _ in loop
-            if chains[index].left < len(self._guide.surfaces)
-        )
-        cusps = any(self._strictness[chain.ends] == _MOST_STRICT for chain in rims)
-        key = own | {(len(members), cusps)}
-        if key not in self._patches:
-            borders = [
-                [edges[index].trace[:: 1 if forwards else -1] for index, forwards in loop] for loop in loops
-            ]
-            slack = max((edge.error for edge in own), default=0.0)
-            inner = self._guide.vertices[members]
-            self._patches[key] = (
-                fit_patch(self._guide.level, borders, inner, self._tolerance, slack, cusps)
-                if loops
-                else Fault.STEEP
+        cusped = {
+            chain.right
+            for chain in chains
+            if chain.left < len(guide.surfaces) and self._strictness.get(chain.ends) == _MOST_STRICT
+        }
+        keys = {
+            face: (
+                frozenset(edges[index] for loop in loops.get(face, []) for index, _ in loop),
+                len(group),
+                face in cusped,
             )
-        return self._patches[key]
+            for face, group in members.items()
+            if face in loops or len(group) > _SPECK
+        }
+        new = [face for face, key in keys.items() if key not in self._patches]
+        a, b, c = labels[guide.triangles.T]
+        within = np.where((a == b) & (b == c) & (guide.walls == FREE), a, -1)
+        middles, covered, tick = (
+            guide.middles,
+            grouped(within + 1, labels.max() + 2)[1:],
+            progress.counter(len(new)),
+        )
+
+        def fit(face: int) -> Patch | Fault:
+            tick()
+            if face not in loops:
+                return Fault.STEEP
+            borders = [
+                [edges[n].trace[:: 1 if forwards else -1] for n, forwards in loop] for loop in loops[face]
+            ]
+            inner = np.concatenate([guide.vertices[members[face]], middles[covered[face]]])
+            slack = max((edge.error for edge in keys[face][0]), default=0.0)
+            return fit_patch(guide.level, borders, inner, self._tolerance, slack, face in cusped)
+
+        self._patches.update(zip((keys[face] for face in new), side_by_side(fit, new)))
+        return {face: self._patches[key] for face, key in keys.items()}
 
     def _mend(self, fault: Fault, face: int, border: list[Chain]) -> None:
         members = np.flatnonzero(self._charts.labels == face)
@@ -141,7 +158,7 @@ class Builder:
 
     def build(self) -> Layout:
         guide, walls, stuck = self._guide, len(self._guide.surfaces), 0
-        for _ in range(_ROUNDS):
+        for turn in range(_ROUNDS):
             chains = contracted(
                 chains_of(guide, self._charts, self._breaks), walls, 2 * self._tolerance, self._pinned
             )
@@ -156,10 +173,9 @@ class Builder:
             members = {
                 face: group for face, group in enumerate(grouped(self._charts.labels + 1)[1:]) if len(group)
             }
-            faces = [face for face, group in members.items() if face in loops or len(group) > 30]
-            jobs = [(loops.get(face, []), chains, edges, members[face]) for face in faces]
-            with ThreadPoolExecutor(min(thread_count(), _MOST_THREADS)) as pool:
-                patches = dict(zip(faces, pool.map(lambda job: self._patch(*job), jobs)))
+            # Each round has about half the work of the one before.
+            with progress.stage(until=1 - 0.5 ** (turn + 1)):
+                patches = self._patches_of(members, loops, chains, edges)
             faults = {face: fault for face, fault in patches.items() if isinstance(fault, Fault)}
             if not faults and not rough:
                 return Layout(
