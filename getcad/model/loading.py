@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from getcad import progress
 from getcad.model.checks import check_model
 from getcad.model.model import model_of
 from getcad.problem.consistency import has_goal
@@ -22,5 +23,8 @@ def read_problem(path: Path, overrides: Iterable[str], optimizing: bool | None =
     data = map_files({"name": path.stem} | data, lambda name: str(locate(name, path.parent)))
     with with_lines(path, text):
         problem = problem_from_dict(data)
-        check_model(model_of(problem), has_goal(problem) if optimizing is None else optimizing)
+        progress.done(0.1, "building the geometry")
+        model = model_of(problem)
+        progress.done(0.7, "placing supports and loads")
+        check_model(model, has_goal(problem) if optimizing is None else optimizing)
     return problem

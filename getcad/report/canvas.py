@@ -148,7 +148,10 @@ class Sheet:
         room = np.array([self._largest[0], max(160 * barred, *(panel.size[1] for panel in panels))])
         cell = room + np.array([left + 36 + _BAR * barred, _CAPTION + below])
         foot = entries and 12 + 23 * -(-entries // 4)
-        size = cell * (len(self.rows[0]), len(self.rows)) + (24, _HEADING + foot)
+        size = cell * (len(self.rows[0]), len(self.rows)) + (
+            24 if self._ruled or barred else 56,
+            _HEADING + foot,
+        )
         figure.set_size_inches((size + 1e-6) / DPI)
         for number, panel in enumerate(panels):
             row, column = divmod(number, len(self.rows[0]))

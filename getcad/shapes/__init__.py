@@ -1,5 +1,6 @@
 """Exact regions of the plane and of space, with booleans, sampling and their CAD form."""
 
+import gc
 import importlib
 
 from getcad.errors import GeometryError
@@ -7,6 +8,8 @@ from getcad.errors import GeometryError
 
 def require_cad() -> None:
     """Load OpenCASCADE, or say why it does not load."""
+    collecting = gc.isenabled()
+    gc.disable()  # it makes thousands of classes and no garbage
     try:
         importlib.import_module("getcad.shapes.cad")
     except (ImportError, OSError) as error:
@@ -16,3 +19,6 @@ def require_cad() -> None:
             "missing libGL: install it (apt install libgl1, or dnf install mesa-libGL), or leave step out "
             "of the formats"
         ) from None
+    finally:
+        if collecting:
+            gc.enable()

@@ -9,7 +9,7 @@ import numpy as np
 
 from getcad.compiled import Array, kernel
 from getcad.grid import Grid, corner_offsets
-from getcad.shapes.raster import coverage
+from getcad.shapes.raster import box_of, coverage
 
 SHARP = np.radians(35)
 """The least fold that is a corner, in a boundary that may be faceted."""
@@ -95,7 +95,8 @@ def within_slack(contains: Callable[[Array], Array], points: Array, slack: float
     """Whether each point is inside a shape, or about `slack` outside at most."""
     found = contains(points)
     for corner in 2 * corner_offsets(points.shape[1]) - 1:
-        found[~found] = contains(points[~found] + slack * corner)
+        left = np.flatnonzero(~found)
+        found[left] = contains(points.take(left, axis=0) + slack * corner)
     return found
 
 
@@ -134,8 +135,7 @@ class Body(ABC):
     @property
     def bounds(self) -> Array:
         """The lowest and the highest corner, (2, dim)."""
-        columns = np.ascontiguousarray(self.facets.reshape(-1, self.facets.shape[2]).T)
-        return np.array([columns.min(axis=1), columns.max(axis=1)])
+        return box_of(self.facets)
 
     def moment(self, axis: int, at: float) -> float:
         """The first moment about the plane at a position on an axis."""

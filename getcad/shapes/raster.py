@@ -13,6 +13,12 @@ from getcad.grid import Grid
 _NUDGE = np.array([2**0.5, 3**0.5]) * 1e-7
 
 
+def box_of(facets: Array) -> Array:
+    """The lowest and the highest corner, (2, dim)."""
+    columns = np.ascontiguousarray(facets.reshape(-1, facets.shape[2]).T)  # rows of three reduce slowly
+    return np.array([columns.min(axis=1), columns.max(axis=1)])
+
+
 def _as_triangles(facets: Array) -> Array:
     """Stand each segment up as a triangle that covers 0 <= y <= 1, with 2D laid out as (x, 0, y)."""
     if facets.shape[1] == 3:
@@ -87,24 +93,29 @@ def _wind(winding: Array, triangles: Array, points: Array, starts: Array, bins: 
 
 def inside_mesh(triangles: Array, points: Array) -> Array:
     """Whether each point (n, 3) is inside a closed mesh."""
+    inside = np.zeros(len(points), bool)
     if not len(points) or not len(triangles):
-        return np.zeros(len(points), bool)
-    bins = int(np.clip(len(points) ** 0.5, 1, 512))
-    low, size = triangles.min(axis=(0, 1)), np.ptp(triangles, axis=(0, 1)).max()
+        return inside
+    low, high = box_of(triangles)
+    size, near = (high - low).max(), np.arange(len(points))
+    for axis in range(3):
+        values = points[near, axis]
+        near = near[(values >= low[axis] - 1e-6 * size) & (values <= high[axis] + 1e-6 * size)]
+    bins = int(np.clip(len(near) ** 0.5, 1, 255))  # NumPy sorts keys of 16 bits in linear time
     scale = bins / size
-    local = (points - low) * scale + np.append(_NUDGE * 1e-3 * bins, 0)
-    key = np.clip(local[:, :2], 0, bins - 1).astype(np.int64) @ np.array([bins, 1])
+    local = (points.take(near, axis=0) - low) * scale + np.append(_NUDGE * 1e-3 * bins, 0)
+    row, column = (np.clip(local[:, axis], 0, bins - 1).astype(np.uint16) for axis in range(2))
+    key = row * bins + column
     order = np.argsort(key, kind="stable")
-    winding = np.zeros(len(points))
+    winding = np.zeros(len(near))
     _wind(
         winding,
         (triangles - low) * scale,
-        local[order],
-        np.searchsorted(key[order], np.arange(bins**2 + 1)),
+        local.take(order, axis=0),
+        np.append(0, np.cumsum(np.bincount(key, minlength=bins**2))),
         bins,
     )
-    inside = np.empty(len(points), bool)
-    inside[order] = winding > 0.5
+    inside[near[order]] = winding > 0.5
     return inside
 
 
