@@ -126,8 +126,9 @@ def export(
     with crew_for(model_of(design.problem)) as crew, folder.new_result(directory) as building:
         design = _carry_over(design, directory, building)
         _write_design(design, building)
-        with producing(crew, design, building, directory) as production:
-            if set(asked) & set(RESULT_FORMATS):
+        checked = bool(set(asked) & set(RESULT_FORMATS))
+        with producing(crew, design, building, directory, checked) as production:
+            if checked:
                 write_results(model_of(design.problem), production.examination().audit(), building)
             failures = production.failures()
         if failures:

@@ -107,12 +107,21 @@ class Crew:
             self._changed.notify_all()
 
     def submit(
-        self, text: str, function: Callable[..., Value], *arguments: Any, risky: bool = False
+        self,
+        text: str,
+        function: Callable[..., Value],
+        *arguments: Any,
+        risky: bool = False,
+        soon: bool = False,
     ) -> Task[Value]:
-        """A `risky` task could crash its process, so it runs here only if there never was a second one."""
+        """A `risky` task could crash its process, so it runs here only if there is no second one.
+
+        One that is needed `soon` goes before all that wait behind the last risky one.
+        """
         task = Task(text, function, arguments, risky)
         with self._changed:
-            self._waiting.append(task)
+            ahead = [number for number, other in enumerate(self._waiting, 1) if other.risky or not soon]
+            self._waiting.insert(max(ahead, default=0), task)
             self._changed.notify_all()
         return task
 

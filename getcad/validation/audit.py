@@ -26,7 +26,7 @@ from getcad.validation.readback import ReadBack, boundary_of, read_back
 from getcad.validation.record import inputs_of
 from getcad.validation.results import Check, ExportResult, PartFigures, Report, check
 from getcad.validation.service import material_notices, promise_checks, service_checks
-from getcad.validation.subject import RISKY_FORMAT, Subject, crew_for, failure_of
+from getcad.validation.subject import RISKY_FORMAT, Subject, Written, crew_for, outcome_of
 from getcad.writers import SHAPE_FORMATS
 
 
@@ -111,7 +111,9 @@ def _proved(
 ) -> Audit:
     """All that a shape itself shows, whether or not there is a design behind it."""
     removed, report = part.removed if part else [], _begun(model)
-    shape = crew.submit("checking the shape", _shape_findings, _plain(found), removed, model.problem)
+    shape = crew.submit(
+        "checking the shape", _shape_findings, _plain(found), removed, model.problem, soon=True
+    )
     try:
         with progress.stage(f"analysing {name}"):
             response = response_of(model, boundary_of(found.facets, model.dim), name, rounding_of(part))
@@ -145,10 +147,10 @@ def _examined(subject: Subject, kind: str, found: ReadBack | None) -> _Examined:
 class Examination:
     """The checks of a folder's files, which run beside the re-analysis.
 
-    `writing` holds the tasks that write files, each of which returns why it could not.
+    `writing` holds the tasks that write files.
     """
 
-    def __init__(self, crew: Crew, subject: Subject, writing: Mapping[str, Task[str | None]]) -> None:
+    def __init__(self, crew: Crew, subject: Subject, writing: Mapping[str, Task[Written]]) -> None:
         self._crew, self._subject, self._writing = crew, subject, writing
         self._kinds = [kind for kind in SHAPE_FORMATS if kind in subject.model.formats]
         self._tasks: dict[str, Task[_Examined]] = {}
@@ -164,13 +166,13 @@ class Examination:
     def waits_for_step(self) -> bool:
         return RISKY_FORMAT in self._tasks and not self._tasks[RISKY_FORMAT].future.done()
 
-    def _failure(self, kind: str) -> str | None:
-        return failure_of(self._crew, self._writing[kind]) if kind in self._writing else None
+    def _written(self, kind: str) -> Written:
+        return outcome_of(self._crew, self._writing[kind]) if kind in self._writing else Written()
 
     def _findings(self, kind: str, wait: bool = True) -> _Examined:
         if kind == RISKY_FORMAT and not wait:
             fault = "was not finished when this report was written; export it again"
-        elif failure := self._failure(kind):
+        elif failure := self._written(kind).failure:
             fault = f"was not written: {failure}"
         else:
             try:
@@ -187,8 +189,9 @@ class Examination:
             found = None
             if kind == RISKY_FORMAT:
                 found = None if source else self._findings(kind).found
-            elif not self._failure(kind):
-                if not source:
+            elif not (written := self._written(kind)).failure:
+                found = written.found
+                if not found and not source:
                     with progress.stage(f"reading the {kind.upper()} back"):
                         found = read_back(kind, subject.path(kind), model)
                 self._begin(kind, found)

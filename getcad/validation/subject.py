@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -14,6 +15,7 @@ from getcad.model.model import Model, model_of
 from getcad.problem.schema import Problem
 from getcad.runtime.crew import Crashed, Crew, Task
 from getcad.shapes import require_cad
+from getcad.validation.readback import ReadBack
 
 RISKY_FORMAT = "step"
 """OpenCASCADE writes and reads it."""
@@ -46,12 +48,19 @@ class Subject:
         return self
 
 
-def failure_of(crew: Crew, writing: Task[str | None]) -> str | None:
-    """Why a task could not write its file."""
+@dataclass(frozen=True, eq=False)
+class Written:
+    failure: str | None = None
+    """Why the file could not be written."""
+    found: ReadBack | None = None
+    """What is in it, if that was read at once."""
+
+
+def outcome_of(crew: Crew, writing: Task[Written]) -> Written:
     try:
         return crew.result(writing)
     except Crashed as error:
-        return (
+        return Written(
             f"OpenCASCADE did not finish: {error}. Export again, with another --tolerance or --resolution if "
             "it happens twice"
         )
