@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from scipy import linalg, sparse
 
+from getcad.analysis.skin import Skin
 from getcad.analysis.statics import elasticity, material_moments
+from getcad.analysis.survey import Texture, _outer_points
 from getcad.cutfem import cholesky
 from getcad.cutfem.assembly import Pattern
 from getcad.cutfem.basis import Basis
@@ -14,21 +16,30 @@ from getcad.cutfem.cells import Cells
 from getcad.cutfem.eigen import largest
 from getcad.cutfem.tree import Tree
 from getcad.grid import Grid
+from getcad.readers.stl import indexed
 from getcad.shapes.area import Area
+from getcad.shapes.body import facet_normals
+from getcad.shapes.raster import inside
 from getcad.shapes.volume import Volume
 
 RANDOM = pytest.mark.parametrize(("dim", "seed"), list(itertools.product((2, 3), range(3))))
 
 
-def random_cells(dim, seed, across=3):
-    """A box with a box taken out of it, turned at random, on a tree that is refined at random."""
-    random, kind = np.random.default_rng(seed), Area if dim == 2 else Volume
+def random_facets(dim, random):
+    """A box with a box taken out of it, turned at random."""
+    kind = Area if dim == 2 else Volume
     boxes = np.array(
         [[random.uniform(-1, -0.6, dim), random.uniform(0.6, 1, dim)], [[0.1] * dim, [0.4] * dim]]
     )
     turn = np.linalg.qr(random.normal(size=(dim, dim)))[0]
     turn[0] *= np.linalg.det(turn)
-    facets = (kind.box(*boxes[0]) - kind.box(*boxes[1])).facets @ turn
+    return (kind.box(*boxes[0]) - kind.box(*boxes[1])).facets @ turn, boxes, turn
+
+
+def random_cells(dim, seed, across=3):
+    """Those facets on a tree that is refined at random."""
+    random = np.random.default_rng(seed)
+    facets, boxes, turn = random_facets(dim, random)
     grid = Grid.spanning(np.full(dim, -1.8), np.full(dim, 1.8), tuple(across + random.integers(0, 2, dim)))
     places = facets[random.integers(len(facets), size=4 - dim), 0]
     return Cells(Tree(grid).refined(places, np.array([5 - dim, 1][: len(places)])), facets), boxes, turn
@@ -43,7 +54,7 @@ def stiffness_and_mass(cells):
     pattern, everywhere, dim = Pattern(Basis(cells), []), np.arange(len(cells)), cells.dim
     form = np.pad(elasticity(dim, 0.3), ((1, 0), (1, 0), (0, 0), (0, 0)))
     moments = material_moments(cells, 1e-9)
-    stiffness = pattern.assemble(everywhere, moments.reshape(len(cells), 1, -1), form[None])
+    stiffness = pattern.assemble(everywhere, moments, form)
     return pattern, stiffness, pattern.masses(everywhere, moments)
 
 
@@ -129,3 +140,55 @@ def test_a_room_is_used_again_only_when_its_factor_is_gone():
     third = cholesky.Cholesky(pattern, matrix, room)
     assert np.shares_memory(third._tiles, memory)
     np.testing.assert_array_equal(third.solve(loads), moved)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_mass_and_tension_are_those_of_the_plain_assembly(dim):
+    cells, random = random_cells(dim, 0)[0], np.random.default_rng(0)
+    pattern, terms = Pattern(Basis(cells), []), random.normal(size=(dim + 1, dim, dim))
+    terms, expected, everywhere = terms + terms.transpose(0, 2, 1), 0, np.arange(len(cells))
+    for shift, term in zip(np.eye(dim + 1, dim, -1, int), terms):
+        moments = (cells.moments[(slice(None), *(slice(p, p + 5) for p in shift))].T * cells.volumes).T
+        expected += pattern.assemble(everywhere, moments, np.pad(term, (1, 0)))
+    mass, tension = pattern.mass_and_tension(np.tile(terms, (len(cells), 1, 1, 1)))
+    np.testing.assert_allclose(tension, expected, atol=1e-12)
+    np.testing.assert_allclose(mass, pattern.masses(everywhere, material_moments(cells)), atol=1e-14)
+    vectors = random.normal(size=(pattern.count, 5))
+    np.testing.assert_allclose(pattern.times(mass, vectors), dense(pattern, mass[:, None, None]) @ vectors)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_derivatives_are_those_of_differences(dim):
+    cells, random = random_cells(dim, 1)[0], np.random.default_rng(0)
+    basis, own, unit = Basis(cells), np.arange(len(cells)), np.eye(dim, dtype=int)
+    values, middles = random.normal(size=(basis.expansion.shape[0], 2)), cells.origins + 0.4 * cells.spacings
+    np.testing.assert_array_equal(
+        cells.locate(np.vstack([middles, middles + 9])), np.append(own, 0 * own - 1)
+    )
+    orders = np.vstack([0 * unit[:1], unit])
+    found = basis.derivatives(values, middles, own, orders)[:, 0]
+    np.testing.assert_allclose(found, basis.sampler(middles, own) @ values)
+    for step in unit:
+        ahead, behind = (basis.derivatives(values, middles + s * step, own, orders) for s in (1e-3, -1e-3))
+        found = basis.derivatives(values, middles, own, orders + step)
+        np.testing.assert_allclose(found, (ahead - behind) / 2e-3, atol=1e-8)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_skin_and_its_samples_are_those_found_the_plain_way(dim):
+    facets, random = random_facets(dim, np.random.default_rng(0))[0], np.random.default_rng(1)
+    skin, points = Skin(*indexed(facets)), random.uniform(-1.5, 1.5, (3000, dim))
+    np.testing.assert_array_equal(skin.contains(points), inside(facets, points))
+    np.testing.assert_allclose(skin.normals * skin.sizes[:, None], facet_normals(facets), atol=1e-14)
+    right_angles = np.rint(skin.folds.angles / (np.pi / 2))
+    assert (right_angles == 1).sum() == (right_angles == -1).sum() == {2: 4, 3: 12}[dim]
+    cells = random_cells(dim, 0)[0]
+    pieces, flat = cells.boundary, np.full(len(facets), np.inf)
+    _, chosen, sizes = _outer_points(cells, skin, Texture(flat, flat, flat))
+    facing = np.argmax(np.hstack([skin.normals, -skin.normals]), axis=1)[pieces.facets]
+    places = np.column_stack([pieces.cells, facing, (3 * pieces.local.mean(axis=1)).clip(0, 2).astype(int)])
+    groups, chosen = np.unique(places, axis=0, return_inverse=True)[1], chosen[sizes > 0]
+    areas = np.linalg.norm(facet_normals(pieces.corners), axis=1)
+    np.testing.assert_allclose(sizes[sizes > 0], np.bincount(groups, areas)[groups[chosen]], atol=1e-14)
+    assert sizes.sum() == pytest.approx(skin.sizes.sum())
+    assert all(areas[n] > areas[groups == groups[n]].max() - 1e-12 for n in chosen)

@@ -7,7 +7,7 @@ import numpy as np
 
 from getcad.analysis.motions import Motions
 from getcad.analysis.prestress import Prestress
-from getcad.analysis.statics import Statics, material_moments
+from getcad.analysis.statics import Statics
 from getcad.compiled import Array
 from getcad.cutfem.cholesky import Cholesky
 from getcad.cutfem.eigen import Spectrum, largest
@@ -28,14 +28,13 @@ class Mode:
 class Modes:
     def __init__(self, statics: Statics, prestress: Prestress) -> None:
         self._statics, model, cells = statics, statics.model, statics.cells
-        self._softenings = [
-            -prestress.stiffness(statics.pattern, case) / model.modulus for case in range(len(model.cases))
-        ]
+        self._softenings = []
+        for terms in np.moveaxis(prestress.terms, -1, 0):
+            mass, softening = statics.pattern.mass_and_tension(-terms / model.modulus)
+            self._softenings.append(softening)
         self.endless = model.modulus * np.sqrt(cells.fill @ cells.volumes / prestress.energies.sum(axis=0))
         """For each case, the factor that would strain the whole part by 100%. A higher one says nothing."""
-        self._mass = None
-        if model.material.density:
-            self._mass = statics.pattern.masses(np.arange(len(cells)), material_moments(cells))
+        self._mass = mass if model.material.density else None
         found = [self._solve(Motions.of(statics))]
         if model.dim == 2 and not model.problem.validate.held_flat:
             found.append(self._solve(Motions.of_sheet(statics, model.thickness)))

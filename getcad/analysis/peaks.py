@@ -38,21 +38,24 @@ class Search:
     def __init__(self, survey: Survey, zones: list[Zone]) -> None:
         self._survey, self._zones, model = survey, zones, survey.field.model
         sizes = survey.cells.sizes[survey.owners]
-        self._counted, self._at_most = weights(
-            zones, survey.points, np.column_stack([0 * sizes, sizes / 2])
-        ).T
+        self._counted, self._at_most = np.ones((2, len(sizes)))
         per_zone, finest = _CELLS_IN_ZONE[model.dim], np.full(len(sizes), np.inf)
         for zone in zones:
-            near = np.isfinite(zone.distances(survey.points, 2 * zone.radius))
+            distances = zone.distances(survey.points, 2 * zone.radius)
+            near = np.flatnonzero(np.isfinite(distances))
+            for shares, slack in ((self._counted, 0), (self._at_most, sizes[near] / 2)):
+                shares[near] = np.minimum(shares[near], zone.shares(distances[near] + slack))
             finest[near] = np.minimum(finest[near], zone.radius / per_zone)
         grains = np.minimum(survey.grains / 2, _COARSEST_GRAIN * model.space.diagonal)
         finest = np.where(np.isfinite(finest), finest, np.maximum(grains, 2 * model.corner_radius / per_zone))
         self.room = np.floor(np.log2(sizes / finest)).astype(int)
         """How often the cell of each sample may still be halved."""
         self.counted_stress = survey.stress * self._counted[:, None]
-        self.highest = [self._highest(case) for case in range(len(model.cases))]
+        found = [self._highest(case) for case in range(len(model.cases))]
+        self.highest, self._leaders = [highest for highest, _ in found], [sample for _, sample in found]
 
-    def _highest(self, case: int) -> Highest:
+    def _highest(self, case: int) -> tuple[Highest, int]:
+        """Also the hottest sample in its cell."""
         survey = self._survey
         counted = self.counted_stress[:, case]
         rivals = np.union1d(top(counted, _POLISHED), top(survey.stress[:, case] * self._at_most, _POLISHED))
@@ -66,7 +69,8 @@ class Search:
         # Beside its own error, any place that could still be refined may turn out higher.
         bounds = (counted + survey.errors[:, case] * self._counted) * (self.room > 0)
         error = max(survey.cell_errors[owners[best], case] * shares[best], bounds.max() - values[best])
-        return Highest(float(values[best]), points[best], float(error))
+        leader = np.where(survey.owners == owners[best], counted, -1).argmax()
+        return Highest(float(values[best]), points[best], float(error)), int(leader)
 
     def wishes(self) -> Wishes:
         """Wherever the stress may be above the peak, and is not known well enough."""
@@ -74,6 +78,9 @@ class Search:
         peaks = np.maximum([found.value for found in self.highest], 1e-300)
         shares = self._at_most[:, None] / peaks
         threats, doubts = (survey.stress + survey.risks) * shares, survey.risks / 2 * shares
+        # A cell's few samples can all miss the peak in it.
+        leaders = self._leaders, np.arange(len(peaks))
+        threats[leaders] = np.maximum(threats[leaders], 1)
         is_open = (threats >= 1) & (doubts >= aim)
         steps = np.where((doubts * is_open).max(axis=1) > 6 * aim, 2, 1)
         chosen = np.flatnonzero(is_open.any(axis=1) & (self.room > 0))

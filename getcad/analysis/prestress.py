@@ -1,6 +1,5 @@
-"""A solution's stress as a linear field in each cell, and the stiffness that it adds or takes away."""
+"""A solution's stress as a linear field in each cell."""
 
-import itertools
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -9,8 +8,7 @@ import numpy as np
 from getcad.analysis.field import Field, equivalent
 from getcad.analysis.statics import elasticity
 from getcad.compiled import Array
-from getcad.cutfem.assembly import Pattern
-from getcad.cutfem.cells import DEGREE, Cells
+from getcad.cutfem.cells import Cells
 from getcad.cutfem.elements import spline_tables
 
 _RIDGE = 1e-4
@@ -38,10 +36,11 @@ class Prestress:
         cells, dim = field.basis.cells, field.model.dim
         linear = np.vstack([np.zeros(dim, int), np.eye(dim, dtype=int)])
         moments = np.stack([_shifted(cells, powers, 3) for powers in linear], axis=1)
-        slopes = np.array([reduce(np.kron, table).T for table in spline_tables(dim)[1:]])
-        tests = (moments[:, :, None, None] @ slopes)[:, :, :, 0] / cells.spacings[:, None, :, None]
-        own = field.coefficients[field.basis.splines].reshape(len(cells), 3**dim, -1)
-        loads = (tests.reshape(len(cells), -1, 3**dim) @ own).reshape(len(cells), dim + 1, -1)
+        slopes = np.hstack([reduce(np.kron, table).T for table in spline_tables(dim)[1:]])
+        tests = (moments.reshape(-1, 3**dim) @ slopes).reshape(len(cells), -1, 3**dim)
+        own = field.coefficients.take(field.basis.splines, axis=0).reshape(len(cells), 3**dim, -1)
+        loads = (tests @ own).reshape(len(cells), dim + 1, dim, -1) / cells.spacings[:, None, :, None]
+        loads = loads.reshape(len(cells), dim + 1, -1)
         gram = np.array([[_shifted(cells, a + b, 1)[:, 0] for a in linear] for b in linear]).transpose(
             2, 0, 1
         )
@@ -63,14 +62,3 @@ class Prestress:
         )
         terms[chosen] *= (limits / np.maximum(stress, limits + 1e-300))[:, None, None, None]
         return replace(self, terms=terms)
-
-    def stiffness(self, pattern: Pattern, case: int) -> Array:
-        """∫ ∇N_i·σ·∇N_j, which acts on each direction of the displacement alike."""
-        cells, dim = self.cells, self.cells.dim
-        linear = np.vstack([np.zeros(dim, int), np.eye(dim, dtype=int)])
-        moments = np.stack([_shifted(cells, powers, DEGREE) for powers in linear], axis=1)
-        p, q = np.transpose(list(itertools.combinations_with_replacement(range(dim), 2)))
-        forms = np.zeros((len(p), dim + 1, dim + 1))
-        forms[np.arange(len(p)), p + 1, q + 1] = forms[np.arange(len(p)), q + 1, p + 1] = 1
-        weights = self.terms[..., case][:, :, p, q].transpose(0, 2, 1) * cells.volumes[:, None, None]
-        return pattern.assemble(np.arange(len(cells)), weights @ moments, forms)

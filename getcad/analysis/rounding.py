@@ -1,6 +1,7 @@
 """A design's mesh brought onto its smooth surface, where the cells are fine enough to feel the facets."""
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from getcad.analysis.skin import Rounding
@@ -12,6 +13,23 @@ from getcad.shapes.distance import distances
 
 _SAG, _REACH = 0.006, 5
 """In cells: how far a facet may be from the smooth surface, and how far from a refined place."""
+_VOXELS = 64
+
+
+def _within_reach(vertices: Array, triangles: Array, places: Array, sizes: Array) -> Array:
+    """Marks all triangles with an edge in reach of a place, and some more. Voxels do that fastest."""
+    low, extent = vertices.min(axis=0), np.ptp(vertices, axis=0)
+    voxel = extent.max() / _VOXELS
+    shape = (extent / voxel).astype(int) + 1
+    reached, index = np.zeros(shape, bool), ((vertices - low) / voxel).astype(int)
+    for size in np.unique(sizes):
+        marked = np.zeros(shape, bool)
+        marked[tuple(((places[sizes == size] - low) / voxel).astype(int).clip(0, shape - 1).T)] = True
+        # The reach grows by half of a short edge, whose ends are as far again from its middle.
+        reached |= ndimage.maximum_filter(marked, 2 * int(np.ceil(_REACH * size / voxel + 1)) + 1)
+    near, corners = reached[tuple(index.T)], vertices.take(triangles.T, axis=0)
+    edges = corners - np.roll(corners, 1, axis=0)
+    return (near[triangles.T] | (np.einsum("kni,kni->kn", edges, edges) > voxel**2)).any(axis=0)
 
 
 def rounding_of(part: Part | None) -> Rounding | None:
@@ -38,6 +56,8 @@ def rounding_of(part: Part | None) -> Rounding | None:
             )
             return chosen
 
-        return refined(vertices, triangles, level, 0.0, too_far)
+        near = _within_reach(vertices, triangles, places, sizes)
+        vertices, finer = refined(vertices, triangles[near], level, 0.0, too_far)
+        return vertices, np.vstack([triangles[~near], finer])
 
     return rounding

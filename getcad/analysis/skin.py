@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from getcad.compiled import Array
+from getcad.analysis.rays import Rays
+from getcad.compiled import Array, kernel
+from getcad.cutfem.sorting import by_label
 from getcad.readers.stl import indexed
 from getcad.shapes.area import Area, polygons_of
-from getcad.shapes.body import SHARP, Body, facet_normals, joints_of, unit_normals, within_slack
+from getcad.shapes.body import SHARP, Body, joints_of, within_slack
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
 
@@ -26,14 +28,55 @@ cells have the given sizes."""
 class Folds:
     """Where two facets meet: at a point in 2D, along an edge in 3D."""
 
-    joints: Array
-    """(n, dim − 1, dim)"""
+    vertices: Array
+    ends: Array
+    """(n, dim − 1): the numbers of each joint's vertices."""
     facets: Array
     """(n, 2)"""
     angles: Array
     """Positive in a hollow."""
     widths: Array
     """Across the joint, of the narrower facet."""
+
+    def joints(self, chosen: Array) -> Array:
+        """(k, dim − 1, dim)"""
+        return self.vertices[self.ends[chosen]]
+
+
+@kernel
+def _measure(normals: Array, sizes: Array, vertices: Array, elements: Array) -> None:
+    for n in range(len(elements)):
+        a, b, c = elements[n, 0], elements[n, 1], elements[n, -1]
+        x, y, z = vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1], 0.0
+        u, v, w = 0.0, 0.0, 2.0  # a segment is the foot of a triangle that stands on the plane
+        if elements.shape[1] == 3:
+            z, u = vertices[b, 2] - vertices[a, 2], vertices[c, 0] - vertices[a, 0]
+            v, w = vertices[c, 1] - vertices[a, 1], vertices[c, 2] - vertices[a, 2]
+        normal = y * w - z * v, z * u - x * w, x * v - y * u
+        sizes[n] = np.sqrt(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2) / 2
+        for axis in range(elements.shape[1]):
+            normals[n, axis] = normal[axis] / max(2 * sizes[n], 1e-300)
+
+
+@kernel
+def _bend(
+    out: Array, ends: Array, facets: Array, vertices: Array, elements: Array, normals: Array, sizes: Array
+) -> None:
+    """The rows of `out` get each fold's cosine, its sign and its width."""
+    dim = elements.shape[1]
+    for n in range(len(ends)):
+        first, second, rise, cosine, squared = facets[n, 0], facets[n, 1], 0.0, 0.0, 0.0
+        for axis in range(dim):
+            for corner in range(dim):
+                rise += (vertices[elements[second, corner], axis] - vertices[ends[n, 0], axis]) * normals[
+                    first, axis
+                ]
+            cosine += normals[first, axis] * normals[second, axis]
+            squared += (vertices[ends[n, 0], axis] - vertices[ends[n, -1], axis]) ** 2
+        out[0, n], out[1, n] = min(max(cosine, -1.0), 1.0), np.sign(rise)
+        out[2, n] = min(sizes[first], sizes[second]) / (
+            max(np.sqrt(squared) / 2, 1e-300) if dim == 3 else 1.0
+        )
 
 
 def _section(boundary: Array) -> Area:
@@ -61,7 +104,8 @@ class Skin:
         vertices, triangles = indexed(boundary)
         shell, volumes = shells_of(vertices, triangles)
         firsts = vertices[triangles[np.unique(shell, return_index=True)[1], 0]]
-        keep = (volumes < 0) & inside_mesh(boundary[shell == volumes.argmax()], firsts)
+        keep = volumes < 0
+        keep[keep] = inside_mesh(boundary[shell == volumes.argmax()], firsts[keep])
         keep[volumes.argmax()] = True
         return cls(vertices, triangles[keep[shell]])
 
@@ -71,19 +115,32 @@ class Skin:
 
     @cached_property
     def facets(self) -> Array:
-        return self.vertices[self.elements]
+        return self.vertices.take(self.elements, axis=0)
 
     @cached_property
-    def sizes(self) -> Array:
-        return np.linalg.norm(facet_normals(self.facets), axis=1)
+    def _mesh(self) -> tuple[Array, Array]:
+        """As kernels take it."""
+        return np.require(self.vertices, float, ["C", "W"]), np.require(self.elements, np.int64, ["C", "W"])
 
     @cached_property
+    def _measures(self) -> tuple[Array, Array]:
+        normals, sizes = np.empty(self.elements.shape), np.empty(len(self.elements))
+        _measure(normals, sizes, *self._mesh)
+        return normals, sizes
+
+    @property
     def normals(self) -> Array:
-        return unit_normals(self.facets)
+        return self._measures[0]
+
+    @property
+    def sizes(self) -> Array:
+        return self._measures[1]
 
     @cached_property
     def bounds(self) -> Array:
-        return np.array([self.facets.min(axis=(0, 1)), self.facets.max(axis=(0, 1))])
+        used = np.bincount(self.elements.ravel(), minlength=len(self.vertices)) > 0
+        columns = np.ascontiguousarray(self.vertices[used].T)
+        return np.array([columns.min(axis=1), columns.max(axis=1)])
 
     @property
     def measure(self) -> float:
@@ -95,8 +152,12 @@ class Skin:
     def _area(self) -> Area:
         return _section(self.facets)
 
+    @cached_property
+    def _rays(self) -> Rays:
+        return Rays(*self._mesh, self.bounds)
+
     def contains(self, points: Array) -> Array:
-        return self._area.contains(points) if self.dim == 2 else inside_mesh(self.facets, points)
+        return self._area.contains(points) if self.dim == 2 else self._rays.contains(points)
 
     def touches(self, points: Array, slack: float) -> Array:
         return within_slack(self.contains, points, slack)
@@ -130,7 +191,7 @@ class Skin:
             for v in (first + second, first - second)
         )
         raised = (
-            folds.joints[marked].mean(axis=1) + least * up * np.minimum(folds.angles[marked, None], SHARP) / 3
+            folds.joints(marked).mean(axis=1) + least * up * np.minimum(folds.angles[marked, None], SHARP) / 3
         )
         sides = self.contains(np.vstack([raised + least * across, raised - least * across]))
         marked[marked] = sides.reshape(2, -1).all(axis=0)
@@ -138,18 +199,13 @@ class Skin:
 
     @cached_property
     def folds(self) -> Folds:
-        dim = self.dim
-        ends = np.sort(joints_of(self.elements), axis=2)
-        ends = ends.reshape(-1, dim - 1)
-        keys = ends[:, 0] * len(self.vertices) + ends[:, -1]
-        order = np.argsort(keys)
-        same = np.flatnonzero(keys[order[:-1]] == keys[order[1:]])
-        joints, facets = (
-            self.vertices[ends[order[same]]],
-            np.column_stack([order[same], order[same + 1]]) // dim,
-        )
-        first, second = self.normals[facets[:, 0]], self.normals[facets[:, 1]]
-        rise = ((self.facets[facets[:, 1]].mean(axis=1) - joints[:, 0]) * first).sum(axis=1)
-        angles = np.sign(rise) * np.arccos(np.clip((first * second).sum(axis=1), -1, 1))
-        lengths = np.linalg.norm(joints[:, 0] - joints[:, -1], axis=1) / 2 if dim == 3 else 1
-        return Folds(joints, facets, angles, self.sizes[facets].min(axis=1) / np.maximum(lengths, 1e-300))
+        count, joints = len(self.vertices), joints_of(self._mesh[1]).reshape(-1, self.dim - 1)
+        low, high = np.minimum(joints[:, 0], joints[:, -1]), np.maximum(joints[:, 0], joints[:, -1])
+        order = by_label(high, count)[0]
+        order = order[by_label(low[order], count)[0]]
+        low, high = low[order], high[order]
+        same = np.flatnonzero((low[:-1] == low[1:]) & (high[:-1] == high[1:]))
+        ends = np.column_stack([low[same], high[same]][: self.dim - 1])
+        facets, out = np.column_stack([order[same], order[same + 1]]) // self.dim, np.empty((3, len(same)))
+        _bend(out, ends, facets, *self._mesh, *self._measures)
+        return Folds(self.vertices, ends, facets, out[1] * np.arccos(out[0]), out[2])

@@ -38,7 +38,10 @@ def elasticity(dim: int, poisson_ratio: float) -> Array:
 def material_moments(cells: Cells, void: Array | float = 0.0) -> Array:
     """(cells, *(5,) * dim): what a matrix over the material is assembled from."""
     own = cells.moments[(slice(None), *[slice(DEGREE)] * cells.dim)]
-    return ((own.T + whole_cell(cells.dim, DEGREE - 1).T[..., None] * void) * cells.volumes).T
+    each = (-1, *(1,) * cells.dim)
+    moments = own + whole_cell(cells.dim, DEGREE - 1) * np.reshape(void, each)
+    moments *= cells.volumes.reshape(each)
+    return moments
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +63,8 @@ def factorized(
     """The stiffness of a material (a form for `Pattern.assemble`) on beds for some fields, and its factor."""
     cells = pattern.basis.cells
     for mended in (False, True):
-        moments = material_moments(cells, 100 * _VOID + 1.1 * cells.deficits if mended else _VOID).reshape(
-            len(cells), 1, -1
-        )
-        stiffness = pattern.assemble(np.arange(len(cells)), moments, form[None])
+        moments = material_moments(cells, 100 * _VOID + 1.1 * cells.deficits if mended else _VOID)
+        stiffness = pattern.assemble(np.arange(len(cells)), moments, form)
         for bed, fields in beds:
             entries = np.flatnonzero(bed)
             stiffness[entries] += bed[entries, None, None] * fields

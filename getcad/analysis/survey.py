@@ -12,7 +12,7 @@ import numpy as np
 
 from getcad.analysis.field import Field, equivalent
 from getcad.analysis.skin import FACET, Skin
-from getcad.compiled import Array
+from getcad.compiled import Array, kernel
 from getcad.cutfem.cells import Cells
 from getcad.shapes.body import SHARP
 
@@ -59,24 +59,57 @@ def _inner_points(cells: Cells) -> tuple[Array, Array]:
     return points.reshape(-1, cells.dim), full.repeat(len(signs))
 
 
+@kernel
+def _thinned(
+    found: Array, chosen: Array, rows: Array, owners: Array, sizes: Array, ranks: Array, facing: Array
+) -> int:
+    """Of the points in a cell that lie close and face one way, the highest in rank stays.
+
+    A row of `found` gets its place in the unit cube, the size of all that it stands for, and its rank.
+    """
+    dim, used, first = rows.shape[2], 0, 0
+    kept, point = np.full(3**dim * 2 * dim, -1), np.empty(dim)
+    for n in range(len(rows)):
+        first, extent = used if n and owners[n] != owners[n - 1] else first, 0.0
+        for axis in range(dim):
+            a, b, c = rows[n, 0, axis], rows[n, 1, axis], rows[n, dim - 1, axis]
+            extent, point[axis] = max(extent, max(a, b, c) - min(a, b, c)), (a + b + c * (dim - 2)) / dim
+        # The middle of a large piece can be far from its hottest corner.
+        for corner in range(-1, dim if extent > 0.5 else 0):
+            group, size, rank = (
+                facing[n],
+                sizes[n] * (corner < 0),
+                ranks[n] if corner < 0 else np.floor(ranks[n]),
+            )
+            for axis in range(dim):
+                point[axis] = point[axis] if corner < 0 else rows[n, corner, axis]
+                group = 3 * group + int(min(max(3 * point[axis], 0.0), 2.0))
+            if kept[group] < first:
+                kept[group], found[used, dim], found[used, dim + 1] = used, 0, -1
+                used += 1
+            at = kept[group]
+            found[at, dim] += size
+            if rank > found[at, dim + 1]:
+                chosen[at], found[at, dim + 1] = n, rank
+                for axis in range(dim):
+                    found[at, axis] = point[axis]
+    return used
+
+
 def _outer_points(cells: Cells, skin: Skin, texture: Texture) -> tuple[Array, Array, Array]:
     """A few points on the surface in each cell, the piece of each, and the area that it stands for."""
-    pieces, dim = cells.boundary, cells.dim
-    # The middle of a large piece can be far from its hottest corner.
-    large = np.flatnonzero(np.ptp(pieces.local, axis=1).max(axis=1) > 0.5)
-    local = np.vstack([pieces.local.mean(axis=1), pieces.local[large].reshape(-1, dim)])
-    source = np.append(np.arange(len(pieces.cells)), large.repeat(dim))
-    owners, facets = pieces.cells[source], pieces.facets[source]
-    sizes = np.pad(pieces.sizes, (0, dim * len(large)))
-    # Of points that lie close and face one way, one stays: in the tightest hollow, or on the largest piece.
-    facing = np.argmax(np.hstack([skin.normals, -skin.normals]), axis=1)[facets]
-    groups = (owners * 3**dim + np.clip(local * 3, 0, 2).astype(int) @ 3 ** np.arange(dim)) * 2 * dim + facing
-    tightness = np.floor(cells.sizes[owners] / texture.radii[facets]).clip(0, 6)
-    order = np.argsort(groups * 8 - tightness - np.minimum(sizes / cells.sizes[owners] ** (dim - 1), 0.9))
-    starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
-    kept = order[starts]
-    points = cells.origins[owners[kept]] + local[kept] * cells.spacings[owners[kept]]
-    return points, source[kept], np.add.reduceat(sizes[order], starts)
+    pieces, dim, widths = cells.boundary, cells.dim, cells.sizes[cells.boundary.cells]
+    axes = np.abs(skin.normals).argmax(axis=1)
+    facing = (2 * axes + (skin.normals[np.arange(len(axes)), axes] < 0))[pieces.facets]
+    # The tightest hollow goes first, and then the largest piece.
+    ranks = np.floor(widths / texture.radii[pieces.facets]).clip(0, 6)
+    ranks += np.minimum(pieces.sizes / widths ** (dim - 1), 0.9)
+    most = (dim + 1) * len(widths)
+    found, chosen = np.empty((most, dim + 2)), np.empty(most, np.int64)
+    count = _thinned(found, chosen, pieces.rows, pieces.cells, pieces.sizes, ranks, facing)
+    owners = pieces.cells[chosen[:count]]
+    points = cells.origins.take(owners, axis=0) + found[:count, :dim] * cells.spacings.take(owners, axis=0)
+    return points, chosen[:count], found[:count, dim]
 
 
 class Survey:
@@ -116,15 +149,12 @@ class Survey:
     def all_over(self, chosen: Array) -> tuple[Array, Array]:
         """Points all over the surface in some cells, or through the full ones; and the cell of each."""
         cells, pieces, dim = self.cells, self.cells.boundary, self.cells.dim
-        within = np.flatnonzero(np.isin(pieces.cells, chosen))
-        full, large = (
-            np.setdiff1d(chosen, pieces.cells[within]),
-            np.ptp(pieces.local[within], axis=1).max(axis=1) > 0.25,
-        )
+        own = pieces.subset(np.flatnonzero(np.isin(np.arange(len(cells)), chosen)[pieces.cells]))
+        full, large = np.setdiff1d(chosen, own.cells), np.ptp(own.local, axis=1).max(axis=1) > 0.25
         steps = np.array(list(itertools.product(np.linspace(0, 1, 5), repeat=dim)))
         groups = [
-            (lattice(dim, 8) @ pieces.corners[within[large]], pieces.cells[within[large]]),
-            (lattice(dim, 2) @ pieces.corners[within[~large]], pieces.cells[within[~large]]),
+            (lattice(dim, 8) @ own.corners[large], own.cells[large]),
+            (lattice(dim, 2) @ own.corners[~large], own.cells[~large]),
             (cells.origins[full, None] + steps * cells.spacings[full, None], full),
         ]
         points = np.vstack([points.reshape(-1, dim) for points, _ in groups])

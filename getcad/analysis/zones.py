@@ -5,7 +5,7 @@ which tames the singularity and still shows a neck. And the singular place itsel
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Literal
 
 import numpy as np
@@ -53,9 +53,13 @@ class Zone:
         """Those beyond `reach` are infinite."""
         found = np.full(len(points), np.inf)
         low, high = self._tree.mins - reach, self._tree.maxes + reach
-        near = np.flatnonzero(((points > low) & (points < high)).all(axis=1))
+        near = np.flatnonzero(reduce(np.logical_and, ((points > low) & (points < high)).T))
         found[near] = self._tree.query(points[near], distance_upper_bound=reach)[0]
         return found
+
+    def shares(self, distances: Array) -> Array:
+        """Of the stress, that count so far from the singular place."""
+        return np.minimum(distances / self.radius, 1) ** self.power
 
 
 def weights(zones: list[Zone], points: Array, slack: Array | None = None) -> Array:
@@ -63,8 +67,7 @@ def weights(zones: list[Zone], points: Array, slack: Array | None = None) -> Arr
     slack = np.transpose(np.zeros(len(points)) if slack is None else slack)
     found = np.ones(slack.shape)
     for zone in zones:
-        shares = np.minimum((zone.distances(points, zone.radius) + slack) / zone.radius, 1)
-        found = np.minimum(found, shares**zone.power)
+        found = np.minimum(found, zone.shares(zone.distances(points, zone.radius) + slack))
     return found.T
 
 
@@ -85,7 +88,7 @@ def sharp_folds(skin: Skin, hollow: Array, model: Model) -> Array:
     hollow = hollow & (folds.angles > _JUNCTION)
     sharp = hollow & ((folds.angles > SHARP) | (folds.widths * folds.angles / 8 > model.tolerance))
     gentle = np.flatnonzero(hollow & ~sharp)
-    gentle = gentle[_on_walls(model, folds.joints[gentle].mean(axis=1))]
+    gentle = gentle[_on_walls(model, folds.joints(gentle).mean(axis=1))]
     if len(gentle):  # where the free surface runs into a wall, one side leaves the wall at once
         sides = skin.facets[folds.facets[gentle]].mean(axis=2).reshape(-1, skin.dim)
         gaps = distances(model.space.walls, sides, model.tolerance).reshape(-1, 2)
@@ -98,7 +101,7 @@ def sharp_folds(skin: Skin, hollow: Array, model: Model) -> Array:
 def corner_zones(skin: Skin, sharp: Array, model: Model) -> list[Zone]:
     if not sharp.any():
         return []
-    points = _along(skin.folds.joints[sharp], model.corner_radius)
+    points = _along(skin.folds.joints(sharp), model.corner_radius)
     return [Zone("inner corner", "", _LARGEST_RIM * model.space.diagonal, points, model.corner_radius)]
 
 

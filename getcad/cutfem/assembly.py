@@ -8,8 +8,9 @@ from scipy import sparse
 
 from getcad.compiled import Array, kernel, side_by_side, thread_count
 from getcad.cutfem.basis import Basis
+from getcad.cutfem.cells import DEGREE
 from getcad.cutfem.dissection import Fronts, dissect
-from getcad.cutfem.elements import add_cells, products
+from getcad.cutfem.elements import add_cells, aligned, products
 from getcad.fea.simd import LANES
 
 _CHUNK = 4096
@@ -47,6 +48,31 @@ def _around(sets: tuple[Array, Array], low: Array, high: Array) -> tuple[Array, 
                 first, last = min(first, low[member, axis]), max(last, high[member, axis])
             least[n, axis], most[n, axis] = first, last
     return least, most
+
+
+@kernel
+def _multiply(out: Array, rows: tuple[Array, Array], matrix: Array, vectors: Array) -> None:
+    for row in range(len(out)):
+        for first in range(0, out.shape[1], 3):  # three at a time, with their sums in registers
+            second, third = min(first + 1, out.shape[1] - 1), min(first + 2, out.shape[1] - 1)
+            x, y, z, a, b, c = vectors[row, first], vectors[row, second], vectors[row, third], 0.0, 0.0, 0.0
+            for entry in range(uint64(rows[0][row] + 1), uint64(rows[0][row + 1])):
+                other, value = uint64(rows[1][entry]), matrix[entry]
+                a, b = a + value * vectors[other, first], b + value * vectors[other, second]
+                c += value * vectors[other, third]
+                sums = (
+                    out[other, first] + value * x,
+                    out[other, second] + value * y,
+                    out[other, third] + value * z,
+                )
+                out[other, first], out[other, second], out[other, third] = sums
+            own = matrix[rows[0][row]]
+            sums = (
+                out[row, first] + a + own * x,
+                out[row, second] + b + own * y,
+                out[row, third] + c + own * z,
+            )
+            out[row, first], out[row, second], out[row, third] = sums
 
 
 def _compressed(matrix: sparse.csr_array | sparse.csc_array) -> tuple[Array, Array]:
@@ -96,53 +122,66 @@ class Pattern:
             low, high = np.vstack([low, tied[0]]), np.vstack([high, tied[1]])
         return _around(_compressed(groups.tocsc()), low, high)
 
-    def assemble(self, cells: Array, moments: Array, forms: Array) -> Array:
-        """Σ_t ∫ w_t·(∂_p N_i)·forms[t, p, q]·(∂_q N_j), where ∂_0 is the value and ∂_1 the slope along x.
+    def assemble(self, cells: Array, moments: Array, form: Array) -> Array:
+        """∫ (∂_p N_i)·form[p, q]·(∂_q N_j) over a region, where ∂_0 is the value and ∂_1 the slope along x.
 
-        `moments` (cells, t, 5**dim) are the integrals of each weight w_t with the monomials of the unit cube.
-        A matrix for several fields has one weight.
+        `moments` (cells, *(5,) * dim) are the region's integrals of the monomials of those cells' unit cubes.
         """
-        dim, shape = self.basis.cells.dim, forms.shape[3:]
-        forms = forms.reshape(len(forms), (dim + 1) ** 2, -1)
-        kinds = np.flatnonzero(forms.any(axis=(0, 2)))
-        if not shape:
-            return self._integrals(cells, moments, kinds, forms[:, kinds, 0], 1)[:, 0]
-        found = self._integrals(cells, moments, kinds, np.ones((1, len(kinds))), len(kinds))
-        (form,) = forms[:, kinds]
-        values = found if len(form) == form.shape[1] else np.empty((len(found), form.shape[1]))
+        shape, form = form.shape[2:], form.reshape(len(form) ** 2, -1)
+        kinds, moments = np.flatnonzero(form.any(axis=1)), moments.reshape(len(cells), -1)
+        picks, mix = np.arange(moments.shape[1])[None], np.ones((1, 1, len(kinds)))
+        found = self._integrals(cells, moments, picks, mix, kinds, summed=False)
+        values = found if len(kinds) == form.shape[1] else np.empty((len(found), form.shape[1]))
         for start in range(0, len(found), _CHUNK):
-            values[start : start + _CHUNK] = found[start : start + _CHUNK] @ form
+            values[start : start + _CHUNK] = found[start : start + _CHUNK] @ form[kinds]
         return values.reshape(-1, *shape)
 
-    def _integrals(self, cells: Array, moments: Array, kinds: Array, mix: Array, columns: int) -> Array:
-        """(entries, columns): of some kinds (p, q) of product, each with its own mix of the weights."""
-        basis, dim, spare = self.basis, self.basis.cells.dim, (0, LANES - len(kinds))
-        values, levels = np.zeros((len(self.rows[1]), columns)), basis.cells.levels[cells]
-        moments = np.ascontiguousarray(moments.reshape(len(cells), len(mix), -1))
-        factors = np.pad(products(dim).reshape(dim, 45, -1)[..., kinds], ((0, 0), (0, 0), spare))
-        factors = np.ascontiguousarray(factors.reshape(dim, -1))
-        starts, members = self._members
+    def masses(self, cells: Array, moments: Array) -> Array:
+        """∫ N_i·N_j over a region, given its moments in those cells."""
+        return self.assemble(cells, moments, np.pad([[1.0]], (0, self.basis.cells.dim)))
+
+    def mass_and_tension(self, terms: Array) -> tuple[Array, Array]:
+        """∫ N_i·N_j and ∫ ∇N_i·σ·∇N_j over the material.
+
+        `terms` (cells, 1 + dim, dim, dim) are σ at the origin of each cell's unit cube, and its slopes.
+        """
+        cells, dim = self.basis.cells, self.basis.cells.dim
+        numbers = np.arange(cells.moments[0].size).reshape(cells.moments.shape[1:])
+        shifts = np.eye(dim + 1, dim, -1, int)
+        picks = np.array([numbers[tuple(slice(p, p + DEGREE) for p in shift)].ravel() for shift in shifts])
+        kinds = np.append(0, np.arange((dim + 1) ** 2).reshape(dim + 1, -1)[1:, 1:])
+        mixes = np.pad(terms.reshape(len(cells), dim + 1, -1), ((0, 0), (0, 0), (1, 0)))
+        mixes[:, 0, 0] = 1
+        mixes *= cells.volumes[:, None, None]
+        moments = cells.moments.reshape(len(cells), -1)
+        mass, tension = self._integrals(np.arange(len(cells)), moments, picks, mixes, kinds, summed=True).T
+        return mass.copy(), tension.copy()
+
+    def _integrals(
+        self, cells: Array, moments: Array, picks: Array, mixes: Array, kinds: Array, summed: bool
+    ) -> Array:
+        """Of some kinds (p, q) of product, as `add_cells` makes them."""
+        basis, dim = self.basis, self.basis.cells.dim
+        values, levels = np.zeros((len(self.rows[1]), 2 if summed else len(kinds))), basis.cells.levels[cells]
+        mixes = np.pad(mixes, ((0, 0), (0, 0), (0, LANES - len(kinds)))).reshape(len(mixes), -1)
+        weights, (starts, members) = (np.ascontiguousarray(moments), picks, mixes), self._members
         lowest, highest = members[starts[cells]], members[starts[cells + 1] - 1]
         shared = values, self.rows, self._members, self._expansion, basis.splines, cells
 
         def add_rows(span: tuple[int, int]) -> None:
+            factors, room = aligned(dim, 45, LANES), aligned(2, 9**dim * LANES)
             for level in np.unique(levels):
                 scale = np.append(1, 2.0**level / basis.cells.tree.grid.spacing)
-                scaled = np.pad(mix * np.kron(scale, scale)[kinds], ((0, 0), spare)).ravel()
+                factors[..., : len(kinds)] = products(dim).reshape(dim, 45, -1)[..., kinds]
+                factors[0, :, : len(kinds)] *= np.kron(scale, scale)[kinds]
                 chosen = np.flatnonzero((levels == level) & (lowest < span[1]) & (highest >= span[0]))
-                add_cells(*shared, chosen, moments, scaled, factors, span)
+                add_cells(*shared, chosen, weights, factors.reshape(dim, -1), span, summed, room)
 
         # Each thread has rows of its own, so a cell on the border between them is made twice.
         threads = thread_count() if moments.size > 1e5 else 1
         edges = [0, *np.quantile(highest, np.arange(1, threads) / threads).astype(int).tolist(), self.count]
         side_by_side(add_rows, list(itertools.pairwise(edges)))
         return values
-
-    def masses(self, cells: Array, moments: Array) -> Array:
-        """∫ N_i·N_j over a region, given its moments in those cells."""
-        form = np.zeros((1, moments.ndim, moments.ndim))
-        form[0, 0, 0] = 1
-        return self.assemble(cells, moments.reshape(len(cells), 1, -1), form)
 
     def entries(self, matrix: sparse.sparray) -> Array:
         """A symmetric matrix over the splines, such as a tie makes, in this pattern."""
@@ -153,6 +192,7 @@ class Pattern:
 
     def times(self, matrix: Array, vectors: Array) -> Array:
         """The product of a matrix for one field with vectors (unknowns, ...)."""
-        upper = sparse.csr_array((matrix, self.rows[1], self.rows[0]), (self.count, self.count))
-        flat = vectors.reshape(self.count, -1)
-        return (upper @ flat + upper.T @ flat - matrix[self.rows[0][:-1], None] * flat).reshape(vectors.shape)
+        flat = np.ascontiguousarray(vectors.reshape(self.count, -1), float)
+        out = np.zeros_like(flat)
+        _multiply(out, self.rows, np.ascontiguousarray(matrix), flat)
+        return out.reshape(vectors.shape)

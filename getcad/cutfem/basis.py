@@ -9,47 +9,45 @@ from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
+from numba import uint64
 from scipy import sparse
 
 from getcad.compiled import Array, kernel
 from getcad.cutfem.cells import Cells
 from getcad.cutfem.tree import block_offsets, find, index_of, keys_of
+from getcad.fea.simd import LANES, load, store, zeros
 from getcad.grid import corner_offsets
 from getcad.shapes.recognition import components
 
 SPLINES = np.array([[0.5, -1, 0.5], [0.5, 1, -1], [0, 0, 0.5]])
 """The three splines of a unit interval, by rising power."""
+_DERIVED = np.array([SPLINES @ np.linalg.matrix_power(np.diag([1.0, 2.0], -1), order) for order in range(3)])
 
 
 @kernel
-def _derivatives(
-    out: Array, local: Array, cells: Array, splines: Array, spacings: Array, values: Array, orders: Array
-) -> None:
-    dim = local.shape[1]
-    factors, own = np.zeros((3, 3, 3)), np.empty((splines.shape[1], values.shape[1]))
-    factors[0, 0, 0] = 1  # the first axis, if there are only two
-    weights = np.empty((len(orders), splines.shape[1]))
+def _derivatives(out: Array, local: Array, cells: Array, splines: Array, values: Array, table: Array) -> None:
+    """Each lane is one derivative, in the unit cube. `table` is (axes, 3 splines, 3 powers, LANES)."""
+    dim, (_, orders, columns) = local.shape[1], out.shape
+    factors, line = np.ones(9 * LANES), np.empty(LANES)  # the first axis stays 1, if there are only two
     for n in range(len(cells)):
-        if n == 0 or cells[n] != cells[n - 1]:
-            for a in range(len(own)):
-                for m in range(own.shape[1]):
-                    own[a, m] = values[splines[cells[n], a], m]
-        for axis in range(dim):
-            t, per, f = local[n, axis], 1 / spacings[cells[n], axis], 3 - dim + axis
-            factors[f, 0, 0], factors[f, 0, 1], factors[f, 0, 2] = (
-                (1 - t) ** 2 / 2,
-                0.5 + t - t * t,
-                t * t / 2,
-            )
-            factors[f, 1, 0], factors[f, 1, 1], factors[f, 1, 2] = (t - 1) * per, (1 - 2 * t) * per, t * per
-            factors[f, 2, 0], factors[f, 2, 1], factors[f, 2, 2] = per * per, -2 * per * per, per * per
-        for d in range(len(orders)):
-            for i in range(len(own) // 9):
+        for spline in range(3 * dim):
+            t, at = local[n, spline // 3], 3 * spline * LANES
+            value = (load(table, at + 2 * LANES) * t + load(table, at + LANES)) * t + load(table, at)
+            store(factors, (9 - 3 * dim + spline) * LANES, value)
+        for column in range(columns):
+            total = zeros(line)
+            for i in range(splines.shape[1] // 9):
+                plane = zeros(line)
                 for j in range(3):
-                    both = factors[0, orders[d, 0], i] * factors[1, orders[d, 1], j]
+                    row = zeros(line)
                     for k in range(3):
-                        weights[d, 9 * i + 3 * j + k] = both * factors[2, orders[d, 2], k]
-        np.dot(weights, own, out[n])
+                        own = values[uint64(splines[cells[n], 9 * i + 3 * j + k]), column]
+                        row = row + load(factors, (6 + k) * LANES) * own
+                    plane = plane + row * load(factors, (3 + j) * LANES)
+                total = total + plane * load(factors, i * LANES)
+            store(line, 0, total)
+            for order in range(orders):
+                out[n, order, column] = line[order]
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,13 +147,17 @@ class Basis:
         )[:, 0]
 
     def derivatives(self, coefficients: Array, points: Array, cells: Array, orders: Array) -> Array:
-        """(points, orders, ...) of fields with the coefficients (splines, ...). `orders` is (k, dim).
+        """(points, orders, ...) of fields with the coefficients (splines, ...). `orders` is (k ≤ 16, dim).
 
         A point may lie outside the cell given for it, whose polynomial is then continued a little way.
         """
-        values = np.ascontiguousarray(coefficients.reshape(len(coefficients), -1))
+        values, orders = np.ascontiguousarray(coefficients.reshape(len(coefficients), -1)), orders.astype(int)
         out = np.empty((len(points), len(orders), values.shape[1]))
-        orders = np.pad(orders.astype(np.int64), ((0, 0), (3 - self.cells.dim, 0)))
+        slopes = _DERIVED[orders] / self.cells.tree.grid.spacing[:, None, None] ** orders[:, :, None, None]
+        table = np.pad(np.moveaxis(slopes, 0, 3).reshape(-1, len(orders)), ((0, 0), (0, LANES - len(orders))))
         local = np.ascontiguousarray(self.cells.local(points, cells).clip(-0.5, 1.5))
-        _derivatives(out, local, cells, self.splines, self.cells.spacings, values, orders)
+        _derivatives(out, local, cells, self.splines, values, table.ravel())
+        if orders.any():
+            finer = 2.0 ** np.outer(np.arange(len(self.cells.keys)), orders.sum(axis=1))
+            out *= finer.take(self.cells.levels[cells], axis=0)[:, :, None]
         return out.reshape(len(points), len(orders), *coefficients.shape[1:])

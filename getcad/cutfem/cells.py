@@ -1,18 +1,16 @@
 """The cells of a tree that a shape fills or cuts."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import KDTree
 
-from getcad.compiled import Array, side_by_side
+from getcad.compiled import Array, kernel, side_by_side
 from getcad.cutfem.clipping import Clipped, clipped
 from getcad.cutfem.moments import enclosed_moments, facet_moments, whole_cell
-from getcad.cutfem.tree import Tree, block_offsets, find, index_of, keys_of
+from getcad.cutfem.tree import Tree, block_offsets, find, index_of
 from getcad.grid import corner_offsets
-from getcad.shapes.body import facet_normals
 
 DEGREE = 5
 """Of the moments along each axis: two quadratic splines, and a stress that varies linearly."""
@@ -23,37 +21,93 @@ _SLIVER = 0.2
 class Pieces:
     """Facets that each lie in one cell, sorted by cell."""
 
-    local: Array
-    """(n, dim, dim): the corners in the cell's unit cube."""
-    corners: Array
+    rows: Array
+    """(n, dim + 1, dim), in the cell's unit cube: the corners, and the normal with the piece's size."""
     cells: Array
     facets: Array
     """The facet that each was cut from."""
+    origins: Array
+    spacings: Array
+    """Of all cells."""
 
     def subset(self, keep: Array) -> "Pieces":
-        return Pieces(self.local[keep], self.corners[keep], self.cells[keep], self.facets[keep])
+        return replace(self, rows=self.rows[keep], cells=self.cells[keep], facets=self.facets[keep])
+
+    @property
+    def local(self) -> Array:
+        return self.rows[:, :-1]
+
+    @cached_property
+    def corners(self) -> Array:
+        return self.origins[self.cells, None] + self.local * self.spacings[self.cells, None]
 
     @cached_property
     def sizes(self) -> Array:
-        return np.linalg.norm(facet_normals(self.corners), axis=1)
+        faces = self.spacings.prod(axis=1, keepdims=True) / self.spacings
+        normals = self.rows[:, -1] * faces.take(self.cells, axis=0)
+        return np.sqrt(np.einsum("ni,ni->n", normals, normals))
 
     def moments(self) -> tuple[Array, Array]:
         """The cells, and the integrals over the pieces of each of the monomials of its unit cube."""
-        return facet_moments(self.local, self.sizes, self.cells, (DEGREE,) * self.local.shape[1])
+        return facet_moments(self.rows, self.sizes, self.cells, (DEGREE,) * self.rows.shape[2])
+
+
+@kernel
+def _add_fluxes(fluxes: Array, rows: Array, owners: Array) -> None:
+    """(cells, dim, 2): of the fields x_k and 1 along each axis k, out through the pieces."""
+    dim = rows.shape[2]
+    for n in range(len(rows)):
+        for axis in range(dim):
+            middle = (rows[n, 0, axis] + rows[n, 1, axis] + (rows[n, 2, axis] if dim == 3 else 0)) / dim
+            fluxes[owners[n], axis, 0] += rows[n, dim, axis] * middle
+            fluxes[owners[n], axis, 1] += rows[n, dim, axis]
+
+
+@kernel
+def _add_sides(sums: Array, rows: Array, owners: Array) -> None:
+    """(cells, dim, 2, 1 + 2·dim): size, first moment and normal of what faces each way along each axis."""
+    dim = rows.shape[2]
+    for n in range(len(rows)):
+        size = np.sqrt(
+            rows[n, dim, 0] ** 2 + rows[n, dim, 1] ** 2 + (rows[n, dim, 2] ** 2 if dim == 3 else 0)
+        )
+        for axis in range(dim):
+            if abs(rows[n, dim, axis]) > size / 2:
+                side = int(rows[n, dim, axis] < 0)
+                sums[owners[n], axis, side, 0] += size
+                for k in range(dim):
+                    middle = (rows[n, 0, k] + rows[n, 1, k] + (rows[n, 2, k] if dim == 3 else 0)) / dim
+                    sums[owners[n], axis, side, 1 + k] += size * middle
+                    sums[owners[n], axis, side, 1 + dim + k] += rows[n, dim, k]
+
+
+@kernel
+def _locate(cells: Array, local: Array, keys: Array, starts: Array) -> None:
+    """Of points in the coarsest grid's own units. Those whose entry is -1 lie outside it."""
+    dim = local.shape[1]
+    for n in range(len(local)):
+        depth, cells[n] = (len(starts) - 1) * (cells[n] >= 0), -1
+        for level in range(depth):
+            key, low, high = 0, starts[level], starts[level + 1]
+            for axis in range(dim):
+                key = (key << 60 // dim) + int(local[n, axis] * (1 << level)) + 1
+            while low < high:
+                middle = (low + high) >> 1
+                low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
+            if low < starts[level + 1] and keys[low] == key:
+                cells[n] = low
+                break
 
 
 def _with_material(level: Clipped) -> tuple[Array, Array, Array]:
     """The keys, moments and open faces of the cells of a level that hold more than a speck."""
     cells, moments = enclosed_moments(level, DEGREE)
-    corners, owners = level.corners[level.inside], np.searchsorted(cells, level.cells[level.inside])
+    fluxes, numbers = np.zeros((len(cells), moments.ndim - 1, 2)), np.zeros(len(level.leaves), np.int64)
+    numbers[cells] = np.arange(len(cells))
+    _add_fluxes(fluxes, level.inside.rows, numbers[level.inside.cells])
     # The divergence theorem gives the area of material on each face: for x_k the upper, and for 1 the lower.
-    shadows, middles = facet_normals(corners), corners.mean(axis=1)
-    upper, step = (
-        np.column_stack([np.bincount(owners, column, len(cells)) for column in values.T])
-        for values in (shadows * middles, shadows)
-    )
-    upper = moments.reshape(len(cells), -1 if len(cells) else 1)[:, :1] - upper
-    areas = np.stack([upper + step, upper], axis=2)
+    upper = moments.reshape(len(cells), -1 if len(cells) else 1)[:, :1] - fluxes[..., 0]
+    areas = np.stack([upper + fluxes[..., 1], upper], axis=2)
     keep = areas.max(axis=(1, 2)) > 1e-7
     return level.leaves[cells[keep]], moments[keep], areas[keep] > 1e-10
 
@@ -69,13 +123,14 @@ class Cells:
         """(n, dim, 2): whether there is material on the lower and the upper face along each axis."""
         self.starts = np.cumsum([0, *map(len, self.keys)])
         self.levels = np.repeat(np.arange(len(levels)), np.diff(self.starts))
-        self.index = index_of(np.concatenate(self.keys), self.dim)
+        self._keys = np.concatenate(self.keys)
+        self.index = index_of(self._keys, self.dim)
         self.spacings = tree.grid.spacing / 2.0 ** self.levels[:, None]
         self.origins = tree.grid.origin + self.index * self.spacings
         self.sizes, self.volumes = self.spacings.max(axis=1), self.spacings.prod(axis=1)
         self.moments = np.concatenate(moments)
         """(n, *(DEGREE + 1,) * dim): of the material in each cell's unit cube."""
-        self.fill = self.moments.reshape(len(self.levels), -1)[:, 0]
+        self.fill = self.moments.reshape(len(self.levels), -1)[:, 0].copy()
         self.boundary = self._pieces(levels)
 
     def __len__(self) -> int:
@@ -86,13 +141,16 @@ class Cells:
         return np.where(found < 0, -1, found + self.starts[level])
 
     def _pieces(self, levels: list[Clipped]) -> Pieces:
-        parts = []
-        for number, level in enumerate(levels):
-            cells = self._numbers(number, level.leaves)[level.cells]
-            keep = level.inside & (cells >= 0)
-            parts.append((level.corners[keep], cells[keep], level.facets[keep]))
-        local, cells, facets = map(np.concatenate, zip(*parts))
-        return Pieces(local, self.origins[cells, None] + local * self.spacings[cells, None], cells, facets)
+        cuts = [level.inside for level in levels]
+        cells = np.concatenate(
+            [self._numbers(n, level.leaves)[level.inside.cells] for n, level in enumerate(levels)]
+        )
+        rows, facets = (
+            np.concatenate([cut.rows for cut in cuts]),
+            np.concatenate([cut.facets for cut in cuts]),
+        )
+        pieces = Pieces(rows, cells, facets, self.origins, self.spacings)
+        return pieces.subset(cells >= 0) if cells.min(initial=0) < 0 else pieces
 
     def pieces_of(self, facets: Array) -> Pieces:
         """Other facets, cut at these cells. What lies in none is left out."""
@@ -111,11 +169,9 @@ class Cells:
     def locate(self, points: Array) -> Array:
         """The cell of each point, or -1."""
         grid = self.tree.grid
-        local, cells = (points - grid.origin) / grid.spacing, np.full(len(points), -1)
-        lost = np.flatnonzero(((local >= 0) & (local < grid.shape)).all(axis=1))
-        for level in range(len(self.keys)):
-            cells[lost] = self._numbers(level, keys_of((local[lost] * 2**level).astype(np.int64)))
-            lost = lost[cells[lost] < 0]
+        local = np.ascontiguousarray((points - grid.origin) / grid.spacing)
+        cells = reduce(np.logical_and, ((local >= 0) & (local < grid.shape)).T).astype(np.int64) - 1
+        _locate(cells, local, self._keys, self.starts)
         return cells
 
     @cached_property
@@ -157,22 +213,15 @@ class Cells:
 
     def across_gaps(self) -> Array:
         """The cells in which two surfaces face each other. Their splines tie those together."""
-        pieces, found = self.boundary, np.zeros(len(self), bool)
-        normals, middles = facet_normals(pieces.local), pieces.local.mean(axis=1)
-        sizes = np.linalg.norm(normals, axis=1, keepdims=True)
-        rows = np.hstack([sizes, sizes * middles, normals])
-        for along in normals.T:
-            sides = (
-                sparse.csr_array((s * 1.0, (pieces.cells, np.arange(len(s)))), (len(self), len(s))) @ rows
-                for s in (along > sizes[:, 0] / 2, along < -sizes[:, 0] / 2)
-            )
-            (area, centre, facing), (other_area, other_centre, other_facing) = (
-                np.hsplit(s, [1, 1 + self.dim]) for s in sides
-            )
-            apart = ((other_centre * area - centre * other_area) * (facing - other_facing)).sum(axis=1) > 0
-            opposed = (facing * other_facing).sum(axis=1) < -0.6 * (area * other_area)[:, 0]
-            found |= apart & opposed & (np.minimum(area, other_area)[:, 0] > 0.01)
-        return np.flatnonzero(found)
+        sums = np.zeros((len(self), self.dim, 2, 1 + 2 * self.dim))
+        _add_sides(sums, self.boundary.rows, self.boundary.cells)
+        cells, axes = np.nonzero(np.minimum(sums[:, :, 0, 0], sums[:, :, 1, 0]) > 0.01)
+        (area, centre, facing), (other_area, other_centre, other_facing) = (
+            np.hsplit(sums[cells, axes, side], [1, 1 + self.dim]) for side in range(2)
+        )
+        apart = ((other_centre * area - centre * other_area) * (facing - other_facing)).sum(axis=1) > 0
+        opposed = (facing * other_facing).sum(axis=1) < -0.6 * (area * other_area)[:, 0]
+        return np.unique(cells[apart & opposed])
 
     def local(self, points: Array, cells: Array) -> Array:
-        return (points - self.origins[cells]) / self.spacings[cells]
+        return (points - self.origins.take(cells, axis=0)) / self.spacings.take(cells, axis=0)

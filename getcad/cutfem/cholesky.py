@@ -127,7 +127,8 @@ class Cholesky:
         self._own, self._beyond = self._fields * np.diff(fronts.starts), self._fields * np.diff(fronts.links)
         stored = dense.stored_size(self._own, self._beyond)
         self._layout = np.column_stack([fronts.starts, fronts.links, np.append(0, np.cumsum(stored))])
-        self._tiles = room.let(self, stored.sum()) if room else np.empty(stored.sum())
+        size = stored.sum() + dense.OVERHANG
+        self._tiles = room.let(self, size) if room else np.empty(size)
         threads = thread_count() if len(self._tiles) > _WORTH_THREADS else 1
         branches = fronts.branches(stored, 1 / (3 * threads) if threads > 1 else 1)
         self._trunk = np.setdiff1d(np.arange(len(stored)), np.concatenate(branches))

@@ -23,6 +23,9 @@ def _routine(name: str, arguments: int) -> Any:
 
 
 _syrk, _gemm = _routine("dsyrk", 10), _routine("dgemm", 13)
+_STRIDE = 4 * LANES
+OVERHANG = 3 * LANES
+"""So many numbers after a factor's last tile must be readable."""
 _LETTERS, _SIGNS = np.frombuffer(b"NTL", np.uint8), np.array([-1.0, 1.0])
 
 
@@ -126,12 +129,24 @@ def backward(x: Array, columns: int, tiles: Array, own: int, width: int, sums: A
         done -= count * (width - first)
         for at in range(columns * LANES * LANES):
             sums[at] = 0
-        for column in range(LANES, width - first, LANES):
+        for start in range(LANES, width - first, _STRIDE):
             for vector in range(columns):
-                known = load(x, vector * width + first + column)
-                for row in range(count):
+                for row in range(0, count, 4):  # rows beyond the count are read too, and their sums ignored
                     at = (vector * LANES + row) * LANES
-                    store(sums, at, load(sums, at) + load(tiles, done + column * count + row * LANES) * known)
+                    a, b = load(sums, at), load(sums, at + LANES)
+                    c, d = load(sums, at + 2 * LANES), load(sums, at + 3 * LANES)
+                    for column in range(start, min(start + _STRIDE, width - first), LANES):
+                        known, tile = (
+                            load(x, vector * width + first + column),
+                            done + column * count + row * LANES,
+                        )
+                        a, b = a + load(tiles, tile) * known, b + load(tiles, tile + LANES) * known
+                        c = c + load(tiles, tile + 2 * LANES) * known
+                        d = d + load(tiles, tile + 3 * LANES) * known
+                    store(sums, at, a)
+                    store(sums, at + LANES, b)
+                    store(sums, at + 2 * LANES, c)
+                    store(sums, at + 3 * LANES, d)
         for vector in range(columns):
             line = x[vector * width + first :]
             for row in range(count - 1, -1, -1):

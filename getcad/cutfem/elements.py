@@ -4,6 +4,7 @@ The integral of a product of two splines, or of their slopes, factors axis by ax
 one such kind of product, so all kinds are made and moved at once.
 """
 
+import math
 from functools import cache
 
 import numpy as np
@@ -52,26 +53,26 @@ def _contract(out: Array, source: Array, factors: Array, outer: int, side: int) 
                         store(out, to, total + m4 * load(factors, f + 4 * LANES))
 
 
-@kernel
-def _integrate(room: Array, moments: Array, mix: Array, factors: Array) -> None:
-    """Leave a cell's matrix in room[0]. Each lane's moments are a mix (t, LANES) of the given (t, 5**dim)."""
-    dim, outer, side = len(factors), moments.shape[1], 1
+@inlined
+def _integrate(room: Array, moments: Array, picks: Array, mix: Array, factors: Array) -> None:
+    """Leave a cell's matrix in room[0]. Each lane's moments are a mix (t, LANES) of moments[picks]."""
+    dim, outer, side = len(factors), picks.shape[1], 1
+    first = room[dim % 2]
     for monomial in range(outer):
         total = zeros(room)
-        for t in range(len(moments)):
-            total = total + load(mix, t * LANES) * moments[t, monomial]
-        store(room[dim % 2], monomial * LANES, total)
+        for t in range(len(picks)):
+            total = total + load(mix, t * LANES) * moments[picks[t, monomial]]
+        store(first, monomial * LANES, total)
     for axis in range(dim - 1, -1, -1):
         outer //= 5
         _contract(room[axis % 2], room[1 - axis % 2], factors[axis], outer, side)
         side *= 3
 
 
-@inlined
-def _aligned(count: int) -> Array:
-    """Room for so many packs, none of which straddles more cache lines than it must."""
-    room = np.zeros((count + 1) * LANES)
-    return room[np.int64(room.ctypes.data) // -8 % 8 :][: count * LANES]
+def aligned(*shape: int) -> Array:
+    """Zeros, whose packs straddle no more cache lines than they must."""
+    room = np.zeros(math.prod(shape) + 8)
+    return room[-room.ctypes.data // 8 % 8 :][: math.prod(shape)].reshape(shape)
 
 
 @kernel
@@ -83,31 +84,31 @@ def add_cells(
     splines: Array,
     cells: Array,
     chosen: Array,
-    moments: Array,
-    mix: Array,
+    weights: tuple[Array, Array, Array],
     factors: Array,
     span: tuple[int, int],
+    summed: bool,
+    room: Array,
 ) -> None:
     """Add Eᵀ·matrix·E of the chosen cells to a span of rows, with E the expansion of each cell's splines.
 
-    `values` (entries, k) gets the first k lanes or, if k is 1, the sum of all.
+    `weights` are the moments, picks and mixes, with one mix for each cell or one for all. `values`
+    (entries, k) gets the first k lanes; or if `summed` the first lane, and the sum of the next nine.
     """
-    count, kinds, widest = splines.shape[1], values.shape[1], 0
+    (moments, picks, mixes), count, kinds, widest = weights, splines.shape[1], values.shape[1], 0
     for n in chosen:
         widest = max(widest, members[0][cells[n] + 1] - members[0][cells[n]])
-    room, half, line = _aligned(2 * count**2).reshape(2, -1), _aligned(count), _aligned(1)
-    matrix, flat, last = room[0], values.reshape(-1), -1
+    matrix, half, line, flat, last = room[0], room[1], room[1, count * LANES :], values.reshape(-1), -1
     slot, entries = np.full(len(rows[0]), widest, np.uint32), np.empty(widest + 1, np.int64)
     # For each of a cell's unknowns: how many splines have a share of it, their offsets, and the shares.
     used, sources = np.empty(widest, np.int64), np.empty((widest, count), np.int64)
     shares = np.empty((widest, count))
     for n in chosen:
-        is_same = last >= 0  # as in a run of full cells
-        for t in range(moments.shape[1]):
-            for monomial in range(moments.shape[2]):
-                is_same &= moments[n, t, monomial] == moments[last, t, monomial]
+        is_same = last >= 0 and len(mixes) == 1  # as in a run of full cells
+        for monomial in range(moments.shape[1] * is_same):
+            is_same &= moments[n, monomial] == moments[last, monomial]
         if not is_same:
-            _integrate(room, moments[n], mix, factors)
+            _integrate(room, moments[n], picks, mixes[n % len(mixes)], factors)
         last, own = n, members[1][members[0][cells[n]] : members[0][cells[n] + 1]]
         for i in range(len(own)):
             slot[own[i]], used[i] = i, 0
@@ -121,9 +122,9 @@ def add_cells(
                 continue
             for entry in range(uint64(rows[0][own[i]]), uint64(rows[0][own[i] + 1])):
                 entries[slot[uint64(rows[1][entry])]] = entry
-            row, start, scale = matrix, sources[i, 0] * count, shares[i, 0]
+            start, scale = sources[i, 0] * count, shares[i, 0]
             if used[i] > 1:
-                row, start, scale = half, 0, 1.0
+                start, scale = len(matrix), 1.0
                 for b in range(0, count * LANES, LANES):
                     total = zeros(half)
                     for e in range(uint64(used[i])):
@@ -132,14 +133,15 @@ def add_cells(
             for j in range(uint64(i), uint64(len(own))):
                 total = zeros(half)
                 for e in range(uint64(used[j])):
-                    total = total + load(row, start + sources[j, e]) * shares[j, e]
+                    total = total + load(room, start + sources[j, e]) * shares[j, e]
                 store(line, 0, total * scale)
                 at = uint64(entries[j] * kinds)
-                if kinds == 1:
+                if summed:
                     added = 0.0
-                    for lane in range(LANES // 2):
-                        added += line[lane] + line[lane + LANES // 2]
-                    flat[at] += added
+                    for lane in range(1, 4):
+                        added += line[lane] + line[lane + 3] + line[lane + 6]
+                    flat[at] += line[0]
+                    flat[at + uint64(1)] += added
                 elif kinds == 9:  # a known length is unrolled
                     for lane in range(9):
                         flat[at + uint64(lane)] += line[lane]

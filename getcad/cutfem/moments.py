@@ -1,57 +1,76 @@
 """Exact integrals of the monomials xᵃ·yᵇ·zᶜ over triangles and segments, and over what they enclose."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy.special import factorial
 
-from getcad.compiled import Array, kernel
+from getcad.compiled import Array, inlined, kernel
 from getcad.cutfem.clipping import Clipped
+from getcad.cutfem.sorting import runs
 from getcad.cutfem.tree import index_of
-from getcad.fea.simd import LANES, load, store
-from getcad.shapes.body import facet_normals
+from getcad.fea.simd import LANES, load, store, zeros
 
 
 @kernel
-def _sum_series(out: Array, corners: Array, weights: Array, starts: Array) -> None:
-    """For each group, Σ weight·(the Taylor coefficients of Π 1/(1 − corner·t)), as (groups, a, b, c)."""
-    dim, (_, ni, nj, nk) = corners.shape[1], out.shape
-    row, plane = (nk + 1) * LANES, (nj + 1) * (nk + 1) * LANES
-    series, total, point = np.zeros((ni + 1) * plane), np.zeros((ni + 1) * plane), np.zeros(9 * LANES)
-    first = plane + row + LANES  # a border of zeros spares the recursion its tests
+def _sum_series(out: Array, rows: Array, weights: Array, starts: Array) -> None:
+    """For each group, Σ weight·(the Taylor coefficients of Π 1/(1 − corner·t)), as (groups, a, b, c).
+
+    Dividing by one corner's factor is a recursion over the three axes. It runs plane by plane for all corners
+    at once, which keeps it in the fastest cache. A corner that a segment lacks is zero, and so is an axis.
+    """
+    dim, (_, ni, nj, nk) = rows.shape[2], out.shape
+    row = nk * LANES
+    plane = (nj + 1) * row  # a row of zeros spares the recursion its tests
+    series, total, point = np.zeros(3 * plane), np.zeros(ni * nj * row), np.zeros(10 * LANES)
+    nothing = zeros(series)
     for group in range(len(out)):
-        total[:] = 0
+        for at in range(0, len(total), LANES):
+            store(total, at, nothing)
         for batch in range(starts[group], starts[group + 1], LANES):
-            series[:] = 0
+            for at in range(0, len(series), LANES):
+                store(series, at, nothing)
+            store(point, 9 * LANES, nothing)
             for lane in range(min(LANES, starts[group + 1] - batch)):
-                series[first + lane] = weights[batch + lane]
+                point[9 * LANES + lane] = weights[batch + lane]
                 for a in range(dim):
                     for k in range(dim):
-                        point[(3 * a + 3 - dim + k) * LANES + lane] = corners[batch + lane, a, k]
-            for a in range(dim):
-                x, y = load(point, 3 * a * LANES), load(point, (3 * a + 1) * LANES)
-                z = load(point, (3 * a + 2) * LANES)
-                for i in range(ni):
-                    for j in range(nj):
-                        for at in range(first + i * plane + j * row, (i + 1) * plane + (j + 2) * row, LANES):
-                            term = load(series, at) + x * load(series, at - plane)
-                            term = term + y * load(series, at - row) + z * load(series, at - LANES)
-                            store(series, at, term)
-                            if a == dim - 1:
-                                store(total, at, load(total, at) + term)
+                        point[(3 * a + 3 - dim + k) * LANES + lane] = rows[batch + lane, a, k]
+            source, done = load(point, 9 * LANES), 0
+            for _ in range(ni):
+                for start in range(row, plane, row):
+                    first = second = third = nothing
+                    for at in range(start, start + row, LANES):
+                        first = _step(series, at, row, point, 0, source, first)
+                        second = _step(series, at + plane, row, point, 3 * LANES, first, second)
+                        third = _step(series, at + 2 * plane, row, point, 6 * LANES, second, third)
+                        store(total, done, load(total, done) + third)
+                        source, done = nothing, done + LANES
         for i in range(ni):
             for j in range(nj):
                 for k in range(nk):
+                    added = 0.0
                     for lane in range(LANES):
-                        out[group, i, j, k] += total[first + i * plane + j * row + k * LANES + lane]
+                        added += total[(i * nj + j) * row + k * LANES + lane]
+                    out[group, i, j, k] = added
 
 
-def facet_moments(corners: Array, sizes: Array, groups: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+@inlined
+def _step(series: Array, at: int, row: int, point: Array, corner: int, source: Any, before: Any) -> Any:
+    term = (
+        load(point, corner) * load(series, at) + source + load(point, corner + LANES) * load(series, at - row)
+    )
+    term = term + load(point, corner + 2 * LANES) * before
+    store(series, at, term)
+    return term
+
+
+def facet_moments(rows: Array, sizes: Array, groups: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
     """The distinct groups, and for each the integrals (*shape) over its facets. `groups` is sorted."""
-    dim = corners.shape[1]
-    distinct, starts = np.unique(groups, return_index=True)
+    dim, (distinct, starts) = rows.shape[2], runs(groups)
     out = np.zeros((len(distinct), *(1,) * (3 - dim), *shape))
-    _sum_series(out, corners, sizes, np.append(starts, len(groups)))
+    _sum_series(out, rows, np.ascontiguousarray(sizes), np.append(starts, len(groups)))
     powers = np.indices(shape)
     scale = math.factorial(dim - 1) * factorial(powers).prod(axis=0) / factorial(powers.sum(axis=0) + dim - 1)
     return distinct, out.reshape(-1, *shape) * scale
@@ -73,21 +92,19 @@ def enclosed_moments(level: Clipped, degree: int) -> tuple[Array, Array]:
     By the divergence theorem along the last axis, they are integrals over the pieces in a cell and over the
     material on its lid. The lid's are in turn minus those of the shadows of all pieces below it.
     """
-    dim, inside, size = level.corners.shape[1], level.inside, degree + 1
-    shadows = facet_normals(level.corners)[:, -1].copy()
+    dim, size = level.inside.rows.shape[2], degree + 1
     columns = level.leaves - index_of(level.leaves, dim)[:, -1]
-    cut, own = facet_moments(
-        level.corners[inside], shadows[inside], level.cells[inside], (*(size,) * (dim - 1), size + 1)
-    )
-    above, below = facet_moments(
-        level.corners[~inside], shadows[~inside], level.cells[~inside], (*(size,) * (dim - 1), 1)
+    (cut, own), (above, below) = (
+        facet_moments(part.rows, part.rows[:, -1, -1], part.cells, (*(size,) * (dim - 1), depth))
+        for part, depth in ((level.inside, size + 1), (level.below, 1))
     )
     touched = np.union1d(cut, above)
     lids = np.zeros((len(touched), *(size,) * (dim - 1), 1))
     lids[np.searchsorted(touched, cut)] -= own[..., :1]
     lids[np.searchsorted(touched, above)] -= below
+    shadows = np.bincount(touched, lids[(slice(None), *(0,) * dim)], len(columns))
     lids = _running(lids, columns[touched])[np.searchsorted(touched, cut)]
-    filled = _running(-np.bincount(level.cells, shadows, len(columns)), columns) > 0.5
+    filled = _running(shadows, columns) > 0.5
     filled[cut] = True
     cells = np.flatnonzero(filled)
     moments = np.tile(whole_cell(dim, degree), (len(cells), *(1,) * dim))

@@ -5,9 +5,10 @@ from typing import Self
 
 import numpy as np
 
+from getcad.analysis.skin import Skin
 from getcad.compiled import Array
 from getcad.readers.stl import indexed
-from getcad.shapes.body import facet_normals, joints_of, split_facets
+from getcad.shapes.body import facet_normals, split_facets
 from getcad.shapes.raster import inside
 from getcad.validation.balls import roll, shrink
 from getcad.validation.nearest import Tree, in_space, tree_of
@@ -34,14 +35,10 @@ def _fans(points: Array, first: Array, second: Array) -> tuple[Array, Array]:
 def _on_folds(boundary: Array, side: int, step: float) -> tuple[Array, Array]:
     """Points and directions on the corners and edges that jut into one side, where no facet looks."""
     vertices, cells = indexed(boundary)
-    normals, dim = side * _unit(facet_normals(boundary)), boundary.shape[1]
-    joints = np.sort(joints_of(cells).reshape(-1, dim - 1))
-    keys = joints[:, 0] * len(vertices) + joints[:, -1]
-    order = np.argsort(keys)
-    same = np.flatnonzero(keys[order[:-1]] == keys[order[1:]])
-    joints, first, second = joints[order[same]], order[same] // dim, order[same + 1] // dim
-    juts = ((boundary[second].mean(axis=1) - vertices[joints[:, 0]]) * normals[first]).sum(axis=1) < 0
-    sharp = juts & ((normals[first] * normals[second]).sum(axis=1) < _FOLD)
+    skin, dim = Skin(vertices, cells), boundary.shape[1]
+    normals, joints, (first, second) = side * skin.normals, skin.folds.ends, skin.folds.facets.T
+    juts = side * skin.folds.angles < 0
+    sharp = juts & (np.cos(skin.folds.angles) < _FOLD)
     start, end = vertices[joints[sharp, 0]], vertices[joints[sharp, -1]]
     counts = 1 + (np.linalg.norm(end - start, axis=1) / step).astype(int)
     edge = np.repeat(np.arange(len(counts)), counts)
