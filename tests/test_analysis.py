@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 import getcad
+from getcad.analysis.field import Field
 from getcad.analysis.refinement import Analysis
 from getcad.analysis.response import response_of
 from getcad.analysis.rounding import rounding_of
+from getcad.analysis.statics import Statics
+from getcad.analysis.wishes import Wishes
 from getcad.geometry.part import part_of
 from getcad.geometry.surface import Fineness
 from getcad.model.model import Model
@@ -256,3 +259,18 @@ def test_a_boundary_that_crosses_itself_a_little_is_still_analysed():
         for extra in ([], [inside_out, inside_out + [0.1, 0.1, 0.05]])
     )
     assert crossed == pytest.approx(sound, rel=0.05)
+
+
+@pytest.mark.parametrize(("length", "stands"), [(0.1, True), (8, False)])
+def test_a_local_round_stands_for_a_whole_one_unless_it_changes_the_rest(length, stands):
+    """A slit opens only on finer cells, and held surroundings would keep a long one half shut."""
+    slit = {"where": {"box": [[30.3, 15], [30.4, 15 + length]]}}
+    model = Model(problem(void=[slit], load=[{"where": {"face": "x_max"}, "pressure": -1}]))
+    analysis, place = Analysis(model, model.space.allowed.facets, most_rounds=1), np.array([[30.35, 14.8]])
+    wishes = Wishes(np.linspace([30.35, 15], [30.35, 15 + length], 40), np.full(40, 5), np.ones(40))
+    analysis.refine(*wishes.granted(analysis.statics.cells.tree, np.inf), locally=True)
+    statics = analysis.statics
+    assert (statics.pattern.sought < statics.pattern.count / 2) == stands
+    whole = Statics(model, statics.cells, analysis.contacts)
+    expected = Field(model, whole.basis, whole.on_splines(whole.unknowns)).von_mises(place)
+    np.testing.assert_allclose(analysis.field.von_mises(place), expected, rtol=1e-3)

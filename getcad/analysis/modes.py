@@ -12,6 +12,7 @@ from getcad.compiled import Array
 from getcad.cutfem.cholesky import Cholesky
 from getcad.cutfem.eigen import Spectrum, largest
 from getcad.errors import SolverError
+from getcad.progress import Stage
 
 FREQUENCIES = 4
 
@@ -26,7 +27,11 @@ class Mode:
 
 
 class Modes:
-    def __init__(self, statics: Statics, prestress: Prestress) -> None:
+    def __init__(
+        self, statics: Statics, prestress: Prestress, rough: bool = False, stage: Stage | None = None
+    ) -> None:
+        """If `rough`, only the shapes of the lowest modes are sought, and none that takes a shift to find."""
+        self._rough, self._stage = rough, stage
         self._statics, model, cells = statics, statics.model, statics.cells
         self._softenings = []
         for terms in np.moveaxis(prestress.terms, -1, 0):
@@ -57,8 +62,11 @@ class Modes:
 
     def _solve(self, motions: Motions, with_mass: bool = True) -> tuple[list[Mode | None], list[Mode]]:
         model, problems = self._statics.model, [(matrix, 1) for matrix in self._softenings]
-        problems += [(self._mass, FREQUENCIES)] if self._mass is not None and with_mass else []
-        spectra = largest(motions.factor, [(partial(self._product, m, motions), n) for m, n in problems])
+        problems += (
+            [(self._mass, 1 if self._rough else FREQUENCIES)] if self._mass is not None and with_mass else []
+        )
+        products = [(partial(self._product, matrix, motions), wanted) for matrix, wanted in problems]
+        spectra = largest(motions.factor, products, self._rough, self._stage)
         buckling = [self._buckling(case, spectra[case], motions) for case in range(len(model.cases))]
         if len(spectra) == len(buckling) or not model.material.density:
             return buckling, []
@@ -81,7 +89,7 @@ class Modes:
                     if factor < 3 * self.endless[case]
                     else None
                 )
-            if shift >= self.endless[case]:
+            if shift >= self.endless[case] or self._rough:
                 return None
             trial = min(shift + 0.8 * (min(factor, unstable) - shift), self.endless[case])
             trial = (

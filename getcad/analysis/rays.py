@@ -55,10 +55,10 @@ class Rays:
     def __init__(self, vertices: Array, triangles: Array, bounds: Array) -> None:
         self._low, self._size = bounds[0], np.maximum(bounds[1] - bounds[0], 1e-300)
         self._mesh = (vertices - self._low) / self._size, triangles
-        self._bins = int(len(triangles) ** 0.5 / 2) + 1
+        self._bins = int(len(triangles) ** 0.5) + 1
         labels, listed = np.empty((2, _LISTINGS * len(triangles)), np.int64)
         while (used := _listed(labels, listed, *self._mesh, self._bins)) < 0:
-            self._bins //= 2
+            self._bins = 2 * self._bins // 3
         order, starts = by_label(labels[:used], self._bins**2)
         self._lists = starts, listed[order]
 

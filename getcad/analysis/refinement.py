@@ -1,5 +1,6 @@
 """The static analysis of a shape: solved again on finer cells, wherever they could change a result."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,17 +13,23 @@ from getcad.analysis.seats import Surface, seats_on
 from getcad.analysis.skin import Rounding, Skin
 from getcad.analysis.statics import Statics
 from getcad.analysis.survey import Survey, Texture
-from getcad.analysis.wishes import Wishes, for_energy, for_gaps
-from getcad.analysis.zones import Contact, contacts_of, corner_zones, seat_zones, sharp_folds
+from getcad.analysis.wishes import Wishes, cells_between, for_energy, for_gaps
+from getcad.analysis.zones import Contact, Zone, contacts_of, corner_zones, seat_zones, sharp_folds
 from getcad.compiled import Array, serial_blas
 from getcad.cutfem.cells import Cells
 from getcad.cutfem.cholesky import Room
+from getcad.cutfem.patches import Patches
 from getcad.cutfem.tree import Tree
 from getcad.model.model import Model
+from getcad.progress import Stage
 
 _COMPLIANCE_AIM = {2: 0.002, 3: 0.007}
 _HARMLESS = 1.15
 """An analysis that stands still may end with wishes up to this urgency unmet."""
+_MOST_FREE = 0.7
+"""Of the unknowns, in a round that is solved only around its new cells."""
+_STEADY_RIM = 0.02
+"""If such a round changes the stress at a patch's rim by more than this share, the whole part is solved."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +52,30 @@ def _highest_of(rivals: list[Highest]) -> Highest:
     return replace(best, error=max(found.value + found.error for found in rivals) - best.value)
 
 
+def _rim_change(patches: Patches, before: Field, after: Field) -> float:
+    """The root mean square of the change in stress as a share of the stress, at the worst patch and case."""
+    cells, rim = patches.basis.cells, patches.rim
+    old = before.stresses(cells.centroids[rim], patches.sources[rim])
+    change, weights = after.stresses(cells.centroids[rim], rim) - old, (cells.fill * cells.volumes)[rim]
+    sums = np.zeros((2, patches.labels.max(initial=0) + 1, old.shape[-1]))
+    for total, stress in zip(sums, (change, old)):
+        np.add.at(total, patches.labels, np.einsum("n,nijc,nijc->nc", weights, stress, stress))
+    return float(np.sqrt(sums[0] / (sums[1] + 1e-300)).max())
+
+
 class Analysis:
     """The attributes are those of the last and finest solve."""
 
     def __init__(
-        self, model: Model, boundary: Array, rounding: Rounding | None = None, most_rounds: int | None = None
+        self,
+        model: Model,
+        boundary: Array,
+        rounding: Rounding | None = None,
+        most_rounds: int | None = None,
+        foresight: Callable[["Analysis"], Wishes] | None = None,
+        stage: Stage | None = None,
     ) -> None:
+        """`foresight` sees the first solve, and wishes for cells that serve another end than stress."""
         self.model, self.rounds, self._rounding = model, list[Round](), rounding
         self._room = Room()
         self.skin, seats = seats_on(Skin.of(boundary), model)
@@ -62,26 +87,78 @@ class Analysis:
         self._acted_on = self._facet_keys()[
             np.concatenate([np.zeros(0, int), *(s.on_skin for s in surfaces)])
         ]
+        self._looks: tuple[Skin, list[Zone], Texture, Array] | None = None
+        self._foreseen, self._is_whole = 0.0, True
         with serial_blas():
-            self._solve(first_tree(model, self.skin, self.contacts))
-            while len(self.rounds) != most_rounds and (budget := self._budget()):
-                wishes = self._wishes()
-                if self._has_settled(wishes) or not self.refine(wishes, budget):
-                    break
+            self._solve(Cells(first_tree(model, self.skin, self.contacts), self.skin.facets))
+            self._converge(most_rounds, foresight, stage)
+
+    def _converge(
+        self, most_rounds: int | None, foresight: Callable[["Analysis"], Wishes] | None, stage: Stage | None
+    ) -> None:
+        """A round that only shows the way to the next is solved around its new cells. The last never is."""
+        effort = EFFORT[self.model.dim]
+        while True:
+            count, found = len(self.rounds), None
+            if stage:
+                stage.done(count / (max(count, effort.rounds) + 1.5), f"round {count + 1}")
+            if (
+                count != most_rounds
+                and (budget := self._budget())
+                and not self._has_settled(wishes := self._wishes())
+            ):
+                found = wishes.granted(self.statics.cells.tree, budget)
+            if not found and self._is_whole:
+                return
+            if not found:
+                self.rounds.pop()
+                self._solve(self.statics.cells)
+                continue
+            tree, granted = found
+            goes_on = count == 1 or len(granted.points) < len(wishes.points)
+            if count == 1 and foresight and (more := foresight(self).granted(tree, effort.added_cells / 2)):
+                self._foreseen, tree, granted = cells_between(tree, more[0]), more[0], granted + more[1]
+            is_early = count + 1 < min(effort.rounds, most_rounds or effort.rounds)
+            self.refine(tree, granted, locally=self.model.dim == 3 and goes_on and is_early)
 
     def _facet_keys(self) -> Array:
         """What each facet is known by, though rounding renumbers them."""
         return np.sort(self.skin.elements, axis=1) @ (1 << 21 * np.arange(self.skin.dim))
 
-    def _solve(self, tree: Tree) -> None:
+    def _look(self, cell_size: float) -> tuple[Skin, list[Zone], Texture, Array]:
+        """What the skin shows whatever the cells: its corners, its texture and its free facets."""
         model, skin = self.model, self.skin
+        hollow = skin.hollows(model.corner_radius, 8 * cell_size)
+        sharp, is_free = sharp_folds(skin, hollow, model), ~np.isin(self._facet_keys(), self._acted_on)
+        return (
+            skin,
+            corner_zones(skin, sharp, model),
+            Texture.of(skin, hollow, sharp, model.corner_radius),
+            is_free,
+        )
+
+    def _field_on(self, cells: Cells, patches: Patches | None) -> Field:
         vars(self).pop("statics", None)  # two factors at once would double the memory
-        self.statics: Statics = Statics(model, Cells(tree, skin.facets), self.contacts, self._room)
-        self.field = Field(model, self.statics.basis, self.statics.on_splines(self.statics.unknowns))
-        hollow = skin.hollows(model.corner_radius, 8 * tree.grid.cell_size)
-        sharp = sharp_folds(skin, hollow, model)
-        self.zones = self._seat_zones + corner_zones(skin, sharp, model)
-        self._texture = Texture.of(skin, hollow, sharp, model.corner_radius)
+        self.statics: Statics = Statics(self.model, cells, self.contacts, self._room, patches)
+        self._is_whole = patches is None
+        return Field(self.model, self.statics.basis, self.statics.on_splines(self.statics.unknowns))
+
+    def _local_field(self, cells: Cells) -> Field | None:
+        """None if that would save little, or if the new cells matter to more than their surroundings."""
+        patches = Patches(cells, self.field.basis, self.field.coefficients)
+        if not 0 < patches.free.mean() < _MOST_FREE:
+            return None
+        field = self._field_on(cells, patches)
+        return field if _rim_change(patches, self.field, field) < _STEADY_RIM else None
+
+    def _solve(self, cells: Cells, locally: bool = False) -> None:
+        skin, field = self.skin, self._local_field(cells) if locally else None
+        for name in ("field", "survey", "search", "means"):
+            vars(self).pop(name, None)
+        self.field: Field = field or self._field_on(cells, None)
+        if not self._looks or self._looks[0] is not skin:
+            self._looks = self._look(cells.tree.grid.cell_size)
+        self.zones = self._seat_zones + self._looks[1]
         self.survey = self.survey_of(self.field)
         self.search, self.means = Search(self.survey, self.zones), Means(self.field, skin, self.zones)
         regular = self.search.highest
@@ -89,7 +166,8 @@ class Analysis:
         self.rounds.append(Round(highest, regular, self.statics.work))
 
     def survey_of(self, field: Field) -> Survey:
-        return Survey(field, self.skin, self._texture, ~np.isin(self._facet_keys(), self._acted_on))
+        assert self._looks
+        return Survey(field, self.skin, *self._looks[2:])
 
     def energy_errors(self, survey: Survey, energies: Array) -> Array:
         """(cells, cases): as shares of the energies. A point's own footprint is left as it is."""
@@ -98,16 +176,12 @@ class Analysis:
             shares[np.isfinite(zone.distances(survey.cells.centroids, 8 * self.model.footprint))] = 0
         return shares
 
-    def refine(self, wishes: Wishes, budget: float) -> bool:
-        """Solve again with about so many more cells. Returns whether any wish could be granted."""
-        found = wishes.granted(self.statics.cells.tree, budget)
-        if found:
-            tree, granted = found
-            if self._rounding:
-                sizes = tree.grid.cell_size / 2.0**granted.levels
-                self.skin = self.skin.rounded(self._rounding, granted.points, sizes)
-            self._solve(tree)
-        return bool(found)
+    def refine(self, tree: Tree, granted: Wishes, locally: bool = False) -> None:
+        """Solve again, on the tree that grants some wishes."""
+        if self._rounding:
+            sizes = tree.grid.cell_size / 2.0**granted.levels
+            self.skin = self.skin.rounded(self._rounding, granted.points, sizes)
+        self._solve(Cells(tree, self.skin.facets), locally)
 
     def _wishes(self) -> Wishes:
         model, cells, last = self.model, self.statics.cells, self.rounds[-1]
@@ -124,9 +198,8 @@ class Analysis:
     def _budget(self) -> float:
         effort = EFFORT[self.model.dim]
         if (left := effort.rounds - len(self.rounds)) > 0:
-            return max(
-                effort.added_cells - int(np.count_nonzero(self.statics.cells.levels)), effort.added_cells / 4
-            ) / min(left, 4)
+            spent = int(np.count_nonzero(self.statics.cells.levels)) - self._foreseen
+            return max(effort.added_cells - max(spent, 0), effort.added_cells / 4) / min(left, 4)
         doubtful = -left < effort.extra_rounds and not all(
             peak.is_converged for peak in self.rounds[-1].highest
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from getcad import progress
 from getcad.analysis.field import Field
 from getcad.analysis.modes import Mode, Modes
 from getcad.analysis.peaks import Highest
@@ -13,7 +14,7 @@ from getcad.analysis.refinement import Analysis
 from getcad.analysis.results import Buckling, CaseResult, Mesh, Peak, Reaction, Reanalysis, ZoneSize
 from getcad.analysis.seats import Spots, Surface
 from getcad.analysis.skin import Rounding
-from getcad.analysis.stability import stability_of
+from getcad.analysis.stability import foresee_modes, stability_of
 from getcad.analysis.statics import surface_points
 from getcad.analysis.zones import Zone
 from getcad.compiled import Array, serial_blas
@@ -142,9 +143,12 @@ def _figures(analysis: Analysis, prestress: Prestress, modes: Modes, file: str) 
 
 def response_of(model: Model, boundary: Array, file: str = "", rounding: Rounding | None = None) -> Response:
     """Raises SolverError if the shape misses a load, or is not held."""
-    analysis = Analysis(model, boundary, rounding)
-    with serial_blas():
-        found = stability_of(analysis)
+    # A sheet's rounds cost less than looking ahead would.
+    foresight = foresee_modes if model.dim == 3 else None
+    with progress.stage("stress", until=0.75) as stage:
+        analysis = Analysis(model, boundary, rounding, foresight=foresight, stage=stage)
+    with serial_blas(), progress.stage("buckling and vibration", until=1) as stage:
+        found = stability_of(analysis, stage)
         modes, safe = found.modes, 1 + max(_LEAST_MARGIN, 2 * found.buckling_error)
         figures, needed = _figures(analysis, found.prestress, modes, file), None
         if model.dim == 2 and (figures.buckling_factor or np.inf) < safe:

@@ -9,9 +9,10 @@ from getcad.analysis.field import Field
 from getcad.analysis.modes import Modes
 from getcad.analysis.prestress import Prestress
 from getcad.analysis.refinement import Analysis
-from getcad.analysis.wishes import for_energy
+from getcad.analysis.wishes import Wishes, for_energy
 from getcad.analysis.zones import weights
 from getcad.compiled import Array
+from getcad.progress import Stage
 
 _AIM = 0.02
 """Of a buckling factor, and of the square of a frequency. Cells chosen for stress alone must meet half
@@ -44,13 +45,13 @@ def _errors(analysis: Analysis, shapes: list[Array]) -> Array:
     return analysis.energy_errors(analysis.survey_of(field), Prestress.of(field).energies.sum(axis=0))
 
 
-def _solved(analysis: Analysis) -> tuple[Stability, Array]:
+def _solved(analysis: Analysis, rough: bool = False, stage: Stage | None = None) -> tuple[Stability, Array]:
     """Also the errors, cell by cell, of the lowest modes.
 
     A sheet's modes out of its plane have no estimate: they are far smoother than its stress.
     """
     prestress = Prestress.of(analysis.field)
-    modes = Modes(analysis.statics, _without_singularities(prestress, analysis))
+    modes = Modes(analysis.statics, _without_singularities(prestress, analysis), rough, stage)
     slender = [m for m, end in zip(modes.buckling, modes.endless) if m and m.value < _STOCKY * end]
     lowest = sorted(slender, key=lambda mode: mode.value)[:1]
     watched = [mode for mode in lowest + modes.vibration[:1] if not mode.out_of_plane]
@@ -60,16 +61,23 @@ def _solved(analysis: Analysis) -> tuple[Stability, Array]:
     return Stability(prestress, modes, float(errors[:, 0].sum()) * buckles), errors
 
 
-def stability_of(analysis: Analysis) -> Stability:
+def _wishes(analysis: Analysis, errors: Array, aim: float) -> Wishes:
+    return for_energy(analysis.statics.cells, errors, aim, 0.7, analysis.model.corner_radius)
+
+
+def foresee_modes(analysis: Analysis) -> Wishes:
+    """The cells that the modes will want. Found on the first cells, they spare a round on the last."""
+    return _wishes(analysis, _solved(analysis, rough=True)[1], _AIM / 2)
+
+
+def stability_of(analysis: Analysis, stage: Stage | None = None) -> Stability:
     """The analysis is refined on the way, if the modes need it."""
     effort = EFFORT[analysis.model.dim]
     for done in range(effort.extra_rounds):
-        found, errors = _solved(analysis)
-        wishes = for_energy(
-            analysis.statics.cells, errors, _AIM if done else _AIM / 2, 0.7, analysis.model.corner_radius
-        )
-        if not wishes.granted(analysis.statics.cells.tree, effort.added_cells / 2):
+        found, errors = _solved(analysis, stage=stage)
+        wishes = _wishes(analysis, errors, _AIM if done else _AIM / 2)
+        if not (granted := wishes.granted(analysis.statics.cells.tree, effort.added_cells / 2)):
             return found
         del found  # it holds the old factor
-        analysis.refine(wishes, effort.added_cells / 2)
-    return _solved(analysis)[0]
+        analysis.refine(*granted)
+    return _solved(analysis, stage=stage)[0]

@@ -4,6 +4,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from getcad.analysis.seats import Region, Seat, Spots, Surface, held_directions
 from getcad.analysis.zones import Contact
@@ -13,6 +14,7 @@ from getcad.cutfem.basis import Basis
 from getcad.cutfem.cells import DEGREE, Cells, Pieces
 from getcad.cutfem.cholesky import Cholesky, Room
 from getcad.cutfem.moments import whole_cell
+from getcad.cutfem.patches import Patches
 from getcad.errors import SolverError
 from getcad.model.loads import rebalanced
 from getcad.model.model import Model
@@ -108,10 +110,18 @@ def _volume_points(cells: Cells, within: Array, moments: Array) -> tuple[Patch, 
 
 class Statics:
     def __init__(
-        self, model: Model, cells: Cells, contacts: dict[Seat, list[Contact]], room: Room | None = None
+        self,
+        model: Model,
+        cells: Cells,
+        contacts: dict[Seat, list[Contact]],
+        room: Room | None = None,
+        patches: Patches | None = None,
     ) -> None:
-        """Solves that follow each other are faster in one `room`, if each is dropped before the next."""
-        self.model, self.cells, self.basis = model, cells, Basis(cells)
+        """Solves that follow each other are faster in one `room`, if each is dropped before the next.
+
+        With `patches`, only they are solved, and the stiffness and its factor are theirs alone.
+        """
+        self.model, self.cells, self.basis = model, cells, patches.basis if patches else Basis(cells)
         dim, basis, seats = cells.dim, self.basis, list(contacts)
         self.pieces = self._pieces([seat for seat in seats if isinstance(seat, Surface)])
         self._regions = {s: cells.moments_of(s.boundary) for s in seats if isinstance(s, Region)}
@@ -121,7 +131,7 @@ class Statics:
             for s in holding
             if isinstance(s, Spots)
         }
-        self.pattern = Pattern(basis, list(self._means.values()))
+        self.pattern = Pattern(basis, list(self._means.values()), patches.free if patches else None)
         self.holds = [Hold(seat, self._bed(seat, contacts[seat])) for seat in holding]
         forces, self.port = np.zeros((self.pattern.count, dim, len(model.cases))), None
         for seat in seats:
@@ -133,8 +143,12 @@ class Statics:
         self.stiffness, self.factor = factorized(
             self.pattern, form, [(h.bed, h.directions) for h in self.holds], room
         )
-        self.unknowns = self.factor.solve(forces.reshape(-1, len(model.cases))).reshape(forces.shape)
+        self.unknowns = patches.values[self.pattern.order] if patches else np.zeros_like(forces)
         """(unknowns, dim, cases)"""
+        flat, loads = (v.reshape(-1, len(model.cases)) for v in (self.unknowns, forces))
+        if patches:
+            loads = loads - sparse.bsr_array((self.stiffness, *self.pattern.rows[::-1])) @ flat
+        flat[: self.factor.size] = self.factor.solve(loads[: self.factor.size])
         self.work = (forces * self.unknowns).sum(axis=(0, 1))
 
     def _pieces(self, seats: list[Surface]) -> dict[Seat, Pieces]:

@@ -11,6 +11,11 @@ from getcad.cutfem.tree import Tree
 _GAP_LEVELS = {2: 4, 3: 2}
 
 
+def cells_between(tree: Tree, finer: Tree) -> float:
+    """About how many more cells with material the finer one has."""
+    return 0.6 * 2**tree.grid.dim * (sum(map(len, finer.split)) - sum(map(len, tree.split)))
+
+
 @dataclass(frozen=True, eq=False)
 class Wishes:
     points: Array
@@ -27,10 +32,10 @@ class Wishes:
 
     def granted(self, tree: Tree, budget: float) -> tuple[Tree, "Wishes"] | None:
         """The tree refined at the most urgent places for about so many more cells, and those places."""
-        order, before = np.argsort(-self.urgency), sum(map(len, tree.split))
+        order = np.argsort(-self.urgency)
         while len(order):
             finer = tree.refined(self.points[order], self.levels[order])
-            added = 0.6 * 2**tree.grid.dim * (sum(map(len, finer.split)) - before)
+            added = cells_between(tree, finer)
             if not added:
                 break
             if added <= budget:

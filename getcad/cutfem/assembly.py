@@ -86,19 +86,22 @@ class Pattern:
     A matrix is an array (entries, fields, fields), or (entries,) for one field.
     """
 
-    def __init__(self, basis: Basis, ties: list[sparse.csr_array]) -> None:
-        """Each row of the `ties` names splines that interact though they may share no cell."""
+    def __init__(self, basis: Basis, ties: list[sparse.csr_array], free: Array | None = None) -> None:
+        """Each row of the `ties` names splines that interact though they may share no cell.
+
+        If only the unknowns marked `free` are sought, they come first, and only their rows are assembled.
+        """
         self.basis, cells = basis, basis.cells
-        count, width = basis.splines.shape
-        seen = sparse.csr_array(
-            (np.ones(count * width), basis.splines.ravel(), np.arange(count + 1) * width),
-            (count, basis.expansion.shape[0]),
-        )
-        groups = sparse.vstack([seen, *map(abs, ties)], "csr") @ basis.expansion
-        order, tree = dissect(*self._boxes(groups, cells.index, cells.levels))
+        tied = [(abs(tie) @ basis.expansion).astype(bool) for tie in ties]
+        groups = sparse.vstack([basis.members, *tied], "csr").tocsc()
+        free = np.ones(groups.shape[1], bool) if free is None else free
+        order, tree = dissect(*(ends[free] for ends in self._boxes(groups, cells.index, cells.levels)))
+        self.sought = len(order)
+        self.order = order = np.append(np.flatnonzero(free)[order], np.flatnonzero(~free))
+        """The basis's number of each unknown."""
         self.expansion, self.centres = basis.expansion[:, order], basis.centres[order]
         self._expansion, self.count = (*_compressed(self.expansion), self.expansion.data), len(order)
-        by_unknown = groups.astype(bool).tocsc()[:, order]
+        by_unknown = groups[:, order]
         self._members = _compressed(by_unknown.tocsr())
         self.rows = self._upper(_compressed(by_unknown))
         self.fronts = Fronts.of(tree, self.rows)
@@ -111,16 +114,16 @@ class Pattern:
         return _compressed(sparse.csr_array(lower, (self.count, self.count)).tocsc())
 
     @staticmethod
-    def _boxes(groups: sparse.csr_array, index: Array, levels: Array) -> tuple[Array, Array]:
+    def _boxes(groups: sparse.csc_array, index: Array, levels: Array) -> tuple[Array, Array]:
         """For each unknown, a box that overlaps those of all that it interacts with."""
         scale, count = 1 << (levels.max() - levels)[:, None], len(levels)
         low, high = index * scale, (index + 1) * scale
         if groups.shape[0] > count:
             tied = _around(
-                _compressed(groups[count:]), *_around(_compressed(groups[:count].tocsc()), low, high)
+                _compressed(groups[count:].tocsr()), *_around(_compressed(groups[:count]), low, high)
             )
             low, high = np.vstack([low, tied[0]]), np.vstack([high, tied[1]])
-        return _around(_compressed(groups.tocsc()), low, high)
+        return _around(_compressed(groups), low, high)
 
     def assemble(self, cells: Array, moments: Array, form: Array) -> Array:
         """∫ (∂_p N_i)·form[p, q]·(∂_q N_j) over a region, where ∂_0 is the value and ∂_1 the slope along x.
@@ -179,7 +182,8 @@ class Pattern:
 
         # Each thread has rows of its own, so a cell on the border between them is made twice.
         threads = thread_count() if moments.size > 1e5 else 1
-        edges = [0, *np.quantile(highest, np.arange(1, threads) / threads).astype(int).tolist(), self.count]
+        ranked = np.sort(np.append(0, lowest[lowest < self.sought]))
+        edges = [*ranked[np.arange(threads) * len(ranked) // threads].tolist(), self.sought]
         side_by_side(add_rows, list(itertools.pairwise(edges)))
         return values
 

@@ -6,7 +6,7 @@ Giannelli, Jüttler and Speleers.)
 """
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 from numba import uint64
@@ -101,12 +101,14 @@ def _splines_of(level: _Level, coarser: Array) -> tuple[Array, Array]:
 class Basis:
     def __init__(self, cells: Cells) -> None:
         self.cells, dim, grid = cells, cells.dim, cells.tree.grid
-        splines, rows, centres = list[Array](), list[sparse.csr_array](), []
+        splines, rows, centres, homes = list[Array](), list[sparse.csr_array](), [], []
         coarser, first, unknowns = np.zeros((0, 3**dim), np.int64), 0, 0
         for depth, level in enumerate(_levels(cells)):
             numbers, is_tied = _splines_of(level, cells.keys[depth - 1] if depth else np.zeros(0, np.int64))
             splines.append(first + numbers[: len(cells.keys[depth])])
-            needed, slots = np.unique(numbers[: len(cells.keys[depth])], return_index=True)
+            seen, slots = numbers[: len(cells.keys[depth])].ravel(), np.full(len(is_tied), -1)
+            slots[seen] = np.arange(len(seen))
+            needed, slots = np.flatnonzero(slots >= 0), slots[slots >= 0]
             cell, offset = slots // 3**dim, block_offsets(dim)[slots % 3**dim]
             tied, index = is_tied[needed], level.index[cell] + offset
             shape, count = (len(is_tied), 3**dim * len(cells)), int(np.count_nonzero(~tied))
@@ -119,6 +121,7 @@ class Basis:
                 places = needed[tied].repeat(2**dim), parents.ravel()
                 own += sparse.csr_array((weights.ravel(), places), (shape[0], rows[-1].shape[0])) @ rows[-1]
             rows.append(own)
+            homes.append(cells.starts[depth] * 3**dim + slots[~tied])
             centres.append(grid.origin + (index[~tied] - 0.5) * grid.spacing / 2**depth)
             coarser, first, unknowns = numbers, first + len(is_tied), unknowns + count
         self.splines = np.concatenate(splines)
@@ -127,6 +130,15 @@ class Basis:
         """The coefficients of the splines, from the unknowns."""
         self.centres = np.concatenate(centres)
         """A linear field has its values at these points as its unknowns."""
+        self.homes = np.concatenate(homes)
+        """For each unknown, a place in the flattened `splines` whose coefficient it is."""
+
+    @cached_property
+    def members(self) -> sparse.csr_array:
+        """(cells, unknowns): marks those that each cell depends on."""
+        count, width = self.splines.shape
+        rows = np.ones(count * width, bool), self.splines.ravel(), np.arange(count + 1) * width
+        return sparse.csr_array(rows, (count, self.expansion.shape[0])) @ self.expansion.astype(bool)
 
     def sampler(self, points: Array, cells: Array) -> sparse.csr_array:
         """The values at points, from the coefficients of the splines."""

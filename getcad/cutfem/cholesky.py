@@ -13,7 +13,8 @@ from numba import uint64
 from getcad.compiled import Array, inlined, kernel, side_by_side, thread_count
 from getcad.cutfem import dense
 from getcad.cutfem.assembly import Pattern
-from getcad.fea.simd import LANES
+from getcad.cutfem.elements import aligned
+from getcad.fea.simd import LANES, store, zeros
 
 _WORTH_THREADS = 3_000_000
 """Entries of a factor."""
@@ -68,7 +69,7 @@ def _assemble(
         if row < own:
             unknown, field = span[0] + row // fields, row % fields
             for entry in range(rows[0][unknown], rows[0][unknown + 1]):
-                for other in range(fields):
+                for other in range(fields if rows[1][entry] < len(slot) else 0):
                     line[uint64(slot[rows[1][entry]] + other)] = values[entry, field, other]
         if i < len(left) and left[i] == row:
             _extend(line, shift, left, first[1], i)
@@ -79,14 +80,19 @@ def _assemble(
 
 
 @kernel
-def _substitute(x: Array, numbers: Array, layout: Array, later: Array, tiles: Array, forwards: bool) -> None:
+def _substitute(
+    x: Array, numbers: Array, layout: Array, later: Array, tiles: Array, room: Array, forwards: bool
+) -> None:
     """Through some fronts in turn. `x` is (unknowns, fields, k)."""
     _, fields, columns = x.shape
-    sums = np.empty(columns * LANES * LANES)
+    sums, local = room[: columns * LANES**2], room[columns * LANES**2 :]
     for n in numbers:
         start, count, linked = layout[n, 0], layout[n + 1, 0] - layout[n, 0], layout[n + 1, 1] - layout[n, 1]
+        if not count:
+            continue
         width, own = dense.padded((count + linked) * fields), tiles[layout[n, 2] : layout[n + 1, 2]]
-        local = np.zeros(columns * width)
+        for column in range(columns):
+            store(local, (column + 1) * width - LANES, zeros(local))
         for i in range(count + linked):
             unknown = start + i if i < count else later[layout[n, 1] + i - count]
             for field in range(fields):
@@ -113,22 +119,25 @@ class Room:
         """A factor that is still in use keeps what it has. The spare part costs nothing until it is used."""
         if self._tenant or size > len(self._memory):
             self._memory = np.empty(0)  # never both at once
-            self._memory = np.empty(2 * size)
+            self._memory = aligned(2 * size)
         self._tenant = weakref.WeakSet([tenant])
         return self._memory[:size]
 
 
 class Cholesky:
-    """K = L·Lᵀ. Vectors are (unknowns·fields, k). Raises LinAlgError if K is not positive definite."""
+    """K = L·Lᵀ. Vectors are (sought unknowns·fields, k).
+
+    Raises LinAlgError if K is not positive definite.
+    """
 
     def __init__(self, pattern: Pattern, values: Array, room: Room | None = None) -> None:
         self._fronts = fronts = pattern.fronts
-        self._fields, self.size = values.shape[1], pattern.count * values.shape[1]
+        self._fields, self.size = values.shape[1], pattern.sought * values.shape[1]
         self._own, self._beyond = self._fields * np.diff(fronts.starts), self._fields * np.diff(fronts.links)
         stored = dense.stored_size(self._own, self._beyond)
         self._layout = np.column_stack([fronts.starts, fronts.links, np.append(0, np.cumsum(stored))])
         size = stored.sum() + dense.OVERHANG
-        self._tiles = room.let(self, size) if room else np.empty(size)
+        self._tiles = room.let(self, size) if room else aligned(size)
         threads = thread_count() if len(self._tiles) > _WORTH_THREADS else 1
         branches = fronts.branches(stored, 1 / (3 * threads) if threads > 1 else 1)
         self._trunk = np.setdiff1d(np.arange(len(stored)), np.concatenate(branches))
@@ -157,7 +166,7 @@ class Cholesky:
             tops[1 - sides[n]] -= sum(self._beyond[child] ** 2 for child in fronts.children(number))
             tops[sides[n]] = ends[n] = tops[sides[n]] + beyond[n] ** 2
         stacks = [np.empty(ends[sides == side].max(initial=0)) for side in range(2)]
-        panel, slot = np.empty((own * (own + beyond + LANES)).max()), np.empty(pattern.count, np.int64)
+        panel, slot = aligned((own * (own + beyond + LANES)).max()), np.empty(pattern.sought, np.int64)
         sizes = np.zeros(4, np.intc)
         for n, number in enumerate(numbers):
             (start, link, tile), (end, last, _) = self._layout[number : number + 2].tolist()
@@ -172,7 +181,8 @@ class Cholesky:
 
     def _through(self, x: Array, numbers: Array, forwards: bool) -> Array:
         order = numbers if forwards else numbers[::-1].copy()
-        _substitute(x, order, self._layout, self._fronts.later, self._tiles, forwards)
+        room = aligned(x.shape[2] * (LANES**2 + (self._own + self._beyond).max() + LANES))
+        _substitute(x, order, self._layout, self._fronts.later, self._tiles, room, forwards)
         return x
 
     def _by_unknown(self, vectors: Array) -> Array:

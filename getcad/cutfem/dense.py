@@ -8,12 +8,12 @@ diagonal on, then those of the next. A solve reads them in that order.
 from typing import Any
 
 import numpy as np
-from llvmlite import binding
+from llvmlite import binding, ir
 from numba import types
 from numba.extending import get_cython_function_address
 
 from getcad.compiled import Array, inlined, kernel
-from getcad.fea.simd import LANES, load, store
+from getcad.fea.simd import LANES, intrinsic, load, store
 
 
 def _routine(name: str, arguments: int) -> Any:
@@ -27,6 +27,20 @@ _STRIDE = 4 * LANES
 OVERHANG = 3 * LANES
 """So many numbers after a factor's last tile must be readable."""
 _LETTERS, _SIGNS = np.frombuffer(b"NTL", np.uint8), np.array([-1.0, 1.0])
+
+
+@intrinsic
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to read a number into the cache. It need not be in the array."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data, word = context.make_array(signature.args[0])(context, builder, args[0]).data, ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        fetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(fetch, [address, word(0), word(3), word(1)])
+
+    return types.void(array, types.intp), build
 
 
 @inlined
@@ -130,6 +144,11 @@ def backward(x: Array, columns: int, tiles: Array, own: int, width: int, sums: A
         for at in range(columns * LANES * LANES):
             sums[at] = 0
         for start in range(LANES, width - first, _STRIDE):
+            # The processor foresees no walk that goes forwards in each panel, and backwards between them.
+            ahead = done + (start + 2 * _STRIDE) * count
+            ahead -= (count + LANES) * (width - first) * (start + 2 * _STRIDE >= width - first)
+            for at in range(ahead, ahead + _STRIDE * count, 8):
+                _prefetch(tiles, at)
             for vector in range(columns):
                 for row in range(0, count, 4):  # rows beyond the count are read too, and their sums ignored
                     at = (vector * LANES + row) * LANES

@@ -24,14 +24,17 @@ class Fronts:
 
     @classmethod
     def of(cls, tree: Array, rows: tuple[Array, Array]) -> "Fronts":
-        """From what `dissect` found, and the upper triangle of the matrix in that order."""
+        """From what `dissect` found, and the upper triangle of the matrix in that order.
+
+        Unknowns after the last front are not eliminated.
+        """
         ends, firsts, depths = tree.T
-        starts, later, linked = np.append(0, ends), list[Array](), np.zeros(ends[-1], bool)
+        starts, later, linked = np.append(0, ends), list[Array](), np.zeros(len(rows[0]), bool)
         for n, (start, end) in enumerate(zip(starts, ends)):
             linked[rows[1][rows[0][start] : rows[0][end]]] = True
             if firsts[n] < n:
                 linked[later[n - 1]] = linked[later[firsts[n - 1] - 1]] = True
-            later.append(np.flatnonzero(linked[end:]) + end)
+            later.append(np.flatnonzero(linked[end : ends[-1]]) + end)
             linked[later[n]] = False
         return cls(starts, firsts, depths, np.concatenate(later), np.cumsum([0, *map(len, later)]))
 

@@ -5,17 +5,20 @@ it. ARPACK, which takes one vector at a time, would read it many times more ofte
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from getcad.compiled import Array
 from getcad.cutfem.cholesky import Cholesky
+from getcad.progress import Stage
 
 _TOLERANCE = 5e-3
 """Of the residual. The eigenvalue's own error is about its square, unless others lie as close."""
 _BLOCK, _MOST_STEPS = 2, 40
+_ROUGH = 0.05, 10
+"""The tolerance and the most steps, where the shape of a mode is all that is wanted."""
 
 Product = Callable[[Array], Array]
 
@@ -32,9 +35,10 @@ class Spectrum:
 
 
 class _Krylov:
-    def __init__(self, size: int, wanted: int) -> None:
+    def __init__(self, size: int, wanted: int, tolerance: float, steps: int) -> None:
+        self.tolerance = tolerance
         self.wanted, self.block = wanted, _BLOCK + (wanted > 2)
-        self.rows = np.empty(((_MOST_STEPS + 1) * self.block, size))
+        self.rows = np.empty(((steps + 1) * self.block, size))
         self.projected, self.used = np.zeros((len(self.rows), len(self.rows))), 0
         self.done = self.converged = False
         self._append(np.random.default_rng(0).standard_normal((self.block, size)))
@@ -59,13 +63,18 @@ class _Krylov:
         self.reach = float(np.abs(values).max())
         self.values, self.mixes = values[::-1][: self.wanted], vectors[:, ::-1][:, : self.wanted]
         residuals = np.linalg.norm(self._append(rows) @ self.mixes[-self.block :], axis=0)
-        self.converged = count > 3 * self.wanted + 4 and bool((residuals <= _TOLERANCE * self.values).all())
+        self.converged = count > 3 * self.wanted + 4 and bool(
+            (residuals <= self.tolerance * self.values).all()
+        )
         self.done = self.converged or self.used + self.block > min(self.rows.shape)
 
 
-def largest(factor: Cholesky, problems: list[tuple[Product, int]]) -> list[Spectrum]:
+def largest(
+    factor: Cholesky, problems: Sequence[tuple[Product, int]], rough: bool = False, stage: Stage | None = None
+) -> list[Spectrum]:
     """Each problem is the product with its B, and how many values are wanted."""
-    spaces = [_Krylov(factor.size, wanted) for _, wanted in problems]
+    effort = _ROUGH if rough else (_TOLERANCE, _MOST_STEPS)
+    spaces = [_Krylov(factor.size, wanted, *effort) for _, wanted in problems]
     while running := [(space, product) for space, (product, _) in zip(spaces, problems) if not space.done]:
         edges = np.cumsum([0, *(space.block for space, _ in running)])
         columns = [slice(*ends) for ends in itertools.pairwise(edges)]
@@ -75,7 +84,8 @@ def largest(factor: Cholesky, problems: list[tuple[Product, int]]) -> list[Spect
         )
         for (space, _), chosen in zip(running, columns):
             space.advance(images[:, chosen])
-    return [
-        Spectrum(s.values, factor.backward(s.rows[: len(s.mixes)].T @ s.mixes), s.converged, s.reach)
-        for s in spaces
-    ]
+        if stage:  # the number of steps is not known, and is seldom over ten
+            stage.done(1 - 0.85 * (1 - stage.share))
+    shapes = factor.backward(np.hstack([space.rows[: len(space.mixes)].T @ space.mixes for space in spaces]))
+    own = np.hsplit(shapes, np.cumsum([len(space.values) for space in spaces]))
+    return [Spectrum(s.values, vectors.copy(), s.converged, s.reach) for s, vectors in zip(spaces, own)]

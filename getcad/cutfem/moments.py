@@ -38,13 +38,14 @@ def _sum_series(out: Array, rows: Array, weights: Array, starts: Array) -> None:
                     for k in range(dim):
                         point[(3 * a + 3 - dim + k) * LANES + lane] = rows[batch + lane, a, k]
             source, done = load(point, 9 * LANES), 0
+            corners = _corner(point, 0), _corner(point, 1), _corner(point, 2)
             for _ in range(ni):
                 for start in range(row, plane, row):
                     first = second = third = nothing
                     for at in range(start, start + row, LANES):
-                        first = _step(series, at, row, point, 0, source, first)
-                        second = _step(series, at + plane, row, point, 3 * LANES, first, second)
-                        third = _step(series, at + 2 * plane, row, point, 6 * LANES, second, third)
+                        first = _step(series, at, row, corners[0], source, first)
+                        second = _step(series, at + plane, row, corners[1], first, second)
+                        third = _step(series, at + 2 * plane, row, corners[2], second, third)
                         store(total, done, load(total, done) + third)
                         source, done = nothing, done + LANES
         for i in range(ni):
@@ -57,11 +58,14 @@ def _sum_series(out: Array, rows: Array, weights: Array, starts: Array) -> None:
 
 
 @inlined
-def _step(series: Array, at: int, row: int, point: Array, corner: int, source: Any, before: Any) -> Any:
-    term = (
-        load(point, corner) * load(series, at) + source + load(point, corner + LANES) * load(series, at - row)
-    )
-    term = term + load(point, corner + 2 * LANES) * before
+def _corner(point: Array, number: int) -> Any:
+    at = 3 * number * LANES
+    return load(point, at), load(point, at + LANES), load(point, at + 2 * LANES)
+
+
+@inlined
+def _step(series: Array, at: int, row: int, corner: Any, source: Any, before: Any) -> Any:
+    term = corner[0] * load(series, at) + source + corner[1] * load(series, at - row) + corner[2] * before
     store(series, at, term)
     return term
 
