@@ -22,6 +22,7 @@ from getcad.shapes.curves import flatten
 from getcad.shapes.volume import Volume, mesh_of
 from getcad.validation import fidelity, making
 from getcad.validation.contact import contact_checks
+from getcad.validation.nearest import contacts, from_facet, is_clear, tree_of
 from getcad.validation.readback import boundary_of, read_back
 from getcad.writers import write_shape
 from tests.helpers import BEAM, BLOCK, design_of, problem, random_ensemble, struts
@@ -381,3 +382,22 @@ def test_a_kink_is_found_in_faces_of_any_make(far, tmp_path):
     solid.cut(cutter).exportStep(str(tmp_path / "milled.step"))
     kink = export.checks(tmp_path / "milled.step")["step_kink"]
     assert not kink.passed and kink.value == pytest.approx(np.degrees(np.arccos(4 / 4.5)), abs=1)
+
+
+def test_the_tree_finds_what_a_search_of_all_facets_finds():
+    random, found, stack = np.random.default_rng(0), np.zeros((64, 6)), np.zeros((64, 2))
+    facets = random.uniform(-1, 1, (60, 1, 3)) + random.normal(0, 0.2, (60, 3, 3))
+    tree, radii, verdicts = tree_of(facets), np.array([0.3, 0.03, 0.003, 0]), set()
+
+    def nearest(point):
+        return min(np.linalg.norm(from_facet(facets, facet, tuple(point))) for facet in range(len(facets)))
+
+    for facet, normal in zip(facets, random.normal(size=(len(facets), 3))):
+        normal /= np.linalg.norm(normal)
+        point = facet.mean(axis=0) + random.normal(0, 0.01, 3)
+        assert contacts(found, stack, tree, tuple(point + normal), 9.0, 0.0)
+        assert found[0, 3] == pytest.approx(nearest(point + normal))
+        expected = all(nearest(point + radius * normal) > 0.7 * radius for radius in radii)
+        assert is_clear(stack, tree, tuple(point), tuple(normal), radii, 0.7) == expected
+        verdicts.add(expected)
+    assert verdicts == {True, False}

@@ -7,7 +7,17 @@ it. It is zero in a neck, a wall or a pinhole, whether two sides touch the ball 
 import numpy as np
 
 from getcad.compiled import Array, kernel
-from getcad.validation.nearest import MOST_CONTACTS, Tree, Vector, contacts, dot, from_facet, moved, vector
+from getcad.validation.nearest import (
+    MOST_CONTACTS,
+    Tree,
+    Vector,
+    contacts,
+    dot,
+    from_facet,
+    is_clear,
+    moved,
+    vector,
+)
 
 FACING = float(np.sin(np.radians(37 / 2)))
 """Sides that taper less than this face each other, and what lies between them has a width."""
@@ -119,7 +129,7 @@ def roll(balls: Array, tree: Tree, walls: Tree, largest: float, clearance: float
     The radius becomes infinite if that is over `largest`, or if the ball lies in a corner or a wedge tip.
     A tip may be blunt by `blur`, and a sliver is a tip if it is no longer than `clearance`.
     """
-    found, stack = np.zeros((MOST_CONTACTS, 6)), np.zeros(64, np.int64)
+    found, stack = np.zeros((MOST_CONTACTS, 6)), np.zeros((64, 2))
     starts = np.full((len(balls), 4), np.inf)
     for row in range(len(balls)):
         first = best = ball = _wedged(found, stack, tree, vector(balls, row), FACING, largest)
@@ -181,12 +191,17 @@ def shrink(balls: Array, tree: Tree, points: Array, inward: Array, largest: floa
     Rows of `balls` (2, n, 5) get the centre, the radius and the taper. The second set holds the ball between
     the closest points of the two facets that are touched, which may be far smaller than any sampling.
     """
-    found, stack = np.zeros((MOST_CONTACTS, 6)), np.zeros(64, np.int64)
+    found, stack = np.zeros((MOST_CONTACTS, 6)), np.zeros((64, 2))
+    # A thin wall would only dent a large ball, so small ones are tried first.
+    rungs = max(int(np.log(largest / smallest / 100) / np.log(_RUNGS)), 0)
+    radii = np.zeros(rungs + 2)
+    for rung in range(rungs + 1):
+        radii[rung] = largest / _RUNGS**rung
     for row in range(len(points)):
         point, normal, facet, taper = vector(points, row), vector(inward, row), -1, 1.0
-        # A thin wall would only dent a large ball, so small ones are tried first.
-        rung = max(int(np.log(largest / smallest / 100) / np.log(_RUNGS)), 0)
-        radius = largest / _RUNGS**rung
+        if is_clear(stack, tree, point, normal, radii, 1 - _DENT):
+            continue
+        rung, radius = rungs, radii[rungs]
         while radius > smallest:
             centre = moved(point, radius, normal)
             if not contacts(found, stack, tree, centre, (1 - _DENT) * radius, 0.0):

@@ -1,6 +1,7 @@
 """The narrowest neck, web or wall of a shape, or its narrowest slit or pinhole, however small it is."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -32,10 +33,9 @@ def _fans(points: Array, first: Array, second: Array) -> tuple[Array, Array]:
     return np.tile(points, (len(_FAN), 1)), _unit(between).reshape(-1, points.shape[1])
 
 
-def _on_folds(boundary: Array, side: int, step: float) -> tuple[Array, Array]:
+def _on_folds(skin: Skin, side: int, step: float) -> tuple[Array, Array]:
     """Points and directions on the corners and edges that jut into one side, where no facet looks."""
-    vertices, cells = indexed(boundary)
-    skin, dim = Skin(vertices, cells), boundary.shape[1]
+    vertices, cells, boundary, dim = skin.vertices, skin.elements, skin.facets, skin.dim
     normals, joints, (first, second) = side * skin.normals, skin.folds.ends, skin.folds.facets.T
     juts = side * skin.folds.angles < 0
     sharp = juts & (np.cos(skin.folds.angles) < _FOLD)
@@ -50,8 +50,8 @@ def _on_folds(boundary: Array, side: int, step: float) -> tuple[Array, Array]:
     # The point of a needle has no sharp edge if its facets are many.
     sides = _unit(np.roll(boundary, -1, axis=1) - boundary)
     angles = np.arccos(np.clip(-(sides * np.roll(sides, 1, axis=1)).sum(axis=2), -1, 1))
-    axes, jutting = np.zeros_like(vertices), np.zeros(len(vertices), bool)
-    np.add.at(axes, cells, angles[:, :, None] * normals[:, None])
+    axes = np.column_stack([np.bincount(cells.ravel(), (angles * n[:, None]).ravel()) for n in normals.T])
+    jutting = np.zeros(len(vertices), bool)
     axes, jutting[joints[juts]] = _unit(axes), True
     pointed = jutting & (np.bincount(cells.ravel(), angles.ravel()) < 2 * np.pi * _FOLD)
     facet, corner = np.nonzero(pointed[cells])
@@ -89,6 +89,10 @@ class Necks:
         trees = tree_of(pieces), tree_of(walls - origin)
         return cls(origin, boundary, *trees, pieces.mean(axis=1), _unit(facet_normals(pieces)), step)
 
+    @cached_property
+    def _skin(self) -> Skin:
+        return Skin(*indexed(self.boundary))
+
     def _touching(self, points: Array, inward: Array, radius: float) -> Array:
         balls, smallest = np.full((2, len(points), 5), np.inf), 1e-9 * float(self.boundary.max())
         shrink(balls, self.tree, in_space(points), in_space(inward), _HEADROOM * radius, smallest)
@@ -106,7 +110,7 @@ class Necks:
         for stride in dict.fromkeys((1 + len(self.points) // 1000, 1)):
             balls = _thinned(self._touching(self.points[::stride], side * self.normals[::stride], radius))
             if stride == 1:
-                balls = np.vstack([balls, self._touching(*_on_folds(self.boundary, side, self.step), radius)])
+                balls = np.vstack([balls, self._touching(*_on_folds(self._skin, side, self.step), radius)])
             balls = balls[np.argsort(balls[:, 3], kind="stable")]
             for start in range(0, len(balls), _BATCH):
                 batch = balls[start : start + _BATCH]
