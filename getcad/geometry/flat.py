@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from manifold3d import triangulate
 
 from getcad.compiled import Array
 from getcad.errors import GeometryError
@@ -61,13 +62,20 @@ class FlatPart:
         return extruded_mesh(polygon, self.axis, (low, high))
 
 
-def extruded_mesh(polygon: shapely.MultiPolygon, axis: int, span: tuple[float, float]) -> tuple[Array, Array]:
-    caps = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)))
-    corners = shapely.get_coordinates(caps).reshape(-1, 4, 2)[:, :3]
+def extruded_mesh(
+    polygon: shapely.MultiPolygon, axis: int, span: tuple[float, float], slivers: bool = False
+) -> tuple[Array, Array]:
+    """If the two caps may have `slivers`, they take a small share of the time."""
+    if slivers:
+        rings = [np.array(ring[:-1]) for ring in rings_of(polygon)]
+        corners = np.concatenate(rings)[triangulate(rings, allow_convex=False)]
+    else:
+        caps = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)))
+        corners = shapely.get_coordinates(caps).reshape(-1, 4, 2)[:, :3]
     sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings_of(polygon)])
-    points, index = np.unique(
-        np.vstack([corners.reshape(-1, 2), sides.reshape(-1, 2)]), axis=0, return_inverse=True
-    )
+    flat = np.vstack([corners.reshape(-1, 2), sides.reshape(-1, 2)])
+    places, index = np.unique(flat.view(complex).ravel(), return_inverse=True)
+    points = places.view(float).reshape(-1, 2)
     cap, (a, b), top = (
         index[: 3 * len(corners)].reshape(-1, 3),
         index[3 * len(corners) :].reshape(-1, 2).T,

@@ -15,6 +15,8 @@ Part = FlatPart | SolidPart
 
 _AIM = {FlatPart: 2e-4, SolidPart: 5e-4}
 """How far under the volume limit the true shape should end, to leave room for the files' own errors."""
+_measured: dict[object, Part] = {}
+"""The last part that `at_volume_limit` measured, until its export asks for it."""
 
 
 def part_from(model: Model, ensemble: Ensemble, threshold: float) -> Part:
@@ -23,8 +25,13 @@ def part_from(model: Model, ensemble: Ensemble, threshold: float) -> Part:
     return SolidPart(model, Level(ensemble, threshold))
 
 
+def _key(model: Model, ensemble: Ensemble, threshold: float) -> object:
+    return model, threshold, np.hstack([ensemble.means, ensemble.sigmas, ensemble.angles]).tobytes()
+
+
 def part_of(design: Design) -> Part:
-    return part_from(model_of(design.problem), ensemble_of(design), design.threshold)
+    given = model_of(design.problem), ensemble_of(design), design.threshold
+    return _measured.pop(_key(*given), None) or part_from(*given)
 
 
 def domain_volume(model: Model) -> float:
@@ -45,7 +52,9 @@ def at_volume_limit(design: Design) -> Design:
     tried: list[tuple[float, float]] = []
     growth, slope = 0.0, 1.0
     for _ in range(10):
-        part = part_from(model, ensemble.scaled(np.exp(growth * narrowness)), design.threshold)
+        trial = model, ensemble.scaled(np.exp(growth * narrowness)), design.threshold
+        _measured.clear()
+        part = _measured[_key(*trial)] = part_from(*trial)
         aim = _AIM[type(part)]
         excess = float(np.log(part.volume / (limit * domain_volume(model)))) + aim
         if tried and growth != tried[-1][0]:

@@ -8,7 +8,6 @@ from getcad.errors import GeometryError
 from getcad.geometry.level import Level
 from getcad.geometry.precision import fits_single, grain_of, single
 from getcad.shapes.body import facet_normals
-from getcad.shapes.recognition import twins
 from getcad.shapes.volume import Labelled, manifold_of, mesh_of, shells_of
 
 
@@ -35,15 +34,22 @@ def balanced(vertices: Array, triangles: Array, level: Level, tolerance: float) 
         near[triangles[folded]] = False
 
 
+def _heights(vertices: Array, triangles: Array) -> Array:
+    """Of each triangle, over its longest side."""
+    a, b, c = (vertices.T.take(corner, axis=1) for corner in triangles.T)
+    u, v, w = b - a, c - a, c - b
+    normal = u[[1, 2, 0]] * v[[2, 0, 1]] - u[[2, 0, 1]] * v[[1, 2, 0]]
+    area, *sides = (np.einsum("ij,ij->j", row, row) for row in (normal, u, v, w))
+    return np.sqrt(area / np.max(sides, axis=0).clip(min=1e-300))
+
+
 def flaws(vertices: Array, triangles: Array, thinnest: float = 1e-7) -> Array:
     """The vertices that a reader would weld to another, and those of triangles with no area.
 
     `thinnest` is the least height of a triangle, relative to the largest coordinate.
     """
     size = np.abs(vertices).max()
-    facets = vertices[triangles]
-    longest = np.linalg.norm(facets - np.roll(facets, 1, axis=1), axis=2).max(axis=1)
-    flat = 2 * np.linalg.norm(facet_normals(facets), axis=1) <= thinnest * size * longest
+    flat = _heights(vertices, triangles) <= thinnest * size
     twice = KDTree(vertices).query_pairs(thinnest * size, output_type="ndarray")
     return np.union1d(twice, triangles[flat])
 
@@ -77,10 +83,16 @@ def polished(mesh: Labelled, tolerance: float) -> tuple[Array, Array]:
 class _Surgery:
     """Local edits of a closed mesh. No two touch the same vertex, so the connectivity is found once."""
 
-    def __init__(self, triangles: Array, firmness: Array) -> None:
-        self.triangles, self._firmness, self._twin = triangles.copy(), firmness, twins(triangles)
-        self._order = np.argsort(triangles.ravel(), kind="stable") // 3
-        self._starts = np.append(0, np.cumsum(np.bincount(triangles.ravel(), minlength=len(firmness))))
+    def __init__(self, triangles: Array, firmness: Array, faces: Array) -> None:
+        """Only `faces` can be mended."""
+        self.triangles, self._firmness = triangles.copy(), firmness
+        near = np.zeros(len(firmness), bool)
+        near[triangles[faces]] = True
+        near[triangles[np.flatnonzero(near[triangles]) // 3]] = True
+        corners = np.flatnonzero(near[triangles])
+        owners = triangles.ravel()[corners]
+        self._order = corners[np.argsort(owners, kind="stable")] // 3
+        self._starts = np.append(0, np.cumsum(np.bincount(owners, minlength=len(firmness))))
         self._touched, self.dead = set[int](), list[int]()
 
     def _faces(self, vertex: int) -> Array:
@@ -97,10 +109,13 @@ class _Surgery:
 
     def mend(self, face: int, corner: int, collapse: bool) -> None:
         """Collapse or flip the edge that leaves a corner of a face, if the mesh stays a manifold."""
-        other, far = divmod(int(self._twin[3 * face + corner]), 3)
-        a, b, c = np.roll(self.triangles[face], -corner).tolist()
-        d = int(self.triangles[other, (far + 2) % 3])
-        if self._touched & {a, b, c, d} or c == d:
+        a, b, c = self.triangles[face, [corner, corner - 2, corner - 1]].tolist()
+        if self._touched & {a, b, c}:
+            return
+        around = self._faces(a)
+        other = next(f for f in around[(self.triangles[around] == b).any(axis=1)] if f != face)
+        d = int(self.triangles[other].sum()) - a - b
+        if d in self._touched or c == d:
             return
         if collapse and self._ring(a) & self._ring(b) == {a, b, c, d}:
             self._merge(*((a, b) if self._firmness[a] <= self._firmness[b] else (b, a)))
@@ -115,18 +130,14 @@ def _without_slivers(vertices: Array, triangles: Array, firmness: Array, thinnes
     """Collapse short edges and flip the long edge of flat triangles, for as long as that helps."""
     counts = [np.inf] * 3
     while True:
-        facets = vertices[triangles]
-        lengths = np.linalg.norm(np.roll(facets, -1, axis=1) - facets, axis=2)
-        thin = np.flatnonzero(
-            2 * np.linalg.norm(facet_normals(facets), axis=1) <= thinnest * lengths.max(axis=1)
-        )
+        thin = np.flatnonzero(_heights(vertices, triangles) <= thinnest)
         counts.append(len(thin))
         if not 0 < len(thin) < counts[-4]:
             break
-        surgery = _Surgery(triangles, firmness)
-        for face in thin.tolist():
-            collapse = bool(lengths[face].min() < 4 * thinnest)
-            surgery.mend(face, int(lengths[face].argmin() if collapse else lengths[face].argmax()), collapse)
+        surgery, facets = _Surgery(triangles, firmness, thin), vertices[triangles[thin]]
+        for face, lengths in zip(thin.tolist(), np.linalg.norm(facets[:, [1, 2, 0]] - facets, axis=2)):
+            collapse = bool(lengths.min() < 4 * thinnest)
+            surgery.mend(face, int(lengths.argmin() if collapse else lengths.argmax()), collapse)
         triangles = np.delete(surgery.triangles, surgery.dead, axis=0)
     shell, volumes = shells_of(vertices, triangles)
     return triangles[(np.abs(volumes) > (10 * thinnest) ** 3)[shell]]

@@ -46,22 +46,23 @@ def refined(
     ):
         vertices = vertices.copy()
         vertices[off] = level.project(vertices[off], float(gaps[off].max()))
-    done = []
+    done, judged = [], 0
     for _ in range(_ROUNDS):
-        ends = np.sort(np.dstack([triangles, np.roll(triangles, -1, axis=1)]), axis=2)
-        keys, slots = np.unique(ends[..., 0] * len(vertices) + ends[..., 1], return_inverse=True)
-        start, end = (vertices[side] for side in np.divmod(keys, len(vertices)))
+        following = triangles[:, [1, 2, 0]]
+        pairs = np.minimum(triangles, following) * len(vertices) + np.maximum(triangles, following)
+        keys, slots = np.unique(pairs, return_inverse=True)
+        first, second = np.divmod(keys, len(vertices))
+        start, end = vertices.take(first, axis=0), vertices.take(second, axis=0)
         points, lengths, slots = (start + end) / 2, np.linalg.norm(end - start, axis=1), slots.reshape(-1, 3)
-        chosen = matters(points, lengths)
-        edges = np.flatnonzero(chosen)
-        sag = np.abs(level.offsets(points[edges])[0])
-        edges = edges[(sag > error) & (sag < _DEEPEST_SAG * lengths[edges])]
-        if not len(edges):
+        sag = np.abs(level.offsets(points)[0])
+        edges = np.flatnonzero((second >= judged) & (sag > error) & (sag < _DEEPEST_SAG * lengths))
+        if not len(edges) or not len(edges := edges[matters(points[edges], lengths[edges])]):
             break
-        middles = np.full(len(keys), -1)
+        middles, judged = np.full(len(keys), -1), len(vertices)
         middles[edges] = len(vertices) + np.arange(len(edges))
-        vertices = np.vstack([vertices, level.project(points[edges], float(sag.max()))])
-        active = chosen[slots].any(axis=1)
+        vertices = np.vstack([vertices, level.project(points[edges], float(sag[edges].max()))])
+        active = np.zeros(len(triangles), bool)
+        active[np.flatnonzero(middles[slots] >= 0) // 3] = True
         done.append(triangles[~active])
         triangles = _bisected(triangles[active], middles[slots[active]], lengths[slots[active]])
     return vertices, np.concatenate([*done, triangles])

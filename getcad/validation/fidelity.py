@@ -1,5 +1,7 @@
 """Checks of each file against the design's true shape and the problem's limits."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from getcad.compiled import Array
@@ -16,7 +18,7 @@ from getcad.validation.section import section_of
 VOLUME_SLACK = 1e-3
 _VOLUME_AGREEMENT = {2: 1e-3, 3: 3e-3}
 _LARGEST_KINK = 5.0
-_MOST_POINTS, _MOST_EXACT = 150_000, 2000
+_MOST_POINTS, _FEW_EXACT, _MOST_EXACT = 150_000, 40, 2000
 _REACH = 4
 """Deviations are measured up to this many tolerances."""
 
@@ -37,7 +39,9 @@ def _to_true_surface(points: Array, part: Part, model: Model) -> Array:
     return found
 
 
+@lru_cache(maxsize=1)
 def _true_points(part: Part, model: Model) -> Array:
+    """Every format asks for the same ones."""
     if isinstance(part, FlatPart):
         outline = section_of(part, model).outline
         return np.roll(
@@ -66,12 +70,12 @@ def deviation(found: ReadBack, part: Part, model: Model) -> float:
     own = spread_over(found.facets) if found.distance_to is None else indexed(found.facets)[0]
     largest, true = float(_to_true_surface(own, part, model).max()), _true_points(part, model)
     bounds = distances(found.facets, true, _REACH * model.tolerance)
+    if found.distance_to is None:
+        return max(largest, float(bounds.max(initial=0)))
+    # Facets are further off than the surface that they stand for, and a stray few by much more than the rest.
     for rank, index in enumerate(np.argsort(-bounds)):
-        if (
-            found.distance_to is None
-            or bounds[index] <= max(largest, 0.8 * model.tolerance)
-            or rank >= _MOST_EXACT
-        ):
+        enough = model.tolerance * (1 / 3 if rank < _FEW_EXACT else 0.8)
+        if bounds[index] <= max(largest, enough) or rank >= _MOST_EXACT:
             return max(largest, float(bounds[index]))
         largest = max(largest, found.distance_to(true[index], float(bounds[index])))
     return largest

@@ -56,7 +56,8 @@ def _of_mesh(facets: Array) -> ReadBack:
 def _of_curves(curves: list[Curve], model: Model) -> ReadBack:
     area = area_of(chain(curves, gap=1e-7 * model.space.diagonal))
     axis, span = span_of(model)
-    vertices, triangles = extruded_mesh(area.polygon.simplify(1e-9 * model.space.diagonal), axis, span)
+    outline = area.polygon.simplify(1e-9 * model.space.diagonal)
+    vertices, triangles = extruded_mesh(outline, axis, span, slivers=True)
     details = {
         "area": area.measure,
         "entities": len(curves),

@@ -98,7 +98,8 @@ def _segments(guide: Guide, charts: Charts) -> tuple[Array, Array, Array]:
     rows.append(np.column_stack([crossing(exact), end, own, labels[end]])[split])
     segments = np.vstack(rows)
     segments = np.where((segments[:, 2] > segments[:, 3])[:, None], segments[:, [1, 0, 3, 2]], segments)
-    nodes = np.unique(segments[:, :2])
+    nodes = np.sort(segments[:, :2], axis=None)
+    nodes = nodes[np.diff(nodes, prepend=-1) > 0]
     plain, crossed, middles = np.split(
         nodes, np.searchsorted(nodes, [len(vertices), len(vertices) + len(twin)])
     )
@@ -113,31 +114,55 @@ def _segments(guide: Guide, charts: Charts) -> tuple[Array, Array, Array]:
     )
 
 
-def chains_of(guide: Guide, charts: Charts, breaks: set[int]) -> list[Chain]:
-    """Chains end at junctions and at the nodes in `breaks`. A closed one is cut in two."""
-    segments, nodes, points = _segments(guide, charts)
-    start, end = np.searchsorted(nodes, segments[:, :2]).T
-    stops = (np.bincount(np.append(start, end)) != 2) | np.isin(nodes, list(breaks))
-    leaving = np.zeros(len(nodes), int)
-    leaving[start] = np.arange(len(start))
-    is_stop, next_segment, ends, used = stops.tolist(), leaving.tolist(), end.tolist(), [False] * len(start)
-    order, cuts = list[int](), []
-    for first in np.argsort(~stops[start], kind="stable").tolist():
+@kernel
+def _walked(start: Array, end: Array, stops: Array, order: Array) -> tuple[Array, Array]:
+    """The nodes of all chains in a row, and for each chain its first segment and its span in that row."""
+    leaving, used = np.zeros(len(stops), np.int64), np.zeros(len(start), np.bool_)
+    for segment in range(len(start)):
+        leaving[start[segment]] = segment
+    path, spans, length, count = (
+        np.empty(2 * len(start), np.int64),
+        np.empty((2 * len(start), 3), np.int64),
+        0,
+        0,
+    )
+    for first in order:
         if used[first]:
             continue
-        path, segment = [int(start[first])], first
+        begin, segment, path[length] = length, first, start[first]
+        length += 1
         while not used[segment]:
-            used[segment] = True
-            path.append(ends[segment])
-            if not is_stop[path[-1]]:
-                segment = next_segment[path[-1]]
-        halves = [path[: len(path) // 2 + 1], path[len(path) // 2 :]] if path[0] == path[-1] else [path]
-        left, right = segments[first, 2:].tolist()
-        for part in halves:
-            cuts.append((left, right, len(order), len(order) + len(part)))
-            order += part
-    nodes, points = nodes[order], points[order]
-    return [Chain(left, right, nodes[i:j], points[i:j]) for left, right, i, j in cuts]
+            used[segment], path[length] = True, end[segment]
+            length += 1
+            if not stops[end[segment]]:
+                segment = leaving[end[segment]]
+        if path[begin] == path[length - 1]:
+            middle = (begin + length) // 2
+            spans[count, 0], spans[count, 1], spans[count, 2] = first, begin, middle + 1
+            count, begin = count + 1, middle
+        spans[count, 0], spans[count, 1], spans[count, 2] = first, begin, length
+        count += 1
+    return path[:length], spans[:count]
+
+
+def chains_of(
+    guide: Guide, charts: Charts, breaks: set[int], known: dict[object, Chain] | None = None
+) -> list[Chain]:
+    """Chains end at junctions and at the nodes in `breaks`. A closed one is cut in two.
+
+    Those that are `known` from an earlier call come back as they are, with all that they have worked out.
+    """
+    segments, nodes, points = _segments(guide, charts)
+    start, end = np.searchsorted(nodes, segments[:, :2].T)
+    stops = (np.bincount(np.append(start, end)) != 2) | np.isin(nodes, list(breaks))
+    path, spans = _walked(start, end, stops, np.argsort(~stops[start], kind="stable"))
+    nodes, points, chains, known = nodes[path], points[path], [], {} if known is None else known
+    rows = np.column_stack([points, nodes])
+    for left, right, i, j in np.hstack([segments[spans[:, 0], 2:], spans[:, 1:]]).tolist():
+        if (key := (left, right, rows[i:j].tobytes())) not in known:
+            known[key] = Chain(left, right, nodes[i:j].copy(), points[i:j].copy())
+        chains.append(known[key])
+    return chains
 
 
 def loops_of(chains: list[Chain]) -> dict[int, list[list[tuple[int, bool]]]]:

@@ -1,5 +1,6 @@
 """One B-spline height field for each chart."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cache
@@ -7,18 +8,22 @@ from functools import cache
 import numpy as np
 import shapely
 
-from getcad.compiled import Array, kernel
+from getcad.compiled import Array, inlined, kernel
 from getcad.geometry.brep.splines import DEGREE, abscissae, bases, surface_at
 from getcad.geometry.level import Level
-from getcad.shapes.curves import cross
-from getcad.shapes.volume import frame
 
 _LEAST_FACING = 0.3
 _SHARPEST_CORNER = np.radians(6)
 _BORDER_TILT = np.radians(1.7)
 """Two neighbours may each be this far off the true normal."""
 _MOST_POLES = 200
-_MOST_POINTS = 350
+_PROBINGS, _PROBED = 4, 2
+"""How often a fit is probed between its points, and how many times further off it may be there."""
+_MOST_POINTS, _PROBES = 350, 300
+_LOCAL, _ROW = (DEGREE + 1) ** 2, 40
+"""The poles that have a say at one point, and room for them and the right side in whole vector registers."""
+_EVEN = np.arange(1, 5 * _PROBES + 1)[:, None] * np.array([0.7548776662, 0.5698402910]) % 1
+"""Points of which any first few are spread evenly over the unit square."""
 
 
 class Fault(Enum):
@@ -51,49 +56,57 @@ class Patch:
         return float(np.abs(_heights_at(local, self.knots, self.heights) - local[:, 2]).max())
 
 
-@kernel
-def _normal_equations(
-    i0: Array, u: Array, j0: Array, v: Array, data: Array, weights: Array, rows: int, columns: int
-) -> tuple[Array, Array]:
-    """For height and its two slopes, `data` and `weights` being (n, 3)."""
-    matrix, right, terms = (
-        np.zeros((rows * columns, rows * columns)),
-        np.zeros(rows * columns),
-        np.empty((3, 36)),
-    )
-    for p in range(len(data)):
-        for k in range(36):
-            i, j = k // 6, k % 6
-            terms[0, k], terms[1, k], terms[2, k] = (
-                u[p, 0, i] * v[p, 0, j],
-                u[p, 1, i] * v[p, 0, j],
-                u[p, 0, i] * v[p, 1, j],
-            )
-        for k in range(36):
-            row = np.uint64((i0[p] + k // 6) * columns + j0[p] + k % 6)
-            a, b, c = terms[0, k] * weights[p, 0], terms[1, k] * weights[p, 1], terms[2, k] * weights[p, 2]
-            right[row] += a * data[p, 0] + b * data[p, 1] + c * data[p, 2]
-            for i in range(k // 6 + 1):  # the lower triangle is enough
-                for j in range(6):
-                    m = np.uint64(6 * i + j)
-                    matrix[row, np.uint64((i0[p] + i) * columns + j0[p] + j)] += (
-                        a * terms[0, m] + b * terms[1, m] + c * terms[2, m]
-                    )
-    return matrix, right
+@inlined
+def _solved(matrix: Array, right: Array, band: int) -> Array:
+    """By elimination in place, for a positive definite matrix with so many diagonals above its main one."""
+    count = len(right)
+    for k in range(count):
+        stop = min(k + band + 1, count)
+        for i in range(k + 1, stop):
+            factor = matrix[k, i] / matrix[k, k]
+            right[i] -= factor * right[k]
+            row, pivot = matrix[i, i:stop], matrix[k, i:stop]
+            for j in range(len(row)):
+                row[j] -= factor * pivot[j]
+    for k in range(count - 1, -1, -1):
+        for j in range(k + 1, min(k + band + 1, count)):
+            right[k] -= matrix[k, j] * right[j]
+        right[k] /= matrix[k, k]
+    return right
 
 
 @kernel
 def _fit(
     u_knots: Array, v_knots: Array, flat: Array, data: Array, weights: Array, stiffness: Array
 ) -> tuple[Array, Array]:
-    """The least-squares poles, and their height and slopes at the points. `flat` is (2, n)."""
+    """The least-squares poles, and their height and slopes at the points.
+
+    `flat` is (2, n). `data` and `weights` are (n, 3), for the height and its two slopes.
+    """
     rows, columns = len(u_knots) - DEGREE - 1, len(v_knots) - DEGREE - 1
     (i0, u), (j0, v) = bases(u_knots, flat[0]), bases(v_knots, flat[1])
-    matrix, right = _normal_equations(i0, u, j0, v, data, weights, rows, columns)
-    for row in range(len(matrix)):
-        for column in range(row + 1):
-            matrix[row, column] = matrix[column, row] = matrix[row, column] + stiffness[row, column]
-    heights = np.linalg.solve(matrix, right).reshape(rows, columns)
+    # The points in one pair of spans share their poles, so their normal equations are summed in one block.
+    blocks, terms = np.zeros((rows - DEGREE, columns - DEGREE, _LOCAL, _ROW)), np.zeros((3, _ROW))
+    for p in range(len(data)):
+        for k in range(_LOCAL):
+            i, j = k // 6, k % 6
+            terms[0, k], terms[1, k] = u[p, 0, i] * v[p, 0, j], u[p, 1, i] * v[p, 0, j]
+            terms[2, k] = u[p, 0, i] * v[p, 1, j]
+        terms[0, _LOCAL], terms[1, _LOCAL], terms[2, _LOCAL] = data[p, 0], data[p, 1], data[p, 2]
+        block = blocks[i0[p], j0[p]]
+        for k in range(_LOCAL):
+            a, b, c = terms[0, k] * weights[p, 0], terms[1, k] * weights[p, 1], terms[2, k] * weights[p, 2]
+            for m in range(_ROW):
+                block[k, m] += a * terms[0, m] + b * terms[1, m] + c * terms[2, m]
+    matrix, right = stiffness.copy(), np.zeros(rows * columns)
+    for i in range(rows - DEGREE):
+        for j in range(columns - DEGREE):
+            for k in range(_LOCAL):
+                row = (i + k // 6) * columns + j + k % 6
+                right[row] += blocks[i, j, k, _LOCAL]
+                for m in range(_LOCAL):
+                    matrix[row, (i + m // 6) * columns + j + m % 6] += blocks[i, j, k, m]
+    heights = _solved(matrix, right, DEGREE * (columns + 1)).reshape(rows, columns)
     return heights, surface_at(i0, u, j0, v, heights)
 
 
@@ -121,62 +134,109 @@ def _stiffness(rows: int, columns: int) -> Array:
     ) + 1e-10 * np.eye(rows * columns)
 
 
-def _axes(points: Array, normals: Array) -> Array | None:
-    """Rows u, v, n, where n is about the axis of the narrowest cone around the normals."""
-    axis = normals.mean(axis=0)
-    for step in range(2, 14):
-        axis += (normals[(normals @ axis).argmin()] - axis) / (step + 2)
-    if not (normals @ axis).min() > _LEAST_FACING * np.linalg.norm(axis):
-        return None
-    axes = frame(axis).T
-    flat = (points - points.mean(axis=0)) @ axes[:2].T
-    x, y = np.linalg.eigh(flat.T @ flat)[1][:, 1]
-    return np.vstack([np.array([[x, y], [-y, x]]) @ axes[:2], axes[2]])
+@kernel
+def _axes(points: Array, normals: Array) -> tuple[Array, float]:
+    """Rows u, v, n, where n is about the axis of the narrowest cone around the normals, and its cosine."""
+    axis, cosines, far = np.zeros(3), np.empty(len(normals)), 0
+    for p in range(len(normals)):
+        for k in range(3):
+            axis[k] += normals[p, k] / len(normals)
+    for step in range(3, 16):
+        for k in range(3 if step > 3 else 0):
+            axis[k] += (normals[far, k] - axis[k]) / step
+        far = 0
+        for p in range(len(normals)):
+            cosines[p] = normals[p, 0] * axis[0] + normals[p, 1] * axis[1] + normals[p, 2] * axis[2]
+            far = p if cosines[p] < cosines[far] else far
+    size = np.sqrt(axis[0] ** 2 + axis[1] ** 2 + axis[2] ** 2)
+    x, y, z = axis[0] / size, axis[1] / size, axis[2] / size
+    # Any two directions across n, turned so that u is the one in which the points spread most.
+    sign = 1.0 if z > 0 else -1.0
+    mixed = -x * y / (sign + z)
+    a, b = (1 - sign * x * x / (sign + z), sign * mixed, -sign * x), (mixed, sign - y * y / (sign + z), -y)
+    difference = product = 0.0
+    for p in range(len(points)):
+        s = points[p, 0] * a[0] + points[p, 1] * a[1] + points[p, 2] * a[2]
+        t = points[p, 0] * b[0] + points[p, 1] * b[1] + points[p, 2] * b[2]
+        difference, product = difference + s * s - t * t, product + 2 * s * t
+    angle, axes = np.arctan2(product, difference) / 2, np.empty((3, 3))
+    for k in range(3):
+        axes[0, k] = np.cos(angle) * a[k] + np.sin(angle) * b[k]
+        axes[1, k], axes[2, k] = np.cos(angle) * b[k] - np.sin(angle) * a[k], (x, y, z)[k]
+    return axes, cosines[far] / size
 
 
-def _outline(loops: list[list[Array]], sharpest: float) -> shapely.Polygon | None:
-    """The region inside loops of plane polylines, if they bound one with the region on their left."""
+def _outline(
+    loops: list[list[Array]], origin: Array, plane: Array, sharpest: float
+) -> shapely.Polygon | None:
+    """The region inside loops of polylines as seen in a plane, if they bound one that is on their left."""
     rings = []
     for loop in loops:
-        leaving, arriving = (
-            np.array([p[1] - p[0] for p in loop]),
-            np.array([p[-2] - p[-1] for p in loop[-1:] + loop[:-1]]),
-        )
-        ring = np.vstack([points[:-1] for points in loop])
-        if (
-            len(ring) < 3
-            or (
-                np.abs(np.arctan2(cross(leaving, arriving), (leaving * arriving).sum(axis=1))) < sharpest
-            ).any()
-        ):
+        ring = ((np.concatenate([points[:-1] for points in loop]) - origin) @ plane.T).view(complex).ravel()
+        corners = np.cumsum([0] + [len(points) - 1 for points in loop[:-1]])
+        if len(ring) < 3:
             return None
-        rings.append((float(cross(ring - ring[0], np.roll(ring, -1, axis=0) - ring[0]).sum()), ring))
+        leaving, arriving = (ring.take(corners + step, mode="wrap") - ring[corners] for step in (1, -1))
+        if (np.abs(np.angle(arriving * leaving.conj())) < sharpest).any():
+            return None
+        spokes = ring - ring[0]
+        rings.append((float(np.vdot(spokes[:-1], spokes[1:]).imag), ring.view(float).reshape(-1, 2)))
     rings.sort(key=lambda pair: -pair[0])
     if not rings or rings[0][0] <= 0 or any(area >= 0 for area, _ in rings[1:]):
         return None
-    polygon = shapely.Polygon(rings[0][1], [ring for _, ring in rings[1:]])
+    polygon = shapely.polygons(rings[0][1], [shapely.linearrings(ring) for _, ring in rings[1:]] or None)
     return polygon if polygon.is_valid else None
 
 
+@kernel
 def _knots(ordered: Array, low: float, high: float, spans: int) -> Array:
     """Between even spacing and that of the mesh's ordered coordinates, which are dense where it turns."""
-    inner, knots = np.arange(1, spans), np.full(spans + 2 * DEGREE + 1, high)
-    knots[: DEGREE + 1] = low
-    knots[DEGREE + inner] = (low + inner * (high - low) / spans + ordered[inner * len(ordered) // spans]) / 2
+    knots = np.full(spans + 2 * DEGREE + 1, high)
+    for k in range(-DEGREE, spans):
+        even = low + k * (high - low) / spans
+        knots[DEGREE + k] = (even + ordered[k * len(ordered) // spans]) / 2 if k > 0 else low
     return knots
 
 
 def _inner_points(region: shapely.Polygon, count: int) -> Array:
     low, high = np.reshape(region.bounds, (2, 2))
     count = int(min(count * (high - low).prod() / region.area, 5 * count))
-    points = low + (np.arange(1, count + 1)[:, None] * np.array([0.7548776662, 0.5698402910]) % 1) * (
-        high - low
-    )
+    points = low + _EVEN[:count] * (high - low)
+    shapely.prepare(region)
     return points[shapely.contains_xy(region, points[:, 0], points[:, 1])]
 
 
 def _heights_at(flat: Array, knots: tuple[Array, Array], heights: Array) -> Array:
     return surface_at(*bases(knots[0], flat[:, 0].copy()), *bases(knots[1], flat[:, 1].copy()), heights)[:, 0]
+
+
+def _height_field(
+    local: Array, facing: Array, border: int, allowed: float, spans: Array
+) -> tuple[tuple[Array, Array], Array] | None:
+    """Knots and heights through points and their normals, with these spans or as many more as it takes."""
+    flat = local[:, :2].T.copy()
+    ordered = np.sort(flat)
+    low, high = 1.03 * ordered[:, 0] - 0.03 * ordered[:, -1], 1.03 * ordered[:, -1] - 0.03 * ordered[:, 0]
+    data = np.column_stack([local[:, 2], -facing[:, :2] / facing[:, 2:]])
+    lever, square = min(allowed / _BORDER_TILT, 0.3 * (high - low).min()), facing[:, 2] ** 2
+    weights = np.column_stack([square, *[square * facing[:, 2] * lever**2] * 2])
+    weights[:border, 0] *= 2
+    weights[border:, 1:] *= 0.2
+    m, n = spans.tolist()
+    while (m + DEGREE) * (n + DEGREE) <= _MOST_POLES:
+        knots = _knots(ordered[0], low[0], high[0], m), _knots(ordered[1], low[1], high[1], n)
+        heights, fitted = _fit(*knots, flat, data, weights, _stiffness(m + DEGREE, n + DEGREE))
+        if not np.isfinite(heights).all():
+            break
+        gap, tilt, along, across = _misfits(fitted, data, facing, border).tolist()
+        if (excess := max(gap / allowed, tilt / _BORDER_TILT)) <= 1:
+            return knots, heights
+        # More spans go where the misfit of the slope, over a span, is larger.
+        along, across = along * (high[0] - low[0]) / m, across * (high[1] - low[1]) / n
+        growth = min(max(excess**0.3 - 1, 0.3), 1.5)
+        m += math.ceil(m * growth) if along >= across / 2 else 0
+        n += 0 if across < along / 2 else math.ceil(n * growth)
+    return None
 
 
 def fit_patch(
@@ -197,44 +257,29 @@ def fit_patch(
     # Where a wall cuts the mesh, its vertices lie on chords and not on the level set.
     usable = (np.arange(len(points)) < len(border)) | (np.abs(offsets) < tolerance / 50)
     points, normals = points[usable], normals[usable]
-    if (axes := _axes(points, normals)) is None:
-        return Fault.STEEP
     origin = points.mean(axis=0)
-    if (
-        region := _outline(
-            [[(part - origin) @ axes[:2].T for part in loop] for loop in loops],
-            _SHARPEST_CORNER / (20 if cusps else 1),
-        )
-    ) is None:
+    axes, facing = _axes(points - origin, normals)
+    if not facing > _LEAST_FACING:
+        return Fault.STEEP
+    if (region := _outline(loops, origin, axes[:2], _SHARPEST_CORNER / (20 if cusps else 1))) is None:
         return Fault.TANGLED
-    local, facing = (points - origin) @ axes.T, normals @ axes.T
-    low, high = local[:, :2].min(axis=0), local[:, :2].max(axis=0)
-    low, high = low - 0.03 * (high - low), high + 0.03 * (high - low)
-    probes, spans = _inner_points(region, 120), np.ones(2, int)
-    allowed = float(np.clip(0.02 * region.area / region.length, tolerance / 5, tolerance)) + slack
-    data = np.column_stack([local[:, 2], -facing[:, :2] / facing[:, 2:]])
-    lever = min(allowed / _BORDER_TILT, 0.3 * (high - low).min())
-    weights = facing[:, 2:] ** np.array([2, 3, 3]) * np.array([1, lever**2, lever**2])
-    weights[: len(border), 0] *= 2
-    weights[len(border) :, 1:] *= 0.2
-    flat = local[:, :2].T.copy()
-    ordered = np.sort(flat)
-    while (spans + DEGREE).prod() <= _MOST_POLES:
-        knots = _knots(ordered[0], low[0], high[0], spans[0]), _knots(ordered[1], low[1], high[1], spans[1])
-        try:
-            heights, fitted = _fit(*knots, flat, data, weights, _stiffness(*(spans + DEGREE)))
-        except np.linalg.LinAlgError:
-            return Fault.ROUGH
-        worst = _misfits(fitted, data, facing, len(border))
-        excess = max(worst[0] / allowed, worst[1] / _BORDER_TILT)
-        if excess <= 1:
-            extra = origin + np.column_stack([probes, _heights_at(probes, knots, heights)]) @ axes
-            excess = np.abs(level.offsets(extra)[0]).max(initial=0) / (3 * allowed)
-            if excess <= 1:
-                return Patch(origin, axes, knots, heights)
-        # More spans go where the misfit of the slope, over a span, is larger.
-        misfit = worst[2:] * (high - low) / spans
-        spans += np.where(
-            misfit >= 0.5 * misfit.max(), np.ceil(spans * np.clip(excess**0.3 - 1, 0.3, 1.5)), 0
-        ).astype(int)
+    allowed = min(max(0.02 * region.area / region.length, tolerance / 5), tolerance) + slack
+    local, turned = (points - origin) @ axes.T, normals @ axes.T
+    probes, spans = _inner_points(region, _PROBES), np.ones(2, int)
+    for _ in range(_PROBINGS):
+        if (found := _height_field(local, turned, len(border), allowed, spans)) is None:
+            break
+        extra = origin + np.column_stack([probes, _heights_at(probes, *found)]) @ axes
+        misses = np.abs(level.offsets(extra)[0])
+        if misses.max(initial=0) <= _PROBED * allowed:
+            return Patch(origin, axes, *found)
+        # The mesh has too few vertices there to hold the surface, so the probes join them.
+        extra = level.project(extra[~(misses <= allowed)], 10 * allowed)
+        offsets, normals = level.offsets(extra)
+        usable = (np.abs(offsets) < tolerance / 50) & (normals @ axes[2] > _LEAST_FACING / 2)
+        if not usable.any():
+            break
+        local = np.vstack([local, (extra[usable] - origin) @ axes.T])
+        turned = np.vstack([turned, normals[usable] @ axes.T])
+        spans = np.array(found[1].shape) - DEGREE
     return Fault.ROUGH

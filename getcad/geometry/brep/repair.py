@@ -62,6 +62,7 @@ class Builder:
         self._breaks, self._pinned = set[int](), set[int]()
         self._strictness = Counter[tuple[int, int]]()
         self._failures = Counter[int]()
+        self._chains: dict[object, Chain] = {}
         self._edges: dict[object, Edge] = {}
         self._patches: dict[tuple[frozenset[Edge], int, bool], Patch | Fault] = {}
 
@@ -160,7 +161,10 @@ class Builder:
         guide, walls, stuck = self._guide, len(self._guide.surfaces), 0
         for turn in range(_ROUNDS):
             chains = contracted(
-                chains_of(guide, self._charts, self._breaks), walls, 2 * self._tolerance, self._pinned
+                chains_of(guide, self._charts, self._breaks, self._chains),
+                walls,
+                2 * self._tolerance,
+                self._pinned,
             )
             corners = _corners(guide, chains, self._tolerance) if chains else {}
             edges, loops = self._edges_of(chains, corners), loops_of(chains)
