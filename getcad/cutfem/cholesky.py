@@ -152,7 +152,10 @@ class Cholesky:
         with ThreadPoolExecutor(threads) as pool:
             for task in [*branches, *self._trunk[np.argsort(-fronts.depths[self._trunk]), None]]:
                 running[task[-1]] = pool.submit(eliminate, task)
-        running.popitem()[1].result()
+        try:
+            running.popitem()[1].result()
+        finally:
+            running.clear()  # a failed task's traceback would keep this factor's memory in a cycle
 
     def _eliminate(self, numbers: Array, updates: list[_Update], pattern: Pattern, values: Array) -> _Update:
         """Consecutive fronts, given the updates of the first one's children.

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import types
+from numba import types, uint64
 from numba.extending import get_cython_function_address
 
 from getcad.compiled import Array, inlined, kernel
-from getcad.fea.simd import LANES, intrinsic, load, store
+from getcad.fea.simd import LANES, intrinsic, load, store, zeros
 
 
 def _routine(name: str, arguments: int) -> Any:
@@ -23,7 +23,7 @@ def _routine(name: str, arguments: int) -> Any:
 
 
 _syrk, _gemm = _routine("dsyrk", 10), _routine("dgemm", 13)
-_STRIDE = 4 * LANES
+_STRIDE = 8 * LANES
 OVERHANG = 3 * LANES
 """So many numbers after a factor's last tile must be readable."""
 _LETTERS, _SIGNS = np.frombuffer(b"NTL", np.uint8), np.array([-1.0, 1.0])
@@ -41,6 +41,14 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
         builder.call(fetch, [address, word(0), word(3), word(1)])
 
     return types.void(array, types.intp), build
+
+
+@inlined
+def _fetched(tiles: Array, ahead: int, last: int, lines: int) -> int:
+    """Ask for a few more cache lines, so that memory is read while the later vectors are worked on."""
+    for line in range(lines):
+        _prefetch(tiles, ahead + 8 * line)
+    return min(ahead + 8 * lines, last)
 
 
 @inlined
@@ -126,11 +134,19 @@ def forward(x: Array, columns: int, tiles: Array, own: int, width: int) -> None:
                 store(x, start, load(x, start) - load(tiles, done + row * LANES) * value)
                 x[start + row] = value
         for column in range(LANES, width - first, LANES):
+            ahead = done + (column + 3 * LANES) * count
+            last = ahead + LANES * count
             for start in range(first, columns * width, width):
-                line, known = load(x, start + column), x[start:]
-                for row in range(count):
-                    line = line - load(tiles, done + column * count + row * LANES) * known[row]
-                store(x, start + column, line)
+                ahead = _fetched(tiles, ahead, last, 8)
+                line, other, tile = load(x, start + column), zeros(x), done + column * count
+                if count == LANES:  # a known length is unrolled, and two sums need not wait for each other
+                    for row in range(0, LANES, 2):
+                        line = line - load(tiles, tile + row * LANES) * x[uint64(start + row)]
+                        other = other + load(tiles, tile + (row + 1) * LANES) * x[uint64(start + row + 1)]
+                else:
+                    for row in range(count):
+                        line = line - load(tiles, tile + row * LANES) * x[uint64(start + row)]
+                store(x, start + column, line - other)
         done += count * (width - first)
 
 
@@ -145,10 +161,9 @@ def backward(x: Array, columns: int, tiles: Array, own: int, width: int, sums: A
             sums[at] = 0
         for start in range(LANES, width - first, _STRIDE):
             # The processor foresees no walk that goes forwards in each panel, and backwards between them.
-            ahead = done + (start + 2 * _STRIDE) * count
-            ahead -= (count + LANES) * (width - first) * (start + 2 * _STRIDE >= width - first)
-            for at in range(ahead, ahead + _STRIDE * count, 8):
-                _prefetch(tiles, at)
+            ahead = done + (start + _STRIDE) * count
+            ahead -= (count + LANES) * (width - first) * (start + _STRIDE >= width - first)
+            last = ahead + _STRIDE * count
             for vector in range(columns):
                 for row in range(0, count, 4):  # rows beyond the count are read too, and their sums ignored
                     at = (vector * LANES + row) * LANES
@@ -159,6 +174,7 @@ def backward(x: Array, columns: int, tiles: Array, own: int, width: int, sums: A
                             load(x, vector * width + first + column),
                             done + column * count + row * LANES,
                         )
+                        ahead = _fetched(tiles, ahead, last, 2)
                         a, b = a + load(tiles, tile) * known, b + load(tiles, tile + LANES) * known
                         c = c + load(tiles, tile + 2 * LANES) * known
                         d = d + load(tiles, tile + 3 * LANES) * known
@@ -167,11 +183,15 @@ def backward(x: Array, columns: int, tiles: Array, own: int, width: int, sums: A
                     store(sums, at + 2 * LANES, c)
                     store(sums, at + 3 * LANES, d)
         for vector in range(columns):
-            line = x[vector * width + first :]
-            for row in range(count - 1, -1, -1):
-                value, factors = line[row], tiles[done + row * LANES :]
-                for lane in range(LANES):
-                    value -= sums[(vector * LANES + row) * LANES + lane]
-                for lane in range(row + 1, LANES):
-                    value -= factors[lane] * line[lane]
-                line[row] = value * factors[row]
+            start = vector * width + first
+            for row in range(count):
+                at, even, odd = (vector * LANES + row) * LANES, 0.0, 0.0
+                for lane in range(0, LANES, 2):
+                    even, odd = even + sums[uint64(at + lane)], odd + sums[uint64(at + lane + 1)]
+                x[uint64(start + row)] -= even + odd
+            for lane in range(LANES - 1, -1, -1):
+                if lane < count:
+                    x[uint64(start + lane)] *= tiles[uint64(done + lane * LANES + lane)]
+                value = x[uint64(start + lane)]
+                for row in range(min(lane, count)):
+                    x[uint64(start + row)] -= tiles[uint64(done + row * LANES + lane)] * value
