@@ -1,10 +1,12 @@
 import csv
 import json
 import os
+import sys
 
 import pytest
 
 import getcad
+from getcad.runtime import machine
 from tests.helpers import BEAM_TOML, ROOT, run_python
 
 HEAVY = {
@@ -164,3 +166,27 @@ def test_the_public_names_exist_and_stay_functions():
     import getcad.validation
 
     assert all(callable(getattr(getcad, name)) for name in getcad.__all__)
+
+
+def test_a_run_that_would_not_fit_is_refused_with_a_grid_that_does(cli, monkeypatch):
+    monkeypatch.setattr(machine, "container_memory", lambda: 0.6e9)
+    ran = cli("optimize-and-export", "beam.toml", "--set", "domain.elements=[4000, 2000]")
+    assert ran.code == 2 and "the container allows 0.6 GB" in ran.err
+    getcad.load_problem("beam.toml", ["domain." + ran.err.rpartition(". ")[2].removesuffix(" would fit\n")])
+    ran = cli("optimize-and-export", "small-3d.toml")
+    assert ran.code == 2 and "`getcad optimize` here" in ran.err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="ulimit")
+@pytest.mark.parametrize(("limit", "message"), [(0.3e9, "libraries alone"), (1e9, "GB of addresses")])
+def test_a_small_address_space_is_refused_at_once(tmp_path, limit, message):
+    code = f"import resource as r, runpy; r.setrlimit(r.RLIMIT_AS, [{limit:.0f}] * 2)"
+    code += "; runpy.run_module('getcad', run_name='__main__')"
+    ran = run_python("-c", code, "optimize-and-export", "cantilever.toml", cwd=tmp_path)
+    assert ran.returncode == 2 and message in ran.stderr and not (tmp_path / "out").exists()
+
+
+def test_running_out_of_memory_is_explained(cli, monkeypatch):
+    monkeypatch.setattr("getcad.cli.commands.run_optimizer", lambda *_: bytearray(1 << 60))
+    ran = cli("optimize", "beam.toml")
+    assert ran.code == 2 and "out of memory; use fewer elements" in ran.err

@@ -56,9 +56,9 @@ def _checkpoint(problem: Problem, out: Path, resume: bool) -> Checkpoint:
 def optimize_and_export(options: Namespace) -> int:
     problem, out = _problem(options)
     jobs.protect_inputs(problem, out)
-    checkpoint = _checkpoint(problem, out, options.resume)
     prepare(options.crew, model_of(problem))
     warm_up(options.crew, model_of(problem))
+    checkpoint = _checkpoint(problem, out, options.resume)
     with status():
         run = run_optimizer(problem, None, checkpoint, options.resume)
         report = jobs.export_and_validate(run, out, options.crew)
@@ -170,7 +170,7 @@ def check(options: Namespace) -> int:
         ),
         (
             "memory",
-            f"about {memory.needed_bytes(model) / 1e9:.1f} GB of {memory.available_bytes() / 1e9:.1f} GB",
+            f"about {memory.needed_bytes(model) / 1e9:.1f} GB; {memory.room_for_one()[1]}",
         ),
         ("picture", str(picture)),
     ]

@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 
 from getcad import __version__
 from getcad.errors import GetcadError, InputError, InputWarning
-from getcad.runtime.shortage import explained_memory
+from getcad.runtime.shortage import explained_memory, mind_address_space
 
 _EXIT_CODES = "exit codes: 0 all checks passed, 1 a check failed, 2 bad input, 130 interrupted"
 _IN_TWO_PROCESSES = ("optimize-and-export", "export", "validate", "analyse")
@@ -94,6 +94,7 @@ def _terminate(*_: object) -> None:
 def _run(options: argparse.Namespace) -> int:
     from getcad.runtime.crew import Crew
 
+    mind_address_space()
     with Crew() as options.crew, warnings.catch_warnings():
         if options.command in _IN_TWO_PROCESSES:
             options.crew.start("getcad.jobs")  # now, so that both load their libraries at once

@@ -19,7 +19,7 @@ _CONNECT_SECONDS, _WORKER_SECONDS = 15, 120
 
 def _need(task: Task) -> float:
     try:
-        return _UNKNOWN_NEED if task.files else memory.needed_bytes(model_of(problem_from_dict(task.keys)))
+        return _UNKNOWN_NEED if task.files else memory.in_one_process(model_of(problem_from_dict(task.keys)))
     except InputError:
         return 0.0
 
@@ -28,7 +28,7 @@ def locally(tasks: dict[str, Task], workers: int | None) -> Finished:
     cores = machine.cores()
     if workers is not None and workers < 1:
         raise InputError("--workers: must be at least 1")
-    room = memory.available_bytes()
+    room = memory.shared_bytes()
     largest = max((need for need in map(_need, tasks.values()) if need < room), default=room)
     workers = workers or max(min(cores, len(tasks), int(room // max(largest, 1))), 1)
     pool = ThreadPoolExecutor(workers)

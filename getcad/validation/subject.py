@@ -72,6 +72,7 @@ def _set_up(problem: Problem) -> None:
 
 def prepare(crew: Crew, model: Model, formats: tuple[str, ...] | None = None) -> None:
     """Have the second process load what a problem's files need, or end it if there is no memory for it."""
+    memory.check_whole_run(model)
     if not memory.fits_second_process(model):
         crew.stop()
         return
