@@ -168,6 +168,9 @@ def test_derivatives_are_those_of_differences(dim):
     orders = np.vstack([0 * unit[:1], unit])
     found = basis.derivatives(values, middles, own, orders)[:, 0]
     np.testing.assert_allclose(found, basis.sampler(middles, own) @ values)
+    np.testing.assert_allclose(
+        basis.spread(middles, own, found), basis.sampler(middles, own).T @ found, atol=1e-12
+    )
     for step in unit:
         ahead, behind = (basis.derivatives(values, middles + s * step, own, orders) for s in (1e-3, -1e-3))
         found = basis.derivatives(values, middles, own, orders + step)

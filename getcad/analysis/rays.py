@@ -21,15 +21,19 @@ def _listed(labels: Array, listed: Array, vertices: Array, triangles: Array, bin
     """Write each bin in each triangle's bounding box. Returns their number, or -1 if they do not fit."""
     used = 0
     for t in range(len(triangles)):
+        i, j, k = triangles[t, 0], triangles[t, 1], triangles[t, 2]
+        x, y = vertices[j, 0] - vertices[i, 0], vertices[j, 1] - vertices[i, 1]
+        if x * (vertices[k, 1] - vertices[i, 1]) == y * (vertices[k, 0] - vertices[i, 0]):
+            continue  # no ray meets a wall that runs along it
         left, right, low, high = bins, 0, bins, 0
         for corner in triangles[t]:
-            x, y = _bin(vertices[corner, 0], bins), _bin(vertices[corner, 1], bins)
-            left, right, low, high = min(left, x), max(right, x), min(low, y), max(high, y)
+            across, up = _bin(vertices[corner, 0], bins), _bin(vertices[corner, 1], bins)
+            left, right, low, high = min(left, across), max(right, across), min(low, up), max(high, up)
         if used + (right - left + 1) * (high - low + 1) > len(labels):
             return -1
-        for x in range(left, right + 1):
-            for y in range(low, high + 1):
-                labels[used], listed[used] = x * bins + y, t
+        for across in range(left, right + 1):
+            for up in range(low, high + 1):
+                labels[used], listed[used] = across * bins + up, t
                 used += 1
     return used
 

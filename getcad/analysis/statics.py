@@ -196,7 +196,7 @@ class Statics:
             )
             forces = action.law(patch) if action.law else np.zeros_like(patch.points)
         forces = rebalanced(patch, forces, action.patch, action.vectors)
-        return self.pattern.expansion.T @ (self.basis.sampler(patch.points, within).T @ forces)
+        return self.pattern.expansion.T @ self.basis.spread(patch.points, within, forces)
 
     def on_splines(self, unknowns: Array) -> Array:
         return (self.pattern.expansion @ unknowns.reshape(len(unknowns), -1)).reshape(-1, *unknowns.shape[1:])

@@ -50,6 +50,21 @@ def _derivatives(out: Array, local: Array, cells: Array, splines: Array, values:
                 out[n, order, column] = line[order]
 
 
+@kernel
+def _spread(out: Array, local: Array, cells: Array, splines: Array, amounts: Array) -> None:
+    dim, factors = local.shape[1], np.ones(9)  # the first axis stays 1, if there are only two
+    for n in range(len(cells)):
+        for axis in range(dim):
+            t, at = local[n, axis], 3 * (3 - dim + axis)
+            factors[at], factors[at + 1], factors[at + 2] = (1 - t) ** 2 / 2, 0.5 + t - t * t, t * t / 2
+        for column in range(out.shape[1]):
+            for i in range(splines.shape[1] // 9):
+                for j in range(3):
+                    share = factors[i] * factors[3 + j] * amounts[n, column]
+                    for k in range(3):
+                        out[uint64(splines[cells[n], 9 * i + 3 * j + k]), column] += share * factors[6 + k]
+
+
 @dataclass(frozen=True, eq=False)
 class _Level:
     """A level's cells: first those of `Cells`, then those that are halved."""
@@ -151,6 +166,13 @@ class Basis:
         return sparse.csr_array(
             (values.ravel(), self.splines[cells].ravel(), rows), (len(points), self.expansion.shape[0])
         )
+
+    def spread(self, points: Array, cells: Array, amounts: Array) -> Array:
+        """(splines, k): the sampler's transpose times amounts (points, k), without making it."""
+        out = np.zeros((self.expansion.shape[0], amounts.shape[1]))
+        local = np.ascontiguousarray(self.cells.local(points, cells))
+        _spread(out, local, cells, self.splines, np.ascontiguousarray(amounts, float))
+        return out
 
     def values(self, coefficients: Array, points: Array) -> Array:
         """(points, ...) of fields with the coefficients (splines, ...)."""
