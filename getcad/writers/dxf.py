@@ -60,6 +60,8 @@ def write(path: Path, part: FlatPart, model: Model) -> None:
     low, high = part.area.bounds
     space.reset_extents((*low, 0), (*high, 0))
     zoom.window(space, low, high)
+    for kind in sorted(document.entitydb.dxf_types_in_use()):  # ezdxf would list them in a set's order
+        document.classes.add_class(kind)
     # Without this, each file gets new dates and random identifiers.
     before, ezdxf.options.write_fixed_meta_data_for_testing = (
         ezdxf.options.write_fixed_meta_data_for_testing,
