@@ -105,3 +105,14 @@ def test_a_moment_matches_the_formula():
     assert DRILLED.moment(0, 5) == pytest.approx(24 * np.pi, rel=1e-3)
     assert DRILLED.moment(1, 4) == pytest.approx(0, abs=1e-9)
     assert Area.box([0, 0], [10, 8]).moment(1, 1) == pytest.approx(240)
+
+
+def test_needles_are_cut_into_strips_that_keep_their_area_and_share_their_points():
+    strip = np.array(
+        [[[0, 0, 0], [100, 0, 0], [100, 0.1, 0]], [[100, 0.1, 0], [0, 0.1, 0], [0, 0, 0]]], float
+    )
+    pieces = split_facets(strip, 1)
+    assert len(pieces) < 520 and np.linalg.norm(pieces - pieces[:, [1, 2, 0]], axis=2).max() <= 1
+    areas = np.cross(pieces[:, 1] - pieces[:, 0], pieces[:, 2] - pieces[:, 0])[:, 2] / 2
+    assert areas.min() > 0 and areas.sum() == pytest.approx(10)
+    assert len(np.unique(pieces.reshape(-1, 3), axis=0)) == 3 * 129 - 2

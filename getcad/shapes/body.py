@@ -52,8 +52,34 @@ def _halve(halves: Array, edges: Array) -> None:
             halves[f, start, axis] = halves[len(edges) + f, end, axis] = middle
 
 
+def _sliced(needles: Array, halvings: int) -> Array:
+    """Triangles that begin at their sharp corner, cut across into strips."""
+    sides = needles[:, [[0, 1], [0, 2]]]
+    for _ in range(halvings):
+        middles, sides = (sides[:, :, :-1] + sides[:, :, 1:]) / 2, sides.repeat(2, axis=2)[:, :, :-1]
+        sides[:, :, 1::2] = middles
+    p, q = sides[:, 0], sides[:, 1]
+    both = np.stack([p[:, :-1], p[:, 1:], q[:, 1:]], 2), np.stack([p[:, 1:-1], q[:, 2:], q[:, 1:-1]], 2)
+    return np.concatenate(both, axis=1).reshape(-1, *needles.shape[1:])
+
+
+def _without_needles(triangles: Array, longest: float) -> Array:
+    """Halving alone would cut a needle lengthways too, into ever more pieces."""
+    opposite = np.linalg.norm(triangles[:, [1, 2, 0]] - triangles[:, [2, 0, 1]], axis=2)
+    halvings = np.ceil(np.log2(opposite.max(axis=1) / longest)).astype(int) * (
+        opposite.min(axis=1) < longest / 2
+    )
+    if halvings.max() < 2:
+        return triangles
+    turned = np.take_along_axis(
+        triangles, (opposite.argmin(axis=1)[:, None] + np.arange(3))[:, :, None] % 3, axis=1
+    )
+    strips = (_sliced(turned[halvings == count], count) for count in np.unique(halvings[halvings > 1]))
+    return np.concatenate([triangles[halvings < 2], *strips])
+
+
 def split_facets(facets: Array, longest: float) -> Array:
-    """Halve facets across their longest edge until no edge is longer than given."""
+    """Divide facets until no edge is longer than given. Edges are only ever halved."""
     facets = np.ascontiguousarray(facets, float)
     done = [facets[:0]]
     while len(facets):
@@ -61,6 +87,13 @@ def split_facets(facets: Array, longest: float) -> Array:
         _longest_edges(edges, facets, float(longest))
         long = np.flatnonzero(edges >= 0)
         done.append(facets.compress(edges < 0, axis=0))
+        if (
+            facets.shape[1] == 3
+            and len(long)
+            and len(strips := _without_needles(facets[long], longest)) > len(long)
+        ):
+            facets = np.ascontiguousarray(strips)
+            continue
         facets = facets.take(np.tile(long, 2), axis=0)
         _halve(facets, edges[long])
     return np.concatenate(done)
