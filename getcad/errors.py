@@ -28,3 +28,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     known = list(known)
     near = difflib.get_close_matches(word, known, 1) or [name for name in known if word in name.split("_")]
     return f'did you mean "{near[0]}"?' if near else f"choose from {', '.join(known)}"
+
+
+def place(point: Iterable[float]) -> str:
+    """Six digits, and more far from the origin, where six would not tell places apart."""
+    texts = (f"{round(value, 2):.15g}" if 1e4 <= abs(value) < 1e13 else f"{value:.6g}" for value in point)
+    return "(" + ", ".join(texts) + ")"

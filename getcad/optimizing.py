@@ -2,21 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
-from getcad.analysis.hotspots import analysis_of, hot_spots
-from getcad.analysis.response import peak_of
 from getcad.compiled import Array
 from getcad.design import Design, ensemble_of
 from getcad.errors import GetcadError
 from getcad.geometry.part import at_volume_limit
 from getcad.model.checks import check_model
 from getcad.model.model import model_of
-from getcad.optimization.checkpoint import Checkpoint
-from getcad.optimization.loop import Optimizer
+from getcad.optimization.engine.checkpoint import Checkpoint
+from getcad.optimization.engine.loop import Optimizer
+from getcad.optimization.engine.sizing import with_own_grid
+from getcad.optimization.requirements import requirements_of
+from getcad.optimization.structures.audit import Audit
 from getcad.problem.schema import Problem
 from getcad.progress import stage
-from getcad.validation.service import stress_check
 
 Progress = Callable[[dict[str, float]], None]
 """Called after each iteration with its row of the history."""
@@ -38,22 +37,29 @@ def run_optimizer(
     model = model_of(problem)
     check_model(model)
     with stage("optimizing") as shown:
-        optimizer = Optimizer(model, partial(hot_spots, model))
-        state = (checkpoint.load() if checkpoint and resume else None) or optimizer.start()
+        if (finer := with_own_grid(model, requirements_of(model))) is not problem:
+            check_model(model := model_of(finer))
+        optimizer = Optimizer(model, requirements_of(model))
+        state = optimizer.start()
+        if checkpoint and resume:
+            checkpoint.restore(state)
         while not state.finished:
             optimizer.advance(state)
             if checkpoint:
                 checkpoint.save(state)
             row = {name: column[-1] for name, column in state.history.items()}
             shown.done(
-                row["iteration"] / problem.optimize.max_iterations,
+                optimizer.share_done(state),
                 f"iteration {row['iteration']:.0f}, objective {row['objective']:.5g}, "
                 f"volume {row['volume_fraction']:.4f}",
             )
             if progress:
                 progress(row)
-    with stage("meeting the volume limit"):
-        return Run(at_volume_limit(optimizer.design(state)), state.frames)
+        design = optimizer.design(state)
+    if not optimizer.finishing.figures():  # a finished shape has met the limit already, among its others
+        with stage("meeting the volume limit"):
+            design = at_volume_limit(design)
+    return Run(design, state.frames)
 
 
 def optimize(problem: Problem, *, progress: Progress | None = None) -> Design:
@@ -61,15 +67,16 @@ def optimize(problem: Problem, *, progress: Progress | None = None) -> Design:
     return run_optimizer(problem, progress).design
 
 
-def missed_stress_limit(design: Design) -> str | None:
-    """What to tell the user if a design's true shape is over its stress limit."""
-    model = model_of(design.problem)
-    if not (limit := design.problem.optimize.max_stress):
-        return None
+def missed_limits(design: Design) -> dict[str, str]:
+    """What to tell the user of each limit that a design's true shape is over."""
+    model, limits = model_of(design.problem), design.problem.optimize.limits
+    if not limits:
+        return {}
     try:
-        rounds = analysis_of(model, ensemble_of(design)).rounds
+        evidence = Audit(model, ensemble_of(design)).evidence
     except GetcadError as error:
-        return f"the shape could not be analysed ({error}); raise optimize.max_iterations"
-    peaks = dict(zip(model.cases, (peak_of([found]) for found in rounds[-1].highest)))
-    verdict = stress_check("max_stress", peaks, limit, model)
-    return None if verdict.passed else verdict.message
+        return dict.fromkeys(
+            limits, f"the shape could not be analysed ({error}); raise optimize.max_iterations"
+        )
+    checks = (check for kind in requirements_of(model) for check in kind.checks(model, evidence))
+    return {check.name: check.message for check in checks if not check.passed}

@@ -12,9 +12,9 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.flat import flat_part
 from getcad.grid import Grid
 from getcad.model.model import Model
-from getcad.optimization import responses
-from getcad.optimization.analysis import Analysis, Iterate
-from getcad.optimization.loop import Optimizer
+from getcad.optimization.engine.loop import Optimizer
+from getcad.optimization.requirements import requirements_of
+from getcad.optimization.structures.grid import GridModel, Iterate
 from getcad.shapes.curves import cross
 from pipelines.cantilever import UNIT
 from pipelines.common import header, row, sample
@@ -25,9 +25,8 @@ _TIMES = ("ms an iteration", *(f"{stage} ms" for stage in STAGES))
 
 def optimized(*settings: str) -> getcad.Design:
     """The optimizer's own result, with no final scaling to the volume."""
-    optimizer = Optimizer(
-        Model(getcad.load_problem(sample("cantilever"), ["optimize.scheme=paper", *settings]))
-    )
+    model = Model(getcad.load_problem(sample("cantilever"), ["optimize.scheme=paper", *settings]))
+    optimizer = Optimizer(model, requirements_of(model))
     state = optimizer.start()
     while not state.finished:
         optimizer.advance(state)
@@ -38,9 +37,9 @@ def evaluated(
     design: getcad.Design, elements: tuple[int, int] = (200, 100), epsilon: float = 0.02
 ) -> tuple[str, Iterate]:
     problem = replace(design.problem, domain=replace(design.problem.domain, elements=elements))
-    iterate = Iterate(Analysis(Model(problem)), ensemble_of(design), epsilon)
+    iterate = Iterate(GridModel(Model(problem)), ensemble_of(design), epsilon)
     return (
-        f"{responses.compliance(iterate).value * UNIT:.1f} ({responses.volume_fraction(iterate).value:.4f})",
+        f"{iterate.compliance.value * UNIT:.1f} ({iterate.volume_fraction.value:.4f})",
         iterate,
     )
 
@@ -92,7 +91,7 @@ def epsilons() -> None:
     for epsilon, theirs in printed.items():
         design = optimized(f"gaussians.epsilon={epsilon}")
         text, iterate = evaluated(design, epsilon=epsilon)
-        nodal = iterate.analysis.projection(epsilon).at_nodes(iterate.field)  # type: ignore[union-attr]
+        nodal = iterate.on.projection(epsilon).at_nodes(iterate.field)  # type: ignore[union-attr]
         row(
             epsilon,
             text,

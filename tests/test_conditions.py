@@ -5,8 +5,7 @@ import pytest
 
 from getcad.gaussians.symmetry import Mirrors
 from getcad.model.model import Model
-from getcad.optimization import responses
-from getcad.optimization.analysis import Analysis, Iterate
+from getcad.optimization.structures.grid import GridModel, Iterate
 from tests.helpers import BEAM, BLOCK, problem, random_ensemble
 
 HOLE = {"circle": {"center": [40, 15], "radius": 6}}
@@ -111,11 +110,11 @@ def test_the_reduced_model_has_the_compliance_of_the_whole(base, changes, axes, 
         model = Model(
             problem(base, **changes | {"domain": changes.get("domain", {}) | {"symmetry": symmetry}})
         )
-        analysis = Analysis(model)
+        analysis = GridModel(model)
         analysis.tolerance = 1e-9
         mirrors = Mirrors(model.space.size / 2, tuple(map("xyz".index, axes)))
         iterate = Iterate(analysis, mirrors.unfold(random_ensemble(3, model.space.size, 12).parameters), 0.45)
-        values.append((responses.compliance(iterate).value, responses.volume_fraction(iterate).value))
+        values.append((iterate.compliance.value, iterate.volume_fraction.value))
     assert analysis.halved == halved
     np.testing.assert_allclose(*values, rtol=1e-5)
 
@@ -126,4 +125,4 @@ def test_a_half_model_becomes_the_whole_part():
     assert model.space.allowed.measure == pytest.approx(2 * (1800 - 36 * np.pi), rel=1e-5)
     assert model.grid.shape == (40, 40)
     assert model.resolved().domain.elements == (40, 20)
-    assert Analysis(model).halved == (1,)
+    assert GridModel(model).halved == (1,)

@@ -1,32 +1,42 @@
 """Every response's gradient against finite differences, in 2D and 3D."""
 
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 import pytest
+from scipy import sparse
 
+from getcad.analysis.wishes import Wishes
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import bisect_edges, evaluate, evaluate_gradient
+from getcad.gaussians.slopes import advances
 from getcad.model.model import Model
-from getcad.optimization import responses
-from getcad.optimization.analysis import Analysis, Iterate
-from getcad.optimization.contact import contact, contact_points
-from getcad.optimization.corners import intrusion
-from getcad.optimization.perimeter import perimeter
-from getcad.optimization.sizes import Sizes
-from getcad.optimization.stress import StressLimit
-from getcad.optimization.variables import Variables
-from tests.helpers import BEAM, BLOCK, assert_gradient, plain_field, problem, random_ensemble
+from getcad.optimization.editing.variables import Variables
+from getcad.optimization.requirements.cover import contact_points
+from getcad.optimization.requirements.displacement import largest_motion
+from getcad.optimization.requirements.perimeter import perimeter
+from getcad.optimization.requirements.stress import StressLimit
+from getcad.optimization.requirements.wedges import Wedges
+from getcad.optimization.structures.cells import tree_for
+from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid_stress import GridStress, counted_shares
+from getcad.optimization.structures.shape import Shape
+from getcad.optimization.structures.sides import on_side
+from getcad.optimization.structures.widths import Widths
+from tests.helpers import BEAM, BLOCK, assert_gradient, plain_field, problem, random_ensemble, struts
 
 BOTH = pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])
 
 
-def analysis_of(base, **changes):
+def analysis_of(base, no_films=False, **changes):
     size = base["domain"]["size"]
     top = {"where": {"face": "y_max"}, "force": [3, 1, 2][: len(size)], "case": "top"}
     corner = {"where": {"box": [[0] * len(size), [4.3] * len(size)]}}
     changes["optimize"] = {"case_weights": {"top": 0.3}} | changes.get("optimize", {})
-    analysis = Analysis(Model(problem(base, load=[*base["load"], top], solid=[corner], **changes)))
+    analysis = GridModel(
+        Model(problem(base, load=[*base["load"], top], solid=[corner], **changes)), no_films=no_films
+    )
     analysis.tolerance = 1e-11
     analysis.void = (
         analysis.void + 1e-3
@@ -40,13 +50,13 @@ def check(analysis, ensemble, response, **options):
 
     iterate = at(ensemble.parameters)
     assert_gradient(
-        lambda x: response(at(x)).value, ensemble.parameters, response(iterate).gradient(iterate), **options
+        lambda x: response(at(x)).value, ensemble.parameters, iterate.gradient(response(iterate)), **options
     )
 
 
 @BOTH
 @pytest.mark.parametrize("scheme", ["default", "paper"])
-@pytest.mark.parametrize("response", [responses.compliance, responses.volume_fraction, perimeter])
+@pytest.mark.parametrize("response", [attrgetter("compliance"), attrgetter("volume_fraction"), perimeter])
 def test_compliance_volume_and_perimeter(base, scheme, response):
     check(*analysis_of(base, optimize={"scheme": scheme}), response, tolerance=1e-3)
 
@@ -60,33 +70,97 @@ def test_output_motion(base):
         "output_port": port,
         "spring": [port | {"stiffness": 50}],
     }
-    check(*analysis_of(base, **changes), responses.output_motion, tolerance=1e-3)
+    check(*analysis_of(base, **changes), attrgetter("output_motion"), tolerance=1e-3)
 
 
 @BOTH
-def test_stress(base):
-    analysis, ensemble = analysis_of(base, optimize={"max_stress": 1})
-    limit = StressLimit(analysis)
-    check(analysis, ensemble, lambda iterate: limit.norm(iterate, 8)[0], tolerance=1e-3)
+def test_stress_and_films(base):
+    hole = {"where": {"circle": {"center": [17.3, 7.1], "radius": 3.7}}}
+    analysis, ensemble = analysis_of(base, True, optimize={"max_stress": 0.2}, void=[hole])
+    limit, counting = StressLimit(analysis), counted_shares(analysis)
+    limit.memory.multipliers += 2
+    check(analysis, ensemble, lambda it: limit.penalty(GridStress(it, counting), 3, 100)[0], tolerance=2e-3)
+    check(analysis, ensemble.scaled(0.6), Iterate.films)
+
+
+def test_wedges():
+    analysis, ensemble = analysis_of(BLOCK, optimize={"max_stress": 1})
+    wedges, ensemble = Wedges(analysis), replace(ensemble, means=ensemble.means + np.array([0, 9, 0]))
+    check(analysis, ensemble, lambda iterate: wedges.sharpness(iterate.ensemble), tolerance=1e-3)
 
 
 @BOTH
-def test_contact(base):
+def test_displacement(base):
+    analysis, ensemble = analysis_of(base)
+    check(analysis, ensemble, lambda iterate: largest_motion(iterate, ensemble.means, 1), tolerance=1e-3)
+
+
+@BOTH
+@pytest.mark.parametrize("inside", [True, False])
+def test_points_on_one_side(base, inside):
     analysis, ensemble = analysis_of(base)
     points = contact_points(analysis)
-    check(analysis, ensemble, lambda iterate: contact(iterate, points))
+    check(analysis, ensemble, lambda iterate: on_side(iterate.ensemble, 0.5, points, inside))
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_the_boundarys_motion(dim):
+    ensemble, points = random_ensemble(2, [9] * dim), np.random.default_rng(0).uniform(2, 7, (30, dim))
+    weights = 1 / np.linalg.norm(evaluate(ensemble, points)[1], axis=1)
+    gradient = advances(ensemble, points).sum(axis=0).reshape(ensemble.parameters.shape)
+    assert_gradient(
+        lambda x: plain_field(Ensemble.from_parameters(x), points) @ weights,
+        ensemble.parameters,
+        gradient,
+        1e-5,
+        1e-3,
+    )
 
 
 @BOTH
-def test_intrusion(base):
-    analysis, ensemble = analysis_of(base)
-    check(analysis, ensemble, lambda iterate: intrusion(iterate, ensemble.means + 1))
+def test_the_responses_of_the_true_shape(base):
+    """Along one direction, since each value takes a solve. The shape's mesh changes with it, hence 5%."""
+    size = np.array(base["domain"]["size"], float)
+    dim, port = len(size), {"where": {"point": (size * [0.8, 0.5, 0.5][: len(size)]).tolist()}}
+    loads = [port | {"force": [1, -3, 2][:dim]}, port | {"force": [3, 1, 0][:dim], "case": "second"}]
+    goal = {"objective": "mechanism", "case_weights": {"second": 0.3}}
+    model = Model(
+        problem(base, load=loads, optimize=goal, output_port=port | {"direction": [1, -1, 0][:dim]})
+    )
+    bars = [(size * [-0.3, y, 0.5][:dim], size * [0.97, 0.5, 0.5][:dim], 0.4 * size[1]) for y in (0.3, 0.62)]
+    ensemble, nothing = struts(*bars), Wishes(np.zeros((0, dim)), np.zeros(0, int), np.zeros(0))
+    cells = tree_for(model, size[0] / (40 if dim == 2 else 14), nothing)
+    shape = Shape(model, ensemble, cells)
+    skin = shape.free_boundary
+    skin = skin.subset(np.abs(skin.points[:, 0] / size[0] - 0.4) < 0.1)
+    shares = sparse.csr_array(skin.sizes[None] / skin.sizes.sum())
+
+    def responses(of):
+        points = of.level.project(skin.points, 1)
+        hosts, riding = of.analysis.statics.cells.hosts(points), np.ones(len(points), bool)
+        stress = of.mean_log_stresses(points, hosts, shares, np.array([0]), riding)
+        return [
+            of.volume_fraction,
+            of.compliance,
+            of.output_motion,
+            largest_motion(of, ensemble.means, 1),
+            *stress,
+        ]
+
+    step = np.zeros_like(ensemble.parameters)
+    step[:, dim + 1], step[:, 1] = 0.02 * ensemble.sigmas[:, 1], [-0.004 * size[1], 0.002 * size[1]]
+    ahead, behind = (
+        responses(Shape(model, Ensemble.from_parameters(ensemble.parameters + side * step), cells))
+        for side in (1, -1)
+    )
+    found = [np.vdot(response.by_parameters, step) for response in responses(shape)]
+    np.testing.assert_allclose(found, [(a.value - b.value) / 2 for a, b in zip(ahead, behind)], rtol=0.05)
 
 
 @BOTH
 def test_minimum_sizes(base):
     analysis, ensemble = analysis_of(base, manufacturing={"min_member": 8, "min_hole": 8})
-    ensemble, sizes = ensemble.scaled(0.6), Sizes(analysis)
+    ensemble, sizes = ensemble.scaled(0.6), Widths(analysis, 8, 8)
     skin = sizes.skin(ensemble)
     slopes = evaluate(ensemble, skin.points)[1]
     inward = 0.01 * slopes / np.linalg.norm(slopes, axis=1, keepdims=True)

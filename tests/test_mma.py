@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from getcad.optimization import mma
+from getcad.optimization.engine import mma, qp
 
 
 def run(functions, x, low, high, steps=150):
@@ -48,3 +48,26 @@ def test_several_constraints_agree_with_slsqp(seed):
 def test_an_impossible_constraint_is_broken_as_little_as_possible():
     x = run(lambda x: (np.array([x[0], 5 - x[0]]), np.array([[1.0], [-1.0]])), np.zeros(1), -1, 2, 20)
     assert x[0] == pytest.approx(2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_finishing_step_agrees_with_slsqp(seed):
+    random = np.random.default_rng(seed)
+    root, gradients, values = (
+        random.normal(size=(12, 8)),
+        random.normal(size=(6, 8)),
+        random.normal(size=5) / 9,
+    )
+    metric, wide = root.T @ root, np.full(8, 1e3)
+    step, multipliers = qp.step(metric, gradients, values, np.full(5, 1e-10), -wide, wide)
+    expected = minimize(
+        lambda d: gradients[0] @ d + d @ metric @ d / 2,
+        np.zeros(8),
+        method="SLSQP",
+        constraints={"type": "ineq", "fun": lambda d: -values - gradients[1:] @ d},
+        tol=1e-14,
+    ).x
+    np.testing.assert_allclose(step, expected, atol=1e-5)
+    assert (multipliers >= 0).all()
+    held = qp.step(metric, gradients, values, np.full(5, 0.1), -wide / 1e5, wide / 1e5)[0]
+    assert np.abs(held).max() <= 0.01

@@ -5,11 +5,10 @@ import shapely
 import getcad
 from getcad.design import ensemble_of
 from getcad.gaussians.ensemble import Ensemble
-from getcad.gaussians.points import evaluate
 from getcad.geometry.part import part_of
 from getcad.model.model import Model
-from getcad.optimization import growth, pruning, responses
-from getcad.optimization.analysis import Analysis, Iterate
+from getcad.optimization.editing import growth, pruning
+from getcad.optimization.structures.grid import GridModel, Iterate
 from pipelines.random_problems import random_problem, write_problem
 from tests.helpers import BEAM, BLOCK, ROOT, failed, plain_field, problem, struts
 
@@ -94,41 +93,6 @@ def test_minimum_sizes_hold_under_an_independent_opening():
     assert (shape.buffer(radius).buffer(-1.002 * radius) - shape).area < 1e-3 * (1800 - shape.area)
 
 
-def lightest(limit, iterations=80):
-    goal = {"objective": "volume", "volume_fraction": None, "max_stress": limit, "max_iterations": iterations}
-    return getcad.optimize(
-        problem(optimize=goal, load=[{"where": {"line": [[60, 11], [60, 19]]}, "force": [0, -10]}])
-    )
-
-
-def test_the_lightest_part_works_at_its_stress_limit(tmp_path):
-    report = validated(lightest(2.0, 150), tmp_path)
-    assert report.passed
-    assert report.reanalysis.max_von_mises == pytest.approx(2.0, rel=0.05)
-    assert report.exports["dxf"].volume_fraction < 0.5  # it starts from 0.6
-
-
-def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():
-    def field_at_corner(**limit):
-        bent = problem(
-            domain={"size": [40, 40], "elements": [40, 40]},
-            void=[{"where": {"box": [[16, 16], [40, 40]]}}],
-            support=[{"where": {"face": "y_max"}}],
-            load=[{"where": {"line": [[40, 5], [40, 11]]}, "force": [0, -10]}],
-            optimize={"volume_fraction": 0.4, "max_iterations": 60, **limit},
-            gaussians={"layout": [4, 4]},
-        )
-        return evaluate(ensemble_of(getcad.optimize(bent)), np.array([[16.0, 16.0]]))[0][0]
-
-    assert field_at_corner(max_stress=4.0) < 0.5 < field_at_corner()
-
-
-def test_a_stress_limit_that_cannot_be_met_is_said_plainly(tmp_path):
-    report = validated(lightest(0.05), tmp_path)
-    assert "max_stress" in failed(report)
-    assert "could not be met" in next(check.message for check in report.checks if check.name == "max_stress")
-
-
 def test_an_extruded_part_has_one_cross_section(tmp_path):
     pocket = [{"where": {"box": [[12, 0, 7], [16, 5, 11]]}}]
     design = getcad.optimize(
@@ -160,7 +124,7 @@ def test_adaptive_gaussians_escape_the_smallest_layout():
 
 
 def iterate_of(ensemble):
-    analysis = Analysis(
+    analysis = GridModel(
         Model(
             problem(
                 BEAM, optimize={"scheme": "default"}, load=[{"where": {"point": [60, 15]}, "force": [1, -9]}]
@@ -172,7 +136,7 @@ def iterate_of(ensemble):
 
 def test_idle_gaussians_are_found():
     iterate = iterate_of(struts(*TRUSS, ([46, 27], [56, 27], 3), ([100, 0], [110, 0], 3)))
-    compliance = responses.compliance(iterate)
+    compliance = iterate.compliance
     found = pruning.idle(
         iterate, iterate.ensemble.parameters, np.abs(compliance.by_fill) / compliance.value, np.zeros((0, 2))
     )

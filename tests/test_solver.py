@@ -8,6 +8,8 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 from getcad import SolverError, compiled
 from getcad.fea import solver as solver_module
 from getcad.fea.element import Element
+from getcad.fea.load_path import LoadPath
+from getcad.fea.mesh import Mesh
 from getcad.fea.restraints import Restraints
 from getcad.fea.solver import Solver
 from getcad.fea.stress import corner_nodes
@@ -102,3 +104,39 @@ def test_a_solve_that_does_not_converge_raises(monkeypatch):
     solver.set_stiffness(scale)
     with pytest.raises(SolverError, match="residual"):
         solver.solve(force, 1e-12)
+
+
+def frame(length):
+    """Two thin chords side by side, joined only at their far end."""
+    grid, scale = Grid(np.zeros(3), np.ones(3), (length, 4, 8)), np.zeros((length, 4, 8))
+    scale[:, 1:3, 1:3] = scale[:, 1:3, 4:6] = scale[-2:, 1:3, 1:6] = 1
+    fixed, force = np.zeros((2, 3, *grid.node_shape))
+    fixed[:, 0], force[1:, length // 2, 2, 2] = 1, 1
+    return grid, scale, Restraints(fixed > 0, np.zeros(0, int), np.zeros((0, 3, 3))), force
+
+
+def test_members_twenty_times_as_slender_need_under_twice_the_steps():
+    counts = []
+    for length in (20, 400):
+        grid, scale, restraints, force = frame(length)
+        solver = Solver(grid, 0.3, restraints)
+        solver.set_stiffness(scale)
+        solver.solve(force, 1e-3)
+        counts.append(solver.iterations)
+    assert counts[1] < 2 * counts[0]
+
+
+def test_coarse_meshes_keep_members_apart_that_are_not_joined():
+    alive = np.zeros((8, 8), bool)
+    alive[:, 1], alive[:, 4] = True, True
+    coarse = Mesh.of(alive)[0].coarser()[0].coarser()[0]
+    assert (len(coarse.corners), len(coarse.places)) == (4, 12)  # joined, they would share three nodes
+
+
+def test_only_the_loaded_and_held_piece_is_solved_for():
+    grid, scale, restraints, force = frame(20)
+    path, material = LoadPath(grid, restraints, force.any(axis=0)), scale > 0
+    material[5, 3, 7] = True
+    assert np.array_equal(path.within(material), scale > 0)
+    material[3] = False
+    assert path.within(material) is None

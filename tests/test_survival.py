@@ -10,11 +10,13 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from getcad import files, folder
-from getcad.optimization import checkpoint
-from getcad.optimization.loop import Optimizer
+from getcad.optimization.engine import checkpoint
+from getcad.optimization.engine.loop import Optimizer
+from getcad.validation.audit import read_history
 from tests.helpers import BEAM_TOML, ROOT
 
 
@@ -78,6 +80,18 @@ def test_a_checkpoint_of_format_1_resumes_and_a_damaged_one_is_explained(cli, tm
     assert cli("optimize", "beam.toml", "--out", "old", "--resume").code == 0
     (tmp_path / "old" / checkpoint.NAME).write_bytes(b"PK half")
     assert "is damaged" in cli("optimize", "beam.toml", "--out", "old", "--resume").err
+
+
+@pytest.mark.parametrize("name", ["checkpoint-1-stress", "checkpoint-2"])
+def test_a_stored_checkpoint_under_a_stress_limit_resumes_on_the_true_shape(cli, tmp_path, name):
+    stored = ROOT / "tests" / "stored" / f"{name}.npz"
+    (tmp_path / "old").mkdir()
+    shutil.copy(stored, tmp_path / "old" / checkpoint.NAME)
+    cli("optimize", "beam.toml", "--set", "optimize.max_stress=2.2", "--out", "old", "--resume")
+    assert read_history(tmp_path / "old")["solves"][-1] == 0
+    before = json.loads(np.load(stored)["head"].tobytes())["history"]["objective"]
+    after = read_history(tmp_path / "old")["objective"]
+    assert len(after) > len(before) and after[: len(before)] == pytest.approx(before, rel=1e-5)
 
 
 def test_a_full_disk_leaves_the_earlier_result_whole(cli, monkeypatch, tmp_path):

@@ -48,9 +48,12 @@ def _first_grid(model: Model, skin: Skin) -> Grid:
     return Grid.spanning(low, high, tuple(np.ceil((high - low) / size).astype(int)))
 
 
-def first_tree(model: Model, skin: Skin, contacts: dict[Seat, list[Contact]]) -> Tree:
+def first_tree(
+    model: Model, skin: Skin, contacts: dict[Seat, list[Contact]], start: Tree | None = None
+) -> Tree:
     """No load or support may be so much smaller than its cells that its stress goes unseen."""
-    grid = _first_grid(model, skin)
+    start = start or Tree(_first_grid(model, skin))
+    grid = start.grid
     wanted = [(seat.around, 3 * model.footprint) for seat in contacts if isinstance(seat, Spots)]
     wanted += [
         (contact.facets.mean(axis=1), max(contact.width / (1 if contact.is_flat else 4), model.corner_radius))
@@ -59,4 +62,4 @@ def first_tree(model: Model, skin: Skin, contacts: dict[Seat, list[Contact]]) ->
     ]
     wanted.append((np.zeros((0, model.dim)), grid.cell_size))
     levels = [np.full(len(points), np.ceil(np.log2(grid.cell_size / size)), int) for points, size in wanted]
-    return Tree(grid).refined(np.vstack([points for points, _ in wanted]), np.concatenate(levels))
+    return start.refined(np.vstack([points for points, _ in wanted]), np.concatenate(levels))

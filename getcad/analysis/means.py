@@ -75,6 +75,32 @@ class Means:
         # No corner is worse than a crack.
         return measured, measured * np.clip(growth, 1, 2**0.5) ** self._missing[balls, None]
 
+    @property
+    def bounds(self) -> Array:
+        """(balls, cases): each mean with its error."""
+        return (1 + _ERROR[self._skin.dim]) * self._values + (self._values - self._measured) / 2
+
+    @property
+    def modest_values(self) -> Array:
+        """(balls, cases): each mean, carried on by one halving of its radius at most."""
+        growth = self._values / np.maximum(self._measured, 1e-300)
+        return self._measured * growth ** (1 / np.maximum(self._missing[:, None], 1))
+
+    @property
+    def needed_levels(self) -> Array:
+        """Of the cells that each ball would be trusted on."""
+        return np.ceil(
+            np.log2(self._field.basis.cells.tree.grid.cell_size / self._radii / _CELL[self._skin.dim])
+        ).astype(int)
+
+    def points_in(self, balls: Array, least_radius: float) -> tuple[Array, Array]:
+        """Points evenly through the material in some balls, and which of those balls each lies in."""
+        ball = _ball(self._skin.dim, _ROUGH[self._skin.dim])
+        radii = np.maximum(self._reach[balls], least_radius)
+        points = (self.centres[balls, None] + radii[:, None, None] * ball).reshape(-1, ball.shape[1])
+        inside = np.flatnonzero(self._skin.contains(points))
+        return points[inside], inside // len(ball)
+
     def highest(self, case: int) -> list[Highest]:
         """The balls that were measured closely."""
         values, measured = self._values[:, case], self._measured[:, case]

@@ -54,6 +54,11 @@ class Search:
         found = [self._highest(case) for case in range(len(model.cases))]
         self.highest, self._leaders = [highest for highest, _ in found], [sample for _, sample in found]
 
+    @property
+    def bounds(self) -> Array:
+        """(samples, cases): the stress that counts, with its error."""
+        return self.counted_stress + self._survey.errors * self._counted[:, None]
+
     def _highest(self, case: int) -> tuple[Highest, int]:
         """Also the hottest sample in its cell."""
         survey = self._survey
@@ -72,10 +77,9 @@ class Search:
         leader = np.where(survey.owners == owners[best], counted, -1).argmax()
         return Highest(float(values[best]), points[best], float(error)), int(leader)
 
-    def wishes(self) -> Wishes:
-        """Wherever the stress may be above the peak, and is not known well enough."""
+    def wishes(self, peaks: Array) -> Wishes:
+        """Wherever the stress may be above that given for its case, and is not known well enough."""
         survey, aim = self._survey, AIM[self._survey.cells.dim]
-        peaks = np.maximum([found.value for found in self.highest], 1e-300)
         shares = self._at_most[:, None] / peaks
         threats, doubts = (survey.stress + survey.risks) * shares, survey.risks / 2 * shares
         # A cell's few samples can all miss the peak in it.

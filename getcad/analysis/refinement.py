@@ -9,8 +9,9 @@ from getcad.analysis.effort import EFFORT, first_tree
 from getcad.analysis.field import Field
 from getcad.analysis.means import Means
 from getcad.analysis.peaks import AIM, Highest, Search
+from getcad.analysis.rounding import Rounding
 from getcad.analysis.seats import Surface, seats_on
-from getcad.analysis.skin import Rounding, Skin
+from getcad.analysis.skin import Skin
 from getcad.analysis.statics import Statics
 from getcad.analysis.survey import Survey, Texture
 from getcad.analysis.wishes import Wishes, cells_between, for_energy, for_gaps
@@ -26,6 +27,7 @@ from getcad.progress import Stage
 _COMPLIANCE_AIM = {2: 0.002, 3: 0.007}
 _HARMLESS = 1.15
 """An analysis that stands still may end with wishes up to this urgency unmet."""
+_FAR_BELOW = 0.7
 _MOST_FREE = 0.7
 """Of the unknowns, in a round that is solved only around its new cells."""
 _STEADY_RIM = 0.02
@@ -74,10 +76,14 @@ class Analysis:
         most_rounds: int | None = None,
         foresight: Callable[["Analysis"], Wishes] | None = None,
         stage: Stage | None = None,
+        start: tuple[Tree, Wishes] | None = None,
     ) -> None:
-        """`foresight` sees the first solve, and wishes for cells that serve another end than stress."""
+        """`foresight` sees the first solve, and wishes for cells that serve another end than stress.
+
+        `start` is a tree to begin from, with the wishes that it grants.
+        """
         self.model, self.rounds, self._rounding = model, list[Round](), rounding
-        self._room = Room()
+        self._room, self._limit = Room(), model.stress_limit or np.inf
         self.skin, seats = seats_on(Skin.of(boundary), model)
         surfaces = [seat for seat in seats if isinstance(seat, Surface)]
         self.contacts = {seat: list[Contact]() for seat in seats} | {
@@ -90,7 +96,11 @@ class Analysis:
         self._looks: tuple[Skin, list[Zone], Texture, Array] | None = None
         self._foreseen, self._is_whole = 0.0, True
         with serial_blas():
-            self._solve(Cells(first_tree(model, self.skin, self.contacts), self.skin.facets))
+            tree = first_tree(model, self.skin, self.contacts, start[0] if start else None)
+            if start and len(start[1].points):
+                self.refine(tree, start[1])
+            else:
+                self._solve(Cells(tree, self.skin.facets))
             self._converge(most_rounds, foresight, stage)
 
     def _converge(
@@ -130,6 +140,8 @@ class Analysis:
         model, skin = self.model, self.skin
         hollow = skin.hollows(model.corner_radius, 8 * cell_size)
         sharp, is_free = sharp_folds(skin, hollow, model), ~np.isin(self._facet_keys(), self._acted_on)
+        if self._rounding and sharp.any():
+            sharp[sharp] = ~self._rounding.is_smooth(skin, np.flatnonzero(sharp))
         return (
             skin,
             corner_zones(skin, sharp, model),
@@ -180,13 +192,18 @@ class Analysis:
         """Solve again, on the tree that grants some wishes."""
         if self._rounding:
             sizes = tree.grid.cell_size / 2.0**granted.levels
-            self.skin = self.skin.rounded(self._rounding, granted.points, sizes)
+            self.skin = self.skin.rounded(self._rounding.refining, granted.points, sizes)
         self._solve(Cells(tree, self.skin.facets), locally)
+
+    def _marks(self, peaks: list[Highest]) -> Array:
+        """For each case, the stress from which a place matters: the peak, or a limit not far below it."""
+        values = np.array([peak.value for peak in peaks])
+        return np.maximum(np.clip(self._limit, _FAR_BELOW * values, values), 1e-300)
 
     def _wishes(self) -> Wishes:
         model, cells, last = self.model, self.statics.cells, self.rounds[-1]
         errors = self.energy_errors(self.survey, last.work)
-        wishes = self.search.wishes() + self.means.wishes(np.array([found.value for found in last.highest]))
+        wishes = self.search.wishes(self._marks(last.regular)) + self.means.wishes(self._marks(last.highest))
         wishes += for_energy(cells, errors, _COMPLIANCE_AIM[model.dim], 0.5, model.corner_radius) + for_gaps(
             cells
         )
@@ -201,7 +218,8 @@ class Analysis:
             spent = int(np.count_nonzero(self.statics.cells.levels)) - self._foreseen
             return max(effort.added_cells - max(spent, 0), effort.added_cells / 4) / min(left, 4)
         doubtful = -left < effort.extra_rounds and not all(
-            peak.is_converged for peak in self.rounds[-1].highest
+            peak.is_converged and not peak.value < self._limit < peak.value + peak.error
+            for peak in self.rounds[-1].highest
         )
         return effort.added_cells / 6 * doubtful
 

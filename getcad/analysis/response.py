@@ -12,8 +12,8 @@ from getcad.analysis.peaks import Highest
 from getcad.analysis.prestress import Prestress
 from getcad.analysis.refinement import Analysis
 from getcad.analysis.results import Buckling, CaseResult, Mesh, Peak, Reaction, Reanalysis, ZoneSize
+from getcad.analysis.rounding import Rounding
 from getcad.analysis.seats import Spots, Surface
-from getcad.analysis.skin import Rounding
 from getcad.analysis.stability import foresee_modes, stability_of
 from getcad.analysis.statics import surface_points
 from getcad.analysis.zones import Zone
@@ -83,7 +83,7 @@ def _reactions(analysis: Analysis) -> Iterator[list[Reaction]]:
         ]
 
 
-def _regular_compliances(analysis: Analysis, prestress: Prestress) -> Array:
+def regular_compliances(analysis: Analysis, prestress: Prestress) -> Array:
     """Twice the strain energy outside the optimizer's cells around singular points."""
     model, cells = analysis.model, prestress.cells
     probes = cells.origins[:, None] + (block_offsets(model.dim) + 0.5) / 3 * cells.spacings[:, None]
@@ -123,7 +123,7 @@ def _figures(analysis: Analysis, prestress: Prestress, modes: Modes, file: str) 
         file,
         model.validation_grid.shape,
         float(model.case_weights @ compliances),
-        float(model.case_weights @ _regular_compliances(analysis, prestress)),
+        float(model.case_weights @ regular_compliances(analysis, prestress)),
         float(moved.max()),
         max(case.max_von_mises for case in cases.values()),
         output,
@@ -141,12 +141,20 @@ def _figures(analysis: Analysis, prestress: Prestress, modes: Modes, file: str) 
     )
 
 
+def converged(
+    model: Model, boundary: Array, rounding: Rounding | None, stage: progress.Stage | None = None
+) -> Analysis:
+    """The static analysis, on the cells that its modes will need too."""
+    # A sheet's rounds cost less than looking ahead would.
+    return Analysis(
+        model, boundary, rounding, foresight=foresee_modes if model.dim == 3 else None, stage=stage
+    )
+
+
 def response_of(model: Model, boundary: Array, file: str = "", rounding: Rounding | None = None) -> Response:
     """Raises SolverError if the shape misses a load, or is not held."""
-    # A sheet's rounds cost less than looking ahead would.
-    foresight = foresee_modes if model.dim == 3 else None
     with progress.stage("stress", until=0.75) as stage:
-        analysis = Analysis(model, boundary, rounding, foresight=foresight, stage=stage)
+        analysis = converged(model, boundary, rounding, stage)
     with serial_blas(), progress.stage("buckling and vibration", until=1) as stage:
         found = stability_of(analysis, stage)
         modes, safe = found.modes, 1 + max(_LEAST_MARGIN, 2 * found.buckling_error)

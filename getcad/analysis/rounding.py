@@ -4,11 +4,13 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from getcad.analysis.skin import Rounding
+from getcad.analysis.skin import Skin
 from getcad.compiled import Array
+from getcad.geometry.flipping import flattened
 from getcad.geometry.part import Part
 from getcad.geometry.refining import refined
 from getcad.geometry.solid import SolidPart
+from getcad.shapes.body import SHARP
 from getcad.shapes.distance import distances
 
 _SAG, _REACH = 0.006, 5
@@ -32,13 +34,17 @@ def _within_reach(vertices: Array, triangles: Array, places: Array, sizes: Array
     return (near[triangles.T] | (np.einsum("kni,kni->kn", edges, edges) > voxel**2)).any(axis=0)
 
 
-def rounding_of(part: Part | None) -> Rounding | None:
+class Rounding:
     """What is further from the level set than the tolerance is not that surface, and stays as it is."""
-    if not isinstance(part, SolidPart):
-        return None
-    level, tolerance, walls = part.level, part.model.tolerance, part.model.space.walls
 
-    def rounding(vertices: Array, triangles: Array, places: Array, sizes: Array) -> tuple[Array, Array]:
+    def __init__(self, part: SolidPart) -> None:
+        self._level, self._model = part.level, part.model
+
+    def _is_off_walls(self, points: Array) -> Array:
+        return distances(self._model.space.walls, points, self._model.tolerance) > self._model.tolerance / 40
+
+    def refining(self, vertices: Array, triangles: Array, places: Array, sizes: Array) -> tuple[Array, Array]:
+        level, tolerance, walls = self._level, self._model.tolerance, self._model.space.walls
         trees = {size: KDTree(places[sizes == size]) for size in np.unique(sizes)[::-1]}
 
         def too_far(points: Array, lengths: Array) -> Array:
@@ -58,6 +64,26 @@ def rounding_of(part: Part | None) -> Rounding | None:
 
         near = _within_reach(vertices, triangles, places, sizes)
         vertices, finer = refined(vertices, triangles[near], level, 0.0, too_far)
+        finer = flattened(vertices, finer, level, tolerance, 2 * _SAG * sizes.min(), self._is_off_walls)
         return vertices, np.vstack([triangles[~near], finer])
 
-    return rounding
+    def is_smooth(self, skin: Skin, folds: Array) -> Array:
+        """Which of some folds, given by their numbers, only the facets make.
+
+        The level set has none of its own unless it turns sharply, and a wall that cuts it makes no hollow.
+        """
+        space, tolerance, joints = self._model.space, self._model.tolerance, skin.folds.joints(folds)
+        offsets, normals = self._level.offsets(middles := joints.mean(axis=1))
+        across = np.cross(joints[:, 1] - joints[:, 0], normals)
+        across *= self._model.corner_radius / np.maximum(
+            np.linalg.norm(across, axis=1, keepdims=True), 1e-300
+        )
+        left, right = (self._level.offsets(middles + side * across)[1] for side in (1, -1))
+        smooth = (np.abs(offsets) < tolerance) & ((left * right).sum(axis=1) > np.cos(SHARP))
+        sides = skin.facets[skin.folds.facets[folds]].mean(axis=2).reshape(-1, 3)
+        smooth &= self._is_off_walls(sides).reshape(-1, 2).any(axis=1)
+        return smooth & ~space.kept.touches(middles, tolerance) if space.kept else smooth
+
+
+def rounding_of(part: Part | None) -> Rounding | None:
+    return Rounding(part) if isinstance(part, SolidPart) else None

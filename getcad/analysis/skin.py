@@ -19,7 +19,7 @@ from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
 FACET = np.radians(3)
 """Folds under this angle make no notch."""
 
-Rounding = Callable[[Array, Array, Array, Array], tuple[Array, Array]]
+Refining = Callable[[Array, Array, Array, Array], tuple[Array, Array]]
 """Brings a mesh (vertices, triangles) closer to the smooth surface that it stands for, near points where the
 cells have the given sizes."""
 
@@ -170,8 +170,8 @@ class Skin:
         own = manifold_of(self.vertices, self.elements)
         return Skin(*mesh_of(own ^ body.manifold if keep_inside else own - body.manifold))
 
-    def rounded(self, rounding: Rounding, points: Array, sizes: Array) -> "Skin":
-        vertices, elements = rounding(self.vertices, self.elements, points, sizes)
+    def rounded(self, refining: Refining, points: Array, sizes: Array) -> "Skin":
+        vertices, elements = refining(self.vertices, self.elements, points, sizes)
         return (
             self
             if len(elements) == len(self.elements)

@@ -1,44 +1,23 @@
-"""One function a command. Each returns the exit code."""
+"""One function a command, but for `check`. Each returns the exit code."""
 
 import json
-import math
 from argparse import Namespace
 from pathlib import Path
 
 from getcad import files, folder, jobs, progress
 from getcad.cli import samples
 from getcad.cli.display import print_report, print_rows, print_warnings
+from getcad.cli.given import problem_of, source_of
 from getcad.cli.status import status
 from getcad.design import load_design
-from getcad.model import memory
-from getcad.model.loading import read_problem
 from getcad.model.model import model_of
-from getcad.model.reduction import reduce
-from getcad.optimization.checkpoint import Checkpoint
-from getcad.optimizing import Run, missed_stress_limit, run_optimizer
-from getcad.problem.consistency import has_goal
+from getcad.optimization.engine.checkpoint import Checkpoint
+from getcad.optimizing import Run, missed_limits, run_optimizer
 from getcad.problem.reader import json_schema
-from getcad.problem.schema import AXES, Problem
+from getcad.problem.schema import Problem
 from getcad.production import warm_up
 from getcad.validation.service import material_notices
 from getcad.validation.subject import prepare
-
-
-def _source(options: Namespace) -> Path:
-    if sample := samples.bundled(options.source):
-        print(
-            f"{options.source} is not here, so this is the bundled sample; `getcad init {sample.stem}` "
-            "writes a copy to edit",
-            flush=True,
-        )
-    return sample or options.source
-
-
-def _problem(options: Namespace, optimizing: bool | None = True) -> tuple[Problem, Path]:
-    source = _source(options)
-    with status(), progress.stage("reading the problem"):
-        problem = read_problem(source, options.set, optimizing)
-    return problem, options.out or Path("out", files.file_stem(problem.name))
 
 
 def _checkpoint(problem: Problem, out: Path, resume: bool) -> Checkpoint:
@@ -54,7 +33,7 @@ def _checkpoint(problem: Problem, out: Path, resume: bool) -> Checkpoint:
 
 
 def optimize_and_export(options: Namespace) -> int:
-    problem, out = _problem(options)
+    problem, out = problem_of(options)
     jobs.protect_inputs(problem, out)
     prepare(options.crew, model_of(problem))
     warm_up(options.crew, model_of(problem))
@@ -67,7 +46,7 @@ def optimize_and_export(options: Namespace) -> int:
 
 
 def optimize(options: Namespace) -> int:
-    problem, out = _problem(options)
+    problem, out = problem_of(options)
     checkpoint = _checkpoint(problem, out, options.resume)
     with status():
         design = run_optimizer(problem, None, checkpoint, options.resume).design
@@ -87,10 +66,10 @@ def optimize(options: Namespace) -> int:
             ("volume fraction", f"{ended.volume_fraction:.4f}"),
         ]
     )
-    with status(), progress.stage("checking the stress limit"):
-        missed = missed_stress_limit(design)
-    if missed:
-        print(f"failed max_stress: {missed}")
+    with status(), progress.stage("checking the limits"):
+        missed = missed_limits(design)
+    for name, message in missed.items():
+        print(f"failed {name}: {message}")
     return 1 if missed else 0
 
 
@@ -119,67 +98,12 @@ def validate(options: Namespace) -> int:
 
 
 def analyse(options: Namespace) -> int:
-    problem, out = _problem(options, optimizing=False)
+    problem, out = problem_of(options, optimizing=False)
     out = options.out or out.with_name(f"{out.name}-analysis")
     prepare(options.crew, model_of(problem), ())
     with status():
         report = jobs.analyse_and_report(problem, options.part, out, options.crew)
     return print_report(report, out)
-
-
-def check(options: Namespace) -> int:
-    from getcad.report.setup import setup_picture
-
-    problem, out = _problem(options, optimizing=None)
-    model = model_of(problem)
-    space, unit = model.space, problem.units
-    picture = (
-        out / folder.CHECK_PICTURE if (out / "setup.png") in folder.result_files(out) else out / "setup.png"
-    )
-    with status(), progress.stage("drawing the problem"):
-        with files.replacing(picture) as temporary:
-            setup_picture(model, temporary)
-        halved = reduce(model.conditions(), model.mirrors.axes)[1] if model.mirrors.axes else ()
-    rows = [
-        (
-            "domain",
-            f"{' x '.join(f'{side:.6g}' for side in space.size)} {unit}, volume "
-            f"{space.domain.measure * model.thickness:.6g} {unit}³ ({space.extent_text()})",
-        ),
-        ("elements", " x ".join(map(str, model.grid.shape)) + f" = {math.prod(model.grid.shape):,}"),
-        (
-            "symmetry",
-            ", ".join(
-                f"{AXES[axis]} ({'half' if axis in halved else 'all'} is analysed)"
-                for axis in model.mirrors.axes
-            ),
-        ),
-        ("validation", " x ".join(map(str, model.validation_grid.shape))),
-        (
-            "material",
-            f"E = {model.material.young_modulus:.6g} {model.units.stress}, Poisson's ratio "
-            f"{model.material.poisson_ratio:g}",
-        ),
-        (
-            "volume fraction",
-            f"{problem.optimize.volume_fraction or 0:g}" * bool(problem.optimize.volume_fraction),
-        ),
-        *(
-            (action.key, action.describe(model.units))
-            for action in model.actions[: len(model.actions) >> len(problem.domain.mirror)]
-        ),
-        (
-            "memory",
-            f"about {memory.needed_bytes(model) / 1e9:.1f} GB; {memory.room_for_one()[1]}",
-        ),
-        ("picture", str(picture)),
-    ]
-    print(f"{options.source}: no errors")
-    print_rows([row for row in rows if row[1]])
-    if not has_goal(problem):
-        print("note: optimize.volume_fraction is missing, so the problem can be analysed but not optimized")
-    print_warnings(material_notices(model))
-    return 0
 
 
 def init(options: Namespace) -> int:
@@ -197,7 +121,7 @@ def sweep(options: Namespace) -> int:
     from getcad.study.plan import load_study
     from getcad.study.sweep import run_study
 
-    study = load_study(_source(options), options.set)
+    study = load_study(source_of(options), options.set)
     out = options.out or Path("out", files.file_stem(study.name))
     total = len(study.runs)
     with status(), progress.stage("running the study") as stage:

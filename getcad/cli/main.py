@@ -99,7 +99,9 @@ def _run(options: argparse.Namespace) -> int:
         if options.command in _IN_TWO_PROCESSES:
             options.crew.start("getcad.jobs")  # now, so that both load their libraries at once
         warnings.showwarning = _show_warning
-        commands = importlib.import_module("getcad.cli.commands")
+        commands = importlib.import_module(
+            f"getcad.cli.{'check' if options.command == 'check' else 'commands'}"
+        )
         if not gc.isenabled():
             gc.freeze()
             gc.enable()

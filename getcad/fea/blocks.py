@@ -144,10 +144,10 @@ class BlockMatrix:
     ) -> None:
         """`basis` is from `in_blocks`. Each spring has a cell, its corners' shares and a matrix."""
         mesh = self.mesh
-        self.blocks = np.zeros((len(self.columns), mesh.dim, len(mesh.lanes)), dtype)
+        self.blocks: Array = np.zeros((len(self.columns), mesh.dim, len(mesh.lanes)), dtype)
         """(entry, column, row)"""
         self._values = self.blocks.ravel()
-        terms = weights.astype(dtype), basis.astype(dtype)
+        terms: tuple[Array, Array] = weights.astype(dtype), basis.astype(dtype)
         _assemble(self._values, *terms, self._entries, mesh.cell_chunks, mesh.lanes)
         _add_springs(self.blocks, self._entries, *springs)
         if dtype is np.float32:

@@ -1,8 +1,8 @@
-"""Stress at the centres of cells, from displacements."""
+"""Stress at the centres of cells, where it is most accurate, and the loads that are its transpose."""
 
 import numpy as np
 
-from getcad.compiled import Array
+from getcad.compiled import Array, kernel
 from getcad.fea.element import Element
 from getcad.grid import Grid, corner_offsets
 
@@ -13,15 +13,37 @@ def corner_nodes(grid: Grid, cells: Array) -> Array:
     return lowest[:, None] + np.ravel_multi_index(tuple(corner_offsets(grid.dim).T), grid.node_shape)
 
 
-def centre_stress_matrix(element: Element) -> Array:
-    """Stress at an element's centre, where it is most accurate, from its displacements."""
-    return element.elasticity @ element.strain_matrix(np.full(element.dim, 0.5))
+@kernel
+def _gathered(nodal: Array, corners: Array) -> Array:
+    out = np.empty((len(corners), corners.shape[1], len(nodal)))
+    for cell in range(len(corners)):
+        for corner in range(corners.shape[1]):
+            for i in range(len(nodal)):
+                out[cell, corner, i] = nodal[i, corners[cell, corner]]
+    return out
 
 
-def cell_stresses(grid: Grid, element: Element, displacement: Array, cells: Array) -> Array:
-    """Voigt stress (n, 3 or 6) at the centres of the numbered cells, at unit modulus."""
-    matrix = centre_stress_matrix(element).reshape(-1, 2**grid.dim, grid.dim)
-    nodal, stress = displacement.reshape(grid.dim, -1), np.zeros((len(cells), len(matrix)))
-    for corner, nodes in enumerate(corner_nodes(grid, cells).T):
-        stress += nodal[:, nodes].T @ matrix[:, corner].T
-    return stress
+@kernel
+def _scatter(nodal: Array, corners: Array, forces: Array) -> None:
+    for cell in range(len(corners)):
+        for corner in range(corners.shape[1]):
+            for i in range(len(nodal)):
+                nodal[i, corners[cell, corner]] += forces[cell, corner * len(nodal) + i]
+
+
+class CentreStress:
+    """In the numbered cells of a grid, as Voigt components (n, 3 or 6), at unit modulus."""
+
+    def __init__(self, grid: Grid, element: Element, cells: Array) -> None:
+        self._grid, self._corners = grid, corner_nodes(grid, cells)
+        self._matrix = element.elasticity @ element.strain_matrix(np.full(element.dim, 0.5))
+
+    def of(self, displacement: Array) -> Array:
+        moved = _gathered(displacement.reshape(self._grid.dim, -1), self._corners)
+        return moved.reshape(len(moved), self._matrix.shape[1]) @ self._matrix.T
+
+    def load(self, weights: Array) -> Array:
+        """The load whose work on any displacement is Σ weights·stress."""
+        out = np.zeros((self._grid.dim, *self._grid.node_shape))
+        _scatter(out.reshape(self._grid.dim, -1), self._corners, weights @ self._matrix)
+        return out

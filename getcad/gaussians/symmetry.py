@@ -37,5 +37,6 @@ class Mirrors:
         return Ensemble.from_parameters(images.reshape(-1, parameters.shape[1]))
 
     def fold(self, gradient: Array) -> Array:
-        """Turn a gradient by the parameters of `unfold`'s result into one by its argument."""
-        return (gradient.reshape(len(self.signs), -1, gradient.shape[1]) * self._factors).sum(axis=0)
+        """Turn gradients (..., n, 5 or 9) by `unfold`'s result into ones by its argument."""
+        images = gradient.reshape(*gradient.shape[:-2], len(self.signs), -1, gradient.shape[-1])
+        return (images * self._factors).sum(axis=-3)

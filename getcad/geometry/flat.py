@@ -34,6 +34,8 @@ class FlatPart:
     filled: Area
     cut: Area
     """What cleaning added to the field's own shape, and what it took away."""
+    is_at_limit: bool = False
+    """Whether it works at a stress limit. A ripple within the tolerance can add 3% to a fillet's stress."""
 
     @property
     def volume(self) -> float:
@@ -41,7 +43,7 @@ class FlatPart:
 
     @cached_property
     def profile(self) -> Profile:
-        return profile_of(self.area, self.tolerance, self.allowed)
+        return profile_of(self.area, self.tolerance, self.allowed, 0.08 if self.is_at_limit else 0.5)
 
     @property
     def chord_error(self) -> float:
@@ -152,5 +154,14 @@ def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
     axis, span = span_of(model)
     level = Level(ensemble, threshold)
     return FlatPart(
-        Area(polygon, area.sources), allowed, axis, span, model.tolerance, removed, level, filled, cut
+        Area(polygon, area.sources),
+        allowed,
+        axis,
+        span,
+        model.tolerance,
+        removed,
+        level,
+        filled,
+        cut,
+        bool(model.stress_limit),
     )

@@ -166,8 +166,8 @@ def polygon_of(profile: Profile, tolerance: float) -> shapely.MultiPolygon:
     return shapely.MultiPolygon([(outline, holes) for outline, *holes in rings])
 
 
-def profile_of(area: Area, tolerance: float, allowed: Area | None = None) -> Profile:
-    """Curves within half the tolerance of the area's boundary, which do not bulge out of `allowed`."""
+def profile_of(area: Area, tolerance: float, allowed: Area | None = None, share: float = 0.5) -> Profile:
+    """Curves within a share of the tolerance of the area's boundary, which do not bulge out of `allowed`."""
     size, rounding = np.ptp(area.bounds, axis=0).max(), np.spacing(np.abs(area.bounds).max())
     sources = _Sources(area.sources, float(1e-10 * size + 16 * rounding))
 
@@ -178,7 +178,7 @@ def profile_of(area: Area, tolerance: float, allowed: Area | None = None) -> Pro
         return outside / (tolerance / 20)
 
     # Narrow members need a closer fit than the tolerance asks, for the area to hold.
-    fit = min(tolerance / 2, 0.01 * area.measure / area.polygon.length)
+    fit = min(share * tolerance, 0.01 * area.measure / area.polygon.length)
     sound = None
     for closer in (1, 4, 16):
         profile = [

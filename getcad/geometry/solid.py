@@ -9,6 +9,7 @@ from getcad.compiled import Array
 from getcad.errors import GeometryError
 from getcad.geometry.cleanup import Removed
 from getcad.geometry.coarsening import Limits, coarsened
+from getcad.geometry.flipping import flattened
 from getcad.geometry.level import Level
 from getcad.geometry.polishing import balanced, polished
 from getcad.geometry.refining import refined
@@ -20,7 +21,7 @@ from getcad.shapes.raster import inside_mesh
 from getcad.shapes.recognition import grouped
 from getcad.shapes.volume import Labelled, Volume, shells_of
 
-_RIM_ERROR = 1 / 40
+_RIM_ERROR, _HOT_RIM_ERROR = 1 / 40, 1 / 20
 """In tolerances."""
 _SMALLEST_CAVITY = 15
 """In elements."""
@@ -111,19 +112,20 @@ class SolidPart:
             )
         return _without_specks(body.mesh, self.model)
 
-    def with_true_rims(self, vertices: Array, triangles: Array) -> Labelled:
-        """The part, cut from a mesh that is first brought very close to the level set along the walls.
-
-        A flat triangle can cross a wall, or the edge between two walls, far from where the level set does.
-        """
+    def _close_at_walls(self, vertices: Array, triangles: Array, error: float) -> tuple[Array, Array]:
+        """A flat triangle can cross a wall, or the edge between two walls, far from the level set."""
         space = self.model.space
 
         def near_walls(points: Array, lengths: Array) -> Array:
             reach = float(lengths.max(initial=0)) / 2
             return distances(space.walls, points, reach) < lengths / 2 if reach else lengths > 0
 
-        error = _RIM_ERROR * min(self.model.tolerance, 1e-3 * space.diagonal)
-        return self.cut(*refined(vertices, triangles, self.level, error, near_walls))[0]
+        error *= min(self.model.tolerance, 1e-3 * space.diagonal)
+        return refined(vertices, triangles, self.level, error, near_walls)
+
+    def with_true_rims(self, vertices: Array, triangles: Array) -> Labelled:
+        """The part, cut from a mesh that is first brought very close to the level set along the walls."""
+        return self.cut(*self._close_at_walls(vertices, triangles, _RIM_ERROR))[0]
 
     def bulge(self, mesh: Labelled) -> float:
         """The volume between a mesh and the true surface."""
@@ -180,7 +182,12 @@ class SolidPart:
             limits = Limits(tolerance / 5, self.model.space.diagonal / 20, np.cos(np.radians(25)), 0.05)
             vertices, triangles = coarsened(vertices, triangles, self.level, limits)
             vertices, triangles = refined(vertices, triangles, self.level, tolerance / 2.5, self._reach_in)
+            if self.model.stress_limit:  # a rim is then hot, and each corner of its polygon a notch
+                vertices, triangles = self._close_at_walls(vertices, triangles, _HOT_RIM_ERROR)
+            limit = self.level, tolerance, tolerance / 2.5
+            triangles = flattened(vertices, triangles, *limit)
             vertices = balanced(vertices, triangles, self.level, tolerance)
+            triangles = flattened(vertices, triangles, *limit)
         return polished(self.cut(vertices, triangles)[0], tolerance)
 
     def _reach_in(self, points: Array, lengths: Array) -> Array:

@@ -8,13 +8,12 @@ from typing import Literal
 import numpy as np
 
 from getcad.compiled import Array
-from getcad.errors import InputError
+from getcad.errors import InputError, place
 from getcad.model.loads import point_forces
 from getcad.model.patches import Patch, select, with_fringe
 from getcad.model.space import Space, mirror_planes
 from getcad.problem.schema import AXES, Problem, Where
 from getcad.problem.units import UnitSystem
-from getcad.readers import place
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,8 @@ from getcad.problem.schema import AXES, Problem
 
 _DEFAULT_ELEMENTS = {2: 20_000, 3: 100_000}
 _DEFAULT_CELLS = {2: 24, 3: 16}
+_THINNEST_START = {2: 4.0, 3: 14.0}
+"""How much of a layout's cell its thinnest bars fill, times its side in elements (squared in 3D)."""
 _DEFAULT_TOLERANCE = {2: 1e-4, 3: 1e-3}
 _VALIDATION_REFINEMENT = {2: 5, 3: 2}
 _POINT_RADIUS, _CORNER_RADIUS = 0.03, {2: 3e-4, 3: 1e-3}
@@ -64,7 +66,7 @@ class Model:
             max(count // factor, 1) for count, factor in zip(counts, self._of_whole((1,) * self.dim))
         )
 
-    def _divisions(self, total: int) -> np.ndarray:
+    def _divisions(self, total: float) -> np.ndarray:
         """Near-cubic cells along each axis, such that about `total` of them lie in the domain."""
         size = self.space.size
         total_in_box = total * size.prod() / self.space.allowed.measure
@@ -101,7 +103,15 @@ class Model:
     @cached_property
     def layout(self) -> tuple[int, ...]:
         given = self.problem.gaussians.layout
-        cells = tuple(max(round(n), 1) for n in self._divisions(_DEFAULT_CELLS[self.dim]))
+        # A coarse grid has room for few members of the least width that it can hold.
+        share = (
+            (self.problem.optimize.volume_fraction or 0.4)
+            * self.space.domain.measure
+            / self.space.allowed.measure
+        )
+        side = self.grid.cell_size * (_THINNEST_START[self.dim] / share) ** (1 / (self.dim - 1))
+        count = min(_DEFAULT_CELLS[self.dim], max(self.space.allowed.measure / side**self.dim, 4))
+        cells = tuple(max(round(n), 1) for n in self._divisions(count))
         return self._of_whole(given or self._of_half(cells))
 
     @cached_property
@@ -114,6 +124,12 @@ class Model:
     def modulus(self) -> float:
         """The factor between the solver's unit stiffness and the problem's."""
         return self.material.young_modulus * self.thickness
+
+    @property
+    def stress_limit(self) -> float:
+        """Zero if there is none."""
+        goal, strength = self.problem.optimize, self.material.yield_strength
+        return strength / goal.safety_factor if goal.safety_factor and strength else goal.max_stress or 0.0
 
     @property
     def case_weights(self) -> np.ndarray:

@@ -121,6 +121,25 @@ def boundary_patch(facets: Array, step: float) -> Patch:
     )
 
 
+def even_patch(facets: Array, step: float) -> Patch:
+    """As `boundary_patch`, with no more points than the step calls for, however fine the facets are."""
+    patch = boundary_patch(facets, step)
+    assert patch.normals is not None
+    if patch.order < 2:
+        return patch
+    boxes = np.column_stack(
+        [(patch.points - patch.points.min(axis=0)) // step, np.rint(1.4 * patch.normals) + 1]
+    ).astype(int)
+    group = np.unique(np.ravel_multi_index(tuple(boxes.T), boxes.max(axis=0) + 1), return_inverse=True)[1]
+    weights = np.bincount(group, patch.weights)
+    middles = (
+        np.column_stack([np.bincount(group, patch.weights * x) for x in patch.points.T]) / weights[:, None]
+    )
+    order = np.lexsort([np.linalg.norm(patch.points - middles[group], axis=1), group])
+    chosen = order[np.searchsorted(group[order], np.arange(len(weights)))]
+    return Patch(patch.points[chosen], weights, 2, patch.normals[chosen])
+
+
 def _in_body(body: Body, space: Space, step: float, on_boundary: bool) -> Patch:
     """The volume that a body shares with the space; or the space's boundary in it, if that is all."""
     shared, slack = body & space.allowed, _SLACK * space.diagonal

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from getcad.errors import InputError, suggestion
+from getcad.problem import materials
 from getcad.problem.schema import Gaussians, Optimize, Problem
+from getcad.problem.units import SYSTEMS
 
 _VECTORS = {"point", "force", "direction", "elements", "layout", "start", "end"}
 _AXIS_NAMES = {"face", "fix", "symmetry", "mirror"}
@@ -59,11 +61,18 @@ def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
         yield "load: the problem has no load; add a [[load]] with where and force"
     if not problem.support and not problem.spring:
         yield "support: the problem has no support; add a [[support]] with where"
-    if goal.objective == "volume" and goal.max_stress is None:
+    if goal.objective == "volume" and not goal.limits:
         yield (
-            'optimize.objective: "volume" finds the lightest part under a stress limit; add '
-            "optimize.max_stress"
+            'optimize.objective: "volume" finds the lightest part under a limit; add '
+            "optimize.max_stress, safety_factor or max_displacement"
         )
+    if (
+        goal.safety_factor
+        and not materials.resolve(vars(problem.material), SYSTEMS[problem.units]).yield_strength
+    ):
+        yield "optimize.safety_factor: needs material.yield_strength; add it, or give optimize.max_stress"
+    if goal.max_displacement and goal.objective == "mechanism":
+        yield 'optimize.max_displacement: does not go with objective = "mechanism"; remove one of them'
     if (goal.objective == "mechanism") != (problem.output_port is not None):
         yield 'output_port: goes together with optimize.objective = "mechanism"; give both or neither'
     for name in sorted(goal.case_weights.keys() - cases):
@@ -71,11 +80,10 @@ def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     if cases and not any(goal.case_weights.get(case, 1) for case in cases):
         yield "optimize.case_weights: every weight is zero; give at least one case a weight"
     if goal.scheme == "paper" and (
-        goal.max_stress or making.min_member or making.min_hole or problem.gaussians.adaptive
+        goal.limits or making.min_member or making.min_hole or problem.gaussians.adaptive
     ):
         yield (
-            'optimize.scheme: "paper" has no stress limit, minimum sizes or adaptive Gaussians; remove '
-            "it or them"
+            'optimize.scheme: "paper" has no limits, minimum sizes or adaptive Gaussians; remove it or them'
         )
     if problem.gaussians.epsilon >= problem.gaussians.threshold:
         yield "gaussians.epsilon: must be below gaussians.threshold, or empty space would count as material"
@@ -96,7 +104,13 @@ def check_keys(problem: Problem, dim: int) -> None:
 
 def has_goal(problem: Problem) -> bool:
     """Whether a problem says anything of an optimization. If not, it can still be analysed."""
-    limits_alone = Optimize(
-        max_stress=problem.optimize.max_stress, case_weights=problem.optimize.case_weights
+    cleared: dict[str, Any] = {"case_weights": {}} | dict.fromkeys(problem.optimize.limits)
+    unlimited = dataclasses.replace(problem.optimize, **cleared)
+    return unlimited != Optimize() or problem.gaussians != Gaussians()
+
+
+def grid_is_open(problem: Problem) -> bool:
+    """Whether the run chooses its own grid, once it knows how light the part will be."""
+    return problem.optimize.objective == "volume" and not (
+        problem.domain.elements or problem.domain.element_size
     )
-    return problem.optimize != limits_alone or problem.gaussians != Gaussians()

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic.json_schema import GenerateJsonSchema
 
 from getcad import limits
 from getcad.errors import InputError
 from getcad.problem.messages import explain
-from getcad.problem.schema import Problem
+from getcad.problem.schema import Problem, is_given
 from getcad.problem.text import decode, line_of, parse_toml, read_bytes
 
 _ADAPTER = TypeAdapter(Problem)
@@ -26,11 +27,20 @@ def problem_from_dict(data: Any) -> Problem:
 
 
 def problem_to_dict(problem: Problem, defaults: bool = True) -> dict[str, Any]:
-    return _ADAPTER.dump_python(problem, mode="json", exclude_none=True, exclude_defaults=not defaults)
+    keys = _ADAPTER.dump_python(problem, mode="json", exclude_none=True, exclude_defaults=not defaults)
+    if not is_given(problem.optimize.max_iterations):
+        keys.get("optimize", {}).pop("max_iterations", None)
+    return keys
+
+
+class _Generator(GenerateJsonSchema):
+    def encode_default(self, dft: Any) -> Any:
+        return super().encode_default(dft if is_given(dft) else int(dft))
 
 
 def json_schema() -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_ADAPTER.json_schema()}
+    schema = _ADAPTER.json_schema(schema_generator=_Generator)
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
 def map_files(value: Any, change: Callable[[str], str]) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import field, fields
 from functools import partial
 from typing import Annotated, Any, Literal, Self, dataclass_transform
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, WrapValidator, model_validator
 from pydantic.dataclasses import dataclass
 
 from getcad import limits
@@ -53,6 +53,18 @@ Face = Annotated[Literal["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"], 
 Format = Annotated[Literal["dxf", "svg", "stl", "3mf", "step", "vtu", "inp"], _Word]
 System = Annotated[Literal["mm", "m", "in"], _Word]
 CaseName = Annotated[str, Field(min_length=1, max_length=200), _Word]
+
+
+class _Unstated(int):
+    """A default that the run may replace by a choice of its own."""
+
+
+def is_given(value: int) -> bool:
+    return not isinstance(value, _Unstated)
+
+
+def _as_given(value: Any, validate: Callable[[Any], int]) -> int:
+    return value if isinstance(value, _Unstated) else validate(value)
 
 
 def _one_of(table: Any, *keys: str) -> None:
@@ -232,12 +244,32 @@ class Optimize:
     objective: Annotated[Literal["compliance", "mechanism", "volume"], _Word] = "compliance"
     volume_fraction: Annotated[float, Field(gt=0, lt=1), _Number] | None = None
     """The share of the domain that the part may fill, kept solids included."""
-    max_iterations: Annotated[int, Field(ge=1, le=limits.ITERATIONS), _Number] = 200
+    max_iterations: Annotated[int, Field(ge=1, le=limits.ITERATIONS), _Number, WrapValidator(_as_given)] = (
+        _Unstated(200)
+    )
+    """Default: 200, or more if a limit needs it."""
     max_stress: Strength | None = None
     """A limit on the von Mises stress in every load case."""
+    safety_factor: Annotated[float, Field(ge=1, lt=limits.LARGEST_NUMBER), _Number] | None = None
+    """Instead of max_stress: the limit is the material's yield strength divided by this."""
+    max_displacement: Size | None = None
+    """A limit on the motion of every loaded point, in every load case."""
     case_weights: dict[CaseName, Annotated[Real, Field(ge=0)]] = field(default_factory=dict)
     """The weight of each load case in the objective, by name. Default 1."""
     scheme: Annotated[Literal["default", "paper"], _Word] = "default"
+
+    @model_validator(mode="after")
+    def _one_stress_limit(self) -> Self:
+        if self.max_stress and self.safety_factor:
+            raise ValueError("give max_stress or safety_factor, not both")
+        return self
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The keys that limit how the part responds, as far as they are given."""
+        keys = {key.name: getattr(self, key.name) for key in fields(self)}
+        named = (name for name in keys if name.startswith(("max_", "min_", "safety_")))
+        return {name: keys[name] for name in named if keys[name] and name != "max_iterations"}
 
 
 @_table

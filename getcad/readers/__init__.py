@@ -1,11 +1,10 @@
 """Geometry files as bodies, in the problem's unit and the file's own frame."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from getcad import limits
-from getcad.errors import GeometryError, InputError
+from getcad.errors import GeometryError, InputError, place
 
 if TYPE_CHECKING:
     from getcad.shapes.body import Body
@@ -59,9 +58,3 @@ def choose_piece(body: "Body", outline: int | None) -> "Body":
         f"holds {len(pieces)} separate outlines ({listing}); choose with domain.outline = NUMBER or "
         "domain.layer"
     )
-
-
-def place(point: Iterable[float]) -> str:
-    """Six digits, and more far from the origin, where six would not tell places apart."""
-    texts = (f"{round(value, 2):.15g}" if 1e4 <= abs(value) < 1e13 else f"{value:.6g}" for value in point)
-    return "(" + ", ".join(texts) + ")"

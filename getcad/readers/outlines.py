@@ -4,8 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from getcad.errors import InputError
-from getcad.readers import place
+from getcad.errors import InputError, place
 from getcad.shapes.area import Area, polygons_of
 from getcad.shapes.curves import Curve, Loop, welded
 from getcad.shapes.recognition import components

@@ -7,8 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from getcad.compiled import Array
-from getcad.errors import InputError
-from getcad.readers import place
+from getcad.errors import InputError, place
 from getcad.shapes.overlap import united
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.recognition import components, grouped, twins

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from getcad.analysis.results import CaseResult, Reanalysis
+from getcad.errors import place
 from getcad.problem.units import SYSTEMS, UnitSystem
-from getcad.readers import place
 from getcad.validation.results import PartFigures, Report
 
 _STATUS = {

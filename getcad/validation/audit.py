@@ -11,6 +11,7 @@ import numpy as np
 from getcad import progress
 from getcad.analysis.response import Response, response_of
 from getcad.analysis.rounding import rounding_of
+from getcad.checks import Check, check
 from getcad.compiled import Array
 from getcad.design import Design, Optimization, load_design
 from getcad.errors import GetcadError
@@ -24,7 +25,7 @@ from getcad.validation import contact, fidelity, making
 from getcad.validation.given import given_part
 from getcad.validation.readback import ReadBack, boundary_of, read_back
 from getcad.validation.record import inputs_of
-from getcad.validation.results import Check, ExportResult, PartFigures, Report, check
+from getcad.validation.results import ExportResult, PartFigures, Report
 from getcad.validation.service import material_notices, promise_checks, service_checks
 from getcad.validation.subject import RISKY_FORMAT, Subject, Written, crew_for, outcome_of
 from getcad.writers import SHAPE_FORMATS

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from getcad.checks import Check, check
 from getcad.compiled import Array
 from getcad.model.actions import Action
 from getcad.model.model import Model
@@ -13,7 +14,6 @@ from getcad.model.space import mirror_planes
 from getcad.shapes.distance import distances
 from getcad.shapes.raster import inside
 from getcad.validation.readback import boundary_of, spread_over
-from getcad.validation.results import Check, check
 
 _REACH = 4
 """Straying is measured up to this many tolerances."""

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from getcad.checks import Check, check
 from getcad.compiled import Array
 from getcad.geometry.flat import FlatPart
 from getcad.geometry.level import Level
@@ -12,7 +13,7 @@ from getcad.model.model import Model
 from getcad.readers.stl import indexed
 from getcad.shapes.distance import distances
 from getcad.validation.readback import ReadBack, spread_over
-from getcad.validation.results import Check, ExportResult, check
+from getcad.validation.results import ExportResult
 from getcad.validation.section import section_of
 
 VOLUME_SLACK = 1e-3

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from getcad.errors import InputError
+from getcad.errors import InputError, place
 from getcad.geometry.flat import span_of
 from getcad.model.model import Model
-from getcad.readers import place, read_body
+from getcad.readers import read_body
 from getcad.shapes.area import Area
 from getcad.shapes.body import Body, facet_normals
 from getcad.shapes.volume import Volume, shells_of

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from getcad.checks import Check, check
 from getcad.compiled import Array
+from getcad.errors import place
 from getcad.model.model import Model
 from getcad.model.patches import boundary_patch
-from getcad.readers import place
 from getcad.shapes.body import facet_normals, inner_corners
 from getcad.shapes.distance import distances
 from getcad.shapes.width import touching_balls
 from getcad.validation.balls import SLIVER
 from getcad.validation.necks import Necks
-from getcad.validation.results import Check, Narrowest, check
+from getcad.validation.results import Narrowest
 
 _ROUNDING = 0.95
 """Tips and notches, which have no width, must be round enough for a ball of this share of the size."""

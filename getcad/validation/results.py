@@ -4,30 +4,11 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from getcad.analysis.results import Reanalysis
+from getcad.checks import Check
 from getcad.geometry.cleanup import Removed
 from getcad.validation.record import Inputs
 
 FORMAT_VERSION = 1
-
-
-@dataclass(frozen=True)
-class Check:
-    name: str
-    passed: bool
-    value: float
-    limit: float
-    message: str
-    """What was measured and, if the check failed, what to change."""
-    margin: float | None = None
-    """How far the value is on the safe side, as a share of the limit."""
-
-
-def check(name: str, value: float, limit: float, finding: str, cure: str, at_least: bool = False) -> Check:
-    passed = bool(value >= limit if at_least else value <= limit)
-    margin = float((value - limit if at_least else limit - value) / limit) if limit > 1e-200 else None
-    return Check(
-        name, passed, float(value), float(limit), finding if passed else f"{finding}; {cure}", margin
-    )
 
 
 @dataclass(frozen=True)

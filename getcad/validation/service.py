@@ -1,16 +1,18 @@
 """Whether the part holds: the re-analysis against the material, the problem's limits and the optimizer."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
+from getcad.analysis.evidence import Evidence
 from getcad.analysis.response import Response
-from getcad.analysis.results import Peak, Reanalysis
+from getcad.analysis.results import Reanalysis
+from getcad.checks import Check, check
 from getcad.design import Optimization
 from getcad.model.model import Model
+from getcad.optimization.requirements import requirements_of
 from getcad.problem.plausibility import suspicions
-from getcad.readers import place
-from getcad.validation.results import Check, Notice, check
+from getcad.validation.results import Notice
 
 _COMPLIANCE_SLACK = 0.10
 _LEAST_OUTPUT = 0.7
@@ -18,40 +20,13 @@ _SMALL = 0.05
 """Of the part's diagonal. A beam that bends so far is already 1% off the linear answer."""
 
 
-def _in_case(name: str, model: Model) -> str:
-    return f' in case "{name}"' * (len(model.cases) > 1)
-
-
-def _near(position: Iterable[float], model: Model) -> str:
-    return place(np.round(tuple(position), 4 - int(np.log10(model.space.diagonal))) + 0.0)
-
-
-def stress_check(name: str, peaks: dict[str, Peak], limit: float, model: Model) -> Check:
-    """The limit must hold even if the peak is as far too low as its error estimate allows."""
-    case, peak = max(peaks.items(), key=lambda item: item[1].bound)
-    unit, at = model.units.stress, _near(peak.position, model)
-    finding = (
-        f"the stress reaches {peak.von_mises:.4g} ± {peak.error:.2g} {unit} at {at}{_in_case(case, model)}"
-    )
-    cure = "allow more volume or thickness, or lower the loads"
-    if name == "max_stress":
-        cure = f"the limit could not be met: raise it, {cure}"
-    if peak.averaged_over:
-        finding += f", as a mean over {peak.averaged_over:.3g} {model.problem.units} around {peak.place}"
-    if peak.status == "singular":
-        cure += ". A sharp corner has no finite stress: round it"
-    elif peak.averaged_over and not peak.place.startswith("the end"):
-        cure += f". No real joint is a point: spread {peak.place} over a face or a hole"
-    what = "the yield strength" if name == "yield" else "the limit"
-    return check(name, peak.bound, limit, f"{finding}, and {what} is {limit:g}", cure)
-
-
 def _rounded_up(value: float) -> float:
     step = 10 ** (np.floor(np.log10(value)) - 1)
     return float(np.ceil(value / step) * step)
 
 
-def _buckling(response: Response, model: Model) -> Check:
+def _buckling(response: Response, evidence: Evidence) -> Check:
+    model = evidence.model
     modes = {name: case.buckling for name, case in response.figures.cases.items() if case.buckling}
     if not modes:
         return Check(
@@ -63,8 +38,8 @@ def _buckling(response: Response, model: Model) -> Check:
         )
     case, mode = min(modes.items(), key=lambda item: item[1].factor)
     finding = (
-        f"the part buckles{' out of its plane' * mode.out_of_plane} at {mode.factor:.3g} times its load"
-        f"{_in_case(case, model)}, moving most at {_near(mode.position, model)}"
+        f"the part buckles{' out of its plane' * mode.out_of_plane} at {mode.factor:.3g} times its load, "
+        f"moving most {evidence.describe(mode.position, case)}"
     )
     cure = "allow more volume, set manufacturing.min_member, or lower the loads"
     if response.thickness_needed:
@@ -86,9 +61,9 @@ def _small_displacement(found: Reanalysis, size: float, model: Model) -> Check:
 def service_checks(response: Response, size: float, model: Model) -> tuple[list[Check], list[Notice]]:
     """Without a yield strength the material may be a pure number, so what would fail is only a warning."""
     found, strength = response.figures, model.material.yield_strength
-    peaks = {name: case.peak for name, case in found.cases.items()}
-    checks = [stress_check("yield", peaks, strength, model)] if strength else []
-    checks.append(_buckling(response, model))
+    evidence = Evidence(model, {name: case.peak for name, case in found.cases.items()}, response.field)
+    checks = [evidence.stress_check("yield", strength, "the yield strength")] if strength else []
+    checks.append(_buckling(response, evidence))
     if model.problem.optimize.objective != "mechanism":
         checks.append(_small_displacement(found, size, model))
     notices = []
@@ -97,10 +72,9 @@ def service_checks(response: Response, size: float, model: Model) -> tuple[list[
         notices.insert(
             0, Notice("yield", "the material has no yield_strength, so no check says that the part holds")
         )
-    if limit := model.problem.optimize.max_stress:
-        checks.append(stress_check("max_stress", peaks, limit, model))
-    for name, peak in peaks.items():
-        at = f"the peak at {_near(peak.position, model)}{_in_case(name, model)}"
+    checks += [verdict for kind in requirements_of(model) for verdict in kind.checks(model, evidence)]
+    for name, peak in evidence.peaks.items():
+        at = f"the peak {evidence.describe(peak.position, name)}"
         if peak.status == "singular":
             mean = f"its mean over {peak.averaged_over:.3g} {model.problem.units}"
             notices.append(

@@ -7,7 +7,7 @@ import numpy as np
 
 from getcad import progress
 from getcad.compiled import Array, side_by_side
-from getcad.errors import GeometryError
+from getcad.errors import GeometryError, place
 from getcad.geometry.brep.charts import Charts
 from getcad.geometry.brep.contraction import contracted
 from getcad.geometry.brep.edges import Edge, fit_edges
@@ -15,7 +15,6 @@ from getcad.geometry.brep.guide import FREE, Guide
 from getcad.geometry.brep.network import Chain, chains_of, loops_of
 from getcad.geometry.brep.patches import Fault, Patch, fit_patch
 from getcad.geometry.brep.settling import settle
-from getcad.readers import place
 from getcad.shapes.recognition import grouped
 
 _ROUNDS, _PATIENCE = 60, 20

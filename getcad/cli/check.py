@@ -1,0 +1,75 @@
+"""The `check` command. It loads neither the optimizer nor the re-analysis, and so starts sooner."""
+
+import math
+from argparse import Namespace
+
+from getcad import files, folder, progress
+from getcad.cli.display import print_rows, print_warnings
+from getcad.cli.given import problem_of
+from getcad.cli.status import status
+from getcad.model import memory
+from getcad.model.model import model_of
+from getcad.model.reduction import reduce
+from getcad.problem.consistency import grid_is_open, has_goal
+from getcad.problem.plausibility import suspicions
+from getcad.problem.schema import AXES
+from getcad.report.setup import setup_picture
+from getcad.validation.results import Notice
+
+
+def check(options: Namespace) -> int:
+    problem, out = problem_of(options, optimizing=None)
+    model = model_of(problem)
+    space, unit = model.space, problem.units
+    picture = (
+        out / folder.CHECK_PICTURE if (out / "setup.png") in folder.result_files(out) else out / "setup.png"
+    )
+    with status(), progress.stage("drawing the problem"):
+        with files.replacing(picture) as temporary:
+            setup_picture(model, temporary)
+        halved = reduce(model.conditions(), model.mirrors.axes)[1] if model.mirrors.axes else ()
+    rows = [
+        (
+            "domain",
+            f"{' x '.join(f'{side:.6g}' for side in space.size)} {unit}, volume "
+            f"{space.domain.measure * model.thickness:.6g} {unit}³ ({space.extent_text()})",
+        ),
+        (
+            "elements",
+            " x ".join(map(str, model.grid.shape))
+            + f" = {math.prod(model.grid.shape):,}"
+            + ", or more if the part is light" * grid_is_open(problem),
+        ),
+        (
+            "symmetry",
+            ", ".join(
+                f"{AXES[axis]} ({'half' if axis in halved else 'all'} is analysed)"
+                for axis in model.mirrors.axes
+            ),
+        ),
+        ("validation", " x ".join(map(str, model.validation_grid.shape))),
+        (
+            "material",
+            f"E = {model.material.young_modulus:.6g} {model.units.stress}, Poisson's ratio "
+            f"{model.material.poisson_ratio:g}",
+        ),
+        (
+            "volume fraction",
+            f"{problem.optimize.volume_fraction or 0:g}" * bool(problem.optimize.volume_fraction),
+        ),
+        *(
+            (action.key, action.describe(model.units))
+            for action in model.actions[: len(model.actions) >> len(problem.domain.mirror)]
+        ),
+        (
+            "memory",
+            f"about {memory.needed_bytes(model) / 1e9:.1f} GB; {memory.room_for_one()[1]}",
+        ),
+        ("picture", str(picture)),
+    ]
+    print(f"{options.source}: no errors")
+    print_rows([row for row in rows if row[1]])
+    if not has_goal(problem):
+        print("note: optimize.volume_fraction is missing, so the problem can be analysed but not optimized")
+    print_warnings([Notice(*found) for found in suspicions(model.material, model.units)])
+    return 0

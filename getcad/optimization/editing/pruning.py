@@ -1,0 +1,68 @@
+"""Finding Gaussians that do nothing for the part."""
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.gaussians import field
+from getcad.gaussians.ensemble import Ensemble
+from getcad.gaussians.points import evaluate
+from getcad.grid import Grid
+from getcad.optimization.structures.grid import GridModel, Iterate
+
+_IDLE_WORTH = 0.1
+"""Material is idle if it does less than this share of the work of typical material."""
+_NEGLIGIBLE, _MOST_AT_ONCE = 2e-4, 3e-3
+
+
+def degenerate(on: GridModel, own: Ensemble, least_sigma: float) -> Array:
+    """The paper's rule: a sigma has fallen to the least that is of use, which is half an element or more."""
+    sigmas = np.sort(own.sigmas, axis=1)
+    plates = own.dim == 3 and not on.is_paper and on.model.flat_axis is None
+    return sigmas[:, int(plates)] < least_sigma  # in 3D a thin plate is of use, a thin wire is not
+
+
+def material_price(iterate: Iterate, worth: Array) -> float:
+    """What an element of material on the boundary typically gains.
+
+    A mean would not do: under point loads and supports, a few elements can hold most of the compliance.
+    """
+    free = iterate.on.free
+    edge = (iterate.fill > 0.3) & (iterate.fill < 0.95) & (free > 0.5)
+    return float(np.median(worth[edge] / free[edge])) if edge.any() else 0.0
+
+
+def idle(iterate: Iterate, x: Array, worth: Array, covered: Array) -> Array:
+    """Gaussians whose removal changes nothing, or only takes away material that carries no load.
+
+    `worth` is what filling each element gains, as a share of the objective. Gaussians are taken out one
+    after another, so that of two that hide each other only one goes. None goes that helps to cover
+    the points in `covered`.
+    """
+    on = iterate.on
+    grid = on.grid
+    projection, remaining = on.projection(iterate.epsilon), iterate.field.copy()
+    price = material_price(iterate, worth)
+    found, whole, spent = np.zeros(len(x), bool), price * np.vdot(on.free, iterate.fill), 0.0
+    for row in range(len(x)):
+        images = on.mirrors.unfold(x[row : row + 1])
+        if evaluate(images, covered)[0].max(initial=0) > 0.2 * on.model.problem.gaussians.threshold:
+            continue
+        reach = 4 * np.sqrt(((images.rotations * images.sigmas[:, None, :]) ** 2).sum(axis=2))
+        corners = (np.stack([images.means - reach, images.means + reach]) - grid.origin) / grid.spacing
+        corners = np.clip(corners, 0, grid.shape)
+        corners = corners[:, (corners[1] > corners[0]).all(axis=1)]
+        if not corners.size:
+            found[row] = True
+            continue
+        low, high = np.floor(corners[0].min(axis=0)).astype(int), np.ceil(corners[1].max(axis=0)).astype(int)
+        window = Grid(grid.origin + low * grid.spacing, grid.spacing, tuple(high - low))
+        nodes = tuple(slice(a, b + 1) for a, b in zip(low, high))
+        cells = tuple(slice(a, b) for a, b in zip(low, high))
+        without = remaining[nodes] - field.sample(images, window)
+        lost = np.abs(projection.fill(remaining[nodes].copy()) - projection.fill(without))
+        work = np.vdot(lost, worth[cells])
+        useless = work < max(_NEGLIGIBLE * whole, _IDLE_WORTH * price * np.vdot(lost, on.free[cells]))
+        # `worth` is only true of small changes, so a limit holds on what goes at one time.
+        if useless and spent + work <= _MOST_AT_ONCE * whole:
+            found[row], remaining[nodes], spent = True, without, spent + work
+    return found

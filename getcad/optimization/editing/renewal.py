@@ -1,0 +1,49 @@
+"""Which Gaussians go after a step, and which come."""
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.gaussians.ensemble import Ensemble
+from getcad.optimization.editing import growth, pruning
+from getcad.optimization.requirement import Evaluation, Moment
+from getcad.optimization.structures.grid import Iterate
+
+_EVERY = 10
+_FIRST_PRUNING, _LAST_GROWTH = 0.1, 0.8
+"""As shares of the schedule: members must have formed before they are judged, and new ones need time."""
+_GROWTH_RATE = 0.3
+_SPARE = 1.2
+"""Times the budget, for Gaussians that are split so that their idle halves can go."""
+
+
+def is_due(moment: Moment) -> bool:
+    return (moment.iteration + 1) % _EVERY == 0 and moment.progress > _FIRST_PRUNING
+
+
+def renewal(
+    x: Array, budget: int, iterate: Iterate, found: Evaluation, moment: Moment, least_sigma: float
+) -> tuple[Array, Array]:
+    """Marks the rows of x to keep, and gives the rows to add. `iterate` is from before the step."""
+    on, own, progress = iterate.on, Ensemble.from_parameters(x), moment.progress
+    settings, flat = on.model.problem.gaussians, on.model.flat_axis
+    dead, added = pruning.degenerate(on, own, least_sigma), x[:0]
+    if not on.is_paper and is_due(moment):
+        covered = np.vstack([np.zeros((0, own.dim)), *found.covered])
+        dead |= pruning.idle(iterate, iterate.ensemble.parameters[: len(own)], found.worth, covered)
+        if settings.adaptive is not False and progress < _LAST_GROWTH:
+            twins, merged = growth.mergers(own, settings.threshold)
+            added = np.vstack([added, merged])
+            dead[twins] = True
+            room = budget - int(np.count_nonzero(~dead)) - len(added)
+            room = min(room, max(4, int(_GROWTH_RATE * len(own))))
+            random = np.random.default_rng([settings.seed, moment.iteration + 1])
+            bars = growth.bridging_bars(iterate, (room + 1) // 2 if settings.adaptive else 0, flat, random)
+            split = growth.most_strained(iterate, own, found.worth, room - len(bars), flat)
+            if len(own) < _SPARE * budget:
+                split = np.append(
+                    split, np.setdiff1d(growth.horned(iterate, own, found.idleness, covered, flat), split)
+                )
+            split = split[~dead[split]]
+            dead[split] = True
+            added = np.vstack([added, bars, growth.halves(Ensemble.from_parameters(x[split]), flat)])
+    return (~dead if len(added) or not dead.all() else dead), added

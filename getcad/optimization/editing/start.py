@@ -1,0 +1,38 @@
+"""The design that a run starts from."""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from getcad.gaussians.ensemble import Ensemble
+from getcad.gaussians.layout import initial_ensemble
+from getcad.optimization.editing.variables import Variables
+from getcad.optimization.structures.grid import GridModel, Iterate
+
+_SHAKE = 3
+"""How far a seed disturbs the layout, in the optimizer's longest steps."""
+_WIDEST = 8.0
+_FIRST_SHARE = 0.6
+"""Of the free space, where no volume fraction is given."""
+
+
+def starting_ensemble(on: GridModel, variables: Variables, epsilon: float) -> Ensemble:
+    """The layout's crossed Gaussians, as wide as the volume allows. One of each set of mirror images."""
+    model, seed = on.model, on.model.problem.gaussians.seed
+    room = model.space.free.coverage(model.grid)
+    ensemble = initial_ensemble(model.grid, room, model.layout, on.mirrors, model.flat_axis)
+    across = ensemble.sigmas < 1.01 * ensemble.sigmas.min(axis=1, keepdims=True)
+    shake = _SHAKE * np.random.default_rng(seed).normal(size=ensemble.parameters.shape) * bool(seed)
+    wanted = model.problem.optimize.volume_fraction or _FIRST_SHARE * room.mean()
+
+    def widened(factor: float) -> Ensemble:
+        return variables.moved(ensemble.scaled(np.where(across, factor, 1)), shake)
+
+    def excess(factor: float) -> float:
+        whole = on.mirrors.unfold(widened(factor).parameters)
+        return Iterate(on, whole, epsilon).volume_fraction.value - wanted
+
+    # Thinner than this, a start falls apart on the grid or dies at once; the constraint thins it later.
+    thinnest = 0.8 * model.grid.cell_size / np.median(ensemble.sigmas.min(axis=1))
+    if thinnest >= _WIDEST or excess(thinnest) >= 0:
+        return widened(thinnest)
+    return widened(_WIDEST if excess(_WIDEST) <= 0 else brentq(excess, thinnest, _WIDEST, xtol=1e-3))

@@ -1,0 +1,1 @@
+"""The loop and its two stages. It names no requirement."""

@@ -1,0 +1,119 @@
+"""A run's state on disk, from which it continues to the same design as if it had never stopped."""
+
+import hashlib
+import json
+import time
+import zipfile
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from getcad import files
+from getcad.compiled import Array
+from getcad.errors import InputError
+from getcad.optimization.engine import mma
+from getcad.optimization.engine.state import State
+from getcad.problem.reader import map_files, problem_to_dict
+from getcad.problem.schema import Problem
+
+FORMAT_VERSION = 2
+NAME = "checkpoint.npz"
+_LEAST_INTERVAL, _MOST_OVERHEAD = 1.0, 0.02
+_PLAIN = ("budget", "finished", "converged", "best_merit", "history", "on_grid", "pressure")
+
+
+def fingerprint(problem: Problem) -> str:
+    """The same for problems that give the same run. Defaults are left out, so new keys do not change it."""
+    keys = map_files(
+        problem_to_dict(problem, defaults=False),
+        lambda name: hashlib.sha256(Path(name).read_bytes()).hexdigest(),
+    )
+    return json.dumps(
+        {key: value for key, value in keys.items() if key not in ("name", "export", "validate")}
+    )
+
+
+def _differences(stored: dict, current: dict) -> list[str]:
+    """Keys that a checkpoint's problem sets otherwise."""
+    found = []
+    for key, value in stored.items():
+        if isinstance(value, dict) and value and isinstance(current.get(key), dict):
+            found += [f"{key}.{inner}" for inner in _differences(value, current[key])]
+        elif current.get(key) != value:
+            found.append(key)
+    return found
+
+
+def _from_version_1(head: dict[str, Any], arrays: dict[str, Array]) -> None:
+    """It had one stage. Its warm starts are dropped, and so are its corrections to the grid's stress."""
+    head |= {"format_version": 2, "on_grid": not head["finished"], "pressure": 0.0}
+    for old, new in (("tethers", "cover.tethers"), ("size_weight", "sizes.extra_weight")):
+        if f"carried.{old}" in arrays:
+            arrays[new] = arrays[f"carried.{old}"]
+
+
+def _restore(state: State, head: dict[str, Any], arrays: dict[str, Array]) -> None:
+    state.x, state.best = arrays["x"], arrays.get("best")
+    state.memory = mma.Memory(*(arrays[f"memory.{field.name}"] for field in fields(mma.Memory)))
+    state.frames = [value for name, value in arrays.items() if name.startswith("frame.")]
+    state.starts = {n.removeprefix("start."): v for n, v in arrays.items() if n.startswith("start.")}
+    for name in _PLAIN:
+        setattr(state, name, head[name])
+    for owner, memory in state.memories.items():
+        for name, fresh in vars(memory).items():
+            if (stored := arrays.get(f"{owner}.{name}")) is not None:
+                setattr(memory, name, stored if isinstance(fresh, np.ndarray) else stored.item())
+
+
+class Checkpoint:
+    def __init__(self, folder: Path, problem: Problem) -> None:
+        self.path, self._fingerprint = folder / NAME, fingerprint(problem)
+        self._due = 0.0
+
+    def save(self, state: State) -> None:
+        """Write the state, unless that was done a moment ago."""
+        start = time.monotonic()
+        if start < self._due and not state.finished:
+            return
+        head = {"format_version": FORMAT_VERSION, "problem": self._fingerprint} | {
+            n: getattr(state, n) for n in _PLAIN
+        }
+        arrays = {"head": np.frombuffer(json.dumps(head).encode(), np.uint8), "x": state.x}
+        arrays |= {} if state.best is None else {"best": state.best}
+        arrays |= {f"memory.{name}": value for name, value in vars(state.memory).items()}
+        arrays |= {f"start.{name}": value for name, value in state.starts.items()}
+        for owner, memory in state.memories.items():
+            arrays |= {f"{owner}.{name}": np.asarray(value) for name, value in vars(memory).items()}
+        arrays |= {f"frame.{number}": frame for number, frame in enumerate(state.frames)}
+        with files.replacing(self.path) as temporary:
+            np.savez(temporary, allow_pickle=False, **arrays)
+        now = time.monotonic()
+        self._due = now + max(_LEAST_INTERVAL, (now - start) / _MOST_OVERHEAD)
+
+    def restore(self, state: State) -> None:
+        """Bring a fresh state to where the stored one was, if there is one."""
+        if not self.path.exists():
+            return
+        way_out = "run without --resume to start again, or choose another --out"
+        try:
+            with np.load(self.path, allow_pickle=False) as archive:
+                arrays = dict(archive)
+            head = json.loads(arrays["head"].tobytes())
+            if head["format_version"] == 1:
+                _from_version_1(head, arrays)
+            version = head["format_version"]
+            if version == FORMAT_VERSION and head["problem"] == self._fingerprint:
+                _restore(state, head, arrays)
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            raise InputError(f"{self.path}: is damaged; {way_out}") from None
+        if version != FORMAT_VERSION:
+            raise InputError(f"{self.path}: was written by a newer getcad; upgrade, or {way_out}")
+        if head["problem"] != self._fingerprint:
+            stored, current = json.loads(head["problem"]), json.loads(self._fingerprint)
+            changed = sorted({*_differences(stored, current), *_differences(current, stored)})
+            raise InputError(
+                f"{self.path}: belongs to a problem with other {', '.join(changed)}; restore that, or "
+                f"{way_out}"
+            )

@@ -1,0 +1,117 @@
+"""The first stage, which finds the layout on the grid."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from getcad.compiled import Array, threads_for
+from getcad.gaussians.ensemble import Ensemble
+from getcad.optimization.editing.renewal import is_due, renewal
+from getcad.optimization.editing.start import starting_ensemble
+from getcad.optimization.engine import mma
+from getcad.optimization.engine.stage import Stage
+from getcad.optimization.engine.state import State
+from getcad.optimization.requirement import Evaluation, Moment
+from getcad.optimization.structures.grid import Iterate
+
+SETTINGS = mma.Settings()
+_LIMIT_PRICE = 30.0
+"""The most that the objective pays for a limit's constraint. The others may cost far more."""
+
+_STEADY_ITERATIONS, _STEADY_CHANGE, _FEASIBLE = 10, 3e-4, 2e-3
+_GROWN = {2: 96, 3: 128}
+"""How many Gaussians, mirror images included, an adaptive run may grow to from a smaller start."""
+_FRAMES = 24
+_PARTS = ("field_seconds", "fea_seconds", "gradient_seconds", "update_seconds")
+
+
+class Layout(Stage):
+    def iterate(self, x: Array, moment: Moment) -> Iterate:
+        return Iterate(self.on, self.mirrors.unfold(x), self.schedule.epsilon(moment))
+
+    def start(self) -> State:
+        moment = self.schedule.moment(0)
+        x = starting_ensemble(self.on, self.variables, self.schedule.epsilon(moment)).parameters
+        x = np.vstack([x, *self._additions(None, moment)])
+        grown = (
+            _GROWN[self.model.dim] // len(self.mirrors.signs) * bool(self.model.problem.gaussians.adaptive)
+        )
+        return State(x, mma.Memory.fresh(x.shape, SETTINGS), max(len(x), grown))
+
+    def _additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
+        return [rows for requirement in self.requirements for rows in requirement.additions(iterate, moment)]
+
+    def evaluate(self, iterate: Iterate, moment: Moment) -> Evaluation:
+        found = Evaluation(pressure=moment.pressure)
+        for requirement in self.requirements:
+            requirement.on_grid(iterate, moment, found)
+        return found
+
+    def advance(self, state: State) -> None:
+        """Evaluate state.x and, unless that ends the stage, move it."""
+        moment, solver = self.schedule.moment(state.iteration, state.pressure), self.on.solver
+        self.on.starts, solver.solves, solver.iterations = state.starts, 0, 0
+        with threads_for(self.on.grid.node_count):
+            times = [time.perf_counter()]
+            iterate = self.iterate(state.x, moment)
+            times.append(time.perf_counter())
+            _ = iterate.displacements
+            times.append(time.perf_counter())
+            found = self.evaluate(iterate, moment)
+            gradients = self.gradients(state, iterate, found)
+            times.append(time.perf_counter())
+            self._judge(state, iterate, found)
+            if state.on_grid:
+                self._move(state, iterate, moment, found, gradients)
+            times.append(time.perf_counter())
+        state.record(
+            found.figures
+            | {"violation": found.violation, "gaussians": len(iterate.ensemble), "epsilon": iterate.epsilon}
+            | {"solves": solver.solves, "solver_steps": solver.iterations, "seconds": times[-1] - times[0]}
+            | dict(zip(_PARTS, np.diff(times)))
+        )
+
+    def _move(
+        self, state: State, iterate: Iterate, moment: Moment, found: Evaluation, gradients: Array
+    ) -> None:
+        own, limits = (
+            Ensemble.from_parameters(state.x),
+            np.array([c.is_limit for c in found.constraints], bool),
+        )
+        weights = np.append(1.0, np.where(limits, _LIMIT_PRICE / SETTINGS.penalty, 1))
+        values = weights * [found.objective.value, *(c.response.value for c in found.constraints)]
+        slopes, settings = (
+            weights[:, None, None] * gradients,
+            replace(SETTINGS, move=self.schedule.move(moment)),
+        )
+        step, state.memory = mma.step(
+            *self.variables.bounds(own, self.schedule.sigma_floor(moment)),
+            values,
+            slopes,
+            state.memory,
+            settings,
+        )
+        state.pressure = float((state.memory.multipliers * weights[1:])[limits].sum())
+        state.x = self.variables.moved(own, step).parameters
+        keep, added = np.ones(len(state.x), bool), self._additions(iterate, moment) if is_due(moment) else []
+        if moment.progress < self.schedule.needs.renewal_until:
+            budget, least = state.budget - sum(map(len, added)), self.schedule.least_sigma(moment)
+            keep, grown = renewal(state.x, budget, iterate, found, moment, least)
+            added.append(grown)
+        state.replace_rows(keep, np.vstack([state.x[:0], *added]), SETTINGS)
+
+    def _judge(self, state: State, iterate: Iterate, found: Evaluation) -> None:
+        """Remember the design if it is the best, and decide whether to stop."""
+        last, ramp = self.schedule.length, self.schedule.ramp
+        if state.iteration % max(last // _FRAMES, 1) == 0:
+            state.frames.append(iterate.ensemble.parameters)
+        if state.iteration >= ramp:
+            state.offer(found.merit + 3 * found.violation)
+        recent = [*state.history.get("objective", [])[ramp:], found.figures["objective"]][
+            -_STEADY_ITERATIONS:
+        ]
+        steady = len(recent) == _STEADY_ITERATIONS and np.ptp(recent) <= _STEADY_CHANGE * abs(recent[-1])
+        state.converged = bool(steady and found.violation <= _FEASIBLE and found.settled)
+        state.on_grid = not state.converged and state.iteration + 1 < last
+        state.finished = not state.on_grid and not self.schedule.finishing

@@ -1,0 +1,65 @@
+"""A run: the layout on the grid and then, if a requirement needs it, the finishing of the true shape."""
+
+from collections.abc import Sequence
+from functools import reduce
+from operator import or_
+
+import numpy as np
+
+from getcad.compiled import threads_for
+from getcad.design import Design, Optimization
+from getcad.model.model import Model
+from getcad.optimization.engine.finishing import Finishing
+from getcad.optimization.engine.layout import Layout
+from getcad.optimization.engine.schedule import Schedule
+from getcad.optimization.engine.state import State
+from getcad.optimization.requirement import Requirement
+from getcad.optimization.structures.grid import GridModel
+
+
+class Optimizer:
+    def __init__(self, model: Model, kinds: Sequence[type[Requirement]]) -> None:
+        self.model = model
+        self.schedule = Schedule(model, reduce(or_, (kind.needs_of(model) for kind in kinds)))
+        self.on = GridModel(model, self.schedule.needs.unmirrored, self.schedule.needs.no_films)
+        self.requirements = [kind(self.on) for kind in kinds]
+        self.layout = Layout(self.on, self.requirements, self.schedule)
+        self.finishing = Finishing(self.on, self.requirements, self.schedule)
+
+    def start(self) -> State:
+        state = self.layout.start()
+        state.memories = {r.name: r.memory for r in self.requirements if r.memory is not None}
+        state.memories["finishing"] = self.finishing.memory
+        return state
+
+    def advance(self, state: State) -> None:
+        """One iteration. The state must come from this optimizer's `start`."""
+        (self.layout if state.on_grid else self.finishing).advance(state)
+
+    def share_done(self, state: State) -> float:
+        """Of the run's time, as far as it can be told."""
+        weight = 0.75 * bool(self.schedule.finishing)
+        if state.on_grid:
+            return (1 - weight) * state.iteration / self.schedule.length
+        return 1 - weight * (1 - self.finishing.share_done())
+
+    def design(self, state: State) -> Design:
+        """The best design of a finished run."""
+        self.on.starts, moment = dict(state.starts), self.schedule.moment(self.schedule.length)
+        with threads_for(self.on.grid.node_count):
+            iterate = self.layout.iterate(state.x if state.best is None else state.best, moment)
+            figures = self.layout.evaluate(iterate, moment).figures | {
+                "regular_compliance": iterate.regular_compliance
+            }
+        figures |= self.finishing.figures()
+        summary = Optimization(
+            iterations=state.iteration,
+            converged=state.converged,
+            objective=figures["objective"],
+            volume_fraction=figures["volume_fraction"],
+            regular_compliance=figures["regular_compliance"],
+        )
+        problem, ensemble = self.model.resolved(), iterate.ensemble
+        history = {name: np.array(column) for name, column in state.history.items()}
+        arrays = ensemble.means, ensemble.sigmas, ensemble.angles
+        return Design(problem, problem.gaussians.threshold, *arrays, summary, history)

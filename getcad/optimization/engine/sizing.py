@@ -1,0 +1,49 @@
+"""The grid of a lightest part, which is fine enough for the members that the loads call for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from getcad.compiled import threads_for
+from getcad.gaussians.ensemble import Ensemble
+from getcad.model.model import Model
+from getcad.optimization.requirement import Requirement
+from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.problem.consistency import grid_is_open
+from getcad.problem.schema import Problem
+
+_RESOLVED = {2: 0.18, 3: 0.025}
+"""The share of the space down to which the default grid resolves a part's members."""
+_MOST_ELEMENTS = {2: 6.0, 3: 2.5}
+"""Times the default."""
+
+
+def blank(on: GridModel) -> Iterate:
+    """The design that fills all of the allowed space."""
+    dim, space = on.grid.dim, on.model.space
+    sigmas = np.full((1, dim), 100 * space.diagonal)
+    return Iterate(on, Ensemble(space.bounds[:1], sigmas, np.zeros((1, 2 * dim - 3))), 1e-3)
+
+
+def least_share(model: Model, kinds: list[type[Requirement]]) -> float:
+    """About how much of the allowed space the limits call for. A real part needs up to twice that."""
+    on = GridModel(model)
+    with threads_for(on.grid.node_count):
+        solid = blank(on)
+        return max(kind(on).least_share(solid) for kind in kinds) / solid.volume_fraction.value
+
+
+def with_own_grid(model: Model, kinds: list[type[Requirement]]) -> Problem:
+    """The problem as it is, unless it leaves the grid open and needs a finer one than the default."""
+    problem, dim = model.problem, model.dim
+    if not grid_is_open(problem):
+        return problem
+    # A member's width goes with the share in 2D, and with its root in 3D.
+    finer = (_RESOLVED[dim] / max(least_share(model, kinds), 1e-9)) ** (1 / (dim - 1))
+    finer = min(finer, _MOST_ELEMENTS[dim] ** (1 / dim))
+    if finer < 1.1:
+        return problem
+    counts = model.resolved().domain.elements or ()
+    return replace(
+        problem, domain=replace(problem.domain, elements=tuple(2 * round(finer * n / 2) for n in counts))
+    )

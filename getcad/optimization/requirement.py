@@ -1,0 +1,144 @@
+"""What the engine knows of a requirement: an objective, a limit or a process rule."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from getcad.analysis.evidence import Evidence
+from getcad.checks import Check
+from getcad.compiled import Array
+from getcad.model.model import Model
+from getcad.optimization.structures.audit import Audit
+from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.shape import Shape
+from getcad.optimization.structures.structure import Response, Structure
+
+
+@dataclass(frozen=True)
+class Needs:
+    """Of the run as a whole. It gets the most that any requirement needs."""
+
+    iterations: int = 200
+    """On the grid, if the problem gives no number."""
+    last_move: float = 1.0
+    """The longest step at the end of those, as a share of the usual one. Less also shortens the first."""
+    renewal_until: float = np.inf
+    """The progress up to which Gaussians may be removed or made. Each such change is a jolt."""
+    least_sigma: float = 0.0
+    """A Gaussian that wants to be thinner is removed."""
+    sigma_floor: float = 0.0
+    """One that wants to be thinner than this is held at it."""
+    true_shape: bool = False
+    """Whether the run must end on the true shape, because the grid cannot judge this well enough."""
+    no_films: bool = False
+    """Whether material along a wall must be an element deep to count. A film has holes that no grid sees."""
+    unmirrored: frozenset[int] = frozenset()
+    """Axes along which the best design may be lopsided, though the space and the loads are symmetric."""
+
+    def __or__(self, other: "Needs") -> "Needs":
+        return Needs(
+            max(self.iterations, other.iterations),
+            min(self.last_move, other.last_move),
+            min(self.renewal_until, other.renewal_until),
+            max(self.least_sigma, other.least_sigma),
+            max(self.sigma_floor, other.sigma_floor),
+            self.true_shape or other.true_shape,
+            self.no_films or other.no_films,
+            self.unmirrored | other.unmirrored,
+        )
+
+
+@dataclass(frozen=True)
+class Moment:
+    iteration: int
+    progress: float
+    """Of the band's narrowing, from 0 to 1."""
+    done: float
+    """The share of the iterations on the grid that is done."""
+    pressure: float = 0.0
+    """The sum of the limits' multipliers in the last step: the objective's price for tightening them all."""
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    name: str
+    response: Response
+    """At most zero, and scaled so that 0.01 is about one percent."""
+    is_limit: bool = False
+    """A limit may be out of reach. It then gives way to the other constraints."""
+
+
+@dataclass(eq=False)
+class Evaluation:
+    """What the requirements make of one design. Each adds its share."""
+
+    figures: dict[str, float] = field(default_factory=dict)
+    """For the history, in the problem's units."""
+    objective: Response = field(default_factory=lambda: Response(0.0))
+    """Scaled to a size of about 1."""
+    merit: float = 0.0
+    """Lower is better, and 0.01 is about one percent of the objective. Constraints need not add to it."""
+    constraints: list[Constraint] = field(default_factory=list)
+    worth: Array = field(default_factory=lambda: np.zeros(()))
+    """On the grid: how much each element's fill matters to the structure, as a share of the whole."""
+    idleness: Array = field(default_factory=lambda: np.zeros(()))
+    """On the grid: how far each element's material is a horn, from 0 to 1."""
+    covered: list[Array] = field(default_factory=list)
+    """Points that must stay in the part."""
+    pressure: float = 0.0
+    """As the moment's, with that of limits which are penalties."""
+    heat: Array = field(default_factory=lambda: np.zeros(0))
+    """On the grid: each cell's stress over its limit, if there is one."""
+    settled: bool = True
+    """Whether what no constraint expresses is met."""
+
+    def require(self, name: str, response: Response, is_limit: bool = False) -> None:
+        self.constraints.append(Constraint(name, response, is_limit))
+
+    @property
+    def violation(self) -> float:
+        return max([0.0, *(constraint.response.value for constraint in self.constraints)])
+
+
+class Requirement:
+    name: ClassVar[str]
+    memory: Any = None
+    """A dataclass of numbers and arrays: all that it keeps between iterations. Checkpoints store it."""
+
+    def __init__(self, on: GridModel) -> None:
+        self.on, self.model = on, on.model
+
+    @classmethod
+    def is_wanted(cls, model: Model) -> bool:
+        raise NotImplementedError
+
+    @classmethod
+    def needs_of(cls, model: Model) -> Needs:
+        return Needs()
+
+    def least_share(self, solid: Iterate) -> float:
+        """About how much of the domain a part needs for this, judged by the whole space under the loads."""
+        return 0.0
+
+    def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
+        """Add to the evaluation. To treat the stages apart, override the next two instead."""
+
+    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
+        self.apply(iterate, moment, found)
+
+    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
+        self.apply(shape, moment, found)
+
+    def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
+        """Rows of Gaussians that it wants added: at the start, with no iterate, and at each renewal."""
+        return []
+
+    @classmethod
+    def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
+        """On a re-analysis: of the exported file, and of the true shape before the run may end."""
+        return iter(())
+
+    def calibrate(self, shape: Shape, audit: Audit) -> None:
+        """Learn how the full re-analysis of a shape differs from the quick one."""

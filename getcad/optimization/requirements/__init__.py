@@ -1,0 +1,34 @@
+"""One module a requirement, with its value and gradient, its memory, its needs and its check."""
+
+from getcad.model.model import Model
+from getcad.optimization.requirement import Requirement
+from getcad.optimization.requirements.cover import Cover
+from getcad.optimization.requirements.creases import Creases
+from getcad.optimization.requirements.displacement import DisplacementLimit
+from getcad.optimization.requirements.horns import Horns
+from getcad.optimization.requirements.objectives import Lightest, Mechanism, Stiffest
+from getcad.optimization.requirements.perimeter import Perimeter
+from getcad.optimization.requirements.sizes import Sizes
+from getcad.optimization.requirements.stress import StressLimit
+from getcad.optimization.requirements.volume import VolumeLimit
+from getcad.optimization.requirements.wedges import Wedges
+
+# Each sees what those before it have added to an evaluation.
+_ALL: list[type[Requirement]] = [
+    Stiffest,
+    Mechanism,
+    Lightest,
+    Perimeter,
+    Horns,
+    VolumeLimit,
+    Cover,
+    StressLimit,
+    Creases,
+    Wedges,
+    DisplacementLimit,
+    Sizes,
+]
+
+
+def requirements_of(model: Model) -> list[type[Requirement]]:
+    return [kind for kind in _ALL if kind.is_wanted(model)]

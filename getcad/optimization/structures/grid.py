@@ -1,0 +1,221 @@
+"""A design on the analysis grid, where each element is as stiff as it is full."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+
+from getcad.compiled import Array, kernel
+from getcad.errors import SolverError
+from getcad.fea.load_path import LoadPath
+from getcad.fea.solver import Solver
+from getcad.gaussians import field
+from getcad.gaussians.ensemble import Ensemble
+from getcad.gaussians.symmetry import Mirrors
+from getcad.model.model import Model
+from getcad.model.reduction import design_mirrors, reduce
+from getcad.optimization.structures.projection import CellProjection, NodalProjection, Projection
+from getcad.optimization.structures.structure import Response, Structure
+
+SOLVER_TOLERANCE = 2e-3
+"""In the energy norm, so compliance is right to the square of this."""
+_RESCUE_VOID = 1e-3
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """How the field becomes stiffness."""
+
+    void: float
+    """The stiffness of empty space, relative to the material's."""
+    softening: float
+    """Stiffness is fill - softening·fill·(1 - fill), so features finer than an element do not pay."""
+
+
+def _backing(allowed: Array, free: Array) -> tuple[Array, Array]:
+    """The numbers of the free cells that are partly outside the space, and of the nearest that is not."""
+    is_cut = (free > 0) & (allowed < 0.75)
+    if not is_cut.any() or allowed.max() < 0.75:
+        return np.zeros(0, int), np.zeros(0, int)
+    gaps, nearest = ndimage.distance_transform_edt(allowed < 0.75, return_indices=True)
+    is_cut &= gaps < 2  # a part of the space that is itself thin has nothing behind it
+    return np.flatnonzero(is_cut), np.ravel_multi_index(tuple(nearest[:, is_cut]), allowed.shape)
+
+
+class GridModel:
+    """The grid that is analysed: the whole domain, or the part of it that symmetry leaves."""
+
+    def __init__(
+        self, model: Model, unmirrored: frozenset[int] = frozenset(), no_films: bool = False
+    ) -> None:
+        """The design is not mirrored along the axes `unmirrored`, unless the problem asks for it.
+
+        With `no_films`, a cell that a wall cuts is only as full as it and the whole cell behind it both are.
+        """
+        self.model = model
+        self.is_paper = model.problem.optimize.scheme == "paper"
+        self.scheme = Scheme(1e-3, 0.0) if self.is_paper else Scheme(1e-6, 0.35)
+        whole, stated = model.conditions(), model.mirrors
+        found = set() if self.is_paper else set(design_mirrors(model, whole).axes) - unmirrored
+        found |= set(stated.axes) - (set() if self.is_paper else {model.flat_axis})
+        self.mirrors = Mirrors(stated.centre, tuple(sorted(found)))
+        self.conditions, self.halved = reduce(whole, tuple(sorted({*found, *stated.axes})))
+        self.copies = 2 ** len(self.halved)
+        self.grid = self.conditions.grid
+        space = model.space
+        allowed = space.allowed.coverage(self.grid)
+        self.kept = space.kept.coverage(self.grid) if space.kept else np.zeros(self.grid.shape)
+        self.free = np.maximum(allowed - self.kept, 0)
+        self.void = self.scheme.void * (np.ones_like(allowed) if self.is_paper else np.ceil(allowed))
+        self.cut, self.behind = _backing(allowed, self.free * no_films)
+        self.cell_share = self.copies * self.grid.cell_volume / space.domain.measure
+        self.solver = Solver(self.grid, model.material.poisson_ratio, self.conditions.restraints)
+        port, loaded = self.conditions.port, np.asarray(self.conditions.forces.any(axis=(0, 1)))
+        loaded = loaded if port is None else loaded | port.any(axis=0)
+        self.load_path = LoadPath(self.grid, self.conditions.restraints, loaded)
+        self.tolerance = SOLVER_TOLERANCE
+        self.starts: dict[str, Array] = {}
+        """The last solution of each solve, from which the next one of that name starts."""
+
+    def projection(self, epsilon: float) -> Projection:
+        threshold = self.model.problem.gaussians.threshold
+        return NodalProjection(threshold, epsilon) if self.is_paper else CellProjection(threshold, epsilon)
+
+    def folded(self, points: Array) -> Array:
+        """The mirror images of points that lie on the grid."""
+        centre, halved = self.mirrors.centre, np.isin(np.arange(self.grid.dim), self.halved)
+        return np.where(halved, centre - np.abs(points - centre), points)
+
+    def solve(self, name: str, force: Array) -> Array:
+        """The displacement at unit modulus, for the stiffness set last."""
+        self.starts[name] = self.solver.solve(force, self.tolerance, self.starts.get(name))
+        return self.starts[name]
+
+
+@kernel
+def _material(fill: Array, kept: Array, free: Array, empty: Array, void: float, softening: float) -> Array:
+    """Rows of density, stiffness, and the slope of stiffness by fill."""
+    out = np.empty((3, len(fill)))
+    for cell in range(len(fill)):
+        share, room = fill[cell], free[cell]
+        out[0, cell] = density = kept[cell] + room * share
+        out[1, cell] = empty[cell] + (1 - void) * (density - softening * room * share * (1 - share))
+        out[2, cell] = (1 - void) * room * (1 - softening * (1 - 2 * share))
+    return out
+
+
+class Iterate(Structure):
+    """Everything that follows from one ensemble. Each part is computed when first asked for."""
+
+    def __init__(self, on: GridModel, ensemble: Ensemble, epsilon: float) -> None:
+        self.on, self.model, self.ensemble, self.epsilon = on, on.model, ensemble, epsilon
+        self.field = field.sample(ensemble, on.grid)
+        self.fill = on.projection(epsilon).fill(self.field)
+        """The share of each element's free space that the Gaussians fill."""
+        self._cut, self._behind = self.fill.ravel()[on.cut], self.fill.ravel()[on.behind]
+        self.fill.ravel()[on.cut] *= self._behind
+        cells = (values.ravel() for values in (self.fill, on.kept, on.free, on.void))
+        found = _material(*cells, on.scheme.void, on.scheme.softening).reshape(3, *on.grid.shape)
+        self.density, self.stiffness, self.stiffness_slope = found
+
+    @cached_property
+    def carrying(self) -> Array:
+        """The cells that are solved for. The void is left out, unless a load needs it to reach a support."""
+        found = None if self.on.is_paper else self.on.load_path.within(self.density > 0)
+        return self.stiffness > 0 if found is None else found
+
+    @cached_property
+    def displacements(self) -> list[Array]:
+        """For each load case, at unit modulus."""
+        on, cases = self.on, list(enumerate(self.on.conditions.forces))
+        try:
+            on.solver.set_stiffness(self.stiffness * self.carrying)
+            return [on.solve(f"case{case}", force) for case, force in cases]
+        except SolverError:
+            # A design that is in pieces hangs on the void alone, which single precision cannot resolve. It is
+            # bad either way, and a stiffer void still says where to mend it.
+            on.solver.set_stiffness(self.stiffness + _RESCUE_VOID * (on.void > 0))
+            on.starts.clear()
+            return [on.solve(f"case{case}", force) for case, force in cases]
+
+    def through_displacements(self, name: str, loads: list[Array]) -> Array:
+        """The gradient by fill of Σ loads·displacements, with one adjoint solve for each case."""
+        pairs = [
+            (u, self.on.solve(f"{name}{case}", loads[case])) for case, u in enumerate(self.displacements)
+        ]
+        return -self.on.solver.energies(pairs) * self.stiffness_slope
+
+    @cached_property
+    def energies(self) -> Array:
+        """Σ weight·uᵀ·k·u in each cell, at unit modulus, as if it were solid."""
+        weighted = zip(self.model.case_weights, self.displacements)
+        return self.on.solver.energies([(u if weight == 1 else weight * u, u) for weight, u in weighted])
+
+    @cached_property
+    def volume_fraction(self) -> Response:
+        on = self.on
+        if on.is_paper:  # its void has the density alpha too
+            share = (1 - on.scheme.void) * on.cell_share
+            return Response(float(self.stiffness.sum() * on.cell_share), on.free * share)
+        return Response(float(self.density.sum() * on.cell_share), on.free * on.cell_share)
+
+    @cached_property
+    def compliance(self) -> Response:
+        work = [np.vdot(force, u) for force, u in zip(self.on.conditions.forces, self.displacements)]
+        factor = self.on.copies / self.model.modulus
+        return Response(
+            float(self.model.case_weights @ work * factor), -factor * self.energies * self.stiffness_slope
+        )
+
+    @property
+    def regular_compliance(self) -> float:
+        """The compliance that is stored away from point loads and point supports."""
+        counted = self.model.regular_cells[tuple(map(slice, self.on.grid.shape))] * self.stiffness
+        return float(np.vdot(self.energies, counted)) * self.on.copies / self.model.modulus
+
+    @cached_property
+    def output_motion(self) -> Response:
+        """The mutual potential energy J = pᵀu, with ∂J/∂kₑ = -vᵀ·k·u where K·v = p."""
+        on, port = self.on, self.on.conditions.port
+        assert port is not None
+        moved = np.tensordot(self.model.case_weights, self.displacements, 1)
+        energy, factor = on.solver.energies([(moved, on.solve("port", port))]), on.copies / self.model.modulus
+        return Response(float(np.vdot(port, moved) * factor), -factor * energy * self.stiffness_slope)
+
+    def motions(self, points: Array) -> Array:
+        """A point in a half that is not analysed gets the motion of its mirror image."""
+        nodes, shares = self.on.grid.interpolation(self.on.folded(points))
+        nodal = [u.reshape(len(u), -1)[:, nodes] for u in self.displacements]
+        return np.einsum("cdnk,nk->ndc", nodal, shares) / self.model.modulus
+
+    def weighted_motion(self, points: Array, weights: Array) -> Response:
+        grid = self.on.grid
+        nodes, shares = grid.interpolation(self.on.folded(points))
+        loads = np.zeros((weights.shape[2], grid.dim, grid.node_count))
+        np.add.at(loads.T, nodes, shares[:, :, None, None] * weights[:, None] / self.model.modulus)
+        by_fill = self.through_displacements("motion", list(loads.reshape(-1, grid.dim, *grid.node_shape)))
+        return Response(float(np.vdot(weights, self.motions(points))), by_fill)
+
+    def films(self) -> Response:
+        """The share of the domain that is filled along the walls, and has nothing behind it."""
+        on, slope = self.on, np.zeros(self.fill.size)
+        room = on.free.ravel()[on.cut] * on.cell_share
+        slope[on.cut] = room * (1 - self._behind)
+        value = float(slope[on.cut] @ self._cut)
+        slope -= np.bincount(on.behind, room * self._cut, len(slope))
+        return Response(value, by_parameters=self._by_projected(slope))
+
+    def _by_projected(self, slope: Array) -> Array:
+        by_field = self.on.projection(self.epsilon).pull_back(self.field, slope.reshape(self.fill.shape))
+        return field.sample_gradient(self.ensemble, self.on.grid, by_field)
+
+    def gradient(self, response: Response) -> Array:
+        on, total = self.on, np.zeros_like(self.ensemble.parameters)
+        if response.by_fill is not None:
+            slope = response.by_fill.ravel()
+            if len(on.cut):
+                slope = slope + np.bincount(on.behind, slope[on.cut] * self._cut, len(slope))
+                slope[on.cut] *= self._behind
+            total += self._by_projected(slope)
+        return total if response.by_parameters is None else total + response.by_parameters

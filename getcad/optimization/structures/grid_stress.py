@@ -1,0 +1,66 @@
+"""The von Mises stress of a design on the grid, cell by cell, with its adjoint gradient."""
+
+import numpy as np
+from scipy import ndimage
+
+from getcad.analysis.zones import point_zone, weights
+from getcad.compiled import Array
+from getcad.fea.element import von_mises
+from getcad.fea.stress import CentreStress
+from getcad.optimization.structures.grid import GridModel, Iterate
+
+_BLURS = 1.0, 2.4
+_NOTCH = 2.0
+"""A notch's true stress is higher than its cells show by this times its curvature, in elements."""
+_RELAXATION = 0.15
+"""Stress is that of solid material times ρ/(ρ + this·(1 − ρ)), so that it fades with the material."""
+
+
+def hollowness(density: Array) -> Array:
+    """On a boundary, about its curvature in elements, from the density less a half. It is its own transpose.
+
+    A blur moves a curved boundary, and a wider one moves it further.
+    """
+    near, far = (np.hypot(blur, 0.45) * ndimage.gaussian_filter(density, blur, truncate=3) for blur in _BLURS)
+    return far - near
+
+
+def counted_shares(on: GridModel) -> Array:
+    """How much of each cell's stress counts: as in the re-analysis, less near a point load or support."""
+    zones = [point_zone(action, on.model) for action in on.model.actions if action.patch.is_singular]
+    return ((on.kept + on.free).ravel() > 0.3) * weights(zones, on.grid.centres().positions())
+
+
+class GridStress:
+    """Of the cells that carry load. Arrays are (cases, cells)."""
+
+    def __init__(self, iterate: Iterate, shares: Array) -> None:
+        on, self._iterate = iterate.on, iterate
+        self.cells = cells = np.flatnonzero(
+            (shares > 0) & (iterate.density.ravel() > 1e-6) & iterate.carrying.ravel()
+        )
+        density, free = iterate.density.ravel()[cells], on.free.ravel()[cells]
+        self._centres = CentreStress(on.grid, on.solver.element, cells)
+        self._voigt = np.array([self._centres.of(moved) for moved in iterate.displacements])
+        self._solid = np.maximum(von_mises(self._voigt), 1e-100)
+        eased = density + _RELAXATION * (free + on.kept.ravel()[cells] - density)
+        hollow = hollowness(iterate.density - 0.5).ravel()[cells]
+        rounded, rim = np.hypot(hollow, 0.05), _NOTCH * (1 - density**4) / 2
+        notch = 1 + rim * (hollow + rounded)
+        self.values = self._solid * (density / eased * shares[cells] * notch / on.model.thickness)
+        self._by_hollow = rim * (1 + hollow / rounded) / notch
+        self._by_density = (
+            1 / density - (1 - _RELAXATION) / eased - 2 * _NOTCH * density**3 * (hollow + rounded) / notch
+        )
+
+    def by_fill(self, by_log: Array) -> Array:
+        """The gradient of Σ by_log·log(values)."""
+        on, total = self._iterate.on, by_log.sum(axis=0)
+        normal, shear = np.split(self._voigt, [on.grid.dim], axis=2)
+        by_voigt = np.concatenate([1.5 * normal - 0.5 * normal.sum(axis=2, keepdims=True), 3 * shear], axis=2)
+        loads = [self._centres.load(case) for case in by_voigt * (by_log / self._solid**2)[..., None]]
+        by_hollow = np.zeros(on.grid.shape)
+        by_hollow.ravel()[self.cells] = total * self._by_hollow
+        by_density = hollowness(by_hollow)
+        by_density.ravel()[self.cells] += total * self._by_density
+        return self._iterate.through_displacements("stress", loads) + by_density * on.free

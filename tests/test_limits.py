@@ -1,0 +1,125 @@
+"""Optimizations under limits, judged by their exported files."""
+
+import re
+
+import numpy as np
+import pytest
+
+import getcad
+from getcad.design import ensemble_of
+from getcad.gaussians.points import evaluate
+from getcad.model.model import Model
+from getcad.optimization.editing.growth import horned
+from getcad.optimization.engine.loop import Optimizer
+from getcad.optimization.engine.sizing import with_own_grid
+from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
+from getcad.optimization.requirements import requirements_of
+from getcad.optimization.requirements.horns import Horns
+from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.problem.reader import problem_from_dict, problem_to_dict
+from tests.helpers import failed, problem, struts
+
+END = [{"where": {"line": [[60, 11], [60, 19]]}, "force": [0, -10]}]
+
+
+def lightest(iterations=80, load=END, **limits):
+    goal = {"objective": "volume", "volume_fraction": None, "max_iterations": iterations}
+    return problem(optimize=goal | limits, load=load, validate={"held_flat": True})
+
+
+def checked(given, folder):
+    getcad.export(getcad.optimize(given), folder, formats=["dxf"])
+    report = getcad.validate(folder)
+    return report, {check.name: check for check in report.checks}
+
+
+def test_the_lightest_part_works_at_its_safety_factor(tmp_path):
+    report, checks = checked(lightest(90, safety_factor=100), tmp_path)
+    assert failed(report) == set()
+    assert checks["max_stress"].limit == 2
+    assert 1.88 < report.reanalysis.max_von_mises <= 2
+    assert report.exports["dxf"].volume_fraction < 0.45  # it starts from 0.6
+
+
+def test_the_lightest_tie_under_a_displacement_limit_has_the_known_section(tmp_path):
+    pull = [{"where": {"line": [[60, 11], [60, 19]]}, "force": [40, 0]}]
+    report, checks = checked(lightest(70, pull, max_displacement="0.06 mm"), tmp_path)
+    assert failed(report) == set()
+    assert 0.97 * 0.06 < checks["max_displacement"].value <= 0.06
+    assert report.exports["dxf"].volume == pytest.approx(60 * 40 * 60 / (1000 * 0.06), rel=0.1)  # L·F·L/(E·d)
+
+
+def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():
+    def field_at_corner(**limit):
+        bent = problem(
+            domain={"size": [40, 40], "elements": [40, 40]},
+            void=[{"where": {"box": [[16, 16], [40, 40]]}}],
+            support=[{"where": {"face": "y_max"}}],
+            load=[{"where": {"line": [[40, 5], [40, 11]]}, "force": [0, -10]}],
+            optimize={"volume_fraction": 0.4, "max_iterations": 30, **limit},
+            gaussians={"layout": [4, 4]},
+        )
+        return evaluate(ensemble_of(getcad.optimize(bent)), np.array([[16.0, 16.0]]))[0][0]
+
+    assert field_at_corner(max_stress=4.0) < 0.5 < field_at_corner()
+
+
+def test_a_limit_that_cannot_be_met_gives_one_sound_part_and_the_limit_that_can(tmp_path):
+    stiffest = checked(problem(load=END), tmp_path)[0].reanalysis.max_von_mises
+    report, checks = checked(problem(load=END, optimize={"max_stress": 0.05, "max_iterations": 60}), tmp_path)
+    assert failed(report) == {"max_stress"}
+    lowest = float(re.search(r"could not be met: raise it to ([\d.]+)", checks["max_stress"].message)[1])
+    assert checks["max_stress"].value <= lowest < 1.05 * stiffest
+
+
+def test_a_gaussian_that_runs_idle_into_a_wall_is_marked_for_splitting():
+    on = GridModel(Model(lightest(max_stress=2)))
+    beam, horn = ([-20, 15], [75, 15], 9), ([30, 8], [30, 40], 5)
+    iterate, found = Iterate(on, struts(beam, horn, ([30, 22], [30, -10], 5)), 0.02), Evaluation()
+    Horns(on).on_grid(iterate, Moment(0, 1.0, 1.0), found)
+    assert list(horned(iterate, iterate.ensemble, found.idleness, np.zeros((0, 2)), None)) == [
+        2
+    ]  # the low half
+    assert not len(horned(iterate, iterate.ensemble, found.idleness, np.array([[30.0, 1]]), None))
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"optimize": {"max_stress": 2, "safety_factor": 2}}, "not both"),
+        ({"optimize": {"safety_factor": 0.5}}, "safety_factor"),
+        (
+            {"optimize": {"safety_factor": 2}, "material": {"yield_strength": None}},
+            "needs material.yield_strength",
+        ),
+        ({"optimize": {"objective": "volume"}}, "under a limit"),
+    ],
+)
+def test_limits_that_make_no_sense_are_explained(changes, words):
+    with pytest.raises(ValueError, match=words):
+        Model(problem(**changes))
+
+
+def test_a_run_chooses_its_length_and_grid_unless_they_are_given():
+    def plan(given):
+        model = Model(problem_from_dict(problem_to_dict(given)))
+        model = Model(with_own_grid(model, requirements_of(model)))
+        schedule = Optimizer(model, requirements_of(model)).schedule
+        return schedule.length + schedule.finishing, model.grid.shape[0]
+
+    goal = {"objective": "volume", "volume_fraction": None, "max_iterations": None}
+    heavy, light = (problem(optimize=goal | {"max_stress": s}, domain={"elements": None}) for s in (1, 6))
+    assert heavy.optimize.max_iterations == 200 < plan(heavy)[0]
+    assert plan(heavy)[1] == 200 < plan(light)[1]
+    assert plan(lightest(200, max_stress=6)) == (200, 40)
+
+
+def test_a_requirement_can_forbid_a_symmetry_that_was_not_asked_for():
+    class Lopsided(Requirement):
+        @classmethod
+        def needs_of(cls, model):
+            return Needs(unmirrored=frozenset({1}))
+
+    model = Model(problem())
+    assert Optimizer(model, requirements_of(model)).on.mirrors.axes == (1,)
+    assert Optimizer(model, [*requirements_of(model), Lopsided]).on.mirrors.axes == ()
