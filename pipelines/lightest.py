@@ -9,9 +9,19 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+from scipy.spatial import KDTree
+
+import getcad
+from getcad.errors import place
+from getcad.model.model import model_of
+from pipelines import reference
 from pipelines.common import OUT, header, own_problem, result, row, verdict
 from pipelines.lightest_problems import lightest_problem
 from pipelines.random_problems import write_problem
+
+_CLEAR = 3.0
+"""In mm from a clamped bore. Nearer, a rigid clamp has no finite stress."""
 
 
 def _row(label: str, problem: Path, settings: Iterable[str] = ()) -> None:
@@ -32,6 +42,29 @@ def _row(label: str, problem: Path, settings: Iterable[str] = ()) -> None:
     )
 
 
+def _by_calculix(label: str, problem: Path) -> None:
+    """The peaks of the exported STEP, away from the clamps."""
+    folder, report = result(label, problem)
+    model, cases = model_of(getcad.load_design(folder).problem), report["reanalysis"]["cases"]
+    held = KDTree(np.vstack([action.patch.points for action in model.actions if action.kind == "support"]))
+    spots = [case["regular_peak"]["position"] for case in cases.values()]
+    theirs = reference.statics(
+        model, folder / f"{label}.step", lambda at: held.query(at)[0] > _CLEAR, spots, max_nodes=450_000
+    )
+    header("case", "getcad's peak", "CalculiX's", "at", "on each mesh", "nodes", "compliance / CalculiX's")
+    for name, case in theirs.items():
+        peaks, ours = " → ".join(f"{peak:.0f}" for peak in case.peaks), cases[name]
+        row(
+            name,
+            ours["max_von_mises"],
+            case.peak,
+            place(np.round(case.place, 1)),
+            peaks,
+            case.nodes[-1],
+            ours["compliance"] / case.compliance,
+        )
+
+
 def main(what: str, *rest: str) -> None:
     header(
         "problem",
@@ -49,6 +82,7 @@ def main(what: str, *rest: str) -> None:
             _row(f"polystress-l-{seed}", own_problem("polystress-l"), [f"gaussians.seed={seed}"])
     elif what == "ge":
         _row("ge-lightest", own_problem("ge-lightest", Path(rest[0])))
+        _by_calculix("ge-lightest", own_problem("ge-lightest", Path(rest[0])))
     else:
         first, last = map(int, rest) if rest else (0, 19 if what == "2" else 9)
         for seed in range(first, last + 1):

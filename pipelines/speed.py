@@ -147,7 +147,7 @@ def iteration(bench: Bench) -> None:
 
 
 def solver(bench: Bench) -> None:
-    """All seconds of a run, over its solves and the elements in the domain."""
+    """All seconds of a run on the grid, over its solves and the elements in the domain."""
     print("\nBefore, the bracket runs only its first 8 iterations, of 8 solves each.")
     columns = "iterations", "solves", "steps a solve", "of the cantilever's, before", "after"
     header("ns a solve and element", "before", "after", *columns, "")
@@ -161,7 +161,7 @@ def solver(bench: Bench) -> None:
         elements, solves = bench.figures(name, *settings)["elements"], float(new["solves"].sum())
         costs = (
             1e9 * float(old["seconds"].mean()) / (8 if settings else 1) / elements,
-            1e9 * float(new["seconds"].sum()) / solves / elements,
+            1e9 * float(new["seconds"][new["solves"] > 0].sum()) / solves / elements,
         )
         first = first or costs
         shares, steps = (costs[0] / first[0], costs[1] / first[1]), float(new["solver_steps"].sum()) / solves

@@ -15,9 +15,10 @@ from getcad.optimization.engine.sizing import with_own_grid
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.requirements.horns import Horns
+from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import GridModel, Iterate
 from getcad.problem.reader import problem_from_dict, problem_to_dict
-from tests.helpers import failed, problem, struts
+from tests.helpers import BEAM, BLOCK, design_of, failed, problem, struts
 
 END = [{"where": {"line": [[60, 11], [60, 19]]}, "force": [0, -10]}]
 
@@ -70,6 +71,18 @@ def test_a_limit_that_cannot_be_met_gives_one_sound_part_and_the_limit_that_can(
     assert failed(report) == {"max_stress"}
     lowest = float(re.search(r"could not be met: raise it to ([\d.]+)", checks["max_stress"].message)[1])
     assert checks["max_stress"].value <= lowest < 1.05 * stiffest
+
+
+@pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])
+def test_the_optimizers_last_analysis_is_that_of_the_exported_file(tmp_path, base):
+    size = np.array(base["domain"]["size"])
+    bars = [(size * [-0.3, y, y][: len(size)], size * [1.2, 0.5, 0.5][: len(size)], 8) for y in (0.2, 0.8)]
+    given = problem(
+        base, optimize={"max_stress": 2}, material={"density": None}, validate={"held_flat": len(size) == 2}
+    )
+    getcad.export(design_of(given, struts(*bars)), tmp_path, formats=["dxf" if len(size) == 2 else "stl"])
+    ours, theirs = Audit(Model(given), struts(*bars)).evidence.peaks["main"], getcad.validate(tmp_path)
+    assert ours.bound == pytest.approx(theirs.reanalysis.cases["main"].peak.bound, rel=1e-5)
 
 
 def test_a_gaussian_that_runs_idle_into_a_wall_is_marked_for_splitting():

@@ -101,6 +101,9 @@ class Skin:
         """Of the largest body that the facets enclose."""
         if boundary.shape[1] == 2:
             return cls._of_area(Area(max(polygons_of(_section(boundary).polygon), key=lambda p: p.area)))
+        # Ties decide which cells are refined, so no result may depend on the corner that a file starts with.
+        first = (boundary @ np.sqrt([2, 3, 5])).argmin(axis=1)
+        boundary = np.take_along_axis(boundary, (first[:, None] + np.arange(3))[:, :, None] % 3, axis=1)
         vertices, triangles = indexed(boundary)
         shell, volumes = shells_of(vertices, triangles)
         firsts = vertices[triangles[np.unique(shell, return_index=True)[1], 0]]

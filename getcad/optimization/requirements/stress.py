@@ -174,7 +174,7 @@ class StressLimit(Requirement):
         for row, (points, found) in zip(highest, both):
             np.maximum.at(row, tree.query(points, distance_upper_bound=_ALIKE * element)[1], found)
         if len(memory.ratios) and audit.bounds.max() > (1 - aim / 2) * self._limit:
-            memory.reserve = min(memory.reserve + aim / 2, 2.5 * aim)
+            memory.reserve = min(memory.reserve + aim, 2.5 * aim)
         memory.ratios = np.column_stack([places[chosen], np.clip(highest[0] / highest[1], 0.7, 1.6)[:-1]])
 
     @classmethod
