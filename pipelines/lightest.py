@@ -48,8 +48,13 @@ def _by_calculix(label: str, problem: Path) -> None:
     model, cases = model_of(getcad.load_design(folder).problem), report["reanalysis"]["cases"]
     held = KDTree(np.vstack([action.patch.points for action in model.actions if action.kind == "support"]))
     spots = [case["regular_peak"]["position"] for case in cases.values()]
+    # A STEP's faces meet within a tenth of the tolerance, and elements of that size find a notch in the gap.
     theirs = reference.statics(
-        model, folder / f"{label}.step", lambda at: held.query(at)[0] > _CLEAR, spots, max_nodes=450_000
+        model,
+        folder / f"{label}.step",
+        lambda at: held.query(at)[0] > _CLEAR,
+        spots,
+        finest=model.tolerance / 2,
     )
     header("case", "getcad's peak", "CalculiX's", "at", "on each mesh", "nodes", "compliance / CalculiX's")
     for name, case in theirs.items():

@@ -37,6 +37,20 @@ model = model_of(load_problem(sys.argv[1], sys.argv[2:]))
 share = model.space.domain.measure / model.space.size.prod()
 print(json.dumps({"elements": share * math.prod(model.grid.shape), "gb": needed_bytes(model) / 1e9}))
 """
+_ON_GRID = """
+import json, sys
+import getcad
+rows = []
+def note(row):
+    if not row["solves"]:
+        raise StopIteration
+    rows.append(row)
+try:
+    getcad.optimize(getcad.load_problem(sys.argv[1], sys.argv[2:]), progress=note)
+except StopIteration:
+    pass
+print(json.dumps(rows))
+"""
 _STEP = """
 import sys, time
 import getcad
@@ -148,25 +162,26 @@ def iteration(bench: Bench) -> None:
 
 def solver(bench: Bench) -> None:
     """All seconds of a run on the grid, over its solves and the elements in the domain."""
-    print("\nBefore, the bracket runs only its first 8 iterations, of 8 solves each.")
+    print("\nBefore, the bracket runs only its first 4 iterations, of 8 solves each.")
     columns = "iterations", "solves", "steps a solve", "of the cantilever's, before", "after"
     header("ns a solve and element", "before", "after", *columns, "")
     first: tuple[float, float] | None = None
     for name, settings, goal in (("cantilever-3d", (), None), ("frame", (), 1), ("ge-bracket", _LIGHTEST, 2)):
-        short = (*settings, "optimize.max_iterations=8") if settings else ()
-        if short:  # compiles the stress kernels in a short run rather than a long one
-            bench.run(bench.after, "optimize", name, *short)
-        old = bench.run(bench.before, "optimize", name, *short).history
-        new = bench.run(bench.after, "optimize", name, *settings).history
-        elements, solves = bench.figures(name, *settings)["elements"], float(new["solves"].sum())
+        old = bench.run(
+            bench.before, "optimize", name, *settings, *["optimize.max_iterations=4"] * bool(settings)
+        ).history
+        arguments = bench.problem(bench.after, name), *bench.settings(name, *settings)
+        rows = json.loads(bench.after.python("-c", _ON_GRID, *arguments).output.splitlines()[-1])
+        seconds, solves, steps = (sum(r[key] for r in rows) for key in ("seconds", "solves", "solver_steps"))
+        elements = bench.figures(name, *settings)["elements"]
         costs = (
             1e9 * float(old["seconds"].mean()) / (8 if settings else 1) / elements,
-            1e9 * float(new["seconds"][new["solves"] > 0].sum()) / solves / elements,
+            1e9 * seconds / solves / elements,
         )
         first = first or costs
-        shares, steps = (costs[0] / first[0], costs[1] / first[1]), float(new["solver_steps"].sum()) / solves
+        shares = costs[0] / first[0], costs[1] / first[1]
         met = _met(f"≤ {goal}", shares[1] <= goal) if goal else ""
-        row(name, *costs, len(new["seconds"]), int(solves), steps, *shares, met)
+        row(name, *costs, len(rows), int(solves), steps / solves, *shares, met)
 
 
 def step(bench: Bench) -> None:

@@ -90,12 +90,14 @@ def statics(
     tolerance: float = 0.007,
     max_nodes: int = 300_000,
     max_meshes: int = 8,
+    finest: float = 0.0,
 ) -> dict[str, Case]:
     """Solve each case, on meshes refined round its hot places and `spots` until its peak stands still.
 
     `counted` gets points with the problem's number of coordinates, and says whose stress counts. Moments are
     about `about`. With `solid`, a flat part is meshed in 3D, and its supports hold z too. `fineness` divides
-    the sizes of the first mesh, which is solved whatever `max_nodes` says.
+    the sizes of the first mesh, which is solved whatever `max_nodes` says. No element is refined below
+    `finest`.
 
     An element that reaches a singular line overshoots by up to a fifth, and a long line cannot be refined all
     along. Given each point's `clearance` from such lines, the peak is taken only where the mesh is finer.
@@ -152,5 +154,5 @@ def statics(
             points += [] if converged else [point for _, point in hot]
         if not (cases := [case for case in cases if not found[case].converged]):
             break
-        request, earlier = _refined(request, mesh, points, _FINEST * diagonal), mesh
+        request, earlier = _refined(request, mesh, points, max(finest, _FINEST * diagonal)), mesh
     return found
