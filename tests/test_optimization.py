@@ -161,3 +161,9 @@ def test_splitting_and_merging_keep_the_shape():
             plain_field(Ensemble.from_parameters(after), points) > 0.5,
         )
         assert (inside != now).sum() < 0.15 * inside.sum()
+
+
+def test_halves_that_could_stand_apart_are_joined():
+    pulls = [{"where": {"point": [60, y]}, "force": [10, 0]} for y in (3, 27)]
+    design = getcad.optimize(problem(load=pulls, optimize={"volume_fraction": 0.3, "max_iterations": 60}))
+    assert len(part_of(design).area.pieces()) == 1

@@ -14,6 +14,7 @@ from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import GridModel, Iterate
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response, Structure
+from getcad.problem.schema import is_given
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,8 @@ class Evaluation:
     """On the grid: each cell's stress over its limit, if there is one."""
     settled: bool = True
     """Whether what no constraint expresses is met."""
+    is_whole: bool = True
+    """On the grid: whether the true shape is one piece that takes all loads, so that it can be analysed."""
 
     def require(self, name: str, response: Response, is_limit: bool = False) -> None:
         self.constraints.append(Constraint(name, response, is_limit))
@@ -139,6 +142,12 @@ class Requirement:
     def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
         """On a re-analysis: of the exported file, and of the true shape before the run may end."""
         return iter(())
+
+    @staticmethod
+    def out_of_reach(model: Model, way: str) -> str:
+        """How the cure of a missed limit begins. `way` names the limit that the part does meet."""
+        longer = "leave out max_iterations, " * is_given(model.problem.optimize.max_iterations)
+        return f"the limit could not be met: {way}, which this part meets, or {longer}"
 
     def calibrate(self, shape: Shape, audit: Audit) -> None:
         """Learn how the full re-analysis of a shape differs from the quick one."""

@@ -43,11 +43,15 @@ def _main_piece(iterate: Iterate) -> Array:
 
 
 def loose_places(iterate: Iterate) -> tuple[Array, list[Array]]:
-    """The cells of the main piece, and those of each place that it misses."""
-    main = _main_piece(iterate)
-    return main, [
-        cells for cells in _places(iterate.on) if len(cells) and main.any() and not main[tuple(cells.T)].any()
-    ]
+    """The cells of the main piece, and those of each place that it misses. A plane of symmetry is one too."""
+    on, main = iterate.on, _main_piece(iterate)
+    loose = [cells for cells in _places(on) if not main[tuple(cells.T)].any()]
+    for axis in on.halved:
+        if not (main.take(-1, axis) & (iterate.density.take(-1, axis) > 0.5)).any():
+            loose.append(
+                np.insert(np.argwhere(on.void.take(-1, axis)), axis, on.grid.shape[axis] - 1, axis=1)
+            )
+    return main, [cells for cells in loose if len(cells) and main.any()]
 
 
 def tethers(iterate: Iterate) -> tuple[Array, Array]:

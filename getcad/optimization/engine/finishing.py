@@ -105,6 +105,7 @@ class Finishing(Stage):
     def advance(self, state: State) -> None:
         memory, began = self.memory, time.perf_counter()
         if not memory.done:
+            memory.done = max(state.iteration - self.schedule.length, 0) * (not self.schedule.overtime)
             state.best, state.best_merit = state.x, np.inf
             state.memory = mma.Memory.fresh(state.x.shape, mma.Settings(start=1))
         moment = Moment(state.iteration, 1.0, 1.0, state.pressure)
@@ -142,7 +143,7 @@ class Finishing(Stage):
         ):  # before that, the cells have not yet found the peaks
             state.offer(found.merit + 3 * found.violation + (not found.settled))
         if memory.done >= min(memory.next_audit, self._last):
-            is_look = memory.done < self._first
+            is_look = memory.done < min(self._first, self._last)
             memory.next_audit = self._first if is_look else memory.done + self._later
             del shape
             state.x = state.x if is_look or state.best is None else state.best

@@ -103,11 +103,15 @@ class Layout(Stage):
 
     def _judge(self, state: State, iterate: Iterate, found: Evaluation) -> None:
         """Remember the design if it is the best, and decide whether to stop."""
-        last, ramp = self.schedule.length, self.schedule.ramp
-        if state.iteration % max(last // _FRAMES, 1) == 0:
+        ramp = self.schedule.ramp
+        # The last stage cannot mend what it cannot analyse, so it gives up iterations for that.
+        last = self.schedule.length + 2 * self.schedule.finishing // 3 * (not found.is_whole)
+        if state.iteration % max(self.schedule.length // _FRAMES, 1) == 0:
             state.frames.append(iterate.ensemble.parameters)
         if state.iteration >= ramp:
-            state.offer(found.merit + 3 * found.violation)
+            state.offer(
+                found.merit + 3 * found.violation + 10 * bool(self.schedule.finishing and not found.is_whole)
+            )
         recent = [*state.history.get("objective", [])[ramp:], found.figures["objective"]][
             -_STEADY_ITERATIONS:
         ]

@@ -40,7 +40,7 @@ class Optimizer:
         """Of the run's time, as far as it can be told."""
         weight = 0.75 * bool(self.schedule.finishing)
         if state.on_grid:
-            return (1 - weight) * state.iteration / self.schedule.length
+            return (1 - weight) * min(state.iteration / self.schedule.length, 1)
         return 1 - weight * (1 - self.finishing.share_done())
 
     def design(self, state: State) -> Design:

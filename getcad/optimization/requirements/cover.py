@@ -18,6 +18,7 @@ from getcad.optimization.structures.grid import GridModel, Iterate
 from getcad.optimization.structures.sides import on_side
 from getcad.optimization.structures.structure import Structure
 
+_BARE = 0.1
 _FIRST_TETHER = 0.6
 """The progress by which stiffness has shown what it has no use for."""
 
@@ -67,9 +68,9 @@ class Cover(Requirement):
     def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
         if len(points := np.vstack([self._points, self.memory.tethers])):
             found.covered.append(points)
-            found.require(
-                self.name, on_side(structure.ensemble, self.model.problem.gaussians.threshold, points)
-            )
+            cover = on_side(structure.ensemble, self.model.problem.gaussians.threshold, points)
+            found.require(self.name, cover)
+            found.is_whole = cover.value < _BARE
 
     def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
         if iterate is None:
@@ -84,4 +85,4 @@ class Cover(Requirement):
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
         self.apply(iterate, moment, found)
         if moment.progress == 1 and loose_places(iterate)[1]:
-            found.merit, found.settled = found.merit + 10, False
+            found.merit, found.settled, found.is_whole = found.merit + 10, False, False

@@ -86,5 +86,8 @@ class DisplacementLimit(Requirement):
         bound, unit = float(moved.max() * (1 + _STIFFER[model.dim])), model.problem.units
         where = evidence.describe(points[point], model.cases[case])
         finding = f"a loaded point moves by up to {bound:.4g} {unit} {where}, and the limit is {limit:g}"
-        cure = f"the limit could not be met: raise it to {bound:.3g}, allow more volume, or lower the loads"
+        cure = (
+            cls.out_of_reach(model, f"raise it to {1.005 * bound:.4g}")
+            + "allow more volume, or lower the loads"
+        )
         yield check(cls.name, bound, limit, finding, cure)

@@ -183,5 +183,4 @@ class StressLimit(Requirement):
         way = f"raise it to {1.005 * lowest:.4g}"
         if model.problem.optimize.safety_factor and model.material.yield_strength:
             way = f"lower safety_factor to {0.995 * model.material.yield_strength / lowest:.3g}"
-        cure = f"the limit could not be met: {way}, which this part meets, or "
-        yield evidence.stress_check(cls.name, model.stress_limit, "the limit", cure)
+        yield evidence.stress_check(cls.name, model.stress_limit, "the limit", cls.out_of_reach(model, way))
