@@ -1,5 +1,9 @@
-"""Draws the pictures in docs/images from the samples' exported files."""
+"""Draws the pictures in docs/images from the samples' exported files.
 
+Usage: python -m pipelines.doc_pictures [FOLDER]    with the GE bracket's geometry in FOLDER, that one too
+"""
+
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +19,7 @@ from getcad.report.render import View, render
 from getcad.shapes import cad
 from getcad.shapes.raster import coverage
 from getcad.validation.readback import boundary_of
-from pipelines.common import ROOT, result, sample
+from pipelines.common import ROOT, own_problem, result, sample
 
 IMAGES = ROOT / "docs" / "images"
 _PAIRS = {
@@ -71,8 +75,20 @@ def save(name: str, *images: Image.Image, height: int = 260) -> None:
     sheet.quantize(128).save(IMAGES / f"{name}.png", optimize=True)
 
 
+def bracket(parts: Path) -> None:
+    folder = result("ge-lightest", own_problem("ge-lightest", parts))[0]
+    faces = cad.tessellate(cad.read_step(folder / "ge-lightest.step"), 0.005, 0.08)
+    facets = np.concatenate([vertices[triangles] for _, vertices, triangles in faces])
+    bounds = np.array([facets.min(axis=(0, 1)), facets.max(axis=(0, 1))])
+    views = (render(facets, View(bounds, *angles, 3000)) for angles in ((-62, 20), (115, 28)))
+    colour = np.array(to_rgb("#b9cde0"))
+    save("ge-bracket", *(_trimmed(seen.image(colour)[..., :3] / 255) for seen in views), height=400)
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
+    for parts in sys.argv[1:]:
+        bracket(Path(parts))
     for name, (label, base, settings) in _PAIRS.items():
         save(name, part_image(result(label, sample(base), settings)[0]), part_image(result(name)[0]))
     solid = step_image(result("cantilever-3d")[0] / "cantilever-3d.step")

@@ -36,6 +36,7 @@ _MENDING = 0.005
 _MARGINS = {2: (0.003, 0.02), 3: (0.006, 0.035)}
 """The least margin that outlasts the export, and the most at which a limit counts as used up."""
 _NEARLY = 0.25
+"""A limit that is missed by less than this share gets overtime."""
 
 
 @dataclass
@@ -96,15 +97,14 @@ class Finishing(Stage):
         found = Evaluation(pressure=moment.pressure)
         for requirement in self.requirements:
             requirement.on_shape(shape, moment, found)
-        if (
-            self.memory.done < self._first
-        ):  # then the cells stay, so that their errors do and can be allowed for
+        # After the first round the cells stay, so that their errors do too and can be allowed for.
+        if self.memory.done < self._first:
             self.memory.wishes = _rows(shape.wishes)
         return found
 
     def advance(self, state: State) -> None:
         memory, began = self.memory, time.perf_counter()
-        if not memory.done:
+        if not memory.done:  # a given number of iterations counts those that the grid ran over
             memory.done = max(state.iteration - self.schedule.length, 0) * (not self.schedule.overtime)
             state.best, state.best_merit = state.x, np.inf
             state.memory = mma.Memory.fresh(state.x.shape, mma.Settings(start=1))
@@ -132,15 +132,10 @@ class Finishing(Stage):
         found = self._evaluate(shape, moment)
         if found.violation > memory.violation + _SETBACK and memory.done > 4 and memory.caution > 0.2:
             raise GeometryError("the step made a notch")
-        memory.sound, memory.violation, memory.caution = (
-            state.x,
-            found.violation,
-            min(1.2 * memory.caution, 1),
-        )
+        memory.sound, memory.violation = state.x, found.violation
+        memory.caution = min(1.2 * memory.caution, 1)
         row = found.figures | {"violation": found.violation}
-        if (
-            memory.done > _LOOK * self.schedule.finishing
-        ):  # before that, the cells have not yet found the peaks
+        if memory.done > _LOOK * self.schedule.finishing:  # by then the cells have found the peaks
             state.offer(found.merit + 3 * found.violation + (not found.settled))
         if memory.done >= min(memory.next_audit, self._last):
             is_look = memory.done < min(self._first, self._last)
