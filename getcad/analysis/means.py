@@ -56,11 +56,15 @@ class Means:
         self._close = np.unique([top(column, _TRIED) for column in self._values.T])
         self._measured[self._close], self._values[self._close] = self._estimates(self._close, _FINE[dim])
 
-    def _over(self, balls: Array, reach: Array, across: int) -> Array:
+    def _inside(self, balls: Array, reach: Array, across: int) -> tuple[Array, Array]:
         ball = _ball(self._skin.dim, across)
         points = (self.centres[balls, None] + reach[:, None, None] * ball).reshape(-1, ball.shape[1])
         inside = np.flatnonzero(self._skin.contains(points))
-        stress, owners = self._field.von_mises(points[inside]), inside // len(ball)
+        return points[inside], inside // len(ball)
+
+    def _over(self, balls: Array, reach: Array, across: int) -> Array:
+        points, owners = self._inside(balls, reach, across)
+        stress = self._field.von_mises(points)
         sums = np.column_stack([np.bincount(owners, column, len(balls)) for column in stress.T])
         return sums / np.maximum(np.bincount(owners, minlength=len(balls)), 1)[:, None]
 
@@ -76,9 +80,13 @@ class Means:
         return measured, measured * np.clip(growth, 1, 2**0.5) ** self._missing[balls, None]
 
     @property
+    def _errors(self) -> Array:
+        return _ERROR[self._skin.dim] * self._values + (self._values - self._measured) / 2
+
+    @property
     def bounds(self) -> Array:
         """(balls, cases): each mean with its error."""
-        return (1 + _ERROR[self._skin.dim]) * self._values + (self._values - self._measured) / 2
+        return self._values + self._errors
 
     @property
     def modest_values(self) -> Array:
@@ -95,16 +103,11 @@ class Means:
 
     def points_in(self, balls: Array, least_radius: float) -> tuple[Array, Array]:
         """Points evenly through the material in some balls, and which of those balls each lies in."""
-        ball = _ball(self._skin.dim, _ROUGH[self._skin.dim])
-        radii = np.maximum(self._reach[balls], least_radius)
-        points = (self.centres[balls, None] + radii[:, None, None] * ball).reshape(-1, ball.shape[1])
-        inside = np.flatnonzero(self._skin.contains(points))
-        return points[inside], inside // len(ball)
+        return self._inside(balls, np.maximum(self._reach[balls], least_radius), _ROUGH[self._skin.dim])
 
     def highest(self, case: int) -> list[Highest]:
         """The balls that were measured closely."""
-        values, measured = self._values[:, case], self._measured[:, case]
-        errors = _ERROR[self._skin.dim] * values + (values - measured) / 2
+        values, errors = self._values[:, case], self._errors[:, case]
         return [
             Highest(float(values[b]), self.centres[b], float(errors[b]), self._zones[self._owners[b]])
             for b in self._close

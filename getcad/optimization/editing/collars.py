@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble, angles_of
-from getcad.gaussians.layout import bars
+from getcad.gaussians.layout import UNBOUNDED, bars
 from getcad.optimization.structures.grid import GridModel
 
 _SNUG = 0.55
@@ -43,7 +43,7 @@ def _fitted(on: GridModel, points: Array, waste: Array, divisions: int) -> Itera
     else:
         along = axes[None, :, -1] * (np.arange(dim) != model.flat_axis) + 1e-9
         yield bars(
-            centre[None], along, sigmas[-1:], sigmas[1:2], model.flat_axis, 1e6 * model.space.diagonal
+            centre[None], along, sigmas[-1:], sigmas[1:2], model.flat_axis, UNBOUNDED * model.space.diagonal
         ).parameters
 
 
