@@ -31,7 +31,7 @@ class Optimization:
     iterations: int
     converged: bool
     objective: float
-    """Compliance, the output's motion, or volume fraction."""
+    """Compliance, the output's motion, volume fraction, or the lowest frequency."""
     volume_fraction: float
     regular_compliance: float
     """The strain energy's share of compliance that lies away from point loads and point supports."""

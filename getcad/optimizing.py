@@ -8,10 +8,10 @@ from getcad.design import Design, ensemble_of
 from getcad.errors import GetcadError
 from getcad.geometry.part import at_volume_limit
 from getcad.model.checks import check_model
-from getcad.model.model import model_of
+from getcad.model.model import Model, model_of
 from getcad.optimization.engine.checkpoint import Checkpoint
 from getcad.optimization.engine.loop import Optimizer
-from getcad.optimization.engine.sizing import with_own_grid
+from getcad.optimization.engine.sizing import refuse_what_is_out_of_reach, with_own_grid
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.structures.audit import Audit
 from getcad.problem.schema import Problem
@@ -28,6 +28,11 @@ class Run:
     """The Gaussians' parameters at intervals through the optimization."""
 
 
+def check_reach(model: Model) -> None:
+    """Raise InputError for a limit that no part in this space can meet."""
+    refuse_what_is_out_of_reach(model, requirements_of(model))
+
+
 def run_optimizer(
     problem: Problem,
     progress: Progress | None = None,
@@ -37,6 +42,7 @@ def run_optimizer(
     model = model_of(problem)
     check_model(model)
     with stage("optimizing") as shown:
+        check_reach(model)
         if (finer := with_own_grid(model, requirements_of(model))) is not problem:
             check_model(model := model_of(finer))
         optimizer = Optimizer(model, requirements_of(model))

@@ -48,6 +48,8 @@ def _draw_result(subject: Subject, proof: Audit) -> list[str]:
     if not proof.response:
         return []
     part_picture(subject.model, subject.design, proof, subject.folder / "part.png")
+    if not subject.model.loaded_cases:
+        return ["part.png"]
     progress.done(0.5)
     stress_picture(subject.model, proof, subject.folder / "stress.png")
     return ["part.png", "stress.png"]

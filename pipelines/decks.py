@@ -26,3 +26,14 @@ def deck_compliance(deck: Path) -> float:
             for node, axis, force in np.array(load.replace(",", " ").split(), float).reshape(-1, 3)
         )
     return total
+
+
+def deck_results(deck: Path) -> tuple[float, float]:
+    """Run a deck with one static step and one of vibration: the largest motion, and the lowest frequency."""
+    _solve(deck)
+    block = deck.with_suffix(".frd").read_text().split(" -4  DISP")[1].split("\n -3")[0]
+    moved = [[line[at : at + 12] for at in (13, 25, 37)] for line in block.splitlines() if line[:3] == " -1"]
+    moved = moved[: deck.read_text().split("NSET=NALL\n")[1].split("*")[0].count("\n")]  # without the masses
+    table = deck.with_suffix(".dat").read_text().split("E I G E N V A L U E")[1]
+    first = re.findall(r"^ +1 +(.*)", table, re.MULTILINE)[0]
+    return float(np.linalg.norm(np.array(moved, float), axis=1).max()), float(first.split()[2])

@@ -13,7 +13,7 @@ from getcad.cutfem import cholesky
 from getcad.cutfem.assembly import Pattern
 from getcad.cutfem.basis import Basis
 from getcad.cutfem.cells import Cells
-from getcad.cutfem.eigen import largest
+from getcad.cutfem.eigen import Sought, largest
 from getcad.cutfem.tree import Tree
 from getcad.grid import Grid
 from getcad.readers.stl import indexed
@@ -120,7 +120,7 @@ def test_the_factor_and_the_eigenvalues_are_those_of_dense_algebra(threaded, mon
     loads = dense(pattern, matrix) @ loads
     np.testing.assert_allclose(dense(pattern, matrix) @ factor.solve(loads), loads, atol=1e-10)
     (found,) = largest(
-        factor, [(lambda x: pattern.times(mass, x.reshape(pattern.count, -1)).reshape(x.shape), 4)]
+        factor, [Sought(lambda x: pattern.times(mass, x.reshape(pattern.count, -1)).reshape(x.shape), 4)]
     )
     expected = linalg.eigvalsh(dense(pattern, softening), dense(pattern, matrix))[::-1][:4]
     np.testing.assert_allclose(found.values, expected, rtol=1e-4)

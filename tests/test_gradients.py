@@ -14,7 +14,7 @@ from getcad.gaussians.slopes import advances
 from getcad.model.model import Model
 from getcad.optimization.editing.variables import Variables
 from getcad.optimization.requirements.cover import contact_points
-from getcad.optimization.requirements.displacement import largest_motion
+from getcad.optimization.requirements.displacement import Gauges, largest_motion
 from getcad.optimization.requirements.perimeter import perimeter
 from getcad.optimization.requirements.stress import StressLimit
 from getcad.optimization.requirements.wedges import Wedges
@@ -34,14 +34,20 @@ def analysis_of(base, no_films=False, **changes):
     top = {"where": {"face": "y_max"}, "force": [3, 1, 2][: len(size)], "case": "top"}
     corner = {"where": {"box": [[0] * len(size), [4.3] * len(size)]}}
     changes["optimize"] = {"case_weights": {"top": 0.3}} | changes.get("optimize", {})
-    analysis = GridModel(
-        Model(problem(base, load=[*base["load"], top], solid=[corner], **changes)), no_films=no_films
-    )
+    changes["load"] = [*changes.get("load", base["load"]), top]
+    analysis = GridModel(Model(problem(base, solid=[corner], **changes)), no_films=no_films)
     analysis.tolerance = 1e-11
     analysis.void = (
         analysis.void + 1e-3
     )  # keeps the differences clear of rounding where a load hangs in the air
     return analysis, random_ensemble(7, size, 8)
+
+
+def burdens(base):
+    """Weight about as large as the other loads, and a mass that stands off."""
+    size = base["domain"]["size"]
+    mass = {"where": {"face": "x_max"}, "mass": "5 g", "at": [1.3 * size[0], *size[1:]]}
+    return {"load": [*base["load"], {"acceleration": ["20 g", "-90 g", "30 g"][: len(size)]}], "mass": [mass]}
 
 
 def check(analysis, ensemble, response, **options):
@@ -62,6 +68,11 @@ def test_compliance_volume_and_perimeter(base, scheme, response):
 
 
 @BOTH
+def test_compliance_under_weight(base):
+    check(*analysis_of(base, **burdens(base)), attrgetter("compliance"), tolerance=1e-3)
+
+
+@BOTH
 def test_output_motion(base):
     size = base["domain"]["size"]
     port = {"where": {"point": size}, "direction": [1, 2, 0][: len(size)]}
@@ -70,7 +81,7 @@ def test_output_motion(base):
         "output_port": port,
         "spring": [port | {"stiffness": 50}],
     }
-    check(*analysis_of(base, **changes), attrgetter("output_motion"), tolerance=1e-3)
+    check(*analysis_of(base, **changes, **burdens(base)), attrgetter("output_motion"), tolerance=1e-3)
 
 
 @BOTH
@@ -91,8 +102,9 @@ def test_wedges():
 
 @BOTH
 def test_displacement(base):
-    analysis, ensemble = analysis_of(base)
-    check(analysis, ensemble, lambda iterate: largest_motion(iterate, ensemble.means, 1), tolerance=1e-3)
+    analysis, ensemble = analysis_of(base, **burdens(base))
+    gauges = Gauges(analysis.model, lambda: ensemble.means)
+    check(analysis, ensemble, lambda iterate: largest_motion(iterate, gauges, 0), tolerance=1e-3)
 
 
 @BOTH
@@ -123,6 +135,7 @@ def test_the_responses_of_the_true_shape(base):
     size = np.array(base["domain"]["size"], float)
     dim, port = len(size), {"where": {"point": (size * [0.8, 0.5, 0.5][: len(size)]).tolist()}}
     loads = [port | {"force": [1, -3, 2][:dim]}, port | {"force": [3, 1, 0][:dim], "case": "second"}]
+    loads += [{"acceleration": ["20 g", "-90 g", "30 g"][:dim]}]
     goal = {"objective": "mechanism", "case_weights": {"second": 0.3}}
     model = Model(
         problem(base, load=loads, optimize=goal, output_port=port | {"direction": [1, -1, 0][:dim]})
@@ -143,7 +156,7 @@ def test_the_responses_of_the_true_shape(base):
             of.volume_fraction,
             of.compliance,
             of.output_motion,
-            largest_motion(of, ensemble.means, 1),
+            largest_motion(of, Gauges(model, lambda: ensemble.means), 1),
             *stress,
         ]
 

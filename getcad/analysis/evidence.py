@@ -12,17 +12,51 @@ from getcad.errors import place
 from getcad.model.model import Model
 
 
+@dataclass(frozen=True)
+class Lowest:
+    """The lowest buckling factor, or the lowest frequency."""
+
+    value: float
+    error: float
+    """An estimate of the share by which it is too high."""
+    out_of_plane: bool
+    position: tuple[float, ...]
+    """Where its mode moves most."""
+    case: str = ""
+
+    @property
+    def bound(self) -> float:
+        return self.value / (1 + self.error)
+
+
 @dataclass(frozen=True, eq=False)
 class Evidence:
     model: Model
     peaks: dict[str, Peak]
     """By load case."""
     field: Field
+    buckling: Lowest | None = None
+    """None if nothing is in compression. The optimizer seeks no modes unless a requirement needs them."""
+    vibration: Lowest | None = None
+    safe_buckling: float = 1.0
+    """The least factor at which the part is sure to stand."""
 
-    def describe(self, position: Iterable[float], case: str) -> str:
+    def describe(self, position: Iterable[float], case: str = "") -> str:
         digits = 4 - int(np.log10(self.model.space.diagonal))
         at = place(np.round(tuple(position), digits) + 0.0)
-        return f"at {at}" + f' in case "{case}"' * (len(self.peaks) > 1)
+        return f"at {at}" + f' in case "{case}"' * (len(self.peaks) > 1 and bool(case))
+
+    def describe_buckling(self) -> str:
+        assert self.buckling
+        mode = self.buckling
+        return (
+            f"the part buckles{' out of its plane' * mode.out_of_plane} at {mode.value:.3g} times its load, "
+            f"moving most {self.describe(mode.position, mode.case)}"
+        )
+
+    @staticmethod
+    def no_buckling(name: str, limit: float) -> Check:
+        return Check(name, True, np.finfo(np.float32).max.item(), limit, "nothing is in compression")
 
     def stress_check(self, name: str, limit: float, what: str, first_cure: str = "") -> Check:
         """The limit must hold even if the peak is as far too low as its error estimate allows."""

@@ -26,6 +26,14 @@ class Field:
     basis: Basis
     coefficients: Array
     """(splines, dim, cases): the displacement at unit modulus and thickness."""
+    is_mode: bool = False
+
+    @property
+    def weights(self) -> Array:
+        """(cases, dim): the force on a unit of volume."""
+        return (
+            np.zeros((1, self.model.dim)) if self.is_mode else self.model.accelerations * self.model.density
+        )
 
     @cached_property
     def _law(self) -> tuple[Array, Array]:

@@ -15,21 +15,35 @@ Plate theories, with the lowest of each alone, misjudge the twist of a narrow me
 
 
 @dataclass(frozen=True, eq=False)
-class Motions:
-    """Per unit of modulus and of thickness."""
+class Kinematics:
+    """What the fields of a mode stand for."""
 
-    stiffness: Array
-    factor: Cholesky
+    form: Array
+    """Of their stiffness, as `Pattern.assemble` takes it."""
     inertia: Array
     """(fields, fields): the mean product of the displacements that two fields stand for."""
     shown: Array
     """(fields, 3): the displacement that each field gives the sheet's mid-plane, or a solid's point."""
     out_of_plane: bool = False
 
+
+@dataclass(frozen=True, eq=False)
+class Motions:
+    """Per unit of modulus and of thickness."""
+
+    stiffness: Array
+    factor: Cholesky
+    kinematics: Kinematics
+    carried: Array
+    """(unknowns·fields, k): the point masses add carried·carriedᵀ to the mass matrix."""
+
     @classmethod
     def of(cls, statics: Statics) -> "Motions":
         dim = statics.model.dim
-        return cls(statics.stiffness, statics.factor, np.eye(dim), np.eye(dim, 3))
+        carried = _carried(statics, dim, [mass.shares for mass in statics.masses])
+        return cls(
+            statics.stiffness, statics.factor, Kinematics(statics.form, np.eye(dim), np.eye(dim, 3)), carried
+        )
 
     @classmethod
     def of_sheet(cls, statics: Statics, thickness: float) -> "Motions":
@@ -50,9 +64,25 @@ class Motions:
         means, supported = (values * weights / 2) @ values.T, bool(statics.model.problem.support)
         beds = []
         for hold in statics.holds:
-            held = np.pad(hold.directions, (0, 1))
-            held[2, 2] = hold.seat.action.kind == "support" or not supported
-            beds.append((hold.bed, held[np.ix_(_DIRECTIONS, _DIRECTIONS)] * means))
+            across = np.diag([0.0, 0.0, hold.seat.action.kind == "support" or not supported])
+            for bed, held in [
+                *((bed, np.pad(axes, (0, 1))) for bed, axes in hold.beds),
+                (hold.whole, across),
+            ]:
+                beds.append((bed, held[np.ix_(_DIRECTIONS, _DIRECTIONS)] * means))
         inertia = means * (_DIRECTIONS[:, None] == _DIRECTIONS)
         shown = np.outer(_DEGREES == 0, [0, 0, 1.0])
-        return cls(*factorized(statics.pattern, form, beds), inertia, shown, out_of_plane=True)
+        # A mass follows the mean motion across the sheet, and the tilts that the linear fields give.
+        fields = np.eye(6)[[0, 2, 3]] * np.array([[1], [2 / thickness], [2 / thickness]])
+        carried = _carried(statics, 6, [m.across @ fields for m in statics.masses if m.across is not None])
+        return cls(*factorized(statics.pattern, form, beds), Kinematics(form, inertia, shown, True), carried)
+
+
+def _carried(statics: Statics, fields: int, shares: list[Array]) -> Array:
+    """Each mass counts as so much of the part's material."""
+    model, size = statics.model, statics.pattern.count * fields
+    columns = [
+        own.reshape(size, -1) * np.sqrt(mass.inertia / (model.density * model.thickness))
+        for own, mass in zip(shares, statics.masses)
+    ]
+    return np.hstack([np.zeros((size, 0)), *columns])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from getcad import progress
+from getcad.analysis.evidence import Evidence, Lowest
 from getcad.analysis.field import Field
 from getcad.analysis.modes import Mode, Modes
 from getcad.analysis.peaks import Highest
@@ -14,7 +15,7 @@ from getcad.analysis.refinement import Analysis
 from getcad.analysis.results import Buckling, CaseResult, Mesh, Peak, Reaction, Reanalysis, ZoneSize
 from getcad.analysis.rounding import Rounding
 from getcad.analysis.seats import Spots, Surface
-from getcad.analysis.stability import foresee_modes, stability_of
+from getcad.analysis.stability import Stability, foresee_modes, stability_of
 from getcad.analysis.statics import surface_points
 from getcad.analysis.zones import Zone
 from getcad.compiled import Array, serial_blas
@@ -22,7 +23,8 @@ from getcad.cutfem.tree import block_offsets
 from getcad.model.loads import moment_of
 from getcad.model.model import Model
 
-_LEAST_MARGIN = 0.05
+_LEAST_ERROR = 0.01
+"""Of a mode's eigenvalue, whatever its estimate: the file's facets and the supports' beds add to that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +34,7 @@ class Response:
     zones: list[Zone]
     buckling: list[Mode | None]
     vibration: list[Mode]
-    safe_buckling: float
-    """Finite elements overstate a buckling factor, so it must be above 1 by more than they may."""
+    evidence: Evidence
     thickness_needed: float | None
     """For a sheet that buckles: the thickness at which its outline would not."""
 
@@ -70,12 +71,16 @@ def _reactions(analysis: Analysis) -> Iterator[list[Reaction]]:
                 bearing = (patch.shares @ pulls).tolist()
             else:
                 bearing = (np.linalg.norm(forces.sum(axis=1), axis=1) / area).tolist()
+        places = statics.pattern.centres
+        if isinstance(seat, Surface) and seat.buried and model.accelerations.any():
+            weights = -seat.buried.measure * model.body_forces[:, None]
+            places, forces = np.vstack([places, seat.buried.centroid]), np.hstack([forces, weights])
         yield [
             Reaction(
                 seat.action.key,
                 tuple(centre.tolist()),
                 tuple(force.sum(axis=0).tolist()),
-                tuple(moment_of(statics.pattern.centres, force, centre)[6 - 2 * model.dim :].tolist()),
+                tuple(moment_of(places, force, centre)[6 - 2 * model.dim :].tolist()),
                 area,
                 stress,
             )
@@ -92,19 +97,42 @@ def regular_compliances(analysis: Analysis, prestress: Prestress) -> Array:
     return model.regular_cells.ravel()[flat].mean(axis=1) @ prestress.energies / model.modulus
 
 
-def _buckling(mode: Mode | None, field: Field, points: Array) -> Buckling | None:
-    if mode is None:
-        return None
-    moved = np.linalg.norm(field.basis.values(mode.shape, points), axis=1)
-    return Buckling(mode.value, mode.out_of_plane, tuple(points[moved.argmax()].tolist()))
+def _all_over(analysis: Analysis) -> Array:
+    return np.vstack([analysis.survey.points, analysis.skin.vertices[np.unique(analysis.skin.elements)]])
+
+
+def _moves_most(mode: Mode, analysis: Analysis) -> tuple[float, ...]:
+    points = _all_over(analysis)
+    moved = np.linalg.norm(analysis.field.basis.values(mode.shape, points), axis=1)
+    return tuple(points[moved.argmax()].tolist())
+
+
+def evidence_of(analysis: Analysis, found: Stability | None) -> Evidence:
+    def lowest(mode: Mode, error: float, power: float, case: str = "") -> Lowest:
+        error = (1 + max(error, _LEAST_ERROR)) ** power - 1
+        return Lowest(mode.value, error, mode.out_of_plane, _moves_most(mode, analysis), case)
+
+    model = analysis.model
+    peaks = {
+        name: peak_of([each.highest[case] for each in analysis.rounds])
+        for case, name in enumerate(model.loaded_cases)
+    }
+    if found is None:
+        return Evidence(model, peaks, analysis.field)
+    modes = [(mode, name) for mode, name in zip(found.modes.buckling, model.cases) if mode]
+    first, name = min(modes, key=lambda pair: pair[0].value, default=(None, ""))
+    buckling = lowest(first, found.buckling_error, 1, name) if first else None
+    vibration = lowest(found.modes.vibration[0], found.vibration_error, 0.5) if model.density else None
+    return Evidence(model, peaks, analysis.field, buckling, vibration, found.safe_buckling)
 
 
 def _figures(analysis: Analysis, prestress: Prestress, modes: Modes, file: str) -> Reanalysis:
     model, statics, cells = analysis.model, analysis.statics, analysis.statics.cells
-    points = np.vstack([analysis.survey.points, analysis.skin.vertices[np.unique(analysis.skin.elements)]])
-    moved = np.linalg.norm(analysis.field.displacements(points), axis=1).max(axis=0)
+    moved = np.linalg.norm(analysis.field.displacements(_all_over(analysis)), axis=1).max(axis=0)
+    weights = model.case_weights * bool(model.problem.load)
     compliances, strength, cases = statics.work / model.modulus, model.material.yield_strength, {}
-    for case, (name, reactions) in enumerate(zip(model.cases, zip(*_reactions(analysis)))):
+    found_in = zip(model.loaded_cases, zip(*_reactions(analysis)), modes.buckling)
+    for case, (name, reactions, mode) in enumerate(found_in):
         peak = peak_of([found.highest[case] for found in analysis.rounds])
         cases[name] = CaseResult(
             float(compliances[case]),
@@ -114,7 +142,7 @@ def _figures(analysis: Analysis, prestress: Prestress, modes: Modes, file: str) 
             peak_of([found.regular[case] for found in analysis.rounds]),
             strength / peak.von_mises if strength and peak.von_mises else None,
             list(reactions),
-            _buckling(modes.buckling[case], analysis.field, points),
+            Buckling(mode.value, mode.out_of_plane, _moves_most(mode, analysis)) if mode else None,
         )
     output = None
     if statics.port is not None:
@@ -122,10 +150,10 @@ def _figures(analysis: Analysis, prestress: Prestress, modes: Modes, file: str) 
     return Reanalysis(
         file,
         model.validation_grid.shape,
-        float(model.case_weights @ compliances),
-        float(model.case_weights @ regular_compliances(analysis, prestress)),
-        float(moved.max()),
-        max(case.max_von_mises for case in cases.values()),
+        float(weights @ compliances),
+        float(weights @ regular_compliances(analysis, prestress)),
+        max((case.max_displacement for case in cases.values()), default=0.0),
+        max((case.max_von_mises for case in cases.values()), default=0.0),
         output,
         cases,
         min((mode.value for mode in modes.buckling if mode), default=None),
@@ -157,8 +185,11 @@ def response_of(model: Model, boundary: Array, file: str = "", rounding: Roundin
         analysis = converged(model, boundary, rounding, stage)
     with serial_blas(), progress.stage("buckling and vibration", until=1) as stage:
         found = stability_of(analysis, stage)
-        modes, safe = found.modes, 1 + max(_LEAST_MARGIN, 2 * found.buckling_error)
+        modes, safe = found.modes, found.safe_buckling
         figures, needed = _figures(analysis, found.prestress, modes, file), None
         if model.dim == 2 and (figures.buckling_factor or np.inf) < safe:
             needed = modes.thickness_for(safe)
-    return Response(figures, analysis.field, analysis.zones, modes.buckling, modes.vibration, safe, needed)
+        evidence = evidence_of(analysis, found)
+    return Response(
+        figures, analysis.field, analysis.zones, modes.buckling, modes.vibration, evidence, needed
+    )

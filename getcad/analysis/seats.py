@@ -1,7 +1,7 @@
 """Where each support, load and spring meets the part, whatever the cells."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -32,6 +32,8 @@ class Surface:
     """The skin's facets that these are parts of."""
     outer: int
     """So many of the facets lie on the skin. The rest run through the material."""
+    buried: Skin | None = None
+    """The material inside a clamped volume, which rests on the clamp alone."""
 
     @property
     def points(self) -> Array:
@@ -160,8 +162,11 @@ def seats_on(skin: Skin, model: Model) -> tuple[Skin, list[Seat]]:
     A clamped volume is taken away and its wall is held, since no spline can follow the kink at that wall.
     """
     actions, seats = model.validation_actions, list[Seat]()
+    buried = {}
     for action in filter(_is_clamped_body, actions):
         assert action.patch.body is not None
+        if model.accelerations.any() and len((within := skin.cut_by(action.patch.body, True)).elements):
+            buried[action] = within
         skin = skin.cut_by(action.patch.body, keep_inside=False)
     if not len(skin.elements):
         raise SolverError("all of it lies inside its supports")
@@ -173,28 +178,20 @@ def seats_on(skin: Skin, model: Model) -> tuple[Skin, list[Seat]]:
             seat = _surface(action, patch, skin, model)
         elif _is_clamped_body(action):
             wall = boundary_patch(patch.body.facets[:, ::-1], model.grid.cell_size / 2)
-            seat = _surface(action, wall, skin, model)
+            seat = replace(_surface(action, wall, skin, model), buried=buried.get(action))
         else:
             seat = Region(action, skin.cut_by(patch.body, keep_inside=True).facets)
         if len(seat.points):
             seats.append(seat)
-        elif action.kind in ("load", "output_port"):
+        elif action.kind in ("load", "mass", "output_port"):
             raise SolverError(f"it has no material at {action.key}")
     _require_held(seats, model)
     return skin, seats
 
 
-def held_directions(action: Action) -> Array:
-    """(k, dim): unit vectors along which a support or a spring acts. Other actions have none."""
-    vector = action.vectors[np.abs(action.vectors).sum(axis=1).argmax()]
-    if action.kind == "spring":
-        return vector[None] / np.linalg.norm(vector)
-    return np.eye(len(vector))[(vector > 0) & (action.kind == "support")]
-
-
 def _require_held(seats: list[Seat], model: Model) -> None:
-    pairs = [(seat.points, held_directions(seat.action)) for seat in seats]
-    points = np.vstack([points.repeat(len(held), axis=0) for points, held in pairs])
-    directions = np.vstack([np.tile(held, (len(points), 1)) for points, held in pairs])
+    pairs = [(seat.points, seat.action.directions(seat.points)) for seat in seats]
+    points = np.vstack([points.repeat(held.shape[1], axis=0) for points, held in pairs])
+    directions = np.vstack([held.reshape(-1, model.dim) for _, held in pairs])
     if motion := unresisted_motion(points, directions, model.space.diagonal):
         raise SolverError(f"the part is free to {motion}, since it misses a support")

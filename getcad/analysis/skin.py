@@ -12,7 +12,7 @@ from getcad.compiled import Array, kernel
 from getcad.cutfem.sorting import by_label
 from getcad.readers.stl import indexed
 from getcad.shapes.area import Area, polygons_of
-from getcad.shapes.body import SHARP, Body, joints_of, within_slack
+from getcad.shapes.body import SHARP, Body, centroid_of, joints_of, within_slack
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
 
@@ -150,6 +150,10 @@ class Skin:
         return (
             float(((self.facets[:, 0] - self.bounds[0]) * self.normals).sum(axis=1) @ self.sizes) / self.dim
         )
+
+    @property
+    def centroid(self) -> Array:
+        return centroid_of(self.facets)
 
     @cached_property
     def _area(self) -> Area:

@@ -6,7 +6,7 @@ import numpy as np
 
 from getcad.analysis.effort import EFFORT
 from getcad.analysis.field import Field
-from getcad.analysis.modes import Modes
+from getcad.analysis.modes import Mode, Modes
 from getcad.analysis.prestress import Prestress
 from getcad.analysis.refinement import Analysis
 from getcad.analysis.wishes import Wishes, for_energy
@@ -21,6 +21,9 @@ _LOCKING = 3
 """Coarse cells stiffen a thin wall, or a narrow crotch, about this many times more than residuals show."""
 _STOCKY = 0.03
 """A part that buckles only at a mean strain above this has yielded long before, whatever its material."""
+_LEAST_MARGIN = 0.05
+_CLOSE, _MOST_WATCHED = 1.12, 10
+"""Under a limit, modes whose eigenvalue is within this ratio of the lowest get their cells too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +31,17 @@ class Stability:
     prestress: Prestress
     modes: Modes
     buckling_error: float
-    """An estimate of the share by which the lowest factor is too high."""
+    vibration_error: float
+    """Estimates of the shares by which the lowest factor, and the square of the lowest frequency, are too
+    high. They allow for a higher mode that may in truth be the lowest."""
+
+    @property
+    def safe_buckling(self) -> float:
+        """Finite elements overstate a buckling factor, so it must be above 1 by more than they may."""
+        return 1 + max(_LEAST_MARGIN, 2 * self.buckling_error)
 
 
-def _without_singularities(prestress: Prestress, analysis: Analysis) -> Prestress:
+def without_singularities(prestress: Prestress, analysis: Analysis) -> Prestress:
     """Fine cells at a corner or a clamp's end would buckle on their own, under a stress that no part has."""
     lines = [zone for zone in analysis.zones if zone.kind != "point"]
     within = np.flatnonzero(weights(lines, prestress.cells.centroids) < 1)
@@ -39,26 +49,40 @@ def _without_singularities(prestress: Prestress, analysis: Analysis) -> Prestres
     return prestress.capped(within, peaks * analysis.model.thickness)
 
 
-def _errors(analysis: Analysis, shapes: list[Array]) -> Array:
-    """(cells, shapes): an eigenvalue is off by the share of its mode's energy that is error."""
-    field = Field(analysis.model, analysis.field.basis, np.stack(shapes, axis=2)[:, : analysis.model.dim])
-    return analysis.energy_errors(analysis.survey_of(field), Prestress.of(field).energies.sum(axis=0))
-
-
-def _solved(analysis: Analysis, rough: bool = False, stage: Stage | None = None) -> tuple[Stability, Array]:
-    """Also the errors, cell by cell, of the lowest modes.
+def errors_of(analysis: Analysis, modes: list[Mode]) -> Array:
+    """(cells, modes): an eigenvalue is off by the share of its mode's energy that is error.
 
     A sheet's modes out of its plane have no estimate: they are far smoother than its stress.
     """
-    prestress = Prestress.of(analysis.field)
-    modes = Modes(analysis.statics, _without_singularities(prestress, analysis), rough, stage)
-    slender = [m for m, end in zip(modes.buckling, modes.endless) if m and m.value < _STOCKY * end]
-    lowest = sorted(slender, key=lambda mode: mode.value)[:1]
-    watched = [mode for mode in lowest + modes.vibration[:1] if not mode.out_of_plane]
-    if not watched:
-        return Stability(prestress, modes, 0.0), np.zeros((len(prestress.cells), 1))
-    errors, buckles = _LOCKING * _errors(analysis, [mode.shape for mode in watched]), watched[:1] == lowest
-    return Stability(prestress, modes, float(errors[:, 0].sum()) * buckles), errors
+    found = np.zeros((len(analysis.statics.cells), len(modes)))
+    if flat := [number for number, mode in enumerate(modes) if not mode.out_of_plane]:
+        shapes = np.stack([modes[number].fields for number in flat], axis=2)
+        field = Field(analysis.model, analysis.field.basis, shapes, is_mode=True)
+        energies = Prestress.of(field).energies.sum(axis=0)
+        found[:, flat] = _LOCKING * analysis.energy_errors(analysis.survey_of(field), energies)
+    return found
+
+
+def _watched(modes: list[Mode], is_limited: bool) -> list[Mode]:
+    modes = sorted(modes, key=lambda mode: mode.value)[: _MOST_WATCHED if is_limited else 1]
+    return [mode for mode in modes if _CLOSE * mode.eigenvalue >= modes[0].eigenvalue]
+
+
+def _error(modes: list[Mode], errors: Array) -> float:
+    bounds = [mode.eigenvalue * (1 + error) for mode, error in zip(modes, errors.sum(axis=0))]
+    return float(max(bounds) / modes[0].eigenvalue - 1) if modes else 0.0
+
+
+def _solved(analysis: Analysis, rough: bool = False, stage: Stage | None = None) -> tuple[Stability, Array]:
+    """Also the errors, cell by cell, of the lowest modes."""
+    prestress, model = Prestress.of(analysis.field), analysis.model
+    modes = Modes(analysis.statics, without_singularities(prestress, analysis), rough, stage)
+    slender = [m for own, end in zip(modes.rivals, modes.endless) for m in own if m.value < _STOCKY * end]
+    buckling = _watched(slender, any(mode.value < _CLOSE**2 * model.buckling_limit for mode in slender))
+    vibration = _watched(modes.vibration, model.problem.optimize.minds_vibration)
+    errors = errors_of(analysis, buckling + vibration)
+    shares = map(_error, (buckling, vibration), np.hsplit(errors, [len(buckling)]))
+    return Stability(prestress, modes, *shares), np.pad(errors, ((0, 0), (0, 1)))
 
 
 def _wishes(analysis: Analysis, errors: Array, aim: float) -> Wishes:

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from getcad.analysis.seats import Region, Seat, Spots, Surface, held_directions
+from getcad.analysis.seats import Region, Seat, Spots, Surface
 from getcad.analysis.zones import Contact
 from getcad.compiled import Array
 from getcad.cutfem.assembly import Pattern
 from getcad.cutfem.basis import Basis
 from getcad.cutfem.cells import DEGREE, Cells, Pieces
 from getcad.cutfem.cholesky import Cholesky, Room
-from getcad.cutfem.moments import whole_cell
+from getcad.cutfem.moments import point_moments, whole_cell
 from getcad.cutfem.patches import Patches
 from getcad.errors import SolverError
-from getcad.model.loads import rebalanced
+from getcad.model.loads import coupling, coupling_across, rebalanced
 from getcad.model.model import Model
 from getcad.model.patches import Patch
 from getcad.shapes.body import unit_normals
@@ -48,15 +48,24 @@ def material_moments(cells: Cells, void: Array | float = 0.0) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Hold:
-    """A support or a spring, whose stiffness is `bed` for each of its directions."""
+    """A support or a spring."""
 
     seat: Seat
-    bed: Array
+    beds: list[tuple[Array, Array]]
+    """Its stiffness is the sum of these: a matrix for one field, times one (dim, dim) over the axes."""
+    whole: Array
+    """What its bed would be in a direction that it holds everywhere."""
 
-    @property
-    def directions(self) -> Array:
-        held = held_directions(self.seat.action)
-        return held.T @ held
+
+@dataclass(frozen=True, eq=False)
+class Carried:
+    """A point mass. Its motion is the product of its shares with the unknowns."""
+
+    inertia: float
+    shares: Array
+    """(unknowns, dim, dim), with the axis of its motion last."""
+    across: Array | None
+    """(unknowns, 3): out of a sheet's plane, from the sheet's motion and from its tilts."""
 
 
 def factorized(
@@ -132,16 +141,20 @@ class Statics:
             if isinstance(s, Spots)
         }
         self.pattern = Pattern(basis, list(self._means.values()), patches.free if patches else None)
-        self.holds = [Hold(seat, self._bed(seat, contacts[seat])) for seat in holding]
+        self.holds = [self._hold(seat, contacts[seat]) for seat in holding]
+        self.masses = [self._carried(seat) for seat in seats if seat.action.kind == "mass"]
         forces, self.port = np.zeros((self.pattern.count, dim, len(model.cases))), None
+        if model.accelerations.any():
+            forces += (self.pattern.expansion.T @ basis.integrals())[:, None, None] * model.body_forces.T
+            forces += sum(mass.inertia * mass.shares @ model.accelerations.T for mass in self.masses)
         for seat in seats:
             if seat.action.kind == "load":
                 forces[:, :, model.cases.index(seat.action.case)] += self._forces(seat)
             elif seat.action.kind == "output_port":
                 self.port = self._forces(seat) + (0 if self.port is None else self.port)
-        form = np.pad(elasticity(dim, model.material.poisson_ratio), ((1, 0), (1, 0), (0, 0), (0, 0)))
+        self.form = np.pad(elasticity(dim, model.material.poisson_ratio), ((1, 0), (1, 0), (0, 0), (0, 0)))
         self.stiffness, self.factor = factorized(
-            self.pattern, form, [(h.bed, h.directions) for h in self.holds], room
+            self.pattern, self.form, [bed for hold in self.holds for bed in hold.beds], room
         )
         self.unknowns = patches.values[self.pattern.order] if patches else np.zeros_like(forces)
         """(unknowns, dim, cases)"""
@@ -163,6 +176,25 @@ class Statics:
             raise SolverError(f"it touches {missed[0]} at a mere speck")
         return found
 
+    def _bed_depth(self, contacts: list[Contact]) -> float:
+        width = max(self.model.corner_radius, *(contact.width for contact in contacts))
+        return min(_BED_OF_WIDTH * width, _THICKEST_BED * self.model.space.diagonal)
+
+    def _hold(self, seat: Seat, contacts: list[Contact]) -> Hold:
+        if not seat.action.pin:
+            along, bed = seat.action.directions(seat.points[:1])[0], self._bed(seat, contacts)
+            return Hold(seat, [(bed, along.T @ along)], bed)
+        (patch, cells), unit, beds = surface_points(self.pieces[seat]), np.eye(self.model.dim), []
+        along, local = seat.action.directions(patch.points), self.cells.local(patch.points, cells)
+        for i, j in itertools.combinations_with_replacement(range(self.model.dim), 2):
+            weights = (
+                patch.weights * (along[:, :, i] * along[:, :, j]).sum(axis=1) / self._bed_depth(contacts)
+            )
+            if weights.any():
+                bed = self.pattern.masses(*point_moments(local, weights, cells, DEGREE))
+                beds.append((bed, np.maximum(np.outer(unit[i], unit[j]), np.outer(unit[j], unit[i]))))
+        return Hold(seat, beds, self._bed(seat, contacts))
+
     def _bed(self, seat: Seat, contacts: list[Contact]) -> Array:
         action, model = seat.action, self.model
         spring = (action.vectors**2).sum() / model.modulus
@@ -175,32 +207,42 @@ class Statics:
             return self.pattern.masses(
                 within, moments * spring / moments.reshape(len(within), -1)[:, 0].sum()
             )
-        thickest = _THICKEST_BED * model.space.diagonal
         if isinstance(seat, Region):  # its hold fades in over a depth that fine cells can follow
-            return self.pattern.masses(within, moments / (10 * thickest) ** 2)
-        return self.pattern.masses(
-            within,
-            moments / min(_BED_OF_WIDTH * max(model.corner_radius, *(c.width for c in contacts)), thickest),
-        )
+            return self.pattern.masses(within, moments / (10 * _THICKEST_BED * model.space.diagonal) ** 2)
+        return self.pattern.masses(within, moments / self._bed_depth(contacts))
 
-    def _forces(self, seat: Seat) -> Array:
-        action = seat.action
+    def _points(self, seat: Seat) -> tuple[Patch, Array]:
+        """That integrate over a seat, and the cell of each."""
         if isinstance(seat, Spots):
             patch = Patch(seat.around, seat.means.T @ seat.patch.shares, seat.patch.order)
-            forces, within = seat.means.T @ seat.vectors, self.cells.hosts(seat.around)
+            return patch, self.cells.hosts(seat.around)
+        if isinstance(seat, Region):
+            return _volume_points(self.cells, *self._regions[seat])
+        return surface_points(self.pieces[seat])
+
+    def _on_unknowns(self, patch: Patch, within: Array, amounts: Array) -> Array:
+        spread = self.basis.spread(patch.points, within, amounts.reshape(len(amounts), -1))
+        return (self.pattern.expansion.T @ spread).reshape(-1, *amounts.shape[1:])
+
+    def _forces(self, seat: Seat) -> Array:
+        action, (patch, within) = seat.action, self._points(seat)
+        if isinstance(seat, Spots):
+            forces = seat.means.T @ seat.vectors
         else:
-            patch, within = (
-                _volume_points(self.cells, *self._regions[seat])
-                if isinstance(seat, Region)
-                else surface_points(self.pieces[seat])
-            )
             forces = action.law(patch) if action.law else np.zeros_like(patch.points)
-        forces = rebalanced(patch, forces, action.patch, action.vectors)
-        return self.pattern.expansion.T @ self.basis.spread(patch.points, within, forces)
+        return self._on_unknowns(patch, within, rebalanced(patch, forces, action.patch, action.vectors))
+
+    def _carried(self, seat: Seat) -> Carried:
+        (patch, within), at, across = self._points(seat), seat.action.at, None
+        assert at is not None
+        if len(at) == 2:
+            across = self._on_unknowns(patch, within, coupling_across(patch, at, self.model.thickness))
+        shares = self._on_unknowns(patch, within, coupling(patch, at).transpose(1, 2, 0))
+        return Carried(seat.action.inertia, shares, across)
 
     def on_splines(self, unknowns: Array) -> Array:
         return (self.pattern.expansion @ unknowns.reshape(len(unknowns), -1)).reshape(-1, *unknowns.shape[1:])
 
     def reaction(self, hold: Hold) -> Array:
         """(unknowns, dim, cases): the forces of a hold on the part, which act at `pattern.centres`."""
-        return -hold.directions @ self.pattern.times(hold.bed, self.unknowns)
+        return -np.sum([axes @ self.pattern.times(bed, self.unknowns) for bed, axes in hold.beds], axis=0)

@@ -128,7 +128,8 @@ class Survey:
         count, facets = len(chosen), pieces.facets[chosen]
         pull = np.linalg.norm(np.einsum("ni,nijc->njc", skin.normals[facets], found[:count, :dim]), axis=1)
         pull = np.maximum(pull - texture.tilts[facets, None] * self.stress[:count], 0) * is_free[facets, None]
-        lack = _IMBALANCE * cells.sizes[self.hosts, None] * np.linalg.norm(found[:, dim], axis=1)
+        imbalance = found[:, dim] + field.weights.T
+        lack = _IMBALANCE * cells.sizes[self.hosts, None] * np.linalg.norm(imbalance, axis=1)
         lack[:count] = np.maximum(lack[:count], pull)
         shares = np.append(sizes + 1e-300, np.ones(len(inner)))
         sums = np.column_stack([np.bincount(self.owners, shares * c**2, len(cells)) for c in lack.T])

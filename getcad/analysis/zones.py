@@ -136,7 +136,8 @@ def _rim_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -> Ar
     ]
     beyond = (middles + step * outward).reshape(-1, dim)
     ends = distances(np.concatenate(firm), beyond, step) > 0.8 * step
-    if not held.all():  # a roller is a plane of symmetry, and singular only where the part overhangs it
+    # A roller is a plane of symmetry, and singular only where the part overhangs it.
+    if not (held.all() or {"radial", "axial"} <= set(seat.action.held)):
         inward = (middles + step * (outward - 8 * normals[:, None])).reshape(-1, dim)
         ends[ends] = skin.contains(inward[ends])
     return ends.reshape(-1, dim)

@@ -1,4 +1,4 @@
-"""The `check` command. It loads neither the optimizer nor the re-analysis, and so starts sooner."""
+"""The `check` command. It loads the optimizer only if a limit needs it, and so starts sooner."""
 
 import math
 from argparse import Namespace
@@ -11,15 +11,19 @@ from getcad.model import memory
 from getcad.model.model import model_of
 from getcad.model.reduction import reduce
 from getcad.problem.consistency import grid_is_open, has_goal
-from getcad.problem.plausibility import suspicions
 from getcad.problem.schema import AXES
 from getcad.report.setup import setup_picture
-from getcad.validation.results import Notice
+from getcad.validation.notices import problem_notices
 
 
 def check(options: Namespace) -> int:
     problem, out = problem_of(options, optimizing=None)
     model = model_of(problem)
+    if problem.optimize.min_buckling or problem.optimize.min_frequency:
+        from getcad.optimizing import check_reach
+
+        with status(), progress.stage("analysing the solid blank"):
+            check_reach(model)
     space, unit = model.space, problem.units
     picture = (
         out / folder.CHECK_PICTURE if (out / "setup.png") in folder.result_files(out) else out / "setup.png"
@@ -61,6 +65,11 @@ def check(options: Namespace) -> int:
             (action.key, action.describe(model.units))
             for action in model.actions[: len(model.actions) >> len(problem.domain.mirror)]
         ),
+        *(
+            (f"load[{number}]", f'weight under {model.units.in_g(load.acceleration)}, case "{load.case}"')
+            for number, load in enumerate(problem.load, 1)
+            if load.acceleration
+        ),
         (
             "memory",
             f"about {memory.needed_bytes(model) / 1e9:.1f} GB; {memory.room_for_one()[1]}",
@@ -71,5 +80,5 @@ def check(options: Namespace) -> int:
     print_rows([row for row in rows if row[1]])
     if not has_goal(problem):
         print("note: optimize.volume_fraction is missing, so the problem can be analysed but not optimized")
-    print_warnings([Notice(*found) for found in suspicions(model.material, model.units)])
+    print_warnings(problem_notices(model))
     return 0

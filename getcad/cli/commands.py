@@ -16,7 +16,7 @@ from getcad.optimizing import Run, missed_limits, run_optimizer
 from getcad.problem.reader import json_schema
 from getcad.problem.schema import Problem
 from getcad.production import warm_up
-from getcad.validation.service import material_notices
+from getcad.validation.notices import problem_notices
 from getcad.validation.subject import prepare
 
 
@@ -52,7 +52,7 @@ def optimize(options: Namespace) -> int:
         design = run_optimizer(problem, None, checkpoint, options.resume).design
     jobs.store_design(design, out)
     checkpoint.path.unlink(missing_ok=True)
-    print_warnings(material_notices(model_of(problem)))
+    print_warnings(problem_notices(model_of(problem)))
     assert design.optimization is not None
     ended = design.optimization
     print(f"wrote {out / 'design.json'}; `getcad export` turns it into files")

@@ -174,6 +174,13 @@ class Basis:
         _spread(out, local, cells, self.splines, np.ascontiguousarray(amounts, float))
         return out
 
+    def integrals(self) -> Array:
+        """Of each spline over the material."""
+        cells, dim = self.cells, self.cells.dim
+        moments = cells.moments[(slice(None), *[slice(3)] * dim)].reshape(len(cells), -1)
+        own = moments @ reduce(np.kron, [SPLINES] * dim).T * cells.volumes[:, None]
+        return np.bincount(self.splines.ravel(), own.ravel(), self.expansion.shape[0])
+
     def values(self, coefficients: Array, points: Array) -> Array:
         """(points, ...) of fields with the coefficients (splines, ...)."""
         return self.derivatives(

@@ -6,13 +6,14 @@ CHOLMOD is GPL.
 
 import weakref
 from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol
 
 import numpy as np
 from numba import uint64
 
 from getcad.compiled import Array, inlined, kernel, side_by_side, thread_count
 from getcad.cutfem import dense
-from getcad.cutfem.assembly import Pattern
+from getcad.cutfem.dissection import Fronts
 from getcad.cutfem.elements import aligned
 from getcad.fea.simd import LANES, store, zeros
 
@@ -22,6 +23,17 @@ _NOTHING = np.zeros(0, np.int64), np.zeros(0)
 
 _Update = tuple[Array, Array]
 """The unknowns that a front leaves, and what it adds to their matrix."""
+
+
+class Pattern(Protocol):
+    """The upper triangle of a matrix, of which the first `sought` unknowns are eliminated."""
+
+    @property
+    def rows(self) -> tuple[Array, Array]: ...
+    @property
+    def fronts(self) -> Fronts: ...
+    @property
+    def sought(self) -> int: ...
 
 
 @inlined

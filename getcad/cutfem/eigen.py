@@ -20,7 +20,15 @@ _BLOCK, _MOST_STEPS = 2, 40
 _ROUGH = 0.05, 10
 """The tolerance and the most steps, where the shape of a mode is all that is wanted."""
 
-Product = Callable[[Array], Array]
+
+@dataclass(frozen=True)
+class Sought:
+    product: Callable[[Array], Array]
+    """With B."""
+    count: int = 1
+    share: float = 0.0
+    least: float = 0.0
+    """Values after the first are wanted only if they are above that share of it, and above this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +38,14 @@ class Spectrum:
     vectors: Array
     """(size, len(values))"""
     converged: bool
+    """Whether the first is."""
     reach: float
     """The largest size of any eigenvalue seen, of either sign."""
 
 
 class _Krylov:
-    def __init__(self, size: int, wanted: int, tolerance: float, steps: int) -> None:
-        self.tolerance = tolerance
-        self.wanted, self.block = wanted, _BLOCK + (wanted > 2)
+    def __init__(self, size: int, sought: Sought, tolerance: float, steps: int) -> None:
+        self.sought, self.tolerance, self.block = sought, tolerance, _BLOCK + (sought.count > 2)
         self.rows = np.empty(((steps + 1) * self.block, size))
         self.projected, self.used = np.zeros((len(self.rows), len(self.rows))), 0
         self.done = self.converged = False
@@ -61,28 +69,28 @@ class _Krylov:
             self.projected[count - self.block : count, :count] += shares
         values, vectors = np.linalg.eigh(self.projected[:count, :count], "L")
         self.reach = float(np.abs(values).max())
-        self.values, self.mixes = values[::-1][: self.wanted], vectors[:, ::-1][:, : self.wanted]
+        rivals = np.count_nonzero(values > max(self.sought.share * values[-1], self.sought.least))
+        wanted = int(np.clip(rivals, 1, self.sought.count))
+        self.values, self.mixes = values[::-1][:wanted], vectors[:, ::-1][:, :wanted]
         residuals = np.linalg.norm(self._append(rows) @ self.mixes[-self.block :], axis=0)
-        self.converged = count > 3 * self.wanted + 4 and bool(
-            (residuals <= self.tolerance * self.values).all()
-        )
-        self.done = self.converged or self.used + self.block > min(self.rows.shape)
+        is_close = (residuals <= self.tolerance * self.values) & (count > 3 * wanted + 4)
+        self.converged = bool(is_close[0])
+        self.done = bool(is_close.all()) or self.used + self.block > min(self.rows.shape)
 
 
 def largest(
-    factor: Cholesky, problems: Sequence[tuple[Product, int]], rough: bool = False, stage: Stage | None = None
+    factor: Cholesky, problems: Sequence[Sought], rough: bool = False, stage: Stage | None = None
 ) -> list[Spectrum]:
-    """Each problem is the product with its B, and how many values are wanted."""
     effort = _ROUGH if rough else (_TOLERANCE, _MOST_STEPS)
-    spaces = [_Krylov(factor.size, wanted, *effort) for _, wanted in problems]
-    while running := [(space, product) for space, (product, _) in zip(spaces, problems) if not space.done]:
-        edges = np.cumsum([0, *(space.block for space, _ in running)])
+    spaces = [_Krylov(factor.size, sought, *effort) for sought in problems]
+    while running := [space for space in spaces if not space.done]:
+        edges = np.cumsum([0, *(space.block for space in running)])
         columns = [slice(*ends) for ends in itertools.pairwise(edges)]
-        vectors = factor.backward(np.hstack([space.latest for space, _ in running]))
+        vectors = factor.backward(np.hstack([space.latest for space in running]))
         images = factor.forward(
-            np.hstack([product(vectors[:, c]) for (_, product), c in zip(running, columns)])
+            np.hstack([space.sought.product(vectors[:, c]) for space, c in zip(running, columns)])
         )
-        for (space, _), chosen in zip(running, columns):
+        for space, chosen in zip(running, columns):
             space.advance(images[:, chosen])
         if stage:  # the number of steps is not known, and is seldom over ten
             stage.done(1 - 0.85 * (1 - stage.share))

@@ -114,3 +114,27 @@ def enclosed_moments(level: Clipped, degree: int) -> tuple[Array, Array]:
     moments = np.tile(whole_cell(dim, degree), (len(cells), *(1,) * dim))
     moments[np.searchsorted(cells, cut)] = (own[..., 1:] + lids) / np.arange(1, size + 1)
     return cells, moments
+
+
+@kernel
+def _add_powers(out: Array, local: Array, weights: Array, slots: Array) -> None:
+    """`out` is (groups, a, b, c), with one `a` in 2D."""
+    for n in range(len(weights)):
+        first = weights[n]
+        for a in range(out.shape[1]):
+            second = first
+            for b in range(out.shape[2]):
+                third = second
+                for c in range(out.shape[3]):
+                    out[slots[n], a, b, c] += third
+                    third *= local[n, -1]
+                second *= local[n, -2]
+            first *= local[n, 0]
+
+
+def point_moments(local: Array, weights: Array, owners: Array, size: int) -> tuple[Array, Array]:
+    """The owners of weighted points, and for each the sums of the monomials below a degree."""
+    (found, slots), dim = np.unique(owners, return_inverse=True), local.shape[1]
+    out = np.zeros((len(found), size ** (dim - 2), size, size))
+    _add_powers(out, local, weights, slots)
+    return found, out.reshape(-1, *(size,) * dim)

@@ -10,7 +10,7 @@ from getcad.fea.simd import lane, row, set_row, zero_row
 
 
 @kernel
-def _pattern(corners: Array, count: int) -> tuple[Array, Array, Array]:
+def pattern_of(corners: Array, count: int) -> tuple[Array, Array, Array]:
     """Rows, each of which starts with its own node, and the entry (cells, corner, corner) of each pair."""
     size, flat = corners.shape[1], corners.ravel()
     latest, earlier = np.full(count, -1, np.int32), np.empty(len(flat), np.int32)
@@ -137,7 +137,7 @@ class BlockMatrix:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        self.starts, self.columns, self._entries = _pattern(mesh.corners, len(mesh.places))
+        self.starts, self.columns, self._entries = pattern_of(mesh.corners, len(mesh.places))
 
     def assemble(
         self, weights: Array, basis: Array, springs: tuple[Array, Array, Array], dtype: type

@@ -27,9 +27,13 @@ class LoadPath:
         self._loaded_cells = _cells_around(grid, np.flatnonzero(loaded & ~restraints.fixed.all(axis=0)))
 
     def within(self, material: Array) -> Array | None:
-        """The pieces of the marked cells that are loaded. None if a load misses them, or one is not held."""
+        """The pieces of the marked cells that are loaded. None if a load misses them, or one is not held.
+
+        If weight is the only load, the largest piece bears it.
+        """
         pieces = ndimage.label(material)[0]
         loaded = pieces.ravel()[self._loaded_cells].max(axis=1)
+        loaded = loaded if len(loaded) else np.array([largest_of(pieces)])
         if not loaded.all():
             return None
         found, held = np.zeros_like(material), pieces.ravel()[self._held_cells]
@@ -40,6 +44,11 @@ class LoadPath:
                 return None
             found |= pieces == piece
         return found
+
+
+def largest_of(pieces: Array) -> int:
+    """Of labelled pieces. Zero labels none."""
+    return int(np.bincount(pieces.ravel(), pieces.ravel() > 0).argmax())
 
 
 def _cells_around(grid: Grid, nodes: Array) -> Array:

@@ -32,14 +32,14 @@ class Solver:
 
     def set_stiffness(self, scale: Array) -> None:
         """Set each cell's stiffness factor. Cells with exactly zero are left out, and cost nothing."""
-        self._finest = Finest(self.element, scale, self._restraints)
-        self._multigrid = Multigrid(self._finest, self.element)
+        self.finest = Finest(self.element, scale, self._restraints)
+        self.multigrid = Multigrid(self.finest, self.element)
 
     def _packed(self, nodal: Array) -> Array:
-        mesh = self._finest.mesh
+        mesh = self.finest.mesh
         out = mesh.vector(np.float64)
         vectors.gather(
-            out, np.ascontiguousarray(nodal).reshape(mesh.dim, -1), self._finest.nodes, len(mesh.lanes)
+            out, np.ascontiguousarray(nodal).reshape(mesh.dim, -1), self.finest.nodes, len(mesh.lanes)
         )
         return out
 
@@ -48,7 +48,7 @@ class Solver:
 
         Forces on supports and on nodes with no stiffness are ignored, and those nodes stay at zero.
         """
-        finest, mesh, out = self._finest, self._finest.mesh, np.zeros(force.shape)
+        finest, mesh, out = self.finest, self.finest.mesh, np.zeros(force.shape)
         load = self._packed(force)
         load[finest.fixed] = 0
         if not load.any():
@@ -64,7 +64,7 @@ class Solver:
 
     def _start(self, load: Array, guess: Array | None) -> tuple[Array, Array]:
         """The best multiple of a guess, and its residual. Nodes that it left out follow their cells."""
-        finest, mesh = self._finest, self._finest.mesh
+        finest, mesh = self.finest, self.finest.mesh
         pull = mesh.vector(np.float64)
         if guess is None:
             return pull, load.copy()
@@ -90,10 +90,10 @@ class Solver:
         previous, gained, gain = np.inf, 0.0, np.inf
         # What a step gains in energy is the error that it removes, and more than is left after it.
         while gain > max(tolerance**2 * (energy / size**2 + gained), _SINGLE**2 * gained):
-            z = self._multigrid.cycle(r)
+            z = self.multigrid.cycle(r)
             product = vectors.dot(r, z)
             vectors.new_direction(p, q, z, product / previous)
-            self._finest.subtract(q, p)
+            self.finest.subtract(q, p)
             curvature = -vectors.dot(p, q)
             if not (curvature > 0 and product > 0 and self.iterations < budget):
                 raise SolverError(
@@ -114,5 +114,5 @@ class Solver:
         for first, second in pairs:
             x = self._packed(first)
             y = x if second is first else self._packed(second)
-            self._finest.operator.add_energies(out.ravel(), self._finest.cells, x, y)
+            self.finest.operator.add_energies(out.ravel(), self.finest.cells, x, y)
         return out

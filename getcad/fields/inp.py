@@ -1,4 +1,4 @@
-"""A CalculiX deck of the exported shape, with a static step for each load case.
+"""A CalculiX deck of the exported shape, with a static step for each load case, and one for its vibration.
 
 The mesh is the optimization's grid (twice as fine in 2D). A cut element gets a material that is softer by
 the share of it that is empty, so stiffness carries over well; for peak stress, mesh the STEP.
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
+from getcad.analysis.modes import FREQUENCIES
 from getcad.compiled import Array
 from getcad.fields.hexmesh import cell_mesh
 from getcad.grid import Grid, cells_to_nodes
@@ -23,7 +24,7 @@ from getcad.shapes.raster import coverage
 from getcad.validation.audit import Audit
 from getcad.validation.readback import boundary_of
 
-_GRADES = 20
+_GRADES, _FIRMNESS = 20, 300.0
 
 
 def _grades(boundary: Array, grid: Grid) -> Array:
@@ -78,13 +79,35 @@ def _springs(
                 )
 
 
+def _masses(
+    conditions: Conditions, number: Array, first_node: int, first_element: int, model: Model
+) -> Iterator[str]:
+    """Each hangs on a node that follows its region. CalculiX puts no mass on that, hence the springs."""
+    places = [action.at for action in model.actions if action.kind == "mass"]
+    for count, (mass, at) in enumerate(zip(conditions.masses, places)):
+        node, element, name = first_node + 2 * count, first_element + 4 * count, f"MASS{count + 1}"
+        yield from ("*NODE", *_rows([node, node + 1], *np.transpose([at, at])))
+        yield from (f"*ELEMENT, TYPE=MASS, ELSET={name}", f"{element}, {node + 1}")
+        yield from (f"*MASS, ELSET={name}", *_rows([mass.inertia]))
+        yield from ["*BOUNDARY", f"{node}, 3, 3", f"{node + 1}, 3, 3"] * (model.dim == 2)
+        for axis, shares in enumerate(np.moveaxis(mass.shares, 2, 0), 1):
+            own, along = np.nonzero((np.abs(shares) > 1e-12) & (number[mass.nodes, None] > 0))
+            yield from (
+                f"*ELEMENT, TYPE=SPRING2, ELSET={name}_{axis}",
+                f"{element + axis}, {node}, {node + 1}",
+            )
+            yield from (f"*SPRING, ELSET={name}_{axis}", f"{axis}, {axis}")
+            yield from _rows([_FIRMNESS * model.material.young_modulus * model.space.diagonal])
+            yield from ("*EQUATION", str(len(own) + 1), f"{node}, {axis}, -1.")
+            yield from _rows(number[mass.nodes[own]], along + 1, shares[own, along])
+
+
 def _lines(facets: Array, model: Model) -> Iterator[str]:
     dim, material, units = model.dim, model.material, model.units
     grid = model.grid.refined(2 if dim == 2 else 1)
     grades = _grades(boundary_of(facets, dim), grid)
-    conditions = conditions_on(
-        grid, list(_spread_actions(model, grid)), model.cases, model.modulus, cells_to_nodes(grades > 0)
-    )
+    actions = list(_spread_actions(model, grid))
+    conditions = conditions_on(model, grid, actions, cells_to_nodes(grades > 0), _FIRMNESS)
     cells = np.flatnonzero(grades)
     nodes, corners = cell_mesh(grid, cells)
     number = np.zeros(grid.node_count, int)
@@ -101,20 +124,31 @@ def _lines(facets: Array, model: Model) -> Iterator[str]:
         yield from _rows(chosen + 1, *(corners[chosen] + 1).T)
         yield from (f"*MATERIAL, NAME=FILL{grade}", "*ELASTIC")
         yield from _rows([material.young_modulus * grade / _GRADES], [material.poisson_ratio])
+        if model.density:
+            yield from ("*DENSITY", *_rows([model.density * grade / _GRADES]))
         yield f"*SOLID SECTION, ELSET=FILL{grade}, MATERIAL=FILL{grade}"
         yield from _rows([model.thickness] * (dim == 2))
-    yield from _springs(conditions, number, len(nodes) + 1, len(cells) + 1, model)
+    yield "*ELSET, ELSET=PART"
+    yield from (f"FILL{grade}" for grade in np.unique(grades.ravel()[cells]))
+    masses = len(conditions.masses)
+    yield from _springs(conditions, number, len(nodes) + 2 * masses + 1, len(cells) + 4 * masses + 1, model)
+    yield from _masses(conditions, number, len(nodes) + 1, len(cells) + 1, model)
     axis, node = np.nonzero(conditions.restraints.fixed.reshape(dim, -1)[:, nodes])
     yield from ["*BOUNDARY"] * bool(len(node))
     yield from _rows(node + 1, axis + 1, axis + 1)
     forces = conditions.forces.reshape(len(model.cases), dim, -1)[:, :, nodes]
-    yield "*NSET, NSET=LOADED"
-    yield from _rows(np.flatnonzero(forces.any(axis=(0, 1))) + 1)
-    for case, force in zip(model.cases, forces):
+    loaded = np.flatnonzero(forces.any(axis=(0, 1))) + 1
+    yield from ("*NSET, NSET=LOADED", *(_rows(loaded) if len(loaded) else ["NALL"]))
+    for case, force, acceleration in zip(model.loaded_cases, forces, model.accelerations):
         axis, node = np.nonzero(force)
         yield from (_comment(f"load case: {case}"), "*STEP", "*STATIC", "*CLOAD, OP=NEW")
         yield from _rows(node + 1, axis + 1, force[axis, node])
+        yield from ["*DLOAD, OP=NEW"] * bool(model.accelerations.any())
+        if size := float(np.linalg.norm(acceleration)):
+            yield from _rows(["PART"], ["GRAV"], [size], *np.pad(acceleration / size, (0, 3 - dim))[:, None])
         yield from ("*NODE PRINT, NSET=LOADED", "U", "*NODE FILE", "U", "*EL FILE", "S", "*END STEP")
+    if model.problem.optimize.minds_vibration:
+        yield from ("*STEP", "*FREQUENCY", str(FREQUENCIES), "*NODE FILE", "U", "*END STEP")
 
 
 def write(path: Path, found: Audit, model: Model) -> None:

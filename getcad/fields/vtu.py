@@ -26,10 +26,13 @@ def write(path: Path, found: Audit, model: Model) -> None:
     def at_nodes(values: np.ndarray) -> np.ndarray:
         return np.bincount(corners.ravel(), (weights * values).repeat(corners.shape[1]), len(nodes))
 
-    for number, case in enumerate(model.cases):
+    for number, case in enumerate(model.loaded_cases):
         suffix = f"_{number + 1}_" + re.sub(r"[^a-z0-9]+", "_", case) if len(model.cases) > 1 else ""
         fields[f"displacement{suffix}"] = np.pad(moved[:, :, number], flat).astype(np.float32)
         fields[f"von_mises{suffix}"] = (at_nodes(stress[:, number]) / at_nodes(np.ones(1))).astype(np.float32)
+    for number, mode in enumerate(found.response.vibration * model.problem.optimize.minds_vibration, 1):
+        shape = field.basis.values(mode.shape, grid.positions(nodes))
+        fields[f"mode_{number}"] = (shape / np.linalg.norm(shape, axis=1).max()).astype(np.float32)
     block = ("quad" if grid.dim == 2 else "hexahedron", corners.astype(np.int32))
     points = np.pad(grid.positions(nodes), flat)
     meshio.Mesh(points, [block], fields, {"fill": [fill[cells].astype(np.float32)]}).write(path, "vtu")

@@ -33,7 +33,8 @@ def _without_specks(mesh: Labelled, model: Model) -> tuple[Labelled, list[Remove
     members = grouped(shell)
     free = np.array([isinstance(surface, Level) for surface in mesh.surfaces])[mesh.labels]
     loads = np.concatenate(
-        [
+        [np.zeros((0, 3))]
+        + [
             action.patch.points[:: 1 + len(action.patch.points) // 2000]
             for action in model.actions
             if action.kind != "support"

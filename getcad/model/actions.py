@@ -1,4 +1,4 @@
-"""Supports, loads, springs and the output port, as points on the whole part."""
+"""Supports, loads, masses, springs and the output port, as points on the whole part."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,25 +9,45 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.errors import InputError, place
-from getcad.model.loads import point_forces
+from getcad.model.loads import point_forces, require_lever
 from getcad.model.patches import Patch, select, with_fringe
+from getcad.model.pins import Pin, pin_of
 from getcad.model.space import Space, mirror_planes
-from getcad.problem.schema import AXES, Problem, Where
-from getcad.problem.units import UnitSystem
+from getcad.problem.schema import AXES, Problem, Support, Where
+from getcad.problem.units import SYSTEMS, UnitSystem
 
 
 @dataclass(frozen=True, eq=False)
 class Action:
     key: str
     """Its name in the problem file, such as "load[2]"."""
-    kind: Literal["support", "load", "spring", "output_port"]
+    kind: Literal["support", "load", "mass", "spring", "output_port"]
     patch: Patch
     vectors: Array
-    """(n, dim). A support: 1 for each direction held. A load: forces. A spring: v with stiffness v·vᵀ.
-    The output port: weights whose product with the displacements is the mean motion."""
+    """(n, dim). A support: 1 for each axis held, unless it is a pin. A load: forces. A spring: v with
+    stiffness v·vᵀ. The output port: weights whose product with the displacements is the mean motion."""
     case: str = ""
     law: Callable[[Patch], Array] | None = None
     """A load's forces on other points of the same place."""
+    at: Array | None = None
+    """Where a mass lies, or a remote load acts."""
+    inertia: float = 0.0
+    """A mass, as force over acceleration."""
+    pin: Pin | None = None
+
+    def directions(self, points: Array) -> Array:
+        """(n, k, dim): unit vectors along which a support or a spring acts. Other actions have none."""
+        if self.pin:
+            return self.pin.directions(points)
+        vector = self.vectors[np.abs(self.vectors).sum(axis=1).argmax()]
+        along = np.eye(len(vector))[(vector > 0) & (self.kind == "support")]
+        along = vector[None] / np.linalg.norm(vector) if self.kind == "spring" else along
+        return np.broadcast_to(along, (len(points), *along.shape))
+
+    @property
+    def held(self) -> tuple[str, ...]:
+        """The names of the directions that a support holds."""
+        return self.pin.held if self.pin else tuple(a for a, on in zip(AXES, self.vectors[0]) if on)
 
     def place(self, units: UnitSystem) -> str:
         patch, kind = self.patch, ("a point", "a line", "a surface", "a volume")[self.patch.order]
@@ -43,10 +63,13 @@ class Action:
         """What was selected and, for a load, what it adds up to."""
         text = self.place(units)
         if self.kind == "support":
-            return f"{text}, holding {', '.join(axis for axis, held in zip(AXES, self.vectors[0]) if held)}"
+            return f"{text}, holding {', '.join(self.held)}"
+        at = "" if self.at is None else f" at {_rounded(self.at, np.abs(self.patch.points).max())}"
+        if self.kind == "mass":
+            return f"{text}, carrying {self.inertia / units.inertia(units.kilograms):.6g} {units.mass}{at}"
         if self.kind == "load":
             total = _rounded(self.vectors.sum(axis=0), np.abs(self.vectors).sum())
-            return f'{text}, in all {total} {units.force}, case "{self.case}"'
+            return f'{text}, in all {total} {units.force}{at}, case "{self.case}"'
         return text
 
     def subdivided(self, patch: Patch, source: Array) -> "Action":
@@ -60,7 +83,14 @@ class Action:
         sign = 1 - 2 * np.eye(self.vectors.shape[1])[axis] * (self.kind != "support")
         own = self.law
         law = own and (lambda patch: own(patch.mirrored(axis, at)) * sign)
-        return replace(self, patch=self.patch.mirrored(axis, at), vectors=self.vectors * sign, law=law)
+        return replace(
+            self,
+            patch=self.patch.mirrored(axis, at),
+            vectors=self.vectors * sign,
+            law=law,
+            at=None if self.at is None else self.at * sign + (1 - sign) * at,
+            pin=self.pin and self.pin.mirrored(axis, at),
+        )
 
 
 def _rounded(vector: Array, scale: float) -> str:
@@ -73,15 +103,24 @@ def _unit(key: str, direction: tuple[float, ...]) -> Array:
     return np.array(direction) / np.linalg.norm(direction)
 
 
+def _support(key: str, support: Support, patch: Patch, space: Space, step: float) -> Action:
+    pin, held = pin_of(key, support, space.allowed, step), support.fix or AXES
+    if pin and {"radial", "tangential", *["axial"] * (space.dim == 3)} <= set(held):
+        pin, held = None, AXES
+    flags = [float(axis in held and not pin) for axis in AXES[: space.dim]]
+    return Action(key, "support", patch, np.tile(flags, (len(patch.points), 1)), pin=pin)
+
+
 def actions_of(problem: Problem, whole: Space, step: float) -> list[Action]:
     """With `domain.mirror`, each action is listed again for each mirror image."""
     space, actions, loaded = whole.half or whole, [], dict[tuple[Where, bool], Patch]()
     for number, support in enumerate(problem.support, 1):
         key = f"support[{number}]"
         patch = with_fringe(select(f"{key}.where", support.where, problem, space, step), space, step)
-        held = [float(axis in (support.fix or AXES)) for axis in AXES[: space.dim]]
-        actions.append(Action(key, "support", patch, np.tile(held, (len(patch.points), 1))))
+        actions.append(_support(key, support, patch, space, step))
     for number, load in enumerate(problem.load, 1):
+        if load.where is None:
+            continue
         key, on_boundary = f"load[{number}]", load.pressure is not None or load.bearing
         if (load.where, on_boundary) not in loaded:  # load cases mostly share their places
             loaded[load.where, on_boundary] = select(
@@ -89,7 +128,16 @@ def actions_of(problem: Problem, whole: Space, step: float) -> list[Action]:
             )
         patch = loaded[load.where, on_boundary]
         law = partial(point_forces, key, load, thickness=problem.domain.thickness or 1.0)
-        actions.append(Action(key, "load", patch, law(patch), load.case, law))
+        remote = np.array(load.at) if load.at and load.force else None
+        if remote is not None:
+            require_lever(key, patch, remote, np.array([load.force]))
+        actions.append(Action(key, "load", patch, law(patch), load.case, law, remote))
+    for number, mass in enumerate(problem.mass, 1):
+        key, units = f"mass[{number}]", SYSTEMS[problem.units]
+        patch = select(f"{key}.where", mass.where, problem, space, step)
+        centre, inertia = np.array(mass.at or patch.centre), units.inertia(mass.mass * units.kilograms)
+        require_lever(key, patch, centre, np.eye(space.dim))
+        actions.append(Action(key, "mass", patch, np.zeros_like(patch.points), at=centre, inertia=inertia))
     for number, spring in enumerate(problem.spring, 1):
         key = f"spring[{number}]"
         patch = select(f"{key}.where", spring.where, problem, space, step)

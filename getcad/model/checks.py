@@ -9,6 +9,7 @@ from scipy import ndimage
 from getcad import limits
 from getcad.compiled import Array
 from getcad.errors import InputError
+from getcad.fea.load_path import largest_of
 from getcad.model.conditions import Conditions
 from getcad.model.memory import check_memory
 from getcad.model.model import Model
@@ -110,14 +111,15 @@ def _check_conditions(model: Model) -> None:
         raise InputError(
             f"load: the loads act on separate pieces of the domain ({count} in all); join the pieces"
         )
-    for case, force in zip(model.cases, conditions.forces):
+    for case, force, weight in zip(model.cases, conditions.forces, conditions.body_forces):
         total = sum(np.abs(action.vectors).sum() for action in model.actions if action.case == case)
-        if np.abs(force[~conditions.restraints.fixed]).sum() <= 1e-6 * total:
+        if np.abs(force[~conditions.restraints.fixed]).sum() <= 1e-6 * total and not weight.any():
             raise InputError(
                 f'load: in case "{case}" the loads cancel or act only on supports, so the part carries '
                 "nothing; move the load or the support"
             )
-    if motion := free_motion(conditions, pieces == loaded[-1]):
+    main = loaded[-1] if len(loaded) else largest_of(pieces)
+    if motion := free_motion(conditions, pieces == main):
         raise InputError(f"support: the part is free to {motion}; add a support, or fix more directions")
 
 

@@ -1,6 +1,7 @@
 """Actions on the nodes of a grid."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,7 +9,24 @@ from getcad.compiled import Array
 from getcad.fea.restraints import Restraints
 from getcad.grid import Grid
 from getcad.model.actions import Action
+from getcad.model.loads import coupling, coupling_across
 from getcad.model.patches import Patch
+
+if TYPE_CHECKING:
+    from getcad.model.model import Model
+
+_FIRMNESS = 8.0
+"""A pin is a spring at each node, so many times as stiff as an element. A stiffer one slows the solver."""
+
+
+@dataclass(frozen=True, eq=False)
+class PointMass:
+    inertia: float
+    nodes: Array
+    shares: Array
+    """(nodes, dim, dim): the motion of the mass along each axis (last), from that of each node."""
+    across: Array | None
+    """(nodes, 3): its motion out of a sheet's plane, from each node's and from the tilts there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,27 +34,42 @@ class Conditions:
     grid: Grid
     restraints: Restraints
     forces: Array
-    """(cases, dim, *node_shape)"""
+    """(cases, dim, *node_shape), with the weight of the masses."""
     port: Array | None
     """(dim, *node_shape): its product with a displacement is the output's motion."""
+    body_forces: Array
+    """(cases, dim): the weight of a full cell."""
+    masses: list[PointMass]
+    seated: Array
+    """The nodes that are held across a sheet's plane. These and the masses are those of the whole grid."""
 
 
-def _spread(grid: Grid, points: Array, alive: Array | None) -> tuple[Array, Array]:
+def _spread(grid: Grid, points: Array, alive: Array) -> tuple[Array, Array]:
     """Interpolation weights; where a grid has empty nodes, the others take over their share."""
     nodes, weights = grid.interpolation(points)
-    if alive is not None:
-        weights = (weights + 1e-12) * alive.ravel()[nodes]
-        weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
-    return nodes, weights
+    weights = (weights + 1e-12) * alive.ravel()[nodes]
+    return nodes, weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+
+
+def _point_mass(action: Action, nodes: Array, weights: Array, thickness: float) -> PointMass:
+    assert action.at is not None
+    used, slots = np.unique(nodes, return_inverse=True)
+
+    def on_nodes(amounts: Array) -> Array:
+        found = np.zeros((len(used), *amounts.shape[1:]))
+        np.add.at(found, slots.reshape(nodes.shape), np.einsum("nk,n...->nk...", weights, amounts))
+        return found
+
+    across = on_nodes(coupling_across(action.patch, action.at, thickness)) if len(action.at) == 2 else None
+    shares = on_nodes(coupling(action.patch, action.at).transpose(1, 2, 0))
+    return PointMass(action.inertia, used, shares, across)
 
 
 def conditions_on(
-    grid: Grid, actions: list[Action], cases: list[str], modulus: float, alive: Array | None = None
+    model: "Model", grid: Grid, actions: list[Action], alive: Array, firmness: float = _FIRMNESS
 ) -> Conditions:
-    """`modulus` is Young's modulus, times the thickness in 2D.
-
-    `alive` marks the nodes that touch material.
-    """
+    """`alive` marks the nodes that touch material."""
+    cases, modulus, masses, seated = model.cases, model.modulus, [], [np.zeros(0, np.int64)]
     dim = grid.dim
     fixed = np.zeros((dim, grid.node_count), bool)
     forces = np.zeros((len(cases), dim, grid.node_count))
@@ -45,7 +78,12 @@ def conditions_on(
     spreads = dict[Patch, tuple[Array, Array]]()
     for action in actions:
         if action.kind == "support":
-            fixed[np.ix_(action.vectors[0] > 0, grid.nearest_nodes(action.patch.points))] = True
+            seated.append(held := np.unique(grid.nearest_nodes(action.patch.points)))
+            fixed[np.ix_(action.vectors[0] > 0, held)] = True
+            if action.pin:
+                spring_nodes.append(held := held[alive.ravel()[held] > 0])
+                along, stiffness = action.directions(grid.positions(held)), grid.cell_size ** (dim - 2)
+                spring_matrices.append(firmness * stiffness * np.einsum("nki,nkj->nij", along, along))
             continue
         if action.patch not in spreads:  # load cases mostly share their places
             spreads[action.patch] = _spread(grid, action.patch.points, alive)
@@ -55,6 +93,9 @@ def conditions_on(
             vectors = action.vectors[source] * np.sqrt(weights[source, corner, None] / modulus)
             spring_nodes.append(nodes[source, corner])
             spring_matrices.append(vectors[:, :, None] * vectors[:, None, :])
+        elif action.kind == "mass":
+            masses.append(mass := _point_mass(action, nodes, weights, model.thickness))
+            forces[:, :, mass.nodes] += mass.inertia * (mass.shares @ model.accelerations.T).T
         else:
             target = forces[cases.index(action.case)] if action.kind == "load" else port
             assert target is not None
@@ -66,5 +107,11 @@ def conditions_on(
     shape = (dim, *grid.node_shape)
     restraints = Restraints(fixed.reshape(shape), sprung, matrices)
     return Conditions(
-        grid, restraints, forces.reshape(-1, *shape), None if port is None else port.reshape(shape)
+        grid,
+        restraints,
+        forces.reshape(-1, *shape),
+        None if port is None else port.reshape(shape),
+        model.body_forces * grid.cell_volume,
+        masses,
+        np.unique(np.concatenate(seated)) if model.problem.support else sprung,
     )

@@ -7,6 +7,8 @@ from getcad.errors import InputError
 from getcad.model.patches import Patch
 from getcad.problem.schema import Load
 
+_WIDER = "use a face, box or hole"
+
 
 def moment_of(points: Array, forces: Array, about: Array) -> Array:
     """Of forces (n, dim) at points: three numbers, of which the last alone counts in 2D."""
@@ -33,13 +35,35 @@ def rebalanced(patch: Patch, forces: Array, like: Patch, their_forces: Array) ->
     return forces + _couple(missing, patch)
 
 
+def coupling(patch: Patch, at: Array) -> Array:
+    """(dim, n, dim): the forces by which a unit force along each axis, at a point, reaches a patch.
+
+    Their work on a displacement is that point's motion, if it follows the patch's mean shift and turn.
+    """
+    nothing, point = np.zeros_like(patch.points), Patch(at[None], np.ones(1), 0)
+    return np.array([rebalanced(patch, nothing, point, unit[None]) for unit in np.eye(len(at))])
+
+
+def coupling_across(patch: Patch, at: Array, thickness: float) -> Array:
+    """(n, 3): the same for a force across a sheet, as a force and the moments that tilt it along x and y."""
+    arms, own = patch.points - patch.centre, thickness**2 / 12
+    slope = np.linalg.solve(arms.T @ (arms * patch.shares[:, None]) + own * np.eye(2), at - patch.centre)
+    return patch.shares[:, None] * np.column_stack([1 + arms @ slope, np.tile(-own * slope, (len(arms), 1))])
+
+
+def require_lever(key: str, patch: Patch, at: Array, forces: Array) -> None:
+    """Raise unless the patch can take forces (k, dim) that act at a point."""
+    slack = 1e-6 * (np.linalg.norm(at - patch.centre) + np.abs(patch.points).max())
+    for force, spread in zip(forces, np.tensordot(forces, coupling(patch, at), 1)):
+        if np.linalg.norm(moment_of(patch.points, spread, at)) > slack * np.linalg.norm(force):
+            raise InputError(f"{key}.at: the region has no lever arm to take its moment; {_WIDER}")
+
+
 def _moment(key: str, moment: Array, patch: Patch) -> Array:
     moment = np.pad(moment, (3 - len(moment), 0))
     forces = _couple(moment, patch)
     if np.linalg.norm(moment_of(patch.points, forces, patch.centre) - moment) > 1e-6 * np.linalg.norm(moment):
-        raise InputError(
-            f"{key}.moment: the region has no lever arm about this axis; use a face, box or hole"
-        )
+        raise InputError(f"{key}.moment: the region has no lever arm about this axis; {_WIDER}")
     return forces
 
 
@@ -66,6 +90,8 @@ def point_forces(key: str, load: Load, patch: Patch, thickness: float) -> Array:
         return -load.pressure * thickness * patch.normals * patch.weights[:, None]
     if load.moment is not None:
         return _moment(key, np.array(load.moment), patch)
-    if load.bearing:
-        return _bearing(key, np.array(load.force), patch)
-    return patch.shares[:, None] * np.array(load.force)
+    force = np.array(load.force)
+    forces = _bearing(key, force, patch) if load.bearing else patch.shares[:, None] * force
+    if load.at:
+        return rebalanced(patch, forces, Patch(np.array([load.at]), np.ones(1), 0), force[None])
+    return forces

@@ -46,7 +46,10 @@ class Model:
         self.problem = problem
         self.units = units.SYSTEMS[problem.units]
         self.material = materials.resolve(vars(problem.material), self.units)
-        self.cases = list(dict.fromkeys(load.case for load in problem.load))
+        self.loaded_cases = list(dict.fromkeys(load.case for load in problem.load))
+        self.cases = self.loaded_cases or ["no load"]
+        """A problem with no load is still solved under its own weight, which shows where material is of use
+        and where cells must be fine. Nothing is reported of that case."""
         key = _geometry_key(problem)
         known = next((model.space for model in _latest if model.geometry_key == key), None)
         domain = known.domain if known else domain_of(problem)
@@ -132,6 +135,33 @@ class Model:
         return strength / goal.safety_factor if goal.safety_factor and strength else goal.max_stress or 0.0
 
     @property
+    def buckling_limit(self) -> float:
+        """Zero if there is none. The lightest part has its safety factor against buckling too."""
+        goal, strength = self.problem.optimize, self.material.yield_strength
+        if goal.min_buckling or not (goal.objective == "volume" and strength and self.problem.load):
+            return goal.min_buckling or 0.0
+        return max(goal.safety_factor or strength / (goal.max_stress or strength), 1.0)
+
+    @property
+    def density(self) -> float:
+        """As force over acceleration and volume. Zero if it is not known."""
+        return self.units.inertia((self.material.density or 0.0) * self.units.metres**3)
+
+    @cached_property
+    def accelerations(self) -> np.ndarray:
+        """(cases, dim)"""
+        found = np.zeros((len(self.cases), self.dim))
+        found[0, -1] = 0 if self.problem.load else -self.units.gravity
+        for load in self.problem.load:
+            found[self.cases.index(load.case)] += load.acceleration or 0
+        return found
+
+    @property
+    def body_forces(self) -> np.ndarray:
+        """(cases, dim): the weight of a unit of volume, or in 2D of area."""
+        return self.accelerations * self.density * self.thickness
+
+    @property
     def case_weights(self) -> np.ndarray:
         return np.array([self.problem.optimize.case_weights.get(case, 1.0) for case in self.cases])
 
@@ -191,7 +221,7 @@ class Model:
 
     @cached_property
     def _conditions(self) -> Conditions:
-        return conditions_on(self.grid, self.actions, self.cases, self.modulus, self.alive)
+        return conditions_on(self, self.grid, self.actions, self.alive)
 
     def conditions(self) -> Conditions:
         """All callers share one, so none may change its arrays."""

@@ -1,21 +1,23 @@
 """Halving the model on each symmetry plane that the supports and loads respect."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from getcad.compiled import Array
 from getcad.fea.restraints import Restraints
 from getcad.gaussians.symmetry import Mirrors
 from getcad.grid import Grid
-from getcad.model.conditions import Conditions
+from getcad.model.conditions import Conditions, PointMass
 from getcad.model.model import Model
 
 
-def _parity(vectors: Array, axis: int) -> int:
-    """+1 if all fields (n, dim, *nodes) equal their mirror images, -1 if they oppose them, else 0."""
+def _obey(vectors: Array, axis: int, sign: int) -> bool:
+    """Whether all fields (n, dim, *nodes) equal their mirror images times a sign."""
     image = np.flip(vectors, 2 + axis).copy()
     image[:, axis] *= -1
     slack = 1e-6 * np.abs(vectors).max(axis=tuple(range(1, vectors.ndim)), keepdims=True)
-    return next((sign for sign in (1, -1) if (np.abs(vectors - sign * image) <= slack).all()), 0)
+    return bool((np.abs(vectors - sign * image) <= slack).all())
 
 
 def _springs_are_symmetric(grid: Grid, restraints: Restraints, axis: int) -> bool:
@@ -28,10 +30,31 @@ def _springs_are_symmetric(grid: Grid, restraints: Restraints, axis: int) -> boo
     )
 
 
+def _masses_are_symmetric(grid: Grid, masses: list[PointMass], axis: int) -> bool:
+    """Judged by their forces under one motion that has no symmetry, and under its mirror image."""
+    sign = (1 - 2 * np.eye(grid.dim)[axis])[:, None]
+    images = np.flip(np.arange(grid.node_count).reshape(grid.node_shape), axis).ravel()
+    motion = np.random.default_rng(0).random((grid.dim, grid.node_count))
+    forces = np.zeros((2, *motion.shape))
+    for force, moved in zip(forces, (motion, sign * motion[:, images])):
+        for mass in masses:
+            carried = np.einsum("nij,in->j", mass.shares, moved[:, mass.nodes])
+            force[:, mass.nodes] += mass.inertia * (mass.shares @ carried).T
+    return np.allclose(forces[0], sign * forces[1][:, images], rtol=0, atol=1e-6 * np.abs(forces).max())
+
+
+def parity_of(conditions: Conditions, axis: int) -> int:
+    """+1 if all loads equal their mirror images along an axis, -1 if they oppose them, else 0."""
+    port, weights = conditions.port, conditions.body_forces
+    fields = conditions.forces if port is None else np.concatenate([conditions.forces, port[None]])
+    uniform = weights.reshape(*weights.shape, *(1,) * conditions.grid.dim)
+    return next((sign for sign in (1, -1) if _obey(fields, axis, sign) and _obey(uniform, axis, sign)), 0)
+
+
 def _halved(conditions: Conditions, axis: int) -> Conditions | None:
     grid, restraints, port = conditions.grid, conditions.restraints, conditions.port
     fields = conditions.forces if port is None else np.concatenate([conditions.forces, port[None]])
-    parity, fixed = _parity(fields, axis), restraints.fixed.copy()
+    parity, fixed = parity_of(conditions, axis), restraints.fixed.copy()
     if parity == 1 and fixed[axis].sum() == 1 and port is None and not len(restraints.spring_nodes):
         fixed[axis] = False  # a pin opposite a roller only stops sliding and carries no force
     symmetric = np.array_equal(fixed, np.flip(fixed, 1 + axis)) and _springs_are_symmetric(
@@ -48,17 +71,19 @@ def _halved(conditions: Conditions, axis: int) -> Conditions | None:
     keep = index[axis] <= middle
     matrices = restraints.spring_matrices * np.where(index[axis] == middle, 0.5, 1)[:, None, None]
     held = Restraints(fixed, np.ravel_multi_index(tuple(index[:, keep]), half.node_shape), matrices[keep])
-    return Conditions(half, held, *((fields, None) if port is None else (fields[:-1], fields[-1])))
+    forces, port = (fields, None) if port is None else (fields[:-1], fields[-1])
+    return replace(conditions, grid=half, restraints=held, forces=forces, port=port)
 
 
-def reduce(conditions: Conditions, axes: tuple[int, ...]) -> tuple[Conditions, tuple[int, ...]]:
-    """The low half along each axis that allows it, for symmetric or antisymmetric loads; and those axes."""
-    halved: list[int] = []
+def reduce(conditions: Conditions, axes: tuple[int, ...]) -> tuple[Conditions, dict[int, int]]:
+    """The low half along each axis that allows it; and those axes, each with the parity of the loads."""
+    halved: dict[int, int] = {}
+    if conditions.masses:
+        axes = tuple(a for a in axes if _masses_are_symmetric(conditions.grid, conditions.masses, a))
     for axis in axes * len(axes):  # one halving can allow another
         if axis not in halved and (half := _halved(conditions, axis)):
-            conditions = half
-            halved.append(axis)
-    return conditions, tuple(sorted(halved))
+            halved[axis], conditions = parity_of(conditions, axis), half
+    return conditions, dict(sorted(halved.items()))
 
 
 def design_mirrors(model: Model, conditions: Conditions) -> Mirrors:

@@ -86,6 +86,8 @@ class Evaluation:
     """On the grid: how much each element's fill matters to the structure, as a share of the whole."""
     idleness: Array = field(default_factory=lambda: np.zeros(()))
     """On the grid: how far each element's material is a horn, from 0 to 1."""
+    exertion: Array = field(default_factory=lambda: np.zeros(()))
+    """The strain energy of the modes that matter, over its mean: in each element, or on the free boundary."""
     covered: list[Array] = field(default_factory=list)
     """Points that must stay in the part."""
     pressure: float = 0.0
@@ -124,6 +126,9 @@ class Requirement:
     def least_share(self, solid: Iterate) -> float:
         """About how much of the domain a part needs for this, judged by the whole space under the loads."""
         return 0.0
+
+    def refuse(self, solid: Iterate) -> None:
+        """Raise InputError if the whole space, under the loads, shows that no part can meet this."""
 
     def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
         """Add to the evaluation. To treat the stages apart, override the next two instead."""

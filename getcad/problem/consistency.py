@@ -9,7 +9,7 @@ from getcad.problem import materials
 from getcad.problem.schema import Gaussians, Optimize, Problem
 from getcad.problem.units import SYSTEMS
 
-_VECTORS = {"point", "force", "direction", "elements", "layout", "start", "end"}
+_VECTORS = {"point", "force", "direction", "elements", "layout", "start", "end", "at", "acceleration"}
 _AXIS_NAMES = {"face", "fix", "symmetry", "mirror"}
 
 
@@ -48,6 +48,8 @@ def _dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
             yield f"{key}: needs {'one number, about z,' if dim == 2 else 'three numbers'} in {dim}D"
         if dim == 2 and ((name in _AXIS_NAMES and "z" in "".join(value)) or name == "extrude"):
             yield f"{key}: needs a third dimension, and the problem is 2D; remove it or use x or y"
+        if dim == 2 and name == "fix" and set(value) == {"axial"}:
+            yield f"{key}: axial holds nothing in the plane of a 2D problem; add radial or tangential"
     if dim == 3 and problem.validate.held_flat:
         yield "validate.held_flat: is for a 2D sheet; in 3D, use a [[support]] that fixes one axis"
     for key, name, value in _entries(problem):
@@ -55,24 +57,46 @@ def _dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
             yield f"{key}: the cylinder starts where it ends; give it a length"
 
 
+def _inertia_mistakes(problem: Problem) -> Iterator[str]:
+    goal, material = problem.optimize, materials.resolve(vars(problem.material), SYSTEMS[problem.units])
+    needing = [f"load[{n}].acceleration" for n, load in enumerate(problem.load, 1) if load.acceleration]
+    needing += ["optimize.min_frequency"] * bool(goal.min_frequency)
+    needing += ["optimize.objective"] * (goal.objective == "frequency") + ["mass[1]"] * bool(problem.mass)
+    if needing and not material.density:
+        yield f'{needing[0]}: needs material.density; add it, as in density = "2.7 g/cm^3"'
+    if not problem.load and not goal.minds_vibration:
+        weight = " (a mass weighs only under an acceleration)" * bool(problem.mass)
+        yield f"load: the problem has no load{weight}; add a [[load]] with where and force"
+    elif not problem.load:
+        for name in sorted(goal.limits.keys() - {"min_frequency"}):
+            yield f"optimize.{name}: the problem has no load for it; add a [[load]], or remove it"
+    ends = len(problem.support) + len(problem.spring) + len(problem.mass) + len(problem.solid)
+    if goal.objective == "volume" and ends == 1 and not any(load.where for load in problem.load):
+        yield (
+            "optimize.objective: the part has nothing to carry, so the lightest is none at all; add a "
+            "[[mass]], a [[solid]] or a force"
+        )
+
+
 def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     goal, making, cases = problem.optimize, problem.manufacturing, {load.case for load in problem.load}
-    if not problem.load:
-        yield "load: the problem has no load; add a [[load]] with where and force"
     if not problem.support and not problem.spring:
         yield "support: the problem has no support; add a [[support]] with where"
     if goal.objective == "volume" and not goal.limits:
         yield (
             'optimize.objective: "volume" finds the lightest part under a limit; add '
-            "optimize.max_stress, safety_factor or max_displacement"
+            "optimize.max_stress, safety_factor, max_displacement, min_buckling or min_frequency"
         )
     if (
         goal.safety_factor
         and not materials.resolve(vars(problem.material), SYSTEMS[problem.units]).yield_strength
     ):
         yield "optimize.safety_factor: needs material.yield_strength; add it, or give optimize.max_stress"
-    if goal.max_displacement and goal.objective == "mechanism":
-        yield 'optimize.max_displacement: does not go with objective = "mechanism"; remove one of them'
+    for name in ("max_displacement", "min_buckling", "min_frequency"):
+        if name in goal.limits and goal.objective == "mechanism":
+            yield f'optimize.{name}: does not go with objective = "mechanism"; remove one of them'
+    if goal.scheme == "paper" and goal.objective == "frequency":
+        yield 'optimize.scheme: "paper" has no objective "frequency"; remove one of them'
     if (goal.objective == "mechanism") != (problem.output_port is not None):
         yield 'output_port: goes together with optimize.objective = "mechanism"; give both or neither'
     for name in sorted(goal.case_weights.keys() - cases):
@@ -98,7 +122,11 @@ def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
 
 
 def check_keys(problem: Problem, dim: int) -> None:
-    if mistakes := [*_dimension_mistakes(problem, dim), *_goal_mistakes(problem, dim)]:
+    if mistakes := [
+        *_dimension_mistakes(problem, dim),
+        *_inertia_mistakes(problem),
+        *_goal_mistakes(problem, dim),
+    ]:
         raise InputError("\n".join(mistakes))
 
 

@@ -5,7 +5,7 @@ from dataclasses import field, fields
 from functools import partial
 from typing import Annotated, Any, Literal, Self, dataclass_transform
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, WrapValidator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, PlainSerializer, WrapValidator, model_validator
 from pydantic.dataclasses import dataclass
 
 from getcad import limits
@@ -49,6 +49,7 @@ Point = Annotated[tuple[Length, ...], _Vector]
 Direction = Annotated[tuple[Real, ...], _Vector]
 Counts = Annotated[tuple[Annotated[int, Field(ge=1), _Number], ...], _Vector]
 Axis = Annotated[Literal["x", "y", "z"], _Word]
+Held = Annotated[Literal["x", "y", "z", "radial", "axial", "tangential"], _Word]
 Face = Annotated[Literal["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"], _Word]
 Format = Annotated[Literal["dxf", "svg", "stl", "3mf", "step", "vtu", "inp"], _Word]
 System = Annotated[Literal["mm", "m", "in"], _Word]
@@ -65,6 +66,22 @@ def is_given(value: int) -> bool:
 
 def _as_given(value: Any, validate: Callable[[Any], int]) -> int:
     return value if isinstance(value, _Unstated) else validate(value)
+
+
+class _InSi(float):
+    """A density whose unit is settled."""
+
+
+def _density(value: Any, validate: Callable[[Any], float]) -> float:
+    is_settled = isinstance(value, _InSi) or (isinstance(value, str) and "/" in value)
+    return _InSi(validate(value) if is_settled else units.density_in_si(validate(value)))
+
+
+def _density_key(value: float) -> float | str:
+    return float(value) if value >= units.LEAST_PLAIN_DENSITY else f"{value!r} kg/m^3"
+
+
+Density = Annotated[Positive, _quantity("density"), WrapValidator(_density), PlainSerializer(_density_key)]
 
 
 def _one_of(table: Any, *keys: str) -> None:
@@ -158,7 +175,7 @@ class Material:
     young_modulus: Strength | None = None
     poisson_ratio: Annotated[float, Field(gt=-1, lt=0.5), _Number] | None = None
     """Default 0.3."""
-    density: Annotated[Positive, _quantity("density"), AfterValidator(units.density_in_si)] | None = None
+    density: Density | None = None
     """In kg/m³, or with a unit."""
     yield_strength: Strength | None = None
 
@@ -172,13 +189,14 @@ class Material:
 @_table
 class Support:
     where: Where
-    fix: Annotated[tuple[Axis, ...], Field(min_length=1), _Listed] | None = None
-    """The directions held. Default: all."""
+    fix: Annotated[tuple[Held, ...], Field(min_length=1), _Listed] | None = None
+    """The directions held. Default: all. Radial, axial and tangential are those of a round hole."""
 
 
 @_table
 class Load:
-    where: Where
+    where: Where | None = None
+    """For all but an acceleration."""
     force: Annotated[tuple[Annotated[Real, _quantity("force")], ...], _Vector] | None = None
     """The total over the region."""
     pressure: Annotated[Real, _quantity("stress")] | None = None
@@ -191,6 +209,10 @@ class Load:
         | None
     ) = None
     """About the region's centre: one number in 2D, three in 3D."""
+    acceleration: Annotated[tuple[Annotated[Real, _quantity("acceleration")], ...], _Vector] | None = None
+    """The part and its masses weigh as they would under this gravity, such as [0, 0, "-5 g"]."""
+    at: Point | None = None
+    """The force acts at this point, and reaches the region as a force and a moment."""
     bearing: bool = False
     """Apply the force as a pin does: as a cosine pressure on the half of a hole that it pushes."""
     case: CaseName = "main"
@@ -198,12 +220,29 @@ class Load:
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        _one_of(self, "force", "pressure", "moment")
-        if not any(self.force or self.moment or [self.pressure]):
+        _one_of(self, "force", "pressure", "moment", "acceleration")
+        if self.acceleration and self.where:
+            raise ValueError("an acceleration acts on the whole part; remove where")
+        if not (self.acceleration or self.where):
+            raise ValueError("where is missing; add it")
+        if self.at and not (self.force or self.moment):
+            raise ValueError("at says where a force acts; give force, or remove at")
+        if not any(self.force or self.moment or self.acceleration or [self.pressure]):
             raise ValueError("the load is zero; give it a size or remove it")
         if self.bearing and self.force is None:
             raise ValueError("bearing says how a force is spread; give force too")
         return self
+
+
+@_table
+class Mass:
+    """Something that the part carries. It has weight and inertia, and no stiffness."""
+
+    where: Where
+    mass: Annotated[Positive, _quantity("mass")]
+    """In kg (lb if the units are inches), or with a unit."""
+    at: Point | None = None
+    """Its centre of gravity. Default: the region's centre."""
 
 
 @_table
@@ -241,7 +280,7 @@ class OutputPort:
 
 @_table
 class Optimize:
-    objective: Annotated[Literal["compliance", "mechanism", "volume"], _Word] = "compliance"
+    objective: Annotated[Literal["compliance", "mechanism", "volume", "frequency"], _Word] = "compliance"
     volume_fraction: Annotated[float, Field(gt=0, lt=1), _Number] | None = None
     """The share of the domain that the part may fill, kept solids included."""
     max_iterations: Annotated[int, Field(ge=1, le=limits.ITERATIONS), _Number, WrapValidator(_as_given)] = (
@@ -254,6 +293,12 @@ class Optimize:
     """Instead of max_stress: the limit is the material's yield strength divided by this."""
     max_displacement: Size | None = None
     """A limit on the motion of every loaded point, in every load case."""
+    min_buckling: Annotated[float, Field(ge=1, lt=limits.LARGEST_NUMBER), _Number] | None = None
+    """The least linear buckling factor, in every load case. For the lightest part, by default the safety
+    factor.
+    """
+    min_frequency: Annotated[Positive, _quantity("frequency")] | None = None
+    """The least natural frequency, in Hz or with a unit."""
     case_weights: dict[CaseName, Annotated[Real, Field(ge=0)]] = field(default_factory=dict)
     """The weight of each load case in the objective, by name. Default 1."""
     scheme: Annotated[Literal["default", "paper"], _Word] = "default"
@@ -270,6 +315,10 @@ class Optimize:
         keys = {key.name: getattr(self, key.name) for key in fields(self)}
         named = (name for name in keys if name.startswith(("max_", "min_", "safety_")))
         return {name: keys[name] for name in named if keys[name] and name != "max_iterations"}
+
+    @property
+    def minds_vibration(self) -> bool:
+        return self.objective == "frequency" or self.min_frequency is not None
 
 
 @_table
@@ -334,6 +383,7 @@ class Problem:
     material: Material
     support: Annotated[tuple[Support, ...], _Listed] = ()
     load: Annotated[tuple[Load, ...], _Listed] = ()
+    mass: Annotated[tuple[Mass, ...], _Listed] = ()
     solid: Annotated[tuple[Solid, ...], _Listed] = ()
     void: Annotated[tuple[Void, ...], _Listed] = ()
     spring: Annotated[tuple[Spring, ...], _Listed] = ()

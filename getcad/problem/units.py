@@ -1,6 +1,8 @@
 """Unit systems, and quantities written as text such as "69 GPa"."""
 
+import math
 import re
+from collections.abc import Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
@@ -16,16 +18,34 @@ class UnitSystem:
     """One length unit, in metres."""
     pascals: float
     """One stress unit, in pascals."""
+    mass: str = "kg"
 
     def unit_of(self, kind: str) -> str:
         derived = {"moment": f"{self.force}*{self.length}", "stiffness": f"{self.force}/{self.length}"}
-        return (derived | {"density": "kg/m**3"}).get(kind) or getattr(self, kind)
+        derived |= {"acceleration": f"{self.length}/s**2", "density": "kg/m**3", "frequency": "Hz"}
+        return derived.get(kind) or getattr(self, kind)
+
+    def inertia(self, kilograms: float) -> float:
+        """The force that gives a mass one length unit per second squared."""
+        return kilograms / (self.pascals * self.metres)
+
+    @property
+    def kilograms(self) -> float:
+        """One mass unit."""
+        return _MASSES[self.mass]
+
+    @property
+    def gravity(self) -> float:
+        return _GRAVITY / self.metres
+
+    def in_g(self, acceleration: Iterable[float]) -> str:
+        return f"({', '.join(f'{part / self.gravity + 0.0:.4g}' for part in acceleration)}) g"
 
 
 SYSTEMS = {
     "mm": UnitSystem("mm", "N", "MPa", 1e-3, 1e6),
     "m": UnitSystem("m", "N", "Pa", 1.0, 1.0),
-    "in": UnitSystem("in", "lbf", "psi", 0.0254, 6894.757293168361),
+    "in": UnitSystem("in", "lbf", "psi", 0.0254, 6894.757293168361, "lb"),
 }
 
 current_system: ContextVar[UnitSystem | None] = ContextVar("current_system", default=None)
@@ -52,12 +72,16 @@ _USUAL = [
     "in",
     "kg",
     "g",
+    "Hz",
+    "kHz",
+    "rpm",
 ]
 _SPELLINGS = {unit.lower(): unit for unit in _USUAL} | {"nm": "N*m", "knm": "kN*m", "nmm": "N*mm"}
 
-_POUND = 0.45359237
+LEAST_PLAIN_DENSITY = 25
+_POUND, _GRAVITY = 0.45359237, 9.80665
 _LENGTHS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
-_FORCES = {"N": 1.0, "kN": 1e3, "MN": 1e6, "kgf": 9.80665, "lbf": _POUND * 9.80665}
+_FORCES = {"N": 1.0, "kN": 1e3, "MN": 1e6, "kgf": _GRAVITY, "lbf": _POUND * _GRAVITY}
 _MASSES = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": _POUND}
 _PSI = _FORCES["lbf"] / _LENGTHS["in"] ** 2
 
@@ -74,6 +98,9 @@ COMMON = {
     "moment": _by_length(_FORCES, "{}*{}", 1) | _by_length(_FORCES, "{1}*{0}", 1),
     "stiffness": _by_length(_FORCES, "{}/{}", -1),
     "density": _by_length(_MASSES, "{}/{}^3", -3),
+    "mass": _MASSES,
+    "acceleration": {"g": _GRAVITY} | {f"{name}/s^2": size for name, size in _LENGTHS.items()},
+    "frequency": {"Hz": 1.0, "kHz": 1e3, "rpm": 1 / 60, "rad/s": 1 / math.tau},
 }
 """The SI values of the usual units of each kind. Any other goes to pint, which takes a second to start."""
 _PLAIN = str.maketrans({"²": "^2", "³": "^3", "·": "*", " ": "*"})
@@ -115,6 +142,8 @@ def convert(value: Any, kind: str) -> Any:
     common = COMMON[kind]
     if size := common.get(unit.replace(" / ", "/").replace(" * ", "*").translate(_PLAIN)):
         return float(f"{number * (size / common[target.replace('**', '^')]):.14g}")
+    if kind == "frequency":  # pint takes a radian for a whole turn
+        raise unknown
     try:
         return float(f"{_registry().Quantity(number, unit).to(target).magnitude:.14g}")
     except (AttributeError, TypeError, ValueError):  # pint's errors derive from these
@@ -124,7 +153,7 @@ def convert(value: Any, kind: str) -> Any:
 def density_in_si(value: float) -> float:
     """A plain density in kg/m³. The customary units lie so far apart that the size tells which is meant."""
     system = current_system.get() or SYSTEMS["mm"]
-    if value >= 25:
+    if value >= LEAST_PLAIN_DENSITY:
         return value
     if system.length == "mm" and value < 2.5e-5:
         return value * (1e12 if value < 2.5e-8 else 1e9)  # t/mm³ or kg/mm³

@@ -67,18 +67,20 @@ class _Pixels(Artist):
 class Panel:
     """One view of the model, at most `largest` pixels wide and high. Coordinates are the model's own."""
 
-    def __init__(self, figure: Figure, model: Model, camera: Camera, largest: Array, ruled: bool) -> None:
+    def __init__(
+        self, figure: Figure, model: Model, camera: Camera, bounds: Array, largest: Array, ruled: bool
+    ) -> None:
         self.axes: Any = figure.add_axes((0, 0, 1, 1))
         self.bar: Any = None
-        self.view, self._cut_axis, space = None, camera[2], model.space
+        self.view, self._cut_axis = None, camera[2]
         if model.dim == 3:
-            extent = np.array(View(space.bounds, *camera[:2]).shape[::-1])
+            extent = np.array(View(bounds, *camera[:2]).shape[::-1])
         else:
-            low, high = space.bounds + np.outer([-1, 1], np.full(2, 0.05 * space.diagonal))
+            low, high = bounds + np.outer([-1, 1], np.full(2, 0.05 * model.space.diagonal))
             extent = high - low
         self.size = np.maximum(np.rint(extent * (largest / extent).min()), 1).astype(int)
         if model.dim == 3:
-            self.view = View(space.bounds, *camera[:2], round(_OVERSAMPLING * self.size.max()))
+            self.view = View(bounds, *camera[:2], round(_OVERSAMPLING * self.size.max()))
             low, high = np.array([[0, self.view.shape[0]], [self.view.shape[1], 0]]) - 0.5
         else:
             self._grid = Grid.spanning(low, high, tuple(self.size))
@@ -126,14 +128,27 @@ class Sheet:
     """
 
     def __init__(
-        self, model: Model, title: str, cameras: Sequence[Camera], rows: int = 1, small: bool = False
+        self,
+        model: Model,
+        title: str,
+        cameras: Sequence[Camera],
+        rows: int = 1,
+        small: bool = False,
+        bounds: Array | None = None,
     ) -> None:
         self._title, self._ruled = label(f"{model.problem.name}: {title}"), model.dim == 2 and not small
         self._largest = np.array((560, 460) if small else (930, 780) if self._ruled else (610, 540))
         self._figure = Figure(dpi=DPI)
         self.rows = [
             [
-                Panel(self._figure, model, camera, self._largest, self._ruled)
+                Panel(
+                    self._figure,
+                    model,
+                    camera,
+                    model.space.bounds if bounds is None else bounds,
+                    self._largest,
+                    self._ruled,
+                )
                 for camera in cameras[: 1 if self._ruled else None]
             ]
             for _ in range(rows)

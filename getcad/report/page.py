@@ -84,7 +84,8 @@ def write_report(
     if found.facets is not None:
         pictures["part.png"] = partial(part_picture, model, design, found)
     if found.response:
-        pictures["stress.png"] = partial(stress_picture, model, found)
+        if model.loaded_cases:
+            pictures["stress.png"] = partial(stress_picture, model, found)
         if found.response.vibration or any(found.response.buckling):
             pictures["modes.png"] = partial(modes_picture, model, found)
     with progress.stage("pictures", until=0.8):

@@ -62,6 +62,7 @@ def convergence_picture(model: Model, history: dict[str, Array], path: Path) -> 
     right.set_title("", y=1)
     name = {
         "compliance": f"compliance ({model.units.force}·{model.units.length})",
+        "frequency": "lowest frequency (Hz)",
         "mechanism": f"output motion ({model.units.length})",
     }
     left.plot(history["iteration"], history["objective"], color=canvas.LOAD)

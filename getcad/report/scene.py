@@ -12,7 +12,7 @@ from getcad.readers.stl import indexed
 from getcad.report.canvas import STRESS_COLOURS
 from getcad.report.embedding import packed, packed_points
 from getcad.report.fields import outline_of
-from getcad.report.setup import arrows_of
+from getcad.report.setup import arrows_of, links_of, weight_arrows
 from getcad.shapes.volume import manifold_of, mesh_of
 from getcad.validation.audit import Audit
 
@@ -56,13 +56,16 @@ def scene_of(model: Model, found: Audit, room: int) -> dict[str, Any] | None:
     for name, case in found.report.reanalysis.cases.items():
         tops.append(case.max_von_mises or 1.0)
         loads = [arrows_of(action, model) for action in model.actions if action.case == name]
+        loads += weight_arrows(model, name)
         arrows = np.vstack([np.hstack([placed(start), placed(start + arrow)]) for start, arrow in loads])
         top = f"{tops[-1]:.4g} {model.units.stress}"
         cases.append({"name": name, "top": top, "arrows": arrows.round(5).tolist()})
     held = [_thinned(a.patch.points, 400) for a in model.actions if a.kind in ("support", "spring")]
+    links = [np.linspace(at, end, 40) for action in model.actions for at, end in links_of(action)]
     zones = [np.zeros((0, model.dim)), *map(outline_of, found.response.zones)]
     scene: dict[str, Any] = {
         "supports": packed_points(placed(_thinned(np.vstack(held), _DOTS))),
+        "links": packed_points(placed(np.vstack([np.zeros((0, model.dim)), *links]))),
         "zones": packed_points(placed(_thinned(np.vstack(zones), _DOTS))),
         "palette": STRESS_COLOURS(np.arange(256) / 254, bytes=True)[:, :3].tolist(),
         "half": ((high - low) / 2 / np.linalg.norm(high - low)).tolist(),
@@ -70,7 +73,7 @@ def scene_of(model: Model, found: Audit, room: int) -> dict[str, Any] | None:
         "cases": cases,
     }
     for vertices, triangles in _meshes(found.facets, room / (_MESH_BYTES + len(cases))):
-        shares = found.response.field.von_mises(vertices[:, : model.dim]) / tops
+        shares = found.response.field.von_mises(vertices[:, : model.dim]) / (tops or np.inf)
         scene["shades"] = packed(np.where(shares > 1, 255, shares * 254).T, 1)
         scene["vertices"], scene["triangles"] = packed_points(placed(vertices)), packed(triangles, 4)
         if len(json.dumps(scene)) <= room:

@@ -30,7 +30,7 @@ def _modes(found: Reanalysis) -> list[tuple[str, str]]:
     factor = lowest and f"{lowest.factor:.4g}{', out of the plane' * lowest.out_of_plane}"
     hertz = ", ".join(f"{frequency:.4g}" for frequency in found.frequencies or ())
     return [
-        ("buckling factor", factor or "none: nothing is in compression"),
+        ("buckling factor", factor or f"none: {'nothing is in compression' if found.cases else 'no load'}"),
         ("frequencies", f"{hertz} Hz" if hertz else "not computed: the material has no density"),
     ]
 
@@ -62,8 +62,9 @@ def key_figures(report: Report) -> list[tuple[str, str]]:
     if found := report.reanalysis:
         if found.output_displacement is not None:
             rows.append(("output motion", f"{found.output_displacement:.4g} {units.length}"))
-        rows.append(("compliance", f"{found.compliance:.5g} {units.force}·{units.length}"))
-        rows.append(("max displacement", f"{found.max_displacement:.4g} {units.length}"))
+        if found.cases:
+            rows.append(("compliance", f"{found.compliance:.5g} {units.force}·{units.length}"))
+            rows.append(("max displacement", f"{found.max_displacement:.4g} {units.length}"))
         rows += [
             (f"peak stress{f' ({name})' * (len(found.cases) > 1)}", _stress(case, units))
             for name, case in found.cases.items()

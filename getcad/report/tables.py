@@ -94,15 +94,22 @@ def tables_of(report: Report) -> Iterator[Table]:
     ]
     if limits:
         yield Table(
-            "Limits", limits, ["", "value", "limit", "margin"], "A stress includes its error estimate."
+            "Limits",
+            limits,
+            ["", "value", "limit", "margin"],
+            "A stress, min_buckling and min_frequency include their error estimates.",
         )
     yield _material(inputs, units)
     columns = [f"force, {units.force}", f"moment, {units.force}·{units.length}"]
     loads = [[r.load, r.case, r.place, _vector(r.force, 0), _vector(r.moment, 0)] for r in inputs.loads]
-    yield Table("Loads", loads, ["", "case", "on", *columns])
+    if loads:
+        yield Table("Loads", loads, ["", "case", "on", *columns])
+    if masses := [[r.mass, r.place, f"{r.kilograms:.6g}", _vector(r.position, 0)] for r in inputs.masses]:
+        yield Table("Masses", masses, ["", "on", "kg", "centre of gravity"])
     yield Table("Supports", [[record.support, record.place] for record in inputs.supports])
     if report.reanalysis and report.part:
-        yield _reactions(report.reanalysis, max(report.part.size), units, columns)
+        if report.reanalysis.cases:
+            yield _reactions(report.reanalysis, max(report.part.size), units, columns)
         yield from _mesh(report.reanalysis, units.length)
     rows = [["getcad", inputs.version], ["problem, SHA-256", inputs.problem_sha256]]
     yield Table("Record", rows + ([["part, SHA-256", inputs.part_sha256]] if inputs.part_sha256 else []))

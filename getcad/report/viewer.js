@@ -53,6 +53,8 @@
   const cutFace = new THREE.Mesh(geometry, inside);
   const dots = new THREE.PointsMaterial({ color: 0x1a7f4b, size: 7, sizeAttenuation: false });
   const supports = new THREE.Points(await pointsOf(data.supports), dots);
+  const rods = new THREE.PointsMaterial({ color: 0x7a4fb0, size: 2.5, sizeAttenuation: false });
+  supports.add(new THREE.Points(await pointsOf(data.links), rods));
   const specks = new THREE.PointsMaterial({ color: 0x000000, size: 2.5, sizeAttenuation: false, clippingPlanes });
   const zones = new THREE.Points(await pointsOf(data.zones), specks);
   const loads = data.cases.map(({ arrows }) =>

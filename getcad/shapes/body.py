@@ -104,6 +104,13 @@ def middles_of(facets: Array) -> Array:
     return reduce(np.add, facets.swapaxes(0, 1)) / facets.shape[1]
 
 
+def centroid_of(facets: Array) -> Array:
+    """Of what closed facets enclose."""
+    corners = facets - facets[0, 0]
+    cones = np.einsum("nd,nd->n", corners[:, 0], facet_normals(corners))
+    return facets[0, 0] + cones @ corners.sum(axis=1) / ((facets.shape[1] + 1) * cones.sum())
+
+
 def joints_of(facets: Array) -> Array:
     """The two ends of each segment, or the three edges of each triangle, as coordinates or vertex numbers."""
     return facets[:, [[0], [1]] if facets.shape[1] == 2 else [[0, 1], [1, 2], [2, 0]]]

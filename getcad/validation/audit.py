@@ -23,10 +23,11 @@ from getcad.problem.schema import Problem
 from getcad.runtime.crew import Crashed, Crew, Task
 from getcad.validation import contact, fidelity, making
 from getcad.validation.given import given_part
+from getcad.validation.notices import problem_notices
 from getcad.validation.readback import ReadBack, boundary_of, read_back
 from getcad.validation.record import inputs_of
 from getcad.validation.results import ExportResult, PartFigures, Report
-from getcad.validation.service import material_notices, promise_checks, service_checks
+from getcad.validation.service import promise_checks, service_checks
 from getcad.validation.subject import RISKY_FORMAT, Subject, Written, crew_for, outcome_of
 from getcad.writers import SHAPE_FORMATS
 
@@ -91,7 +92,7 @@ def _figures(found: ReadBack, widths: making.Widths, removed: list[Removed], mod
 
 
 def _begun(model: Model) -> Report:
-    return Report(model.problem.name, model.problem.units, [], {}, {}, None, None, material_notices(model))
+    return Report(model.problem.name, model.problem.units, [], {}, {}, None, None, problem_notices(model))
 
 
 def _shape_findings(
@@ -198,10 +199,10 @@ class Examination:
                 self._begin(kind, found)
             source = (subject.path(kind), found) if found and not found.fault else source
         if not source:
-            return Audit(replace(_begun(model), inputs=inputs_of(model, None)), {})
+            return Audit(replace(_begun(model), inputs=inputs_of(model, None, None)), {})
         path, found = source
         proof = _proved(self._crew, path.name, found, model, subject.part, subject.design.optimization)
-        return replace(proof, report=replace(proof.report, inputs=inputs_of(model, path)))
+        return replace(proof, report=replace(proof.report, inputs=inputs_of(model, path, found)))
 
     def audit(self, proof: Audit | None = None, wait: bool = True) -> Audit:
         """`proof` is what `prove` gave. Unless told to `wait` for it, the STEP fails as unfinished."""
@@ -229,7 +230,7 @@ def audit_given(model: Model, path: Path | None, crew: Crew | None = None) -> Au
     finding = f"{name} holds {found.bodies} separate bodies" if found.bodies != 1 else f"{name} is one body"
     whole = check("one_body", found.bodies, 1, finding, "join them, or remove all but one")
     proof = _proved(crew or Crew(), name, found, model, None, None)
-    report = replace(proof.report, checks=[whole, *proof.report.checks], inputs=inputs_of(model, path))
+    report = replace(proof.report, checks=[whole, *proof.report.checks], inputs=inputs_of(model, path, found))
     return replace(proof, report=report)
 
 

@@ -2,17 +2,21 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from getcad import __version__
 from getcad.compiled import Array
+from getcad.errors import place
 from getcad.model.actions import Action
 from getcad.model.loads import moment_of
 from getcad.model.model import Model
 from getcad.problem.reader import map_files, problem_to_dict
+from getcad.shapes.body import centroid_of
+from getcad.validation.readback import ReadBack
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,14 @@ class SupportRecord:
 
 
 @dataclass(frozen=True)
+class MassRecord:
+    mass: str
+    place: str
+    kilograms: float
+    position: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Inputs:
     version: str
     problem_sha256: str
@@ -53,6 +65,7 @@ class Inputs:
     held_flat: bool
     loads: list[LoadRecord]
     supports: list[SupportRecord]
+    masses: list[MassRecord] = field(default_factory=list)
 
 
 def _digest(path: str | Path) -> str:
@@ -70,14 +83,27 @@ def _load(action: Action, model: Model) -> LoadRecord:
     return LoadRecord(
         action.key,
         action.case,
-        action.place(model.units),
+        action.place(model.units) + ("" if action.at is None else f", from {place(action.at)}"),
         tuple(centre.tolist()),
         _clean(action.vectors.sum(axis=0), scale),
         _clean(moment, scale * model.space.diagonal),
     )
 
 
-def inputs_of(model: Model, part: Path | None) -> Inputs:
+def _weights(model: Model, found: ReadBack | None) -> Iterator[LoadRecord]:
+    """Of the part and of each mass, under each acceleration."""
+    bodies = [(a.key, a.at, a.inertia) for a in model.actions if a.kind == "mass" and a.at is not None]
+    if found and model.accelerations.any():
+        bodies.insert(0, ("the part", centroid_of(found.facets)[: model.dim], found.volume * model.density))
+    for number, load in enumerate(model.problem.load, 1):
+        for name, centre, inertia in bodies if load.acceleration else ():
+            acceleration = np.array(load.acceleration)
+            text = f"{name} under {model.units.in_g(acceleration)}, at {place(centre)}"
+            force, moment = tuple((inertia * acceleration).tolist()), (0.0,) * (2 * model.dim - 3)
+            yield LoadRecord(f"load[{number}]", load.case, text, tuple(centre.tolist()), force, moment)
+
+
+def inputs_of(model: Model, part: Path | None, found: ReadBack | None) -> Inputs:
     problem, actions = model.problem, model.validation_actions
     keys = json.dumps(map_files(problem_to_dict(problem), _digest), sort_keys=True)
     return Inputs(
@@ -87,6 +113,11 @@ def inputs_of(model: Model, part: Path | None) -> Inputs:
         MaterialRecord(problem.material.name, **vars(model.material)),
         problem.domain.thickness,
         problem.validate.held_flat,
-        [_load(action, model) for action in actions if action.kind == "load"],
+        [_load(action, model) for action in actions if action.kind == "load"] + list(_weights(model, found)),
         [SupportRecord(a.key, a.describe(model.units)) for a in actions if a.kind in ("support", "spring")],
+        [
+            MassRecord(a.key, a.place(model.units), a.inertia / model.units.inertia(1), tuple(a.at.tolist()))
+            for a in actions
+            if a.kind == "mass" and a.at is not None
+        ],
     )

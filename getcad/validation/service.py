@@ -4,14 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from getcad.analysis.evidence import Evidence
 from getcad.analysis.response import Response
 from getcad.analysis.results import Reanalysis
 from getcad.checks import Check, check
 from getcad.design import Optimization
 from getcad.model.model import Model
 from getcad.optimization.requirements import requirements_of
-from getcad.problem.plausibility import suspicions
 from getcad.validation.results import Notice
 
 _COMPLIANCE_SLACK = 0.10
@@ -25,27 +23,16 @@ def _rounded_up(value: float) -> float:
     return float(np.ceil(value / step) * step)
 
 
-def _buckling(response: Response, evidence: Evidence) -> Check:
-    model = evidence.model
-    modes = {name: case.buckling for name, case in response.figures.cases.items() if case.buckling}
-    if not modes:
-        return Check(
-            "buckling",
-            True,
-            np.finfo(np.float32).max.item(),
-            response.safe_buckling,
-            "nothing is in compression",
-        )
-    case, mode = min(modes.items(), key=lambda item: item[1].factor)
-    finding = (
-        f"the part buckles{' out of its plane' * mode.out_of_plane} at {mode.factor:.3g} times its load, "
-        f"moving most {evidence.describe(mode.position, case)}"
-    )
-    cure = "allow more volume, set manufacturing.min_member, or lower the loads"
+def _buckling(response: Response) -> Check:
+    evidence, model = response.evidence, response.evidence.model
+    if not (mode := evidence.buckling):
+        return evidence.no_buckling("buckling", evidence.safe_buckling)
+    finding = evidence.describe_buckling()
+    cure = "set optimize.min_buckling, allow more volume, or lower the loads"
     if response.thickness_needed:
         cure = f"a thickness of {_rounded_up(response.thickness_needed):g} {model.problem.units} would do"
         cure += ". If something holds the sheet flat, set validate.held_flat = true" * mode.out_of_plane
-    return check("buckling", mode.factor, response.safe_buckling, finding, cure, at_least=True)
+    return check("buckling", mode.value, evidence.safe_buckling, finding, cure, at_least=True)
 
 
 def _small_displacement(found: Reanalysis, size: float, model: Model) -> Check:
@@ -61,9 +48,12 @@ def _small_displacement(found: Reanalysis, size: float, model: Model) -> Check:
 def service_checks(response: Response, size: float, model: Model) -> tuple[list[Check], list[Notice]]:
     """Without a yield strength the material may be a pure number, so what would fail is only a warning."""
     found, strength = response.figures, model.material.yield_strength
-    evidence = Evidence(model, {name: case.peak for name, case in found.cases.items()}, response.field)
+    evidence = response.evidence
+    limits = [verdict for kind in requirements_of(model) for verdict in kind.checks(model, evidence)]
+    if not model.loaded_cases:
+        return limits, []
     checks = [evidence.stress_check("yield", strength, "the yield strength")] if strength else []
-    checks.append(_buckling(response, evidence))
+    checks.append(_buckling(response))
     if model.problem.optimize.objective != "mechanism":
         checks.append(_small_displacement(found, size, model))
     notices = []
@@ -72,7 +62,7 @@ def service_checks(response: Response, size: float, model: Model) -> tuple[list[
         notices.insert(
             0, Notice("yield", "the material has no yield_strength, so no check says that the part holds")
         )
-    checks += [verdict for kind in requirements_of(model) for verdict in kind.checks(model, evidence)]
+    checks += limits
     for name, peak in evidence.peaks.items():
         at = f"the peak {evidence.describe(peak.position, name)}"
         if peak.status == "singular":
@@ -87,10 +77,6 @@ def service_checks(response: Response, size: float, model: Model) -> tuple[list[
     return checks, notices
 
 
-def material_notices(model: Model) -> list[Notice]:
-    return [Notice(*found) for found in suspicions(model.material, model.units)]
-
-
 def promise_checks(found: Reanalysis, promised: Optimization | None, model: Model) -> Iterator[Check]:
     """Against what the optimizer found on its own grid."""
     finer = "the optimizer's grid missed a detail: use more domain.elements"
@@ -99,7 +85,7 @@ def promise_checks(found: Reanalysis, promised: Optimization | None, model: Mode
         finding = f"the output moves {found.output_displacement:.4g} {model.problem.units} in its direction"
         cure = f"raise optimize.max_iterations, or try another gaussians.layout; or else {finer}"
         yield check("output_motion", found.output_displacement, least, finding, cure, at_least=True)
-    elif promised and promised.regular_compliance > 0:
+    elif promised and promised.regular_compliance > 0 and model.loaded_cases:
         excess = found.regular_compliance / promised.regular_compliance - 1
         finding = f"away from singular points, compliance differs from the optimizer's by {excess:+.1%}"
         yield check("compliance_agreement", excess, _COMPLIANCE_SLACK, finding, finer)

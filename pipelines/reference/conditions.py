@@ -1,5 +1,6 @@
 """Supports and loads on the nodes of a mesh."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,8 @@ from scipy.spatial import KDTree
 from getcad.model.loads import point_forces
 from getcad.model.model import Model
 from getcad.model.patches import Patch
-from getcad.problem.schema import AXES, Load
+from getcad.problem.schema import AXES, Load, Mass
+from pipelines.reference.attachments import Attached, Pinned
 from pipelines.reference.mesh import Mesh
 from pipelines.reference.places import Place, corners_of, covered, images, places
 
@@ -25,7 +27,9 @@ class Conditions:
     held: dict[str, np.ndarray]
     """By support, with its mirror images: (nodes, dim), true for each direction held."""
     forces: dict[str, np.ndarray]
-    """By case: (nodes, dim)."""
+    """By case: (nodes, dim). They hold the weight of the masses, and not the part's own."""
+    pins: list[Pinned]
+    masses: list[Attached]
 
     @property
     def fixed(self) -> np.ndarray:
@@ -84,23 +88,51 @@ def _nodal_forces(model: Model, mesh: Mesh, place: Place, load: Load, image: Ima
     return forces
 
 
+def _attached(model: Model, mesh: Mesh, place: Place, mass: Mass, image: Image) -> Attached:
+    unit = Load(where=place.where, force=tuple(np.eye(model.dim)[0]))
+    weights = image[0][0] * _nodal_forces(model, mesh, place, unit, image)[:, 0]
+    at = np.append(np.array(mass.at or place.patch.centre) * image[0] + image[1], model.thickness / 2)
+    return Attached(model.units.inertia(mass.mass * model.units.kilograms), at[: mesh.dim], weights)
+
+
+def _pinned(model: Model, mesh: Mesh, place: Place, held: tuple[str, ...], image: Image) -> Pinned:
+    circle, cylinder = place.where.circle, place.where.cylinder
+    axis = np.array(
+        [[*circle.center, 0], [*circle.center, 1]] if circle else cylinder and [cylinder.start, cylinder.end],
+        float,
+    )
+    axis[:, : model.dim] = axis[:, : model.dim] * image[0] + image[1]
+    across = ("axial",) * (mesh.dim > model.dim)
+    return Pinned(np.unique(_held_nodes(model, mesh, place, image)), axis, frozenset(held + across))
+
+
 def conditions_of(model: Model, mesh: Mesh) -> Conditions:
     """On the solid of a flat part, each support also holds z."""
     held, forces = {}, {case: np.zeros(mesh.nodes.shape) for case in model.cases}
+    pins, masses = list[Pinned](), list[Attached]()
     for place in places(model):
         entry = place.entry
         if isinstance(entry, Load):
             forces[entry.case] += sum(_nodal_forces(model, mesh, place, entry, at) for at in images(model))
             continue
+        if isinstance(entry, Mass):
+            masses += [_attached(model, mesh, place, entry, image) for image in images(model)]
+            continue
+        if not set(entry.fix or ()) <= set(AXES):
+            pins += [_pinned(model, mesh, place, entry.fix or (), image) for image in images(model)]
+            held[place.key] = np.zeros(mesh.nodes.shape, bool)
+            continue
         axes = [axis in (entry.fix or AXES) or n >= model.dim for n, axis in enumerate(AXES[: mesh.dim])]
         held[place.key] = np.zeros(mesh.nodes.shape, bool)
         for image in images(model):
             held[place.key][_held_nodes(model, mesh, place, image)] = axes
-    conditions = Conditions(held, forces)
+    for mass, (case, acceleration) in itertools.product(masses, zip(model.cases, model.accelerations)):
+        forces[case] += mass.inertia * mass.shares(mesh.nodes)[..., : model.dim] @ acceleration
+    conditions = Conditions(held, forces, pins, masses)
     links = (mesh.elements[:, :1].repeat(mesh.elements.shape[1]), mesh.elements.ravel())
     graph = sparse.coo_array((np.ones(mesh.elements.size), links), shape=(len(mesh.nodes),) * 2)
     count, pieces = sparse.csgraph.connected_components(graph, directed=False)
-    for piece in range(count):
+    for piece in range(count * (not pins)):
         _check_held(mesh, conditions.fixed & (pieces == piece)[:, None])
     return conditions
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from getcad.model.model import Model
+from pipelines.reference.attachments import Attached, Pinned
 
 _TYPES = {6: "CPS6", 10: "C3D10", 15: "C3D15"}
 _LAYER = 1e-6
@@ -18,6 +19,8 @@ class Structure:
     elements: np.ndarray
     fixed: np.ndarray
     forces: dict[str, np.ndarray]
+    pins: list[Pinned]
+    masses: list[Attached]
 
 
 def force_scale(model: Model, structure: Structure) -> float:
@@ -39,26 +42,42 @@ def _head(model: Model, structure: Structure) -> list[str]:
     lines += ["*SOLID SECTION, ELSET=EALL, MATERIAL=M"]
     if nodes.shape[1] == 2:
         lines += [f"{_LAYER * model.space.diagonal:.12e}"]
+    for number, pin in enumerate(structure.pins):
+        lines += pin.lines(f"PIN{number}", np.pad(structure.nodes.min(axis=0), (0, 3 - nodes.shape[1])))
     return [*lines, "*BOUNDARY", *(f"{n},{k},{k}" for n, k in np.argwhere(structure.fixed) + 1)]
 
 
-def _loads(forces: np.ndarray) -> list[str]:
-    return ["*CLOAD, OP=NEW", *(f"{n + 1},{k + 1},{forces[n, k]:.12e}" for n, k in np.argwhere(forces))]
+def _loads(model: Model, structure: Structure, case: str, factor: float = 1.0) -> list[str]:
+    forces = structure.forces[case] * factor * force_scale(model, structure) * ~structure.fixed
+    lines = ["*CLOAD, OP=NEW", *(f"{n + 1},{k + 1},{forces[n, k]:.12e}" for n, k in np.argwhere(forces))]
+    lines += ["*DLOAD, OP=NEW"] * bool(model.accelerations.any())
+    acceleration = np.pad(factor * model.accelerations[model.cases.index(case)], (0, 3 - model.dim))
+    if size := np.linalg.norm(acceleration):
+        lines += ["EALL,GRAV," + ",".join(f"{x:.12e}" for x in (size, *acceleration / size))]
+    return lines
 
 
 def static_deck(model: Model, structure: Structure) -> str:
     """A step for each case. Forces on held directions are left out, so RF there is the elastic force."""
-    lines, scale = _head(model, structure), force_scale(model, structure)
-    for forces in structure.forces.values():
-        lines += ["*STEP", "*STATIC", *_loads(forces * scale * ~structure.fixed)]
+    lines = _head(model, structure)
+    for case in structure.forces:
+        lines += ["*STEP", "*STATIC", *_loads(model, structure, case)]
         lines += ["*NODE FILE, OUTPUT=2D", "U,RF", "*EL FILE", "S,NOE", "*END STEP"]
     return "\n".join([*lines, ""])
 
 
-def buckling_deck(model: Model, structure: Structure, forces: np.ndarray) -> str:
-    step = ["*STEP", "*BUCKLE", "2,1e-8,30,60", *_loads(forces * ~structure.fixed), "*END STEP"]
+def buckling_deck(model: Model, structure: Structure, case: str, factor: float) -> str:
+    step = ["*STEP", "*BUCKLE", "2,1e-8,30,60", *_loads(model, structure, case, factor), "*END STEP"]
     return "\n".join([*_head(model, structure), *step, ""])
 
 
 def frequency_deck(model: Model, structure: Structure, count: int) -> str:
-    return "\n".join([*_head(model, structure), "*STEP", "*FREQUENCY", f"{count},1e-6", "*END STEP", ""])
+    lines = _head(model, structure)
+    for number, mass in enumerate(structure.masses):
+        lines += mass.lines(
+            structure.nodes,
+            len(structure.nodes) + 2 * number + 1,
+            len(structure.elements) + 4 * number + 1,
+            100 * model.material.young_modulus * model.space.diagonal,
+        )
+    return "\n".join([*lines, "*STEP", "*FREQUENCY", f"{count},1e-6", "*END STEP", ""])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pipelines.reference.attachments import Attached, Pinned
 from pipelines.reference.conditions import Conditions
 from pipelines.reference.decks import Structure
 from pipelines.reference.mesh import Mesh
@@ -31,9 +32,24 @@ def extruded(mesh: Mesh, conditions: Conditions, thickness: float, layers: int, 
         between = np.searchsorted(corners, mesh.elements[:, :3]) + (layers + 1) * count + layer * len(corners)
         wedges.append(np.hstack([below[:, :3], above[:, :3], below[:, 3:], above[:, 3:], between]))
     fixed = conditions.fixed[source]
+    masses = [
+        Attached(
+            mass.inertia * share,
+            np.append(mass.at, thickness * share / 2),
+            _layered(mesh, np.outer(mass.weights, [1, 0]), corners, layers)[:, 0],
+        )
+        for mass in conditions.masses
+    ]
+    pins = [
+        Pinned(np.flatnonzero(np.isin(source, pin.nodes)), pin.axis, pin.held | {"axial"})
+        for pin in conditions.pins
+    ]
+    is_pinned = np.isin(source, [node for pin in conditions.pins for node in pin.nodes])
     return Structure(
         np.column_stack([mesh.nodes[source], levels / layers * thickness * share]),
         np.vstack(wedges),
-        np.column_stack([fixed, fixed.any(axis=1) | ((levels == 0) & half)]),
+        np.column_stack([fixed, fixed.any(axis=1) | ((levels == 0) & half & ~is_pinned)]),
         {case: _layered(mesh, forces * share, corners, layers) for case, forces in conditions.forces.items()},
+        pins,
+        masses,
     )

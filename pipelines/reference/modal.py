@@ -31,24 +31,24 @@ def _structure(model: Model, step: Path, held_flat: bool, fineness: float) -> tu
     )
     conditions = conditions_of(model, mesh)
     if model.dim == 3:
-        return Structure(mesh.nodes, mesh.elements, conditions.fixed, conditions.forces), mesh.wall
+        return Structure(
+            mesh.nodes, mesh.elements, conditions.fixed, conditions.forces, conditions.pins, conditions.masses
+        ), mesh.wall
     depth = model.thickness / (2 if held_flat else 1)
     layers = int(np.clip(np.ceil(depth / np.median(mesh.sizes)), 1, 4 * fineness))
     wall = mesh.wall if held_flat else min(mesh.wall, model.thickness)
     return extruded(mesh, conditions, model.thickness, layers, held_flat), wall
 
 
-def _lowest_factor(
-    model: Model, structure: Structure, forces: np.ndarray, strain: float, safe: float
-) -> float | None:
-    """`strain` is the highest under the forces, and nothing should buckle below the strain `safe`.
+def _lowest_factor(model: Model, structure: Structure, case: str, strain: float, safe: float) -> float | None:
+    """`strain` is the highest in that case, and nothing should buckle below the strain `safe`.
 
     CalculiX finds the factors λ with the largest |λ / (λ - 1)|. That is the lowest positive one only if all
     positive ones are above 1, so the loads are scaled down until it is well above.
     """
     scale = safe / strain
     for _ in range(5):
-        factors = eigenvalues(buckling_deck(model, structure, forces * scale))[:, 0]
+        factors = eigenvalues(buckling_deck(model, structure, case, scale))[:, 0]
         lowest = float(factors[factors > 0].min(initial=np.inf))
         if lowest > 5:
             # Any solid has modes in which the material itself gives way, at strains of about 1.
@@ -58,21 +58,27 @@ def _lowest_factor(
 
 
 def modes(
-    model: Model, step_path: str | Path, *, held_flat: bool = False, count: int = 3, fineness: float = 1.0
+    model: Model,
+    step_path: str | Path,
+    *,
+    held_flat: bool = False,
+    buckles: bool = True,
+    count: int = 3,
+    fineness: float = 1.0,
 ) -> Modes:
-    """The buckling factor of each case, and the lowest `count` frequencies.
+    """The buckling factor of each case if it `buckles`, and the lowest `count` frequencies.
 
     A flat part's supports hold it through its thickness and across its plane. With `held_flat`, it has only
     the modes within its plane. `fineness` divides the mesh's sizes.
     """
     structure, wall = _structure(model, Path(step_path), held_flat, fineness)
-    stresses = fields(static_deck(model, structure), len(structure.nodes))["STRESS"]
-    strains = von_mises(stresses).max(axis=1) / model.material.young_modulus
+    stresses = fields(static_deck(model, structure), len(structure.nodes))["STRESS"] if buckles else []
+    strains = [von_mises(stress).max() / model.material.young_modulus for stress in stresses]
     # A hundredth of the strain that buckles a free-standing column of this wall, as long as the diagonal.
     safe = 0.002 * (wall / model.space.diagonal) ** 2
     buckling = {
-        case: _lowest_factor(model, structure, forces, float(strain), safe)
-        for (case, forces), strain in zip(structure.forces.items(), strains)
+        case: _lowest_factor(model, structure, case, float(strain), safe)
+        for case, strain in zip(model.loaded_cases * buckles, strains)
     }
     wanted = count and model.material.density
     hertz = eigenvalues(frequency_deck(model, structure, count))[:, 2].tolist() if wanted else []

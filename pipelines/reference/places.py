@@ -11,7 +11,7 @@ from getcad.model.model import Model
 from getcad.model.patches import Patch
 from getcad.model.regions import body_of
 from getcad.model.space import mirror_planes
-from getcad.problem.schema import AXES, Load, Support, Where
+from getcad.problem.schema import AXES, Load, Mass, Support, Where
 
 _SLACK = 2e-4
 """How far a place may be from the part, relative to the diagonal: drawings round their coordinates."""
@@ -20,15 +20,24 @@ _SLACK = 2e-4
 @dataclass(frozen=True, eq=False)
 class Place:
     key: str
-    entry: Support | Load
+    entry: Support | Load | Mass
     patch: Patch
+
+    @property
+    def where(self) -> Where:
+        assert self.entry.where
+        return self.entry.where
 
 
 def places(model: Model) -> list[Place]:
     problem = model.problem
     if problem.spring:
         raise NotImplementedError("spring: the reference has no springs")
-    entries: list[Support | Load] = [*problem.support, *problem.load]
+    entries: list[Support | Load | Mass] = [
+        *problem.support,
+        *(load for load in problem.load if load.where),
+        *problem.mass,
+    ]
     found = [Place(action.key, entry, action.patch) for entry, action in zip(entries, model.actions)]
     for place in found:
         if not place.patch.is_singular and place.patch.normals is None:
@@ -50,7 +59,7 @@ def images(model: Model) -> list[tuple[np.ndarray, np.ndarray]]:
 
 def corners_of(model: Model, place: Place) -> np.ndarray | None:
     """The corners of a point, a segment or a flat polygon. None for any other place."""
-    where, space = place.entry.where, model.space.half or model.space
+    where, space = place.where, model.space.half or model.space
     if where.point or where.line:
         return np.unique(np.array(where.line or [where.point], float), axis=0)
     if where.polygon and len(where.polygon[0]) == 3:
@@ -71,7 +80,7 @@ def outlines(model: Model, dim: int) -> Iterator[np.ndarray]:
     """What a mesh of `dim` dimensions should follow, with three coordinates."""
     for place in places(model):
         corners = corners_of(model, place)
-        if corners is None or place.entry.where.face:
+        if corners is None or place.where.face:
             continue
         for sign, shift in images(model):
             outline = np.pad(corners * sign + shift, ((0, 0), (0, 3 - model.dim)))
@@ -124,7 +133,7 @@ def _by_samples(model: Model, place: Place, points: np.ndarray, normals: np.ndar
     level = np.abs(((points - patch.points[nearest]) * out).sum(axis=1)) < 0.2 * step
     near = level & (gaps < step * (model.dim - 1)) & ((out * normals).sum(axis=1) > 0.9)
     space = model.space.half or model.space
-    body = body_of(place.key, place.entry.where, model.problem, space.bounds)
+    body = body_of(place.key, place.where, model.problem, space.bounds)
     near[near] = body.touches(points[near], _SLACK * space.diagonal)
     return near
 
@@ -135,7 +144,7 @@ def covered(
     """Which points of the part's boundary lie on a surface. `tags` names the CAD face of each."""
     corners, slack = corners_of(model, place), _SLACK * model.space.diagonal
     tests = (
-        _by_hole(place.entry.where, place.patch, points, normals)
+        _by_hole(place.where, place.patch, points, normals)
         if corners is None
         else _by_flat(corners, points, normals, slack)
     )

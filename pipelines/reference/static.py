@@ -35,6 +35,8 @@ class Reaction:
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """Its compliance and its reactions leave out the part's own weight, and pins have no reactions."""
+
     compliance: float
     max_displacement: float
     reactions: dict[str, Reaction]
@@ -123,7 +125,7 @@ def statics(
         conditions = conditions_of(model, mesh)
         # CalculiX factorizes anew for each step, so a case that has converged is not solved again.
         loads = {case: conditions.forces[case] for case in cases}
-        structure = Structure(mesh.nodes, mesh.elements, conditions.fixed, loads)
+        structure = Structure(mesh.nodes, mesh.elements, conditions.fixed, loads, conditions.pins, [])
         solved, points = fields(static_deck(model, structure), len(mesh.nodes)), given * (level < 3)
         for step, (case, forces) in enumerate(loads.items()):
             hot = hot_places(mesh, solved["STRESS"][step], counts, _SHARES[min(level, 2)], _PLACES[dim])

@@ -8,6 +8,7 @@ from skimage.graph import MCP_Geometric
 from skimage.measure import block_reduce
 
 from getcad.compiled import Array
+from getcad.fea.load_path import largest_of
 from getcad.gaussians import field
 from getcad.gaussians.layout import UNBOUNDED, bars
 from getcad.optimization.structures.grid import GridModel, Iterate
@@ -38,7 +39,7 @@ def _main_piece(iterate: Iterate) -> Array:
         > on.model.problem.gaussians.threshold
     )
     pieces, _ = ndimage.label(inside & room | kept, ndimage.generate_binary_structure(on.grid.dim, 2))
-    main = (pieces == np.bincount(pieces.ravel(), pieces.ravel() > 0).argmax()) & (pieces > 0)
+    main = (pieces == largest_of(pieces)) & (pieces > 0)
     return ndimage.maximum_filter(block_reduce(main, steps, np.max), 2 * (steps == 1) + 1)
 
 

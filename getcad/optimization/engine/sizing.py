@@ -2,13 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from getcad.compiled import threads_for
-from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
 from getcad.optimization.requirement import Requirement
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import GridModel, blank
 from getcad.problem.consistency import grid_is_open
 from getcad.problem.schema import Problem
 
@@ -18,19 +15,20 @@ _MOST_ELEMENTS = {2: 6.0, 3: 2.5}
 """Times the default."""
 
 
-def blank(on: GridModel) -> Iterate:
-    """The design that fills all of the allowed space."""
-    dim, space = on.grid.dim, on.model.space
-    sigmas = np.full((1, dim), 100 * space.diagonal)
-    return Iterate(on, Ensemble(space.bounds[:1], sigmas, np.zeros((1, 2 * dim - 3))), 1e-3)
-
-
 def least_share(model: Model, kinds: list[type[Requirement]]) -> float:
     """About how much of the allowed space the limits call for. A real part needs up to twice that."""
     on = GridModel(model)
     with threads_for(on.grid.node_count):
         solid = blank(on)
         return max(kind(on).least_share(solid) for kind in kinds) / solid.volume_fraction.value
+
+
+def refuse_what_is_out_of_reach(model: Model, kinds: list[type[Requirement]]) -> None:
+    on = GridModel(model)
+    with threads_for(on.grid.node_count):
+        solid = blank(on)
+        for kind in kinds:
+            kind(on).refuse(solid)
 
 
 def with_own_grid(model: Model, kinds: list[type[Requirement]]) -> Problem:

@@ -2,9 +2,11 @@
 
 from getcad.model.model import Model
 from getcad.optimization.requirement import Requirement
+from getcad.optimization.requirements.buckling import BucklingLimit
 from getcad.optimization.requirements.cover import Cover
 from getcad.optimization.requirements.creases import Creases
 from getcad.optimization.requirements.displacement import DisplacementLimit
+from getcad.optimization.requirements.frequency import FrequencyLimit, Highest
 from getcad.optimization.requirements.horns import Horns
 from getcad.optimization.requirements.objectives import Lightest, Mechanism, Stiffest
 from getcad.optimization.requirements.perimeter import Perimeter
@@ -18,6 +20,9 @@ _ALL: list[type[Requirement]] = [
     Stiffest,
     Mechanism,
     Lightest,
+    Highest,
+    BucklingLimit,
+    FrequencyLimit,
     Perimeter,
     Horns,
     VolumeLimit,

@@ -1,6 +1,7 @@
 """`max_displacement`: a limit on the motion of every loaded point, in every case."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.special import softmax
 from getcad.analysis.evidence import Evidence
 from getcad.checks import Check, check
 from getcad.compiled import Array
+from getcad.model.loads import coupling
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.structures.audit import Audit
@@ -22,17 +24,40 @@ _STIFFER = {2: 0.004, 3: 0.012}
 _AIM = 0.995
 
 
-def _loaded_points(model: Model) -> Array:
-    return np.vstack([action.patch.points for action in model.validation_actions if action.kind == "load"])
+class Gauges:
+    """The loaded points. Remote loads and masses follow their regions, and weight loads every point."""
+
+    def __init__(self, model: Model, outline: Callable[[], Array]) -> None:
+        actions = [action for action in model.validation_actions if action.kind in ("load", "mass")]
+        own = [action.patch.points for action in actions] + ([outline()] if model.accelerations.any() else [])
+        self.points, edges = np.vstack(own), np.cumsum([0, *map(len, own)])
+        self._remote = [
+            (slice(*ends), coupling(action.patch, action.at), action.at)
+            for action, ends in zip(actions, itertools.pairwise(edges))
+            if action.at is not None
+        ]
+        self.places = np.vstack([self.points, *(at for _, _, at in self._remote)])
+
+    def motions(self, at_points: Array) -> Array:
+        """(places, dim, cases), from the same at the points."""
+        remote = [np.tensordot(shares, at_points[own])[None] for own, shares, _ in self._remote]
+        return np.vstack([at_points, *remote])
+
+    def on_points(self, weights: Array) -> Array:
+        """The transpose of `motions`."""
+        found = weights[: len(self.points)].copy()
+        for (own, shares, _), weight in zip(self._remote, weights[len(found) :]):
+            found[own] += np.einsum("knd,kc->ndc", shares, weight)
+        return found
 
 
-def largest_motion(structure: Structure, points: Array, case: int) -> Response:
-    """A smooth maximum of the logarithm of the points' motions in one case."""
-    motions = structure.motions(points)
+def largest_motion(structure: Structure, gauges: Gauges, case: int) -> Response:
+    """A smooth maximum of the logarithm of the motions in one case."""
+    motions = gauges.motions(structure.motions(gauges.points))
     squares = np.maximum((motions[:, :, case] ** 2).sum(axis=1), 1e-300)
     shares, weights = softmax(_SHARPNESS * np.log(squares) / 2), np.zeros_like(motions)
     weights[:, :, case] = motions[:, :, case] * (shares / squares)[:, None]
-    slope = structure.weighted_motion(points, weights)
+    slope = structure.weighted_motion(gauges.points, gauges.on_points(weights))
     return slope.scaled(1, float(np.log(squares.max()) / 2 - np.log(shares.max()) / _SHARPNESS) - slope.value)
 
 
@@ -48,7 +73,7 @@ class DisplacementLimit(Requirement):
 
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
-        self._points, self.memory = _loaded_points(on.model), Memory(1 + _STIFFER[on.model.dim])
+        self.memory = Memory(1 + _STIFFER[on.model.dim])
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
@@ -59,7 +84,8 @@ class DisplacementLimit(Requirement):
         return Needs(true_shape=True)
 
     def _largest(self, structure: Structure) -> Array:
-        return np.linalg.norm(structure.motions(self._points), axis=1).max(axis=0)
+        gauges = Gauges(self.model, lambda: structure.outline)
+        return np.linalg.norm(gauges.motions(structure.motions(gauges.points)), axis=1).max(axis=0)
 
     def least_share(self, solid: Iterate) -> float:
         limit = self.model.problem.optimize.max_displacement or 1.0
@@ -70,7 +96,7 @@ class DisplacementLimit(Requirement):
         found.figures[self.name] = float(largest.max())
         excess = np.log(np.maximum(largest, 1e-300) * self.memory.correction / (_AIM * limit))
         for case in np.flatnonzero(excess > excess.max() - 1):
-            smooth = largest_motion(structure, self._points, int(case))
+            smooth = largest_motion(structure, Gauges(self.model, lambda: structure.outline), int(case))
             found.require(self.name, smooth.scaled(1, excess[case] - smooth.value), is_limit=True)
 
     def calibrate(self, shape: Shape, audit: Audit) -> None:
@@ -80,11 +106,12 @@ class DisplacementLimit(Requirement):
 
     @classmethod
     def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
-        points, limit = _loaded_points(model), model.problem.optimize.max_displacement or 1.0
-        moved = np.linalg.norm(evidence.field.displacements(points), axis=1)
+        field, limit = evidence.field, model.problem.optimize.max_displacement or 1.0
+        gauges = Gauges(model, lambda: field.basis.cells.boundary.corners.reshape(-1, model.dim))
+        moved = np.linalg.norm(gauges.motions(field.displacements(gauges.points)), axis=1)
         point, case = np.unravel_index(moved.argmax(), moved.shape)
         bound, unit = float(moved.max() * (1 + _STIFFER[model.dim])), model.problem.units
-        where = evidence.describe(points[point], model.cases[case])
+        where = evidence.describe(gauges.places[point], model.cases[case])
         finding = f"a loaded point moves by up to {bound:.4g} {unit} {where}, and the limit is {limit:g}"
         cure = (
             cls.out_of_reach(model, f"raise it to {1.005 * bound:.4g}")

@@ -25,7 +25,8 @@ class Horns(Requirement):
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
-        return bool(model.problem.optimize.limits) and model.problem.optimize.objective != "mechanism"
+        goal = model.problem.optimize
+        return bool(goal.limits or goal.minds_vibration) and goal.objective != "mechanism"
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
         """Which material is idle is taken as given, as a price list is."""
@@ -33,7 +34,8 @@ class Horns(Requirement):
         if moment.progress <= _START or not solid.any():
             return
         work = iterate.energies * solid
-        idleness = np.exp(-ndimage.maximum_filter(work, 3) / (_IDLE_WORK * np.median(work[solid]) + 1e-300))
+        work = work / (np.median(work[solid]) + 1e-300) + found.exertion * solid
+        idleness = np.exp(-ndimage.maximum_filter(work, 3) / _IDLE_WORK)
         cost = _COST * min(2 * (moment.progress - _START) / (1 - _START), 1) / iterate.density.sum()
         found.idleness = idleness * solid * self.on.free
         # Idle material in a hollow is a fillet, and may stay.
@@ -54,7 +56,9 @@ class Horns(Requirement):
             return
         inside = skin.points - step * shape.level.offsets(skin.points)[1]
         work = shape.analysis.field.von_mises(inside).max(axis=1) ** 2
-        idleness = np.exp(-work / (_IDLE_WORK * np.average(work, weights=skin.sizes) + 1e-300))
+        idleness = np.exp(
+            -(work / (np.average(work, weights=skin.sizes) + 1e-300) + found.exertion) / _IDLE_WORK
+        )
         normals = [
             shape.level.offsets(skin.points + step * side)[1] @ side
             for side in np.kron([[1], [-1]], np.eye(self.model.dim))

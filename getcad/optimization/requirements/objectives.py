@@ -11,11 +11,12 @@ _STIFFNESS_SHARE = 0.05
 
 
 def _aim_at(found: Evaluation, structure: Structure, value: float, merit: float, work: Response) -> None:
-    """`work` tells which material is of use."""
+    """`work` tells which material is of use. What adds to it, as by its weight, is of none."""
     found.figures |= {"objective": value, "volume_fraction": structure.volume_fraction.value}
     found.merit += merit
     if work.by_fill is not None:
-        found.worth = np.abs(work.by_fill)
+        is_mechanism = structure.model.problem.output_port is not None
+        found.worth = np.abs(work.by_fill) if is_mechanism else np.maximum(-work.by_fill, 0)
 
 
 class _Objective(Requirement):
@@ -51,7 +52,15 @@ class Mechanism(_Objective):
 
     def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
         # The output starts near zero and changes sign, so the input's motion sets the scale.
-        force, output = np.abs(self.on.conditions.forces).sum() * self.on.copies, structure.output_motion
+        weight = (
+            np.abs(self.model.body_forces).sum()
+            * self.model.space.domain.measure
+            * structure.volume_fraction.value
+        )
+        force, output = (
+            np.abs(self.on.conditions.forces).sum() * self.on.copies + weight,
+            structure.output_motion,
+        )
         found.objective = output.scaled(-force / (0.2 * structure.compliance.value))
         merit = -float(np.log(output.value)) if output.value > 0 else np.inf
         _aim_at(found, structure, output.value, merit, found.objective)

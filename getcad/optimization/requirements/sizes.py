@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
-from getcad.optimization.requirements.stress import fine_element
+from getcad.optimization.requirements.soundness import fine_element, is_tender
 from getcad.optimization.structures.grid import GridModel, Iterate
 from getcad.optimization.structures.structure import Structure
 from getcad.optimization.structures.widths import Widths
 
 _SOUND = {2: (2.0, 0.0), 3: (2.4, 4.0)}
-"""In elements: the least member and gap under a stress limit. A member that does little would thin to a hair.
+"""In elements: the least member and gap of a tender part. A member that does little would thin to a hair.
 In 3D, members that touch each other also leave pits and small holes, whose stress no grid sees."""
 _START, _MET = 0.25, 4e-4
 """The progress at which the penalty starts, and the share of the part that may stay too narrow."""
@@ -22,7 +22,8 @@ def least_sizes(model: Model) -> tuple[float, float]:
     """The narrowest member and gap, or zero. Without one, a mechanism's hinges would shrink to points."""
     goal, making = model.problem.optimize, model.problem.manufacturing
     hinge = 3 * model.grid.cell_size * (goal.objective == "mechanism" and goal.scheme != "paper")
-    member, hole = (size * fine_element(model) * bool(model.stress_limit) for size in _SOUND[model.dim])
+    member, hole = (size * fine_element(model) * is_tender(model) for size in _SOUND[model.dim])
+    hole *= bool(model.stress_limit)
     return making.min_member or hinge or member, making.min_hole or hole
 
 

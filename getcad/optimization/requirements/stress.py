@@ -16,6 +16,7 @@ from getcad.checks import Check
 from getcad.compiled import Array
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
+from getcad.optimization.requirements.soundness import sound_needs
 from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.cells import stress_wishes
 from getcad.optimization.structures.grid import GridModel, Iterate
@@ -25,8 +26,6 @@ from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response
 
 _ITERATIONS = {2: 400, 3: 200}
-_SIGMA_FLOOR = {2: 1.0, 3: 1.2}
-"""In elements. Thinner Gaussians make notches that are too fine for the grid to see."""
 _GRID_AIM = {2: 0.9, 3: 0.72}
 """Of the limit. The middle of a cell sees less than its surface, and members in 3D are few cells thick."""
 _AIM = {2: 0.99, 3: 0.985}
@@ -41,11 +40,6 @@ _WATCHED = 0.75
 """Places with this share of the limit may reach it within a step."""
 _ALIKE = 1.2
 """In elements: how far around a place the quick analysis errs alike."""
-
-
-def fine_element(model: Model) -> float:
-    """The size of an element; on a coarse grid less, or features of a few elements would fill the space."""
-    return min(model.grid.cell_size, model.space.diagonal / (150 if model.dim == 2 else 70))
 
 
 @dataclass
@@ -79,14 +73,7 @@ class StressLimit(Requirement):
     @classmethod
     def needs_of(cls, model: Model) -> Needs:
         # Stress reacts to small changes of shape.
-        return Needs(
-            _ITERATIONS[model.dim],
-            last_move=0.075,
-            renewal_until=0.85,
-            sigma_floor=_SIGMA_FLOOR[model.dim] * fine_element(model),
-            true_shape=True,
-            no_films=True,
-        )
+        return sound_needs(model) | Needs(_ITERATIONS[model.dim], last_move=0.075)
 
     def least_share(self, solid: Iterate) -> float:
         """Each cell is thinned until it works at the limit."""

@@ -1,6 +1,7 @@
-"""Under a stress limit in 3D, no knife edge where the free surface meets a wall.
+"""On a tender part in 3D, no knife edge where the free surface meets a wall.
 
-Such an edge is the outermost fibre, and a bay in its outline is a sharp notch that no grid sees.
+Such an edge is the outermost fibre, and a bay in its outline is a sharp notch that no grid sees. It also
+buckles on its own.
 """
 
 import numpy as np
@@ -11,7 +12,7 @@ from getcad.gaussians.points import evaluate, evaluate_gradient
 from getcad.model.model import Model
 from getcad.model.patches import even_patch
 from getcad.optimization.requirement import Evaluation, Moment, Requirement
-from getcad.optimization.requirements.stress import fine_element
+from getcad.optimization.requirements.soundness import fine_element, is_tender
 from getcad.optimization.structures.grid import GridModel
 from getcad.optimization.structures.structure import Response, Structure
 
@@ -36,7 +37,7 @@ class Wedges(Requirement):
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
-        return model.dim == 3 and bool(model.stress_limit)
+        return model.dim == 3 and is_tender(model)
 
     def sharpness(self, ensemble: Ensemble) -> Response:
         """Over the walls within an element of the level set: how nearly φ rises straight through them."""

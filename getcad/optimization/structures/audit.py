@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from getcad.analysis.evidence import Evidence
 from getcad.analysis.prestress import Prestress
-from getcad.analysis.response import converged, peak_of, regular_compliances
+from getcad.analysis.response import converged, evidence_of, regular_compliances
 from getcad.analysis.rounding import rounding_of
+from getcad.analysis.stability import stability_of
 from getcad.analysis.wishes import Wishes
-from getcad.compiled import Array
+from getcad.compiled import Array, serial_blas
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.flat import FlatPart
 from getcad.geometry.part import Part, part_from
@@ -29,10 +29,10 @@ class Audit:
         """Raises a GetcadError if the shape misses a load or is not held."""
         part = part_from(model, ensemble, model.problem.gaussians.threshold)
         analysis = converged(model, _as_exported(part, model.dim), rounding_of(part))
+        with serial_blas():
+            has_modes = model.buckling_limit or model.problem.optimize.min_frequency
+            self.evidence = evidence_of(analysis, stability_of(analysis) if has_modes else None)
         highest = analysis.rounds[-1].highest
-        self.evidence = Evidence(
-            model, {c: peak_of([peak]) for c, peak in zip(model.cases, highest)}, analysis.field
-        )
         self.regular_compliance = float(
             model.case_weights @ regular_compliances(analysis, Prestress.of(analysis.field))
         )

@@ -8,19 +8,23 @@ from scipy import ndimage
 
 from getcad.compiled import Array, kernel
 from getcad.errors import SolverError
-from getcad.fea.load_path import LoadPath
+from getcad.fea.load_path import LoadPath, largest_of
 from getcad.fea.solver import Solver
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.symmetry import Mirrors
+from getcad.grid import cells_to_nodes, nodes_to_cells
 from getcad.model.model import Model
 from getcad.model.reduction import design_mirrors, reduce
+from getcad.optimization.structures.bodies import Body
 from getcad.optimization.structures.projection import CellProjection, NodalProjection, Projection
 from getcad.optimization.structures.structure import Response, Structure
 
 SOLVER_TOLERANCE = 2e-3
 """In the energy norm, so compliance is right to the square of this."""
 _RESCUE_VOID = 1e-3
+_FAINT = 0.1
+"""Under this density, mass and prestress fade with its cube. Else the lowest modes would live in the void."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,8 @@ class GridModel:
         found = set() if self.is_paper else set(design_mirrors(model, whole).axes) - unmirrored
         found |= set(stated.axes) - (set() if self.is_paper else {model.flat_axis})
         self.mirrors = Mirrors(stated.centre, tuple(sorted(found)))
-        self.conditions, self.halved = reduce(whole, tuple(sorted({*found, *stated.axes})))
+        self.conditions, self.parities = reduce(whole, tuple(sorted({*found, *stated.axes})))
+        self.halved = tuple(self.parities)
         self.copies = 2 ** len(self.halved)
         self.grid = self.conditions.grid
         space = model.space
@@ -73,6 +78,9 @@ class GridModel:
         self.solver = Solver(self.grid, model.material.poisson_ratio, self.conditions.restraints)
         port, loaded = self.conditions.port, np.asarray(self.conditions.forces.any(axis=(0, 1)))
         loaded = loaded if port is None else loaded | port.any(axis=0)
+        for mass in whole.masses:
+            marked = np.isin(np.arange(whole.grid.node_count), mass.nodes).reshape(whole.grid.node_shape)
+            loaded = loaded | marked[tuple(map(slice, loaded.shape))]
         self.load_path = LoadPath(self.grid, self.conditions.restraints, loaded)
         self.tolerance = SOLVER_TOLERANCE
         self.starts: dict[str, Array] = {}
@@ -86,6 +94,36 @@ class GridModel:
         """The mirror images of points that lie on the grid."""
         centre, halved = self.mirrors.centre, np.isin(np.arange(self.grid.dim), self.halved)
         return np.where(halved, centre - np.abs(points - centre), points)
+
+    def flips(self, points: Array) -> Array:
+        """(n, dim): the signs of the displacement at points, against that at their images on the grid."""
+        signs = np.ones(points.shape)
+        for axis, parity in self.parities.items():
+            signs[points[:, axis] > self.mirrors.centre[axis]] *= parity * (
+                1 - 2 * np.eye(self.grid.dim)[axis]
+            )
+        return signs
+
+    def unfolded(self, values: Array, signs: dict[int, Array] | None = None) -> Array:
+        """From this grid's cells (the last axes) to the whole one's. `signs` is for the first axis."""
+        for axis in self.halved:
+            image = np.flip(values, axis - self.grid.dim)
+            values = np.concatenate(
+                [values, (image.T * signs[axis]).T if signs else image], axis - self.grid.dim
+            )
+        return values
+
+    def summed(self, values: Array, signs: dict[int, Array] | None = None) -> Array:
+        """The transpose of `unfolded`."""
+        for axis in self.halved:
+            values, image = np.split(values, 2, axis - self.grid.dim)
+            image = np.flip(image, axis - self.grid.dim)
+            values = values + ((image.T * signs[axis]).T if signs else image)
+        return values
+
+    @cached_property
+    def whole_solver(self) -> Solver:
+        return Solver(self.model.grid, self.model.material.poisson_ratio, self.model.conditions().restraints)
 
     def solve(self, name: str, force: Array) -> Array:
         """The displacement at unit modulus, for the stiffness set last."""
@@ -118,33 +156,87 @@ class Iterate(Structure):
         cells = (values.ravel() for values in (self.fill, on.kept, on.free, on.void))
         found = _material(*cells, on.scheme.void, on.scheme.softening).reshape(3, *on.grid.shape)
         self.density, self.stiffness, self.stiffness_slope = found
+        self.bodies: list[Body] = []
+        """In which its modes are sought, once they are."""
+
+    @cached_property
+    def _path(self) -> Array | None:
+        return None if self.on.is_paper else self.on.load_path.within(self.density > 0)
 
     @cached_property
     def carrying(self) -> Array:
         """The cells that are solved for. The void is left out, unless a load needs it to reach a support."""
-        found = None if self.on.is_paper else self.on.load_path.within(self.density > 0)
-        return self.stiffness > 0 if found is None else found
+        return self.stiffness > 0 if self._path is None else self._path
+
+    @cached_property
+    def _hanging_together(self) -> Array:
+        if self._path is not None:
+            return self._path
+        pieces = ndimage.label(self.density > 0)[0]
+        return pieces == largest_of(pieces)
+
+    @cached_property
+    def fade(self) -> Array:
+        """The share of each cell's mass and prestress that counts. Loose pieces have none."""
+        return (1 + _FAINT**2) * self.density**2 / (self.density**2 + _FAINT**2) * self._hanging_together
+
+    @cached_property
+    def fade_slope(self) -> Array:
+        rate = 2 * (1 + _FAINT**2) * _FAINT**2 * self.density / (self.density**2 + _FAINT**2) ** 2
+        return rate * self.on.free * self._hanging_together
+
+    @cached_property
+    def mass(self) -> Array:
+        """Of each cell, as a share of a full one's."""
+        return self.density * self.fade
+
+    @cached_property
+    def mass_slope(self) -> Array:
+        return self.on.free * self.fade + self.density * self.fade_slope
+
+    @cached_property
+    def _forces(self) -> Array:
+        forces, weights = self.on.conditions.forces, self.on.conditions.body_forces
+        if not weights.any():
+            return forces
+        return forces + np.multiply.outer(weights, cells_to_nodes(self.mass) / 2**self.on.grid.dim)
+
+    def _through_weight(self, adjoints: dict[int, Array]) -> Array | float:
+        """The gradient by fill of the work of each case's weight on a field."""
+        weights = self.on.conditions.body_forces
+        work = [
+            np.tensordot(weights[case], field, 1) for case, field in adjoints.items() if weights[case].any()
+        ]
+        return nodes_to_cells(np.sum(work, axis=0)) * self.mass_slope if work else 0.0
 
     @cached_property
     def displacements(self) -> list[Array]:
         """For each load case, at unit modulus."""
-        on, cases = self.on, list(enumerate(self.on.conditions.forces))
+        on, cases = self.on, list(enumerate(self._forces))
         try:
-            on.solver.set_stiffness(self.stiffness * self.carrying)
+            self._solved_stiffness = self.stiffness * self.carrying
+            on.solver.set_stiffness(self._solved_stiffness)
             return [on.solve(f"case{case}", force) for case, force in cases]
         except SolverError:
             # A design that is in pieces hangs on the void alone, which single precision cannot resolve. It is
             # bad either way, and a stiffer void still says where to mend it.
-            on.solver.set_stiffness(self.stiffness + _RESCUE_VOID * (on.void > 0))
+            self._solved_stiffness = self.stiffness + _RESCUE_VOID * (on.void > 0)
+            on.solver.set_stiffness(self._solved_stiffness)
             on.starts.clear()
             return [on.solve(f"case{case}", force) for case, force in cases]
 
-    def through_displacements(self, name: str, loads: list[Array]) -> Array:
-        """The gradient by fill of Σ loads·displacements, with one adjoint solve for each case."""
-        pairs = [
-            (u, self.on.solve(f"{name}{case}", loads[case])) for case, u in enumerate(self.displacements)
-        ]
-        return -self.on.solver.energies(pairs) * self.stiffness_slope
+    @property
+    def solved_stiffness(self) -> Array:
+        """That which the solver holds."""
+        _ = self.displacements
+        return self._solved_stiffness
+
+    def through_displacements(self, name: str, loads: dict[int, Array]) -> Array:
+        """The gradient by fill of Σ loads·displacements, with one adjoint solve for each case given."""
+        moved = self.displacements
+        adjoints = {case: self.on.solve(f"{name}{case}", load) for case, load in loads.items()}
+        energies = self.on.solver.energies((moved[case], adjoint) for case, adjoint in adjoints.items())
+        return self._through_weight(adjoints) - energies * self.stiffness_slope
 
     @cached_property
     def energies(self) -> Array:
@@ -162,11 +254,14 @@ class Iterate(Structure):
 
     @cached_property
     def compliance(self) -> Response:
-        work = [np.vdot(force, u) for force, u in zip(self.on.conditions.forces, self.displacements)]
-        factor = self.on.copies / self.model.modulus
-        return Response(
-            float(self.model.case_weights @ work * factor), -factor * self.energies * self.stiffness_slope
-        )
+        work = [np.vdot(force, u) for force, u in zip(self._forces, self.displacements)]
+        factor, weights = self.on.copies / self.model.modulus, self.model.case_weights
+        by_fill = -factor * self.energies * self.stiffness_slope
+        if self.on.conditions.body_forces.any():
+            by_fill += self._through_weight(
+                {n: 2 * factor * weights[n] * u for n, u in enumerate(self.displacements)}
+            )
+        return Response(float(weights @ work * factor), by_fill)
 
     @property
     def regular_compliance(self) -> float:
@@ -180,21 +275,34 @@ class Iterate(Structure):
         on, port = self.on, self.on.conditions.port
         assert port is not None
         moved = np.tensordot(self.model.case_weights, self.displacements, 1)
-        energy, factor = on.solver.energies([(moved, on.solve("port", port))]), on.copies / self.model.modulus
-        return Response(float(np.vdot(port, moved) * factor), -factor * energy * self.stiffness_slope)
+        adjoint, factor = on.solve("port", port), on.copies / self.model.modulus
+        by_fill = -factor * on.solver.energies([(moved, adjoint)]) * self.stiffness_slope
+        by_fill += self._through_weight(
+            {n: factor * w * adjoint for n, w in enumerate(self.model.case_weights)}
+        )
+        return Response(float(np.vdot(port, moved) * factor), by_fill)
+
+    @property
+    def outline(self) -> Array:
+        solid = (self.density > 0.5) & (self.fade > 0)
+        return self.on.grid.centres().positions(np.flatnonzero(solid & ~ndimage.binary_erosion(solid)))
 
     def motions(self, points: Array) -> Array:
-        """A point in a half that is not analysed gets the motion of its mirror image."""
         nodes, shares = self.on.grid.interpolation(self.on.folded(points))
         nodal = [u.reshape(len(u), -1)[:, nodes] for u in self.displacements]
-        return np.einsum("cdnk,nk->ndc", nodal, shares) / self.model.modulus
+        return (
+            np.einsum("cdnk,nk->ndc", nodal, shares) * self.on.flips(points)[:, :, None] / self.model.modulus
+        )
 
     def weighted_motion(self, points: Array, weights: Array) -> Response:
         grid = self.on.grid
         nodes, shares = grid.interpolation(self.on.folded(points))
         loads = np.zeros((weights.shape[2], grid.dim, grid.node_count))
-        np.add.at(loads.T, nodes, shares[:, :, None, None] * weights[:, None] / self.model.modulus)
-        by_fill = self.through_displacements("motion", list(loads.reshape(-1, grid.dim, *grid.node_shape)))
+        signed = weights * self.on.flips(points)[:, :, None] / self.model.modulus
+        np.add.at(loads.T, nodes, shares[:, :, None, None] * signed[:, None])
+        by_fill = self.through_displacements(
+            "motion", dict(enumerate(loads.reshape(-1, grid.dim, *grid.node_shape)))
+        )
         return Response(float(np.vdot(weights, self.motions(points))), by_fill)
 
     def films(self) -> Response:
@@ -219,3 +327,10 @@ class Iterate(Structure):
                 slope[on.cut] *= self._behind
             total += self._by_projected(slope)
         return total if response.by_parameters is None else total + response.by_parameters
+
+
+def blank(on: GridModel) -> Iterate:
+    """The design that fills all of the allowed space."""
+    dim, space = on.grid.dim, on.model.space
+    sigmas = np.full((1, dim), 100 * space.diagonal)
+    return Iterate(on, Ensemble(space.bounds[:1], sigmas, np.zeros((1, 2 * dim - 3))), 1e-3)

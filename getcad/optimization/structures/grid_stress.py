@@ -63,4 +63,4 @@ class GridStress:
         by_hollow.ravel()[self.cells] = total * self._by_hollow
         by_density = hollowness(by_hollow)
         by_density.ravel()[self.cells] += total * self._by_density
-        return self._iterate.through_displacements("stress", loads) + by_density * on.free
+        return self._iterate.through_displacements("stress", dict(enumerate(loads))) + by_density * on.free

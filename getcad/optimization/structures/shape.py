@@ -119,10 +119,19 @@ class Shape(Structure):
 
     @cached_property
     def _strain_work(self) -> list[sparse.csr_array]:
-        """For each case: from an adjoint's coefficients, the work on its strain at each boundary point."""
+        """For each case: from an adjoint's coefficients, the work on its strain at each boundary point,
+        less that of the weight there.
+        """
         points, hosts, sizes = self.free_boundary.points, self.free_boundary.cells, self.free_boundary.sizes
         stress = self._field.stresses(points, hosts) * (sizes * self.model.thickness)[:, None, None, None]
-        return [self._slopes(points, hosts, stress[..., case]) for case in range(stress.shape[3])]
+        work = [self._slopes(points, hosts, stress[..., case]) for case in range(stress.shape[3])]
+        if not self.model.accelerations.any():
+            return work
+        values = self._statics.basis.sampler(points, hosts) * sizes[:, None]
+        return [
+            own - sparse.kron(values, weight[None], "csr")
+            for own, weight in zip(work, self.model.body_forces)
+        ]
 
     def _by_adjoints(self, adjoints: Array, cases: Array) -> Array:
         """(m, gaussians, parameters), from adjoint fields (splines, dim, m) that each belong to one case."""
@@ -152,7 +161,12 @@ class Shape(Structure):
     def compliance(self) -> Response:
         weights = self.model.case_weights
         value = float(weights @ self._statics.work) / self.model.modulus
-        return Response(value, by_parameters=self._over_cases(self._field.coefficients * weights))
+        slope = self._over_cases(self._field.coefficients * weights)
+        if self.model.accelerations.any():  # the load changes too
+            skin = self.free_boundary
+            work = np.einsum("ndc,cd,c->n", self.motions(skin.points), self.model.body_forces, weights)
+            slope += ((work * skin.sizes) @ self.advances).reshape(slope.shape)
+        return Response(value, by_parameters=slope)
 
     @cached_property
     def output_motion(self) -> Response:
@@ -164,6 +178,10 @@ class Shape(Structure):
         value = float(np.tensordot(statics.port, statics.unknowns) @ weights) / self.model.modulus
         return Response(value, by_parameters=self._over_cases(adjoint * weights))
 
+    @property
+    def outline(self) -> Array:
+        return self.boundary.points
+
     def motions(self, points: Array) -> Array:
         return self._field.displacements(points)
 
@@ -172,6 +190,14 @@ class Shape(Structure):
         loads = basis.sampler(points, basis.cells.hosts(points)).T @ weights.reshape(len(points), -1)
         slope = self._over_cases(self._solved(loads.reshape(-1, *weights.shape[1:])))
         return Response(float(np.vdot(weights, self.motions(points))), by_parameters=slope)
+
+    def through_stresses(self, points: Array, hosts: Array, tensors: list[Array], case: int) -> Array:
+        """(m, gaussians, parameters): the gradient of Σ tensor:stress over points that stay put."""
+        by_strains = (np.einsum("pqij,nip->njq", self._law, own / self.model.thickness) for own in tensors)
+        loads = np.array([self._slopes(points, hosts, own).sum(axis=0) for own in by_strains])
+        return self._by_adjoints(
+            self._solved(loads.T.reshape(-1, self.model.dim, len(loads))), np.full(len(loads), case)
+        )
 
     def mean_log_stresses(
         self, points: Array, hosts: Array, shares: sparse.csr_array, cases: Array, riding: Array

@@ -47,6 +47,11 @@ class Structure(ABC):
     def output_motion(self) -> Response:
         """Of a mechanism's port, weighted over the load cases."""
 
+    @property
+    @abstractmethod
+    def outline(self) -> Array:
+        """Points all over the part's surface, or over one of its mirror images."""
+
     @abstractmethod
     def motions(self, points: Array) -> Array:
         """(n, dim, cases): the displacements at points of the part."""

@@ -1,0 +1,167 @@
+"""`min_buckling`: a limit on the linear buckling factor in every case, for a sheet out of its plane too."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from getcad.analysis.evidence import Evidence
+from getcad.checks import Check, check
+from getcad.compiled import Array
+from getcad.errors import InputError
+from getcad.model.model import Model
+from getcad.model.reduction import parity_of
+from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
+from getcad.optimization.requirements.modal import blended, exert, modal_needs, rest_after
+from getcad.optimization.requirements.soundness import sound_needs
+from getcad.optimization.structures.audit import Audit
+from getcad.optimization.structures.grid import GridModel, Iterate, blank
+from getcad.optimization.structures.grid_modes import GridModes
+from getcad.optimization.structures.shape import Shape
+from getcad.optimization.structures.shape_modes import buckling_logs, modes_of, with_mixtures
+
+_AIM = {2: 1.012, 3: 1.02}
+_GRID_AIM = {2: 1.1, 3: 1.25}
+"""Times the limit. The grid blurs a member, which makes it stiffer in bending."""
+_WATCHED = 1.6
+_STANDING = 1.05
+_UNBURDENED = 9.0
+"""How much more than the blank a part may hold, where its own weight is among its loads."""
+_OF_BLANK = 0.8
+"""A default limit above this share of what the blank holds is out of reach."""
+
+
+def _limit_of(model: Model) -> float:
+    """A part with a yield strength must also pass the check that it stands."""
+    return max(model.buckling_limit, _STANDING * bool(model.material.yield_strength))
+
+
+def _factors_of(solid: Iterate) -> Array:
+    modes, highest = GridModes(solid), 100 * solid.model.buckling_limit
+    return np.array(
+        [modes.buckling(case, highest).values.min(initial=highest) for case in range(len(solid.model.cases))]
+    )
+
+
+@dataclass
+class Memory:
+    factors: Array
+    looked: Array
+    """For each case: the lowest factor that was last found, and in which iteration."""
+    correction: float = 1.01
+    """The quick analysis's lowest factor, over the full one's less its error."""
+    is_on_shape: bool = False
+
+
+class BucklingLimit(Requirement):
+    name = "min_buckling"
+    memory: Memory
+
+    def __init__(self, on: GridModel) -> None:
+        super().__init__(on)
+        self._limit, count = _limit_of(on.model), len(on.model.cases)
+        self.memory = Memory(np.full(count, self._limit), np.full(count, -1))
+
+    @classmethod
+    def is_wanted(cls, model: Model) -> bool:
+        return bool(model.buckling_limit)
+
+    @classmethod
+    def needs_of(cls, model: Model) -> Needs:
+        if not model.problem.optimize.min_buckling:
+            return sound_needs(model)
+        # Under loads that oppose their mirror images, one side is compressed where the other is pulled.
+        lopsided = frozenset(axis for axis in range(model.dim) if parity_of(model.conditions(), axis) < 0)
+        return replace(modal_needs(model), unmirrored=lopsided)
+
+    def least_share(self, solid: Iterate) -> float:
+        """A strut's strength goes with the square of its section."""
+        if not self.model.problem.optimize.min_buckling:
+            return 0.0
+        return solid.volume_fraction.value * float(np.sqrt(self._limit / _factors_of(solid).min()))
+
+    def refuse(self, solid: Iterate) -> None:
+        model, limit = self.model, self.model.problem.optimize.min_buckling
+        if not limit:
+            return
+        factors = _factors_of(solid)
+        reach = factors * np.where(model.accelerations.any(axis=1), _UNBURDENED, 1)
+        if reach.min() < limit:
+            case = f' in case "{model.cases[reach.argmin()]}"' * (len(reach) > 1)
+            raise InputError(
+                f"optimize.min_buckling: {limit:g} is out of reach, even the solid blank buckles at "
+                f"{factors[reach.argmin()]:.3g} times its load{case}; lower it, or {_sturdier(model)}"
+            )
+
+    @cached_property
+    def _is_within_reach(self) -> bool:
+        """A default that is not would only fill the space, and fail all the same."""
+        given = self.model.problem.optimize.min_buckling
+        return bool(given) or self._limit <= _OF_BLANK * _factors_of(blank(GridModel(self.model))).min()
+
+    def _due(self, moment: Moment, aim: float) -> list[int]:
+        rests = [rest_after(np.log(aim / factor)) for factor in self.memory.factors]
+        waited = moment.iteration - self.memory.looked
+        return np.flatnonzero((waited > rests) | (np.array(rests) == 0)).tolist()
+
+    def _note(self, case: int, factors: Array, moment: Moment, aim: float) -> bool:
+        """Returns whether the case needs a constraint."""
+        lowest = float(factors.min(initial=1e3 * aim))
+        self.memory.factors[case], self.memory.looked[case] = min(lowest, 1e3 * aim), moment.iteration
+        return lowest < _WATCHED * aim and self._is_within_reach
+
+    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
+        aim, modes = _GRID_AIM[self.model.dim] * self._limit, GridModes(iterate)
+        for case in self._due(moment, aim):
+            lowest = modes.buckling(case, _WATCHED * aim, moment.iteration > self.memory.looked[case] + 1)
+            if self._note(case, lowest.values, moment, aim):
+                excess = float(np.log(aim / lowest.values.min()))
+                found.require(
+                    self.name, blended(iterate, lowest, moment, found, excess).scaled(1, excess), True
+                )
+        found.figures[self.name] = float(self.memory.factors.min())
+
+    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
+        memory, aim = self.memory, _AIM[self.model.dim] * self._limit * self.memory.correction
+        cases = self._due(moment, aim) if memory.is_on_shape else list(range(len(memory.factors)))
+        memory.is_on_shape, rivals = True, modes_of(shape, cases, False).rivals if cases else []
+        for case in cases:
+            modes = with_mixtures(rivals[case])
+            if self._note(case, factors := np.array([mode.value for mode in modes]), moment, aim):
+                exert(shape, rivals[case], np.log(aim / factors), found)
+                for response in buckling_logs(shape, modes, case):
+                    found.require(self.name, response.scaled(1, np.log(aim)), is_limit=True)
+        found.figures[self.name] = float(memory.factors.min())
+
+    def calibrate(self, shape: Shape, audit: Audit) -> None:
+        evidence, memory = audit.evidence, self.memory
+        if evidence.buckling and evidence.buckling.value < _WATCHED * self._limit:
+            cases = list(range(len(memory.factors)))
+            quick = min(
+                (mode.value for mode in modes_of(shape, cases, False).buckling if mode), default=np.inf
+            )
+            own = next(self.checks(self.model, evidence))
+            memory.correction = float(np.clip(quick / own.value * own.limit / self._limit, 0.8, 1.5))
+            memory.is_on_shape = False
+
+    @classmethod
+    def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
+        limit, mode = model.buckling_limit, evidence.buckling
+        if mode is None:
+            yield evidence.no_buckling(cls.name, limit)
+            return
+        if model.material.yield_strength:
+            limit = max(limit, evidence.safe_buckling / (1 + mode.error))
+        default = "" if model.problem.optimize.min_buckling else ", by default the safety factor,"
+        finding = f"{evidence.describe_buckling()}, and the limit{default} is {limit:.4g}"
+        cure = _sturdier(model)
+        if mode.bound > _STANDING:
+            cure = cls.out_of_reach(model, f"set optimize.min_buckling to {0.995 * mode.bound:.3g}") + cure
+        yield check(cls.name, mode.bound, limit, finding, cure, at_least=True)
+
+
+def _sturdier(model: Model) -> str:
+    if model.dim == 3 or model.problem.validate.held_flat:
+        return "allow more room or volume, or lower the loads"
+    return "raise domain.thickness; if something holds the sheet flat, set validate.held_flat = true"

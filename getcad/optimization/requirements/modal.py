@@ -1,0 +1,55 @@
+"""What limits on buckling and on vibration share."""
+
+import numpy as np
+from scipy.special import softmax
+
+from getcad.analysis.modes import Mode
+from getcad.compiled import Array
+from getcad.model.model import Model
+from getcad.optimization.requirement import Evaluation, Moment, Needs
+from getcad.optimization.requirements.soundness import sound_needs
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_modes import Lowest
+from getcad.optimization.structures.shape import Shape
+from getcad.optimization.structures.shape_modes import energies_at
+from getcad.optimization.structures.structure import Response
+
+_SHARPNESS = 10.0, 40.0
+"""Of the blend of the lowest modes on the grid, at the start and at the end."""
+_CLEAR, _DRIFT, _LONGEST_REST = 1.5, 0.1, 12
+"""Modes whose eigenvalue is this far from its limit are left alone, while it could drift by so much in each
+iteration and stay there."""
+_ITERATIONS = {2: 300, 3: 200}
+
+
+def modal_needs(model: Model) -> Needs:
+    """Modes change places quickly, so steps must be short."""
+    return sound_needs(model) | Needs(_ITERATIONS[model.dim], last_move=0.15)
+
+
+def rest_after(excess: float) -> int:
+    """For how many iterations modes need not be sought, given log(eigenvalue / its limit)."""
+    return int(np.clip((-excess - np.log(_CLEAR)) / _DRIFT, 0, _LONGEST_REST))
+
+
+def _presence(excess: Array | float) -> Array:
+    """How much modes matter that are so far from their limit."""
+    return np.exp(8 * np.minimum(excess + 0.05, 0))
+
+
+def blended(iterate: Iterate, lowest: Lowest, moment: Moment, found: Evaluation, excess: float) -> Response:
+    """The logarithm of the largest eigenvalue, less its own value, with the gradient of a smooth maximum.
+
+    That is the same for any basis of modes that coincide. The material that they strain counts as in use.
+    """
+    sharpness = _SHARPNESS[0] * (_SHARPNESS[1] / _SHARPNESS[0]) ** moment.progress
+    response, energies = lowest.blend(softmax(sharpness * np.log(lowest.values) / lowest.power))
+    assert response.by_fill is not None
+    found.worth = found.worth + _presence(excess) * np.maximum(-response.by_fill, 0)
+    found.exertion = found.exertion + _presence(excess) * energies * iterate.density.sum()
+    return response.scaled(1, -response.value)
+
+
+def exert(shape: Shape, modes: list[Mode], excesses: Array, found: Evaluation) -> None:
+    for mode, presence in zip(modes, _presence(excesses)):
+        found.exertion = np.maximum(found.exertion, presence * energies_at(shape, mode))

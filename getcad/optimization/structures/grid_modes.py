@@ -1,0 +1,201 @@
+"""Buckling and vibration of a design on the grid, with their gradients.
+
+They are sought on the whole grid even where half of it carries the loads, since a mode need not share the
+symmetry of its part.
+"""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from getcad.analysis.modes import hertz
+from getcad.compiled import Array
+from getcad.fea import davidson, vectors
+from getcad.fea.forms import Form, mass_basis, tension_basis
+from getcad.fea.stress import CentreStress
+from getcad.optimization.structures.bodies import Body, Elastic, Plate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.structure import Response
+
+_MOST_MODES, _RIVAL = 10, 0.7
+_STEPS, _FIRST_STEPS = (1, 4), (8, 40)
+"""The least and the most, from the last iteration's modes and from none."""
+_SCOUT = 0.4
+"""So much noise goes into the last vector. No step would find a mode of a parity that none of them has."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    body: Body
+    form: Form
+    eigenvalues: Array
+    vectors: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Lowest:
+    """The lowest modes of one kind."""
+
+    values: Array
+    """Buckling factors, or frequencies in Hz."""
+    power: float
+    """Each value goes as its eigenvalue to this power."""
+    blend: Callable[[Array], tuple[Response, Array]]
+    """From shares that sum to 1: Σ share·log(eigenvalue), and Σ share·energy in each cell, as if solid."""
+
+
+class GridModes:
+    def __init__(self, iterate: Iterate) -> None:
+        self._iterate, self._on, self._model = iterate, iterate.on, iterate.model
+
+    @property
+    def _bodies(self) -> list[Body]:
+        """The iterate keeps them, so that requirements share them."""
+        if bodies := self._iterate.bodies:
+            return bodies
+        on, model, scale = self._on, self._model, self._on.unfolded(self._iterate.solved_stiffness)
+        if on.halved:
+            on.whole_solver.set_stiffness(scale)
+        bodies.append(Elastic(on.whole_solver if on.halved else on.solver))
+        if model.dim == 2 and not model.problem.validate.held_flat:
+            bodies.append(Plate(on.solver.element, scale, model.conditions(), model.thickness))
+        return bodies
+
+    def _slots(self, body: Body, nodes: Array) -> Array:
+        """The body's number for each of the grid's nodes, or -1."""
+        slots = np.full(self._model.grid.node_count, -1)
+        slots[body.nodes] = np.arange(len(body.nodes))
+        return slots[nodes]
+
+    def _noise(self, body: Body, softening: davidson.Operator, count: int) -> Array:
+        noise = np.random.default_rng(len(body.nodes)).normal(size=(count, body.size))
+        noise[:, body.fixed] = 0
+        return body.precondition(softening(body.precondition(softening(noise))))
+
+    def _start(self, name: str, body: Body, softening: davidson.Operator) -> Array:
+        """The modes that were found last under this name, carried over to the nodes of this body."""
+        last, slots, width = (
+            self._on.starts[name],
+            self._slots(body, self._on.starts[f"{name} nodes"]),
+            len(body.inertia),
+        )
+        rows, known = np.zeros((len(last), body.size // width, width)), np.zeros(len(body.nodes), bool)
+        rows[:, slots[slots >= 0]], known[slots[slots >= 0]] = last[:, slots >= 0], True
+        start = rows.reshape(len(last), -1)
+        for vector in start if not known.all() else ():
+            vectors.extend(vector, known.copy(), body.corners, width)
+        start[:, body.fixed] = 0
+        scout = self._noise(body, softening, 1)
+        energy = float(np.vdot(scout, body.times(scout)))
+        start[-1] += _SCOUT * scout[0] / np.sqrt(max(energy, 1e-300))
+        return start
+
+    def _solve(
+        self, name: str, body: Body, form: Form, carried: Array, floor: float, is_stale: bool
+    ) -> _Found:
+        def softening(rows: Array) -> Array:
+            out = form.times(rows) + (rows @ carried) @ carried.T if carried.size else form.times(rows)
+            out[:, body.fixed] = 0
+            return out
+
+        name, starts, width = f"{name} {body.name}", self._on.starts, len(body.inertia)
+        is_first = name not in starts
+        start = self._noise(body, softening, 4) if is_first else self._start(name, body, softening)
+        steps = _FIRST_STEPS if is_first else (3, 8) if is_stale else _STEPS
+        tolerance = 50 * self._on.tolerance
+        effort = davidson.Effort(
+            _MOST_MODES, _RIVAL, tolerance, (steps[0], max(steps[1], int(0.1 / tolerance**0.5))), floor
+        )
+        values, found, wanted = davidson.largest(softening, body.times, body.precondition, start, effort)
+        starts[name] = found.reshape(len(found), -1, width)[:, : len(body.nodes)].astype(np.float32)
+        starts[f"{name} nodes"] = body.nodes
+        wanted *= values[0] > 0
+        return _Found(body, form, values[:wanted], found[:wanted])
+
+    def _blend(self, found: list[_Found], shares: Array) -> tuple[Array, Array]:
+        """The gradient of Σ share·log(eigenvalue) by the whole grid's weights, and Σ share·energy."""
+        count = int(np.prod(self._model.grid.shape))
+        by_weights, energies = None, np.zeros(count)
+        for own, part in zip(found, np.split(shares, np.cumsum([len(f.eigenvalues) for f in found]))):
+            if len(used := np.flatnonzero(part > 1e-4 * self._on.tolerance)):
+                slopes = own.form.by_weights(own.vectors[used], (part / own.eigenvalues)[used])
+                by_weights = np.zeros((slopes.shape[1], count)) if by_weights is None else by_weights
+                by_weights[:, own.body.cells] += slopes.T
+                energies[own.body.cells] += own.body.energies(own.vectors[used], part[used])
+        assert by_weights is not None
+        return by_weights.reshape(-1, *self._model.grid.shape), self._on.summed(
+            energies.reshape(self._model.grid.shape)
+        )
+
+    def _signs(self) -> dict[int, Array]:
+        """By which the Voigt components of the stress change in each mirror."""
+        pairs = list(itertools.combinations(range(self._model.dim), 2))
+        return {
+            axis: parity * np.array([1] * self._model.dim + [1 - 2 * (axis in pair) for pair in pairs])
+            for axis, parity in self._on.parities.items()
+        }
+
+    def buckling(self, case: int, highest: float, is_stale: bool = False) -> Lowest:
+        """Factors above `highest` are rough. `is_stale`: the design has moved far since the last call."""
+        iterate, on, signs = self._iterate, self._on, self._signs()
+        cells = np.flatnonzero(iterate.fade)
+        centres, stress = (
+            CentreStress(on.grid, on.solver.element, cells),
+            np.zeros((3 * on.grid.dim - 3, *on.grid.shape)),
+        )
+        stress.reshape(len(stress), -1)[:, cells] = (
+            centres.of(iterate.displacements[case]).T / -self._model.modulus
+        )
+        share, basis = iterate.stiffness * iterate.fade, tension_basis(on.grid.spacing)
+        whole = on.unfolded(share * stress, signs).reshape(len(stress), -1)
+        forms = [Form(body.corners, body.inertia, whole[:, body.cells].T, basis) for body in self._bodies]
+        found = [
+            self._solve(f"buckling {case}", body, form, np.zeros(0), 1 / highest, is_stale)
+            for body, form in zip(self._bodies, forms)
+        ]
+        eigenvalues = np.concatenate([own.eigenvalues for own in found])
+
+        def blend(shares: Array) -> tuple[Response, Array]:
+            by_weights, energies = self._blend(found, shares)
+            by_weights = on.summed(by_weights, signs)
+            load = centres.load(
+                (by_weights * share).reshape(len(stress), -1)[:, cells].T / -self._model.modulus
+            )
+            slope = iterate.stiffness_slope * iterate.fade + iterate.stiffness * iterate.fade_slope
+            by_fill = (by_weights * stress).sum(axis=0) * slope - energies * iterate.stiffness_slope
+            by_fill += iterate.through_displacements("buckling", {case: load})
+            return Response(float(shares @ np.log(eigenvalues)), by_fill), energies
+
+        return Lowest(1 / eigenvalues, -1.0, blend)
+
+    def _carried(self, body: Body) -> Array:
+        """(size, k): the point masses add carried·carriedᵀ to the mass matrix."""
+        model, width, columns = self._model, len(body.inertia), [np.zeros((body.size, 0))]
+        for mass in model.conditions().masses:
+            shares, slots = body.shares_of(mass), self._slots(body, mass.nodes)
+            own = np.zeros((body.size // width, width, shares.shape[2]))
+            own[slots[slots >= 0], : shares.shape[1]] = shares[slots >= 0]
+            columns.append(
+                own.reshape(body.size, -1) * np.sqrt(mass.inertia / (model.density * model.thickness))
+            )
+        return np.hstack(columns)
+
+    def vibration(self, is_stale: bool = False) -> Lowest:
+        iterate, on, basis = self._iterate, self._on, mass_basis(self._on.grid.spacing)
+        masses, found = on.unfolded(iterate.mass).reshape(-1, 1), list[_Found]()
+        for body in reversed(self._bodies):  # a sheet's lowest mode is seldom in its plane
+            form, floor = (
+                Form(body.corners, body.inertia, masses[body.cells], basis),
+                _RIVAL * max((f.eigenvalues[0] for f in found), default=0),
+            )
+            found.append(self._solve("vibration", body, form, self._carried(body), floor, is_stale))
+        eigenvalues = np.concatenate([own.eigenvalues for own in found])
+
+        def blend(shares: Array) -> tuple[Response, Array]:
+            by_mass, energies = self._blend(found, shares)
+            by_fill = on.summed(by_mass[0]) * iterate.mass_slope - energies * iterate.stiffness_slope
+            return Response(float(shares @ np.log(eigenvalues)), by_fill), energies
+
+        return Lowest(np.array([hertz(self._model, value) for value in eigenvalues]), -0.5, blend)

@@ -1,0 +1,120 @@
+"""Buckling and vibration in the optimizer: gradients against finite differences, and known values."""
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp, softmax
+
+from getcad.analysis.wishes import Wishes
+from getcad.gaussians.ensemble import Ensemble
+from getcad.model.model import Model
+from getcad.optimization.structures.cells import tree_for
+from getcad.optimization.structures.grid import GridModel, Iterate, blank
+from getcad.optimization.structures.grid_modes import GridModes
+from getcad.optimization.structures.shape import Shape
+from getcad.optimization.structures.shape_modes import buckling_logs, modes_of, vibration_logs, with_mixtures
+from tests.helpers import BEAM, BLOCK, keys, problem, struts
+
+SHEET = keys(domain={"elements": [20, 10]}, load=[{"where": {"face": "x_max"}, "force": [-10, 0]}])
+FLAT = keys(SHEET, validate={"held_flat": True})
+POST = keys(
+    BLOCK,
+    domain={"size": [30, 12, 12], "elements": [10, 6, 6]},
+    load=[SHEET["load"][0] | {"force": [-10, 0, 0]}],
+)
+ALL = pytest.mark.parametrize("base", [FLAT, SHEET, POST], ids=["2d", "sheet", "3d"])
+SHARPNESS = 40
+
+
+def burdened(base, lopsided):
+    size = np.array(base["domain"]["size"])
+    at = size * [1.2, 0.5 + 0.2 * lopsided, 0.5][: len(size)]
+    weight = {"acceleration": ["-100 g", f"{30 * lopsided} g", 0][: len(size)]}
+    mass = {"where": {"face": "x_max"}, "mass": "3 g", "at": at.tolist()}
+    return Model(problem(base, load=[*base["load"], weight], mass=[mass]))
+
+
+def post(model, width=0.6):
+    """On the space's axis. In 3D it is round, so its two lowest modes coincide."""
+    size = model.space.size
+    return struts(
+        (size * [-0.6, 0.5, 0.5][: model.dim], size * [1.8, 0.5, 0.5][: model.dim], width * size[1])
+    )
+
+
+def lowest(iterate, kind):
+    return GridModes(iterate).buckling(0, 1e9) if kind == "buckling" else GridModes(iterate).vibration()
+
+
+@ALL
+@pytest.mark.parametrize("kind", ["buckling", "vibration"])
+@pytest.mark.parametrize("lopsided", [False, True], ids=["halved", "whole"])
+def test_on_the_grid(base, kind, lopsided):
+    on = GridModel(burdened(base, lopsided))
+    on.tolerance, x = 1e-8, post(on.model, 1.0).parameters
+    assert (1 in on.halved) != lopsided
+
+    def blend(parameters):
+        iterate = Iterate(on, Ensemble.from_parameters(parameters), 0.3)
+        found = lowest(iterate, kind)
+        logs = SHARPNESS * np.log(found.values) / found.power
+        return logsumexp(logs) / SHARPNESS, iterate.gradient(found.blend(softmax(logs))[0]), found.values
+
+    _, gradient, values = blend(x)
+    if base is POST and not lopsided:
+        assert values[0] == pytest.approx(values[1], rel=1e-6)
+    for column in (0, on.grid.dim + 1):  # a width parts modes that coincide
+        step = 1e-4 * np.eye(x.shape[1])[column]
+        assert np.vdot(gradient, step) == pytest.approx(
+            (blend(x + step)[0] - blend(x - step)[0]) / 2, rel=3e-3
+        )
+
+
+@ALL
+def test_on_the_true_shape(base):
+    """The shape's mesh changes with each step, hence 4%. The step parts the round post's lowest modes."""
+    model = burdened(keys(base, optimize={"min_buckling": 1e6}), lopsided=False)
+    nothing = Wishes(np.zeros((0, model.dim)), np.zeros(0, int), np.zeros(0))
+    x, cells = (
+        post(model).parameters,
+        tree_for(model, model.space.size[0] / (30 if model.dim == 2 else 12), nothing),
+    )
+    step = 0.02 * x * (np.arange(x.shape[1]) == model.dim + 1)
+
+    def logs(parameters, mixed=list):
+        shape = Shape(model, Ensemble.from_parameters(parameters), cells)
+        modes, count = modes_of(shape, [0], True), model.dim - 1
+        buckling, vibration = mixed(modes.rivals[0][:count]), mixed(modes.vibration[:count])
+        return buckling_logs(shape, buckling, 0), vibration_logs(shape, vibration)
+
+    for here, ahead, behind in zip(logs(x, with_mixtures), logs(x + step), logs(x - step)):
+        slopes = [np.vdot(response.by_parameters, step) for response in here]
+        # As the modes part, the lowest changes by the larger root of their 2 x 2 matrix of slopes.
+        matrix = (
+            np.diag(slopes[: len(ahead)]) + (slopes[-2] - slopes[-1]) / 2 * (1 - np.eye(2))
+            if len(ahead) > 1
+            else [slopes]
+        )
+        expected = [(a.value - b.value) / 2 for a, b in zip(ahead, behind[::-1])]
+        np.testing.assert_allclose(np.linalg.eigvalsh(matrix)[::-1], expected, rtol=0.04)
+
+
+@pytest.mark.parametrize("held_flat", [True, False])
+def test_the_grid_gives_eulers_load_and_a_cantilevers_frequency(held_flat):
+    strip = keys(SHEET, domain={"size": [120, 6], "thickness": 3, "elements": [120, 6]})
+    on = GridModel(Model(problem(strip, validate={"held_flat": held_flat})))
+    depth = 6 if held_flat else 3
+    inertia, speed = 18 * depth**2 / 12, np.sqrt(1000 / 2.7e-9)
+    assert on.halved == (1,)  # the modes in the plane have the other parity
+    factor, hertz = (lowest(blank(on), kind).values.min() for kind in ("buckling", "vibration"))
+    assert factor == pytest.approx(np.pi**2 * 1000 * inertia / 240**2 / 10, rel=0.02)
+    assert hertz == pytest.approx(3.516 / 120**2 * depth / 12**0.5 * speed / (2 * np.pi), rel=0.01)
+
+
+def test_a_mode_of_another_parity_is_found_when_it_becomes_the_lowest():
+    on = GridModel(Model(problem(BEAM, load=SHEET["load"], validate={"held_flat": True})))
+    iterate = Iterate(on, post(on.model), 0.1)
+    first = lowest(iterate, "vibration").values.min()
+    shapes, nodes = on.starts["vibration elastic"], on.starts["vibration elastic nodes"]
+    shapes[:] = 0
+    shapes[:, :, 0] = (on.model.grid.positions(nodes)[:, 0] / 60) ** np.arange(1, len(shapes) + 1)[:, None]
+    assert min(lowest(iterate, "vibration").values.min() for _ in range(2)) == pytest.approx(first, rel=0.01)
