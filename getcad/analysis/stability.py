@@ -77,8 +77,11 @@ def _solved(analysis: Analysis, rough: bool = False, stage: Stage | None = None)
     """Also the errors, cell by cell, of the lowest modes."""
     prestress, model = Prestress.of(analysis.field), analysis.model
     modes = Modes(analysis.statics, without_singularities(prestress, analysis), rough, stage)
-    slender = [m for own, end in zip(modes.rivals, modes.endless) for m in own if m.value < _STOCKY * end]
-    buckling = _watched(slender, any(mode.value < _CLOSE**2 * model.buckling_limit for mode in slender))
+    near = _CLOSE**2 * model.buckling_limit
+    slender = [
+        m for own, end in zip(modes.rivals, modes.endless) for m in own if m.value < max(_STOCKY * end, near)
+    ]
+    buckling = _watched(slender, any(mode.value < near for mode in slender))
     vibration = _watched(modes.vibration, model.problem.optimize.minds_vibration)
     errors = errors_of(analysis, buckling + vibration)
     shares = map(_error, (buckling, vibration), np.hsplit(errors, [len(buckling)]))

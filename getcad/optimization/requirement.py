@@ -33,6 +33,8 @@ class Needs:
     """One that wants to be thinner than this is held at it."""
     true_shape: bool = False
     """Whether the run must end on the true shape, because the grid cannot judge this well enough."""
+    early_look: bool = False
+    """Whether that stage needs an early re-analysis, to find the places that want fine cells."""
     no_films: bool = False
     """Whether material along a wall must be an element deep to count. A film has holes that no grid sees."""
     unmirrored: frozenset[int] = frozenset()
@@ -46,6 +48,7 @@ class Needs:
             max(self.least_sigma, other.least_sigma),
             max(self.sigma_floor, other.sigma_floor),
             self.true_shape or other.true_shape,
+            self.early_look or other.early_look,
             self.no_films or other.no_films,
             self.unmirrored | other.unmirrored,
         )

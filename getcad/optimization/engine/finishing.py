@@ -33,6 +33,8 @@ _SETBACK = 0.35
 """A step that adds this much to the violation is taken back."""
 _MENDING = 0.005
 """The violation above which mending comes first, from near the end of the first round on."""
+_STEADY = 3, 0.002
+"""An objective that moves by less than this share in so many steps stands still."""
 _MARGINS = {2: (0.003, 0.02), 3: (0.006, 0.035)}
 """The least margin that outlasts the export, and the most at which a limit counts as used up."""
 _NEARLY = 0.25
@@ -66,8 +68,9 @@ class Finishing(Stage):
     def __init__(self, on: GridModel, requirements: Iterable[Requirement], schedule: Schedule) -> None:
         super().__init__(on, requirements, schedule)
         empty = np.zeros((0, on.grid.dim + 2))
-        self.memory = Memory(next_audit=int(_LOOK * schedule.finishing), wishes=empty, pinned=empty)
         self._first = max(int(_FIRST_ROUND * schedule.finishing), 1)
+        look = int(_LOOK * schedule.finishing) if schedule.needs.early_look else self._first
+        self.memory = Memory(next_audit=look, wishes=empty, pinned=empty)
         self._later = max(int(_LATER_ROUNDS * schedule.finishing), 2)
 
     @property
@@ -95,10 +98,11 @@ class Finishing(Stage):
 
     def _evaluate(self, shape: Shape, moment: Moment) -> Evaluation:
         found = Evaluation(pressure=moment.pressure)
+        # After the first round the cells stay, so that their errors do too and can be allowed for.
+        shape.takes_wishes = self.memory.done < self._first
         for requirement in self.requirements:
             requirement.on_shape(shape, moment, found)
-        # After the first round the cells stay, so that their errors do too and can be allowed for.
-        if self.memory.done < self._first:
+        if shape.takes_wishes:
             self.memory.wishes = _rows(shape.wishes)
         return found
 
@@ -137,6 +141,13 @@ class Finishing(Stage):
         row = found.figures | {"violation": found.violation}
         if memory.done > _LOOK * self.schedule.finishing:  # by then the cells have found the peaks
             state.offer(found.merit + 3 * found.violation + (not found.settled))
+        recent = [*state.history["objective"][-_STEADY[0] :], row["objective"]]
+        if (
+            np.ptp(recent) < _STEADY[1] * recent[-1]
+            and found.violation < 2 * _MENDING
+            and memory.done > _STEADY[0]
+        ):
+            memory.done += memory.done + 4 < self._first  # a shape that stands still is hurried on
         if memory.done >= min(memory.next_audit, self._last):
             is_look = memory.done < min(self._first, self._last)
             memory.next_audit = self._first if is_look else memory.done + self._later

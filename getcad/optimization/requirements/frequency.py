@@ -124,9 +124,10 @@ class FrequencyLimit(Requirement):
             modes_of(shape, [], True).vibration,
         )
         found.figures[self.name] = modes[0].value
-        modes = with_mixtures([mode for mode in modes if mode.value < _WATCHED * aim])
+        count = len(modes := [mode for mode in modes if mode.value < _WATCHED * aim])
+        modes = with_mixtures(modes)
         excesses = 2 * np.log([aim / mode.value for mode in modes])
-        exert(shape, modes, excesses, found)
+        exert(shape, modes[:count], excesses, found)
         for response, excess in zip(vibration_logs(shape, modes), excesses):
             found.require(self.name, response.scaled(1, excess - response.value), is_limit=True)
 

@@ -8,6 +8,7 @@ from getcad.compiled import Array
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs
 from getcad.optimization.requirements.soundness import sound_needs
+from getcad.optimization.structures.cells import mode_wishes
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_modes import Lowest
 from getcad.optimization.structures.shape import Shape
@@ -19,6 +20,7 @@ _SHARPNESS = 10.0, 40.0
 _CLEAR, _DRIFT, _LONGEST_REST = 1.5, 0.1, 12
 """Modes whose eigenvalue is this far from its limit are left alone, while it could drift by so much in each
 iteration and stay there."""
+_NEAR = 0.25
 _ITERATIONS = {2: 300, 3: 200}
 
 
@@ -51,5 +53,8 @@ def blended(iterate: Iterate, lowest: Lowest, moment: Moment, found: Evaluation,
 
 
 def exert(shape: Shape, modes: list[Mode], excesses: Array, found: Evaluation) -> None:
+    """The material that modes strain counts as in use, and gets the cells that they need."""
+    if shape.takes_wishes:
+        shape.wishes += mode_wishes(shape, [mode for mode, excess in zip(modes, excesses) if excess > -_NEAR])
     for mode, presence in zip(modes, _presence(excesses)):
         found.exertion = np.maximum(found.exertion, presence * energies_at(shape, mode))

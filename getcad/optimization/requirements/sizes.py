@@ -54,7 +54,8 @@ class Sizes(Requirement):
         return Needs(renewal_until=1.0, least_sigma=max(0.3 * member, 0.25 * hole))
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        if self._is_promised or self.model.dim == 3:  # on a flat grid, the floor on sigma is enough
+        # On a flat grid, stress sees a neck. A mode does not, and takes a small gap for a joint.
+        if self._is_promised or self.model.dim == 3 or found.exertion.ndim:
             self.apply(iterate, moment, found)
 
     def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:

@@ -73,7 +73,7 @@ class StressLimit(Requirement):
     @classmethod
     def needs_of(cls, model: Model) -> Needs:
         # Stress reacts to small changes of shape.
-        return sound_needs(model) | Needs(_ITERATIONS[model.dim], last_move=0.075)
+        return sound_needs(model) | Needs(_ITERATIONS[model.dim], last_move=0.075, early_look=True)
 
     def least_share(self, solid: Iterate) -> float:
         """Each cell is thinned until it works at the limit."""
@@ -138,7 +138,8 @@ class StressLimit(Requirement):
         if self.memory.easing * self._grid_limit > self._limit:  # out of reach: bring the highest places down
             working = max(aim, 0.95 * peak)
             found.merit += 3 * np.log(working / aim)
-        shape.wishes += stress_wishes(shape, _WATCHED * working, working)
+        if shape.takes_wishes:
+            shape.wishes += stress_wishes(shape, _WATCHED * working, working)
         for spot in Heat(shape, self.on, lambda points: working * self._share_at(points)).spots(_WATCHED):
             found.require(self.name, spot, is_limit=True)
 

@@ -4,8 +4,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from getcad.analysis.effort import EFFORT
+from getcad.analysis.modes import Mode
 from getcad.analysis.peaks import AIM
 from getcad.analysis.skin import Skin
+from getcad.analysis.stability import errors_of
 from getcad.analysis.wishes import Wishes
 from getcad.compiled import Array
 from getcad.cutfem.tree import Tree
@@ -17,6 +19,8 @@ from getcad.optimization.structures.shape import Shape, boundary_of
 
 _ADDED = {2: 0.2, 3: 0.33}
 """Of the cells that the full re-analysis may add."""
+_MODE_ERROR = {2: 5e-5, 3: 2e-4}
+"""The share of an eigenvalue that one cell's error may be."""
 
 
 def cell_size_for(model: Model, ensemble: Ensemble) -> float:
@@ -60,3 +64,13 @@ def stress_wishes(shape: Shape, least: float, limit: float) -> Wishes:
     return Wishes(survey.points[chosen], wanted[chosen], urgency[chosen]) + Wishes(
         means.centres[balls], means.needed_levels[balls], np.minimum(heat[balls], 1.5) + 0.1
     )
+
+
+def mode_wishes(shape: Shape, modes: list[Mode]) -> Wishes:
+    """Likewise by the error in modes. A coarse cell stiffens a neck, and the optimizer would use that."""
+    cells, dim = shape.analysis.statics.cells, shape.model.dim
+    errors = errors_of(shape.analysis, modes).max(axis=1, initial=0) / _MODE_ERROR[dim]
+    wanted = cells.levels + (errors > 1) * (cells.sizes > 4 * shape.model.corner_radius) - (errors < 0.01)
+    chosen = (wanted > 0) & (errors > 0)
+    urgency = 0.8 + np.log10(errors[chosen] * 30.0 ** (cells.levels + 1 - wanted)[chosen]) / 10
+    return Wishes(cells.centroids[chosen], wanted[chosen], urgency)

@@ -74,7 +74,7 @@ class GridModes:
         noise[:, body.fixed] = 0
         return body.precondition(softening(body.precondition(softening(noise))))
 
-    def _start(self, name: str, body: Body, softening: davidson.Operator) -> Array:
+    def _start(self, name: str, body: Body, softening: davidson.Operator, is_stale: bool) -> Array:
         """The modes that were found last under this name, carried over to the nodes of this body."""
         last, slots, width = (
             self._on.starts[name],
@@ -87,7 +87,16 @@ class GridModes:
         for vector in start if not known.all() else ():
             vectors.extend(vector, known.copy(), body.corners, width)
         start[:, body.fixed] = 0
-        scout = self._noise(body, softening, 1)
+        grid, random = self._model.grid, np.random.default_rng(len(body.nodes))
+        waves = np.sin(
+            grid.positions(body.nodes) @ (3 * random.normal(size=grid.dim) / self._model.space.size)
+            + random.uniform(0, 7)
+        )
+        scout = np.zeros((1, body.size))
+        scout[0, : len(waves) * width] = (random.normal(size=len(start)) @ start)[
+            : len(waves) * width
+        ] * waves.repeat(width)
+        scout = self._noise(body, softening, 1) if is_stale else scout
         energy = float(np.vdot(scout, body.times(scout)))
         start[-1] += _SCOUT * scout[0] / np.sqrt(max(energy, 1e-300))
         return start
@@ -102,7 +111,7 @@ class GridModes:
 
         name, starts, width = f"{name} {body.name}", self._on.starts, len(body.inertia)
         is_first = name not in starts
-        start = self._noise(body, softening, 4) if is_first else self._start(name, body, softening)
+        start = self._noise(body, softening, 4) if is_first else self._start(name, body, softening, is_stale)
         steps = _FIRST_STEPS if is_first else (3, 8) if is_stale else _STEPS
         tolerance = 50 * self._on.tolerance
         effort = davidson.Effort(

@@ -62,6 +62,7 @@ class Shape(Structure):
         self._law = elasticity(model.dim, model.material.poisson_ratio)
         self.wishes = Wishes(np.zeros((0, model.dim)), np.zeros(0, int), np.zeros(0))
         """For the cells of the next solve. A requirement adds to them."""
+        self.takes_wishes = True
 
     def _is_free(self, points: Array, normals: Array | None = None) -> Array:
         """Whether points of the skin lie on the level set, and not on a wall."""

@@ -27,6 +27,8 @@ _AIMS = {True: (1.1, 1.02), False: (1.04, 0.96)}
 A size that the problem asks for (True) is a limit, and must outlast the final trim of the volume. The hinges
 that a mechanism brings with it are only a help.
 """
+_SAMPLES = {2: (4, 8), 3: (3, 4)}
+"""Across the least size: where it is only a help, and where it is promised."""
 _CORNER = 0.7
 """Within this many sizes of where the shape meets a wall, a thin wedge is a true corner."""
 
@@ -76,7 +78,7 @@ class Widths:
         making = model.problem.manufacturing
         self._aims = {-1: _AIMS[bool(making.min_member)], 1: _AIMS[bool(making.min_hole)]}
         self._space, self._threshold = model.space, model.problem.gaussians.threshold
-        samples = 8 if model.dim == 2 else 4 if making.min_member or making.min_hole else 3
+        samples = _SAMPLES[model.dim][bool(making.min_member or making.min_hole or model.problem.output_port)]
         self._grid = model.grid.refined(
             int(np.ceil(samples * model.grid.cell_size / min(self._sizes.values()) - 0.35)) or 1
         )
