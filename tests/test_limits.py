@@ -1,6 +1,8 @@
 """Optimizations under limits, judged by their exported files."""
 
+import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -18,7 +20,8 @@ from getcad.optimization.requirements.horns import Horns
 from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import GridModel, Iterate
 from getcad.problem.reader import problem_from_dict, problem_to_dict
-from tests.helpers import BEAM, BLOCK, design_of, failed, problem, struts
+from getcad.problem.schema import Validate
+from tests.helpers import BEAM, BEAM_TOML, BLOCK, design_of, failed, problem, struts
 
 END = [{"where": {"line": [[60, 11], [60, 19]]}, "force": [0, -10]}]
 
@@ -48,6 +51,30 @@ def test_the_lightest_tie_under_a_displacement_limit_has_the_known_section(tmp_p
     assert failed(report) == set()
     assert 0.97 * 0.06 < checks["max_displacement"].value <= 0.06
     assert report.exports["dxf"].volume == pytest.approx(60 * 40 * 60 / (1000 * 0.06), rel=0.1)  # L·F·L/(E·d)
+
+
+def test_the_lightest_part_of_a_thin_sheet_does_not_buckle_by_default(tmp_path):
+    given = lightest(60, [END[0] | {"force": [-25, 0]}], safety_factor=2)
+    report, checks = checked(replace(given, validate=Validate()), tmp_path)
+    assert failed(report) == set()
+    assert checks["min_buckling"].limit == 2 < report.reanalysis.buckling_factor < 2.2
+    assert report.reanalysis.cases["main"].buckling.out_of_plane
+
+
+def test_a_frequency_needs_no_load(cli, tmp_path):
+    text = BEAM_TOML.split("[[load]]")[0].replace("poisson_ratio = 0.3", "density = 1200")
+    text += '[[mass]]\nwhere = { line = [[60, 11], [60, 19]] }\nmass = "50 g"\n[validate]\nheld_flat = true\n'
+    text += '[optimize]\nobjective = "volume"\nmin_frequency = 120\nmax_iterations = 45\n'
+    (tmp_path / "beam.toml").write_text(text + '[export]\nformats = ["dxf", "vtu"]\n')
+    assert cli("optimize-and-export", "beam.toml").code == 0
+    report = json.loads((tmp_path / "out/beam/report.json").read_text())
+    assert (
+        120 < report["reanalysis"]["frequencies"][0] < 1.05 * 120 and report["part"]["volume_fraction"] < 0.45
+    )
+    assert report["reanalysis"]["cases"] == {} and report["inputs"]["masses"][0][
+        "kilograms"
+    ] == pytest.approx(0.05)
+    assert "Masses" in (tmp_path / "out/beam/report.html").read_text()
 
 
 def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():
