@@ -12,6 +12,7 @@ from pipelines.lightest_problems import lightest_problem
 
 _OF_BLANK = {"buckling": (0.04, 0.16), "frequency": (0.25, 0.5)}
 """The limits, as shares of what the solid blank reaches."""
+_SPARE = 2.0
 _MOST_STRAIN = 0.02
 """At the stress limit times the buckling factor. A part that must stand more is no longer slender."""
 
@@ -24,6 +25,10 @@ def _blank_of(keys: dict[str, Any]) -> tuple[Model, GridModes]:
     coarse = keys["domain"] | {"element_size": keys["domain"]["size"][0] / 40}
     model = Model(problem_from_dict(keys | {"domain": coarse}))
     return model, GridModes(blank(GridModel(model)))
+
+
+def _factor_of(model: Model, modes: GridModes) -> float:
+    return min(modes.buckling(case, 1e6).values.min(initial=1e6) for case in range(len(model.cases)))
 
 
 def modal_problem(seed: int) -> dict[str, Any]:
@@ -49,12 +54,16 @@ def modal_problem(seed: int) -> dict[str, Any]:
     elif seed % 3 == 1:
         first["at"] = at
     model, modes = _blank_of(keys)
+    if (
+        _factor_of(model, modes) < _SPARE * keys["optimize"]["safety_factor"]
+    ):  # no part of this sheet would do
+        keys["validate"]["held_flat"] = True
+        model, modes = _blank_of(keys)
     if random.random() < 0.75:
         share = random.uniform(*_OF_BLANK["frequency"])
         keys["optimize"]["min_frequency"] = float(f"{share * modes.vibration().values.min():.3g}")
     if random.random() < 0.75 or "min_frequency" not in keys["optimize"]:
-        factor = min(modes.buckling(case, 1e6).values.min(initial=1e6) for case in range(len(model.cases)))
         most = _MOST_STRAIN * model.material.young_modulus / model.stress_limit
-        limit = np.clip(random.uniform(*_OF_BLANK["buckling"]) * factor, 1.5, most)
+        limit = np.clip(random.uniform(*_OF_BLANK["buckling"]) * _factor_of(model, modes), 1.5, most)
         keys["optimize"]["min_buckling"] = float(f"{limit:.3g}")
     return keys

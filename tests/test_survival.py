@@ -28,7 +28,9 @@ def contents(path):
     }
 
 
-@pytest.mark.parametrize("extra", ["gaussians.adaptive=true", "optimize.max_stress=2.2", "optimize.min_buckling=22"])
+@pytest.mark.parametrize(
+    "extra", ["gaussians.adaptive=true", "optimize.max_stress=2.2", "optimize.min_buckling=22"]
+)
 def test_resuming_after_any_iteration_gives_the_unbroken_design(cli, monkeypatch, tmp_path, extra):
     assert cli("optimize", "beam.toml", "--set", extra, "--out", "whole").code == 0
     monkeypatch.setattr(checkpoint, "_LEAST_INTERVAL", 0)

@@ -16,6 +16,8 @@ from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response, Structure
 from getcad.problem.schema import is_given
 
+LIMIT_PRICE = 30.0
+
 
 @dataclass(frozen=True)
 class Needs:
@@ -72,6 +74,8 @@ class Constraint:
     """At most zero, and scaled so that 0.01 is about one percent."""
     is_limit: bool = False
     """A limit may be out of reach. It then gives way to the other constraints."""
+    price: float = LIMIT_PRICE
+    """On the grid: the most that the objective pays for a limit. The others may cost far more."""
 
 
 @dataclass(eq=False)
@@ -102,8 +106,10 @@ class Evaluation:
     is_whole: bool = True
     """On the grid: whether the true shape is one piece that takes all loads, so that it can be analysed."""
 
-    def require(self, name: str, response: Response, is_limit: bool = False) -> None:
-        self.constraints.append(Constraint(name, response, is_limit))
+    def require(
+        self, name: str, response: Response, is_limit: bool = False, price: float = LIMIT_PRICE
+    ) -> None:
+        self.constraints.append(Constraint(name, response, is_limit, price))
 
     @property
     def violation(self) -> float:
@@ -150,6 +156,10 @@ class Requirement:
     def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
         """On a re-analysis: of the exported file, and of the true shape before the run may end."""
         return iter(())
+
+    def margins(self, evidence: Evidence) -> list[float]:
+        """Of the checks that the run works to."""
+        return [check.margin for check in self.checks(self.model, evidence) if check.margin is not None]
 
     @staticmethod
     def out_of_reach(model: Model, way: str) -> str:

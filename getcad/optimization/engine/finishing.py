@@ -168,8 +168,7 @@ class Finishing(Stage):
 
     def _judge(self, state: State, audit: Audit, found: Evaluation) -> None:
         memory, (least, most) = self.memory, _MARGINS[self.model.dim]
-        checks = [check for r in self.requirements for check in r.checks(self.model, audit.evidence)]
-        margin = min((check.margin for check in checks if check.margin is not None), default=most)
+        margin = min((m for r in self.requirements for m in r.margins(audit.evidence)), default=most)
         broken = max([0.0, *(c.response.value for c in found.constraints if not c.is_limit)]) > 0.02
         is_sound = found.settled and not broken
         merit = found.merit + (100 + 100 * (least - margin)) * (margin < least) + 1000 * (not is_sound)

@@ -16,8 +16,6 @@ from getcad.optimization.requirement import Evaluation, Moment
 from getcad.optimization.structures.grid import Iterate
 
 SETTINGS = mma.Settings()
-_LIMIT_PRICE = 30.0
-"""The most that the objective pays for a limit's constraint. The others may cost far more."""
 
 _STEADY_ITERATIONS, _STEADY_CHANGE, _FEASIBLE = 10, 3e-4, 2e-3
 _GROWN = {2: 96, 3: 128}
@@ -79,7 +77,7 @@ class Layout(Stage):
             Ensemble.from_parameters(state.x),
             np.array([c.is_limit for c in found.constraints], bool),
         )
-        weights = np.append(1.0, np.where(limits, _LIMIT_PRICE / SETTINGS.penalty, 1))
+        weights = np.append(1.0, [c.price / SETTINGS.penalty if c.is_limit else 1 for c in found.constraints])
         values = weights * [found.objective.value, *(c.response.value for c in found.constraints)]
         slopes, settings = (
             weights[:, None, None] * gradients,

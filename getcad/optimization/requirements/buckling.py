@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from getcad.errors import InputError
 from getcad.model.model import Model
 from getcad.model.reduction import parity_of
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
-from getcad.optimization.requirements.modal import blended, exert, modal_needs, rest_after
+from getcad.optimization.requirements.modal import blended, exert, modal_needs, price_at, rest_after
 from getcad.optimization.requirements.soundness import sound_needs
 from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import GridModel, Iterate, blank
@@ -49,6 +48,9 @@ class Memory:
     factors: Array
     looked: Array
     """For each case: the lowest factor that was last found, and in which iteration."""
+    goal: float
+    is_weighed: bool
+    """The factor that the run works to, and whether that was held against the blank's. Zero gives up."""
     correction: float = 1.01
     """The quick analysis's lowest factor, over the full one's less its error."""
     is_on_shape: bool = False
@@ -61,7 +63,12 @@ class BucklingLimit(Requirement):
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
         self._limit, count = _limit_of(on.model), len(on.model.cases)
-        self.memory = Memory(np.full(count, self._limit), np.full(count, -1))
+        self.memory = Memory(
+            np.full(count, self._limit),
+            np.full(count, -1),
+            self._limit,
+            bool(on.model.problem.optimize.min_buckling),
+        )
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
@@ -94,13 +101,15 @@ class BucklingLimit(Requirement):
                 f"{factors[reach.argmin()]:.3g} times its load{case}; lower it, or {_sturdier(model)}"
             )
 
-    @cached_property
-    def _is_within_reach(self) -> bool:
-        """A default that is not would only fill the space, and fail all the same."""
-        given = self.model.problem.optimize.min_buckling
-        return bool(given) or self._limit <= _OF_BLANK * _factors_of(blank(GridModel(self.model))).min()
+    def _weigh(self) -> None:
+        """A default that is out of reach would only fill the space. The part should then at least stand."""
+        reach = _OF_BLANK * _factors_of(blank(GridModel(self.model))).min()
+        self.memory.goal = next((goal for goal in (self._limit, _STANDING) if goal <= reach), 0.0)
+        self.memory.is_weighed = True
 
     def _due(self, moment: Moment, aim: float) -> list[int]:
+        if not aim:
+            return []
         rests = [rest_after(np.log(aim / factor)) for factor in self.memory.factors]
         waited = moment.iteration - self.memory.looked
         return np.flatnonzero((waited > rests) | (np.array(rests) == 0)).tolist()
@@ -109,22 +118,28 @@ class BucklingLimit(Requirement):
         """Returns whether the case needs a constraint."""
         lowest = float(factors.min(initial=1e3 * aim))
         self.memory.factors[case], self.memory.looked[case] = min(lowest, 1e3 * aim), moment.iteration
-        return lowest < _WATCHED * aim and self._is_within_reach
+        if lowest < _WATCHED * aim and not self.memory.is_weighed:
+            self._weigh()
+            return lowest < _WATCHED * aim and self.memory.goal == self._limit
+        return lowest < _WATCHED * aim
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        aim, modes = _GRID_AIM[self.model.dim] * self._limit, GridModes(iterate)
+        aim, modes = _GRID_AIM[self.model.dim] * self.memory.goal, GridModes(iterate)
         for case in self._due(moment, aim):
             lowest = modes.buckling(case, _WATCHED * aim, moment.iteration > self.memory.looked[case] + 1)
             if self._note(case, lowest.values, moment, aim):
                 excess = float(np.log(aim / lowest.values.min()))
                 found.require(
-                    self.name, blended(iterate, lowest, moment, found, excess).scaled(1, excess), True
+                    self.name,
+                    blended(iterate, lowest, moment, found, excess).scaled(1, excess),
+                    True,
+                    price_at(self.model, moment),
                 )
         found.figures[self.name] = float(self.memory.factors.min())
 
     def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
-        memory, aim = self.memory, _AIM[self.model.dim] * self._limit * self.memory.correction
-        cases = self._due(moment, aim) if memory.is_on_shape else list(range(len(memory.factors)))
+        memory, aim = self.memory, _AIM[self.model.dim] * self.memory.goal * self.memory.correction
+        cases = self._due(moment, aim) if memory.is_on_shape or not aim else list(range(len(memory.factors)))
         memory.is_on_shape, rivals = True, modes_of(shape, cases, False).rivals if cases else []
         for case in cases:
             modes = with_mixtures(rivals[case])
@@ -136,14 +151,19 @@ class BucklingLimit(Requirement):
 
     def calibrate(self, shape: Shape, audit: Audit) -> None:
         evidence, memory = audit.evidence, self.memory
-        if evidence.buckling and evidence.buckling.value < _WATCHED * self._limit:
+        if evidence.buckling and evidence.buckling.value < _WATCHED * memory.goal:
             cases = list(range(len(memory.factors)))
             quick = min(
                 (mode.value for mode in modes_of(shape, cases, False).buckling if mode), default=np.inf
             )
-            own = next(self.checks(self.model, evidence))
-            memory.correction = float(np.clip(quick / own.value * own.limit / self._limit, 0.8, 1.5))
+            memory.correction = float(
+                np.clip(quick / memory.goal / (1 + self.margins(evidence)[0]), 0.8, 1.5)
+            )
             memory.is_on_shape = False
+
+    def margins(self, evidence: Evidence) -> list[float]:
+        mode, goal = evidence.buckling, self.memory.goal
+        return [mode.bound / _required(goal, evidence) - 1] if mode and goal else []
 
     @classmethod
     def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
@@ -151,14 +171,20 @@ class BucklingLimit(Requirement):
         if mode is None:
             yield evidence.no_buckling(cls.name, limit)
             return
-        if model.material.yield_strength:
-            limit = max(limit, evidence.safe_buckling / (1 + mode.error))
+        limit = _required(limit, evidence)
         default = "" if model.problem.optimize.min_buckling else ", by default the safety factor,"
         finding = f"{evidence.describe_buckling()}, and the limit{default} is {limit:.4g}"
         cure = _sturdier(model)
         if mode.bound > _STANDING:
             cure = cls.out_of_reach(model, f"set optimize.min_buckling to {0.995 * mode.bound:.3g}") + cure
         yield check(cls.name, mode.bound, limit, finding, cure, at_least=True)
+
+
+def _required(limit: float, evidence: Evidence) -> float:
+    """Of the lowest factor less its error. A part with a yield strength must stand, too."""
+    assert evidence.buckling
+    stands = evidence.safe_buckling / (1 + evidence.buckling.error)
+    return max(limit, stands * bool(evidence.model.material.yield_strength))
 
 
 def _sturdier(model: Model) -> str:

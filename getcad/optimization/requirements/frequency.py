@@ -11,7 +11,7 @@ from getcad.checks import Check, check
 from getcad.errors import InputError
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
-from getcad.optimization.requirements.modal import blended, exert, modal_needs, rest_after
+from getcad.optimization.requirements.modal import blended, exert, modal_needs, price_at, rest_after
 from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import GridModel, Iterate
 from getcad.optimization.structures.grid_modes import GridModes
@@ -114,7 +114,10 @@ class FrequencyLimit(Requirement):
             if memory.lowest < _WATCHED * aim:
                 excess = 2 * float(np.log(aim / memory.lowest))
                 found.require(
-                    self.name, blended(iterate, lowest, moment, found, excess).scaled(1, excess), True
+                    self.name,
+                    blended(iterate, lowest, moment, found, excess).scaled(1, excess),
+                    True,
+                    price_at(self.model, moment),
                 )
         found.figures[self.name] = memory.lowest
 

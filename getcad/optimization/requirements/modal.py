@@ -6,7 +6,7 @@ from scipy.special import softmax
 from getcad.analysis.modes import Mode
 from getcad.compiled import Array
 from getcad.model.model import Model
-from getcad.optimization.requirement import Evaluation, Moment, Needs
+from getcad.optimization.requirement import LIMIT_PRICE, Evaluation, Moment, Needs
 from getcad.optimization.requirements.soundness import sound_needs
 from getcad.optimization.structures.cells import mode_wishes
 from getcad.optimization.structures.grid import Iterate
@@ -20,6 +20,8 @@ _SHARPNESS = 10.0, 40.0
 _CLEAR, _DRIFT, _LONGEST_REST = 1.5, 0.1, 12
 """Modes whose eigenvalue is this far from its limit are left alone, while it could drift by so much in each
 iteration and stay there."""
+_FIRST_PRICE = {False: 0.7, True: 4.0}
+"""By whether the objective is the volume, which only its limits hold up."""
 _NEAR = 0.25
 _ITERATIONS = {2: 300, 3: 200}
 
@@ -27,6 +29,12 @@ _ITERATIONS = {2: 300, 3: 200}
 def modal_needs(model: Model) -> Needs:
     """Modes change places quickly, so steps must be short."""
     return sound_needs(model) | Needs(_ITERATIONS[model.dim], last_move=0.15)
+
+
+def price_at(model: Model, moment: Moment) -> float:
+    """Low while the layout forms. A limit that is far off would else be bought with all of the stiffness."""
+    first = _FIRST_PRICE[model.problem.optimize.objective == "volume"]
+    return float(first * (LIMIT_PRICE / first) ** np.interp(moment.progress, (0.6, 1), (0, 1)))
 
 
 def rest_after(excess: float) -> int:
