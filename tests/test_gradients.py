@@ -19,10 +19,12 @@ from getcad.optimization.requirements.perimeter import perimeter
 from getcad.optimization.requirements.stress import StressLimit
 from getcad.optimization.requirements.wedges import Wedges
 from getcad.optimization.structures.cells import tree_for
+from getcad.optimization.structures.curvature import Curvature
 from getcad.optimization.structures.grid import GridModel, Iterate
 from getcad.optimization.structures.grid_stress import GridStress, counted_shares
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.sides import on_side
+from getcad.optimization.structures.structure import Response
 from getcad.optimization.structures.widths import Widths
 from tests.helpers import BEAM, BLOCK, assert_gradient, plain_field, problem, random_ensemble, struts
 
@@ -92,6 +94,19 @@ def test_stress_and_films(base):
     limit.memory.multipliers += 2
     check(analysis, ensemble, lambda it: limit.penalty(GridStress(it, counting), 3, 100)[0], tolerance=2e-3)
     check(analysis, ensemble.scaled(0.6), Iterate.films)
+
+
+@BOTH
+@pytest.mark.parametrize("halved", [False, True])
+def test_curvature(base, halved):
+    analysis = GridModel(Model(problem(base))) if halved else analysis_of(base)[0]
+    curvature, ensemble = Curvature(analysis), random_ensemble(7, base["domain"]["size"], 8)
+
+    def response(iterate):
+        value, slope = curvature.of(iterate.field)
+        return Response(value, by_field=slope)
+
+    check(analysis, ensemble, response, step=1e-6, tolerance=1e-3)
 
 
 def test_wedges():

@@ -29,6 +29,8 @@ class Needs:
     """The longest step at the end of those, as a share of the usual one. Less also shortens the first."""
     renewal_until: float = np.inf
     """The progress up to which Gaussians may be removed or made. Each such change is a jolt."""
+    detail: float = 1.0
+    """Times the layout's count of Gaussians, to which they may be split once the members have formed."""
     least_sigma: float = 0.0
     """A Gaussian that wants to be thinner is removed."""
     sigma_floor: float = 0.0
@@ -47,6 +49,7 @@ class Needs:
             max(self.iterations, other.iterations),
             min(self.last_move, other.last_move),
             min(self.renewal_until, other.renewal_until),
+            max(self.detail, other.detail),
             max(self.least_sigma, other.least_sigma),
             max(self.sigma_floor, other.sigma_floor),
             self.true_shape or other.true_shape,

@@ -301,6 +301,8 @@ class Optimize:
     """The least natural frequency, in Hz or with a unit."""
     case_weights: dict[CaseName, Annotated[Real, Field(ge=0)]] = field(default_factory=dict)
     """The weight of each load case in the objective, by name. Default 1."""
+    fairness: Annotated[float, Field(ge=0, le=100), _Number] = 1.0
+    """How much bumps, ridges and knife edges cost. 0 turns that off."""
     scheme: Annotated[Literal["default", "paper"], _Word] = "default"
 
     @model_validator(mode="after")

@@ -94,7 +94,8 @@ class Layout(Stage):
         state.x = self.variables.moved(own, step).parameters
         keep, added = np.ones(len(state.x), bool), self._additions(iterate, moment) if is_due(moment) else []
         if moment.progress < self.schedule.needs.renewal_until:
-            budget, least = state.budget - sum(map(len, added)), self.schedule.least_sigma(moment)
+            budget = self.schedule.budget(state.budget, moment) - sum(map(len, added))
+            least = self.schedule.least_sigma(moment)
             keep, grown = renewal(state.x, budget, iterate, found, moment, least)
             added.append(grown)
         state.replace_rows(keep, np.vstack([state.x[:0], *added]), SETTINGS)

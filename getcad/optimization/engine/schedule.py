@@ -7,6 +7,7 @@ from getcad.optimization.requirement import Moment, Needs
 from getcad.problem.schema import is_given
 
 _LONGEST_RAMP = 450
+_FORMED = float(__import__("os").environ.get("FORM",0.35))
 _SETTLING = 80
 """No layout settles in fewer iterations, so steps do not shrink faster."""
 _FINISHING = {2: 70, 3: 44}
@@ -60,6 +61,11 @@ class Schedule:
         done = min(moment.done, moment.iteration / _SETTLING)
         haste = max(self.needs.iterations / self.length, 1) ** (0.75 - 0.35 * done)
         return min(haste * self.needs.last_move ** (0.25 + 0.75 * done), 1.0)
+
+    def budget(self, first: int, moment: Moment) -> int:
+        """The most Gaussians. More of them early on would give more members, not fairer ones."""
+        is_open = moment.progress >= _FORMED and not self.model.problem.gaussians.adaptive
+        return int(first * self.needs.detail) if is_open else first
 
     def least_sigma(self, moment: Moment) -> float:
         """A Gaussian that wants to be thinner than this is of no use. It rises as the run goes on."""

@@ -6,6 +6,7 @@ from getcad.optimization.requirements.buckling import BucklingLimit
 from getcad.optimization.requirements.cover import Cover
 from getcad.optimization.requirements.creases import Creases
 from getcad.optimization.requirements.displacement import DisplacementLimit
+from getcad.optimization.requirements.fairness import Fairness
 from getcad.optimization.requirements.frequency import FrequencyLimit, Highest
 from getcad.optimization.requirements.horns import Horns
 from getcad.optimization.requirements.objectives import Lightest, Mechanism, Stiffest
@@ -24,6 +25,7 @@ _ALL: list[type[Requirement]] = [
     BucklingLimit,
     FrequencyLimit,
     Perimeter,
+    Fairness,
     Horns,
     VolumeLimit,
     Cover,

@@ -63,6 +63,14 @@ def perimeter(iterate: Iterate) -> Response:
     return Response(float(np.vdot(slope - _FLAT, on.free)) * on.cell_share, gradient)
 
 
+def price_of_material(iterate: Iterate, found: Evaluation) -> float:
+    """About what the objective would pay for all of the domain."""
+    price = 1 / iterate.volume_fraction.value
+    if iterate.model.problem.optimize.objective == "compliance":
+        return min(1.2 * (material_price(iterate, found.worth) / iterate.on.cell_share), price)
+    return price
+
+
 class Perimeter(Requirement):
     name = "perimeter"
 
@@ -71,7 +79,4 @@ class Perimeter(Requirement):
         return model.problem.optimize.scheme != "paper"
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        price = 1 / iterate.volume_fraction.value
-        if self.model.problem.optimize.objective == "compliance":
-            price = min(1.2 * (material_price(iterate, found.worth) / self.on.cell_share), price)
-        found.objective += perimeter(iterate).scaled(_SKIN * price)
+        found.objective += perimeter(iterate).scaled(_SKIN * price_of_material(iterate, found))

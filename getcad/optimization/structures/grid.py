@@ -314,8 +314,10 @@ class Iterate(Structure):
         slope -= np.bincount(on.behind, room * self._cut, len(slope))
         return Response(value, by_parameters=self._by_projected(slope))
 
-    def _by_projected(self, slope: Array) -> Array:
+    def _by_projected(self, slope: Array, more: Array | None = None) -> Array:
         by_field = self.on.projection(self.epsilon).pull_back(self.field, slope.reshape(self.fill.shape))
+        if more is not None:
+            by_field += more
         return field.sample_gradient(self.ensemble, self.on.grid, by_field)
 
     def gradient(self, response: Response) -> Array:
@@ -325,7 +327,9 @@ class Iterate(Structure):
             if len(on.cut):
                 slope = slope + np.bincount(on.behind, slope[on.cut] * self._cut, len(slope))
                 slope[on.cut] *= self._behind
-            total += self._by_projected(slope)
+            total += self._by_projected(slope, response.by_field)
+        elif response.by_field is not None:
+            total += field.sample_gradient(self.ensemble, on.grid, response.by_field)
         return total if response.by_parameters is None else total + response.by_parameters
 
 

@@ -17,13 +17,19 @@ class Response:
     """The gradient by each element's fill, for what is computed on the grid."""
     by_parameters: Array | None = None
     """The gradient by the ensemble's parameters, for what is not."""
+    by_field: Array | None = None
+    """Or by the field at the grid's nodes."""
+
+    @property
+    def _slopes(self) -> tuple[Array | None, ...]:
+        return self.by_fill, self.by_parameters, self.by_field
 
     def scaled(self, factor: float, shift: float = 0.0) -> "Response":
-        parts = (None if part is None else part * factor for part in (self.by_fill, self.by_parameters))
+        parts = (None if part is None else part * factor for part in self._slopes)
         return Response(self.value * factor + shift, *parts)
 
     def __add__(self, other: "Response") -> "Response":
-        pairs = ((self.by_fill, other.by_fill), (self.by_parameters, other.by_parameters))
+        pairs = zip(self._slopes, other._slopes)
         return Response(
             self.value + other.value, *(b if a is None else a if b is None else a + b for a, b in pairs)
         )
