@@ -30,7 +30,8 @@ class Run:
 
 def check_reach(model: Model) -> None:
     """Raise InputError for a limit that no part in this space can meet."""
-    refuse_what_is_out_of_reach(model, requirements_of(model))
+    if model.problem.optimize.limits_modes:
+        refuse_what_is_out_of_reach(model, requirements_of(model))
 
 
 def run_optimizer(

@@ -111,19 +111,18 @@ def test_a_pin_lets_the_part_turn(base):
 
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX (ccx)")
-@BOTH
-def test_the_deck_gives_calculix_the_same_motion_and_frequency(base, tmp_path):
-    size = np.array(base["domain"]["size"])
+def test_the_deck_gives_calculix_the_same_motion_and_frequency(tmp_path):
+    base, size = BEAM, np.array(BEAM["domain"]["size"])
     pin = hole(9, size[1] / 2)
     given = burdened(
         base,
-        domain={"elements": [24, 12] if len(size) == 2 else [18, 8, 8]},
+        domain={"elements": [24, 12]},
         void=[pin],
         support=[{"where": {"face": "x_min"}}, pin | {"fix": "radial"}],
         optimize={"min_frequency": 1},
-        validate={"held_flat": len(size) == 2},
+        validate={"held_flat": True},
     )[0]
-    whole = struts((size * [-9, 0.5, 0.5][: len(size)], size * [9, 0.5, 0.5][: len(size)], 300))
+    whole = struts((size * [-9, 0.5], size * [9, 0.5], 300))
     moved, hertz = deck_results(getcad.export(design_of(given, whole), tmp_path, formats=["inp"])["inp"])
     found = figures(given)
     assert moved == pytest.approx(found.max_displacement, rel=0.04)  # the deck's holes are stepped

@@ -19,7 +19,7 @@ from getcad.validation.notices import problem_notices
 def check(options: Namespace) -> int:
     problem, out = problem_of(options, optimizing=None)
     model = model_of(problem)
-    if problem.optimize.min_buckling or problem.optimize.min_frequency:
+    if problem.optimize.limits_modes:
         from getcad.optimizing import check_reach
 
         with status(), progress.stage("analysing the solid blank"):

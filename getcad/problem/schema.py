@@ -317,6 +317,10 @@ class Optimize:
         return {name: keys[name] for name in named if keys[name] and name != "max_iterations"}
 
     @property
+    def limits_modes(self) -> bool:
+        return bool(self.min_buckling or self.min_frequency)
+
+    @property
     def minds_vibration(self) -> bool:
         return self.objective == "frequency" or self.min_frequency is not None
 

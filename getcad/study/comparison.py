@@ -21,6 +21,8 @@ _FIGURES = {
     "max_von_mises": ("reanalysis", "max_von_mises"),
     "output_displacement": ("reanalysis", "output_displacement"),
     "iterations": ("optimization", "iterations"),
+    "buckling_factor": ("reanalysis", "buckling_factor"),
+    "frequency": ("reanalysis", "frequencies"),
 }
 _MOST_LABELS = 40
 
@@ -46,9 +48,10 @@ class Outcome:
 
     @property
     def figures(self) -> dict[str, float | None]:
-        return {
+        found = {
             name: ((self.report or {}).get(table) or {}).get(key) for name, (table, key) in _FIGURES.items()
         }
+        return found | {"frequency": found["frequency"] and found["frequency"][0]}
 
 
 def _cell(value: Any) -> str:
@@ -87,14 +90,13 @@ def _table(outcomes: list[Outcome], path: Path) -> None:
 
 def _plot(name: str, outcomes: list[Outcome], path: Path) -> None:
     figure = Figure((8, 5), layout="constrained")
-    axes, done = (
-        figure.subplots(),
-        [(n, outcome) for n, outcome in enumerate(outcomes, 1) if outcome.figures["compliance"]],
-    )
+    axes, is_loaded = figure.subplots(), any(outcome.figures["compliance"] for outcome in outcomes)
+    measure, power = ("compliance", -1) if is_loaded else ("frequency", 1)
+    done = [(n, outcome) for n, outcome in enumerate(outcomes, 1) if outcome.figures[measure]]
     units = SYSTEMS[next((outcome.report["units"] for outcome in outcomes if outcome.report), "mm")]
     amount = "mass_kg" if all(outcome.figures["mass_kg"] for _, outcome in done) else "volume"
     for number, outcome in done:
-        point = (outcome.figures[amount] or 0, 1 / (outcome.figures["compliance"] or 1))
+        point = (outcome.figures[amount] or 0, (outcome.figures[measure] or 1) ** power)
         axes.plot(
             *point,
             "o" if outcome.status == "passed" else "x",
@@ -104,7 +106,8 @@ def _plot(name: str, outcomes: list[Outcome], path: Path) -> None:
             str(number) * (len(done) <= _MOST_LABELS), point, (5, 3), textcoords="offset points", size=8
         )
     axes.set_xlabel("mass (kg)" if amount == "mass_kg" else f"volume ({units.length}³)")
-    axes.set_ylabel(f"stiffness, as 1 / compliance (1 / {units.force}·{units.length})")
+    stiffness = f"stiffness, as 1 / compliance (1 / {units.force}·{units.length})"
+    axes.set_ylabel(stiffness if is_loaded else "lowest frequency (Hz)")
     axes.set_title(canvas.label(f"{name}: runs by number; a cross failed a check"))
     canvas.save(figure, path)
 
