@@ -1,5 +1,7 @@
 """Finding Gaussians that do nothing for the part."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from getcad.compiled import Array
@@ -8,10 +10,23 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate
 from getcad.grid import Grid
 from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.projection import Projection
 
 _IDLE_WORTH = 0.1
 """Material is idle if it does less than this share of the work of typical material."""
 _NEGLIGIBLE, _MOST_AT_ONCE = 2e-4, 3e-3
+_MOST_THIN = 0.01
+"""Of all work."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Loss:
+    nodes: tuple[slice, ...]
+    field: Array
+    """That is left at those nodes."""
+    cells: tuple[slice, ...]
+    fill: Array
+    """That those cells lose."""
 
 
 def degenerate(on: GridModel, own: Ensemble, least_sigma: float) -> Array:
@@ -31,6 +46,37 @@ def material_price(iterate: Iterate, worth: Array) -> float:
     return float(np.median(worth[edge] / free[edge])) if edge.any() else 0.0
 
 
+def _without(on: GridModel, images: Ensemble, values: Array, projection: Projection) -> _Loss | None:
+    """What taking a Gaussian and its images out of a field does. None if they miss the grid."""
+    grid = on.grid
+    reach = 4 * np.sqrt(((images.rotations * images.sigmas[:, None, :]) ** 2).sum(axis=2))
+    corners = (np.stack([images.means - reach, images.means + reach]) - grid.origin) / grid.spacing
+    corners = np.clip(corners, 0, grid.shape)
+    corners = corners[:, (corners[1] > corners[0]).all(axis=1)]
+    if not corners.size:
+        return None
+    low, high = np.floor(corners[0].min(axis=0)).astype(int), np.ceil(corners[1].max(axis=0)).astype(int)
+    window = Grid(grid.origin + low * grid.spacing, grid.spacing, tuple(high - low))
+    nodes = tuple(slice(a, b + 1) for a, b in zip(low, high))
+    left = values[nodes] - field.sample(images, window)
+    lost = np.abs(projection.fill(values[nodes].copy()) - projection.fill(left))
+    return _Loss(nodes, left, tuple(slice(a, b) for a, b in zip(low, high)), lost)
+
+
+def expendable(iterate: Iterate, marked: Array, worth: Array) -> Array:
+    """Those of the marked Gaussians that can go at one time. A thin one may be all that a load hangs on."""
+    on, x, found = iterate.on, iterate.ensemble.parameters, marked.copy()
+    left = _MOST_THIN * np.vdot(worth, iterate.fill)
+    for row in np.flatnonzero(marked):
+        loss = _without(
+            on, on.mirrors.unfold(x[row : row + 1]), iterate.field, on.projection(iterate.epsilon)
+        )
+        work = np.vdot(loss.fill, worth[loss.cells]) if loss else 0.0
+        found[row] = work <= left
+        left -= work * found[row]
+    return found
+
+
 def idle(iterate: Iterate, x: Array, worth: Array, covered: Array) -> Array:
     """Gaussians whose removal changes nothing, or only takes away material that carries no load.
 
@@ -39,7 +85,6 @@ def idle(iterate: Iterate, x: Array, worth: Array, covered: Array) -> Array:
     the points in `covered`.
     """
     on = iterate.on
-    grid = on.grid
     projection, remaining = on.projection(iterate.epsilon), iterate.field.copy()
     price = material_price(iterate, worth)
     found, whole, spent = np.zeros(len(x), bool), price * np.vdot(on.free, iterate.fill), 0.0
@@ -47,22 +92,14 @@ def idle(iterate: Iterate, x: Array, worth: Array, covered: Array) -> Array:
         images = on.mirrors.unfold(x[row : row + 1])
         if evaluate(images, covered)[0].max(initial=0) > 0.2 * on.model.problem.gaussians.threshold:
             continue
-        reach = 4 * np.sqrt(((images.rotations * images.sigmas[:, None, :]) ** 2).sum(axis=2))
-        corners = (np.stack([images.means - reach, images.means + reach]) - grid.origin) / grid.spacing
-        corners = np.clip(corners, 0, grid.shape)
-        corners = corners[:, (corners[1] > corners[0]).all(axis=1)]
-        if not corners.size:
+        if not (loss := _without(on, images, remaining, projection)):
             found[row] = True
             continue
-        low, high = np.floor(corners[0].min(axis=0)).astype(int), np.ceil(corners[1].max(axis=0)).astype(int)
-        window = Grid(grid.origin + low * grid.spacing, grid.spacing, tuple(high - low))
-        nodes = tuple(slice(a, b + 1) for a, b in zip(low, high))
-        cells = tuple(slice(a, b) for a, b in zip(low, high))
-        without = remaining[nodes] - field.sample(images, window)
-        lost = np.abs(projection.fill(remaining[nodes].copy()) - projection.fill(without))
-        work = np.vdot(lost, worth[cells])
-        useless = work < max(_NEGLIGIBLE * whole, _IDLE_WORTH * price * np.vdot(lost, on.free[cells]))
+        work = np.vdot(loss.fill, worth[loss.cells])
+        useless = work < max(
+            _NEGLIGIBLE * whole, _IDLE_WORTH * price * np.vdot(loss.fill, on.free[loss.cells])
+        )
         # `worth` is only true of small changes, so a limit holds on what goes at one time.
         if useless and spent + work <= _MOST_AT_ONCE * whole:
-            found[row], remaining[nodes], spent = True, without, spent + work
+            found[row], remaining[loss.nodes], spent = True, loss.field, spent + work
     return found

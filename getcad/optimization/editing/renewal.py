@@ -27,6 +27,8 @@ def renewal(
     on, own, progress = iterate.on, Ensemble.from_parameters(x), moment.progress
     settings, flat = on.model.problem.gaussians, on.model.flat_axis
     dead, added = pruning.degenerate(on, own, least_sigma), x[:0]
+    if found.exertion.ndim and dead.any():  # against buckling, ties give up all they can to the struts
+        dead = pruning.expendable(iterate, dead, found.worth)
     if not on.is_paper and is_due(moment):
         covered = np.vstack([np.zeros((0, own.dim)), *found.covered])
         dead |= pruning.idle(iterate, iterate.ensemble.parameters[: len(own)], found.worth, covered)
