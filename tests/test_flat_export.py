@@ -37,6 +37,26 @@ def test_an_ellipse_has_its_known_area_at_any_resolution(tmp_path):
         assert area == pytest.approx(np.pi / 4 * np.hypot(40, 14) * 9, rel=3e-4)
 
 
+def test_a_round_outline_is_a_circle_and_a_straight_side_a_line(tmp_path):
+    def entities(*bars):
+        return ezdxf.readfile(getcad.export(design_of(problem(), struts(*bars)), tmp_path, formats=["dxf"])["dxf"]).modelspace()
+
+    (circle,) = entities(([20, 15], [40, 15], 20))
+    assert (*circle.dxf.center, circle.dxf.radius) == pytest.approx((30, 15, 0, 10), abs=1e-3)
+    assert [entity.dxftype() for entity in entities(([-6e4, -1e4], [6e4, 1e4 + 20], 8))] == ["LINE"] * 4
+
+
+def test_lines_and_arcs_meet_their_splines_without_a_kink(truss):
+    joints = [
+        (np.diff(first.at(np.array([1 - 1e-7, 1])), axis=0)[0], np.diff(second.at(np.array([0, 1e-7])), axis=0)[0])
+        for loop in part_of(truss).profile[0]
+        for first, second in zip(loop, loop[1:] + loop[:1])
+        if 0.01 < second.ends[0, 0] < 59.99 and 0.01 < second.ends[0, 1] < 29.99
+    ]
+    turns = [np.angle(complex(*after) / complex(*before)) for before, after in joints]
+    assert len(turns) > 12 and np.abs(turns).max() < 1e-4
+
+
 def test_other_programs_read_the_same_volume(truss, tmp_path):
     paths = getcad.export(truss, tmp_path, formats=["dxf", "stl", "step", "svg", "3mf"])
     area = shapely.build_area(
@@ -54,9 +74,8 @@ def test_dxf_follows_the_rules_of_its_readers(truss, tmp_path, mode):
     path = getcad.export(design_of(given, ensemble_of(truss)), tmp_path, formats=["dxf"])["dxf"]
     document, curves = ezdxf.readfile(path), flattened(path)
     assert document.units == ezdxf.units.IN and not document.audit().errors
-    assert {e.dxftype() for e in document.modelspace()} == (
-        {"LWPOLYLINE"} if mode == "polyline" else {"LINE", "SPLINE"}
-    )
+    kinds = {e.dxftype() for e in document.modelspace()}
+    assert kinds == ({"LWPOLYLINE"} if mode == "polyline" else {"LINE", "ARC", "SPLINE"})
     for spline in document.modelspace().query("SPLINE"):
         assert (spline.dxf.degree, spline.closed, len(spline.fit_points), len(spline.weights)) == (
             3,

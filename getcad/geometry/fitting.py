@@ -10,6 +10,8 @@ from getcad.shapes.curves import Curve, Line, Spline
 
 Excess = Callable[[Array], Array]
 """For points on a fitted curve: above 1 where the curve must not pass."""
+Headings = tuple[Array | None, Array | None]
+"""Unit vectors along which a curve starts and ends, where they are given."""
 
 
 def _resampled(points: Array, longest: float) -> tuple[Array, Array]:
@@ -41,7 +43,14 @@ def _least_squares(points: Array, t: Array, weights: Array, breaks: Array, close
     return BSpline(knots, known + unknown @ free, 3)
 
 
-def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None) -> BSpline:
+def _aim(poles: Array, headings: Headings) -> None:
+    """Turn the first and the last leg of the control polygon onto the headings."""
+    for end, inner, sign, heading in zip((0, -1), (1, -2), (1, -1), headings):
+        if heading is not None:
+            poles[inner] = poles[end] + sign * heading * np.linalg.norm(poles[inner] - poles[end])
+
+
+def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None, headings: Headings = (None, None)) -> BSpline:
     origin = points[0]
     points, along = _resampled(points - origin, 40 * tolerance)
     weights = np.gradient(along)
@@ -50,6 +59,7 @@ def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None) -
         t = along.copy()  # parameters that slid for a coarser fit would fold this one back on itself
         for _ in range(3):
             spline = _least_squares(points, t, weights, breaks, closed)
+            _aim(spline.c, headings)
             tangent = spline(t, 1)
             slide = ((points - spline(t)) * tangent).sum(axis=1) / np.maximum(
                 (tangent**2).sum(axis=1), 1e-300
@@ -80,11 +90,11 @@ def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None) -
         breaks = finer
 
 
-def fit_open(points: Array, tolerance: float, excess: Excess | None = None) -> Curve:
+def fit_open(points: Array, tolerance: float, excess: Excess | None = None, headings: Headings = (None, None)) -> Curve:
     """One curve from the first point to the last, within a tolerance of the polyline."""
-    if np.linalg.norm(np.diff(points, axis=0), axis=1).sum() < 2 * tolerance or len(points) == 2:
+    if np.linalg.norm(np.diff(points, axis=0), axis=1).sum() < 2 * tolerance or (len(points) == 2 and all(h is None for h in headings)):
         return Line(points[0], points[-1])
-    spline = _fit(points, tolerance, False, excess)
+    spline = _fit(points, tolerance, False, excess, headings)
     spline.c[[0, -1]] = points[[0, -1]]
     return Spline(spline.t, spline.c)
 

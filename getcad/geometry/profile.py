@@ -1,4 +1,4 @@
-"""A polygon's boundary as few exact curves: the input's own where it touches them, splines elsewhere."""
+"""A polygon's boundary as few exact curves: the input's own where it touches them, and fitted ones."""
 
 from dataclasses import dataclass, replace
 
@@ -7,13 +7,15 @@ import shapely
 
 from getcad.compiled import Array
 from getcad.errors import GeometryError
-from getcad.geometry.fitting import Excess, fit_closed, fit_open
+from getcad.geometry.stretches import Drafter
 from getcad.shapes.area import Area, Source, polygons_of, rings_of
 from getcad.shapes.curves import Arc, Curve, Line, Loop, Spline, cross, flatten, welded
 from getcad.shapes.distance import distances
 
 _FREE = -1
 _CORNER = np.radians(50)
+_SHORTEST = 0.07
+"""Of the part's size: the shortest free stretch that becomes a line or an arc."""
 
 Profile = list[list[Loop]]
 """For each separate piece: its outline, anticlockwise, and then its holes, clockwise."""
@@ -141,10 +143,10 @@ def _meet(first: Curve, second: Curve, reach: float) -> tuple[Curve, Curve]:
     )
 
 
-def _loop(ring: Array, sources: _Sources, tolerance: float, excess: Excess) -> Loop:
-    runs = _runs(ring, sources, tolerance)
+def _loop(ring: Array, sources: _Sources, drafter: Drafter) -> Loop:
+    runs = _runs(ring, sources, tolerance := drafter.tolerance)
     if len(runs) == 1 and runs[0].curve is None:
-        return welded(fit_closed(runs[0].points, tolerance, excess))
+        return welded(drafter.closed(runs[0].points))
     for first, second in zip(runs[-1:] + runs[:-1], runs):
         if first.curve and second.curve and first is not second:
             first.curve, second.curve = _meet(first.curve, second.curve, tolerance)
@@ -155,7 +157,7 @@ def _loop(ring: Array, sources: _Sources, tolerance: float, excess: Excess) -> L
             run.points[-1] = after.curve.ends[0] if after.curve else run.points[-1]
             if np.linalg.norm(run.points[0] - run.points[-1]) < tolerance / 1000 and run.length < tolerance:
                 continue
-        loop.append(run.curve or fit_open(run.points, tolerance, excess))
+        loop += [run.curve] if run.curve else drafter.open(run.points)
     if len(loop) == 1 and isinstance(loop[0], Spline):
         loop = [loop[0].between(0, 0.5), loop[0].between(0.5, 1)]
     return welded(loop)
@@ -182,7 +184,7 @@ def profile_of(area: Area, tolerance: float, allowed: Area | None = None, share:
     sound = None
     for closer in (1, 4, 16):
         profile = [
-            [_loop(ring, sources, fit / closer, excess) for ring in rings_of(p)]
+            [_loop(ring, sources, Drafter(fit / closer, _SHORTEST * size, excess)) for ring in rings_of(p)]
             for p in polygons_of(area.polygon)
         ]
         fitted = Area(polygon_of(profile, fit / closer / 10))
