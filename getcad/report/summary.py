@@ -46,6 +46,7 @@ def _shape(part: PartFigures, unit: str) -> list[tuple[str, str]]:
         ("narrowest", ", ".join(narrow)),
         ("cleaned away", ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in removed.items())),
         ("closed cavities", f"{part.cavities}, which would trap powder or resin" if part.cavities else ""),
+        ("edges under 30°", f"{part.knife_edges:.3g} {unit}" if part.knife_edges else ""),
         ("overhang over 45°", "" if part.overhang_area is None else f"{part.overhang_area:.4g} {unit}²"),
     ]
     return [row for row in rows if row[1]]

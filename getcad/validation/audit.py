@@ -88,6 +88,7 @@ def _figures(found: ReadBack, widths: making.Widths, removed: list[Removed], mod
         widths.narrowest(1, largest, clearance),
         removed,
         found.volume / domain_volume(model),
+        making.knife_edges(found.facets) if model.dim == 3 else None,
     )
 
 

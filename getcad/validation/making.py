@@ -1,4 +1,4 @@
-"""What a workshop asks: the narrowest member and gap, and how much overhangs."""
+"""What a workshop asks: the narrowest member and gap, how much overhangs, and the knife edges."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from getcad.analysis.skin import Skin
 from getcad.checks import Check, check
 from getcad.compiled import Array
 from getcad.errors import place
@@ -22,7 +23,7 @@ _ROUNDING = 0.95
 """Tips and notches, which have no width, must be round enough for a ball of this share of the size."""
 _MOST_LOST = 1e-3
 _MOST_POINTS = 250_000
-_CORNER = np.radians(60)
+_CORNER, _KNIFE = np.radians(60), np.radians(30)
 _CHORDS = 2e-4
 """An arc is measured on its chords, so a hole of exactly the size comes out smaller by up to this share."""
 
@@ -34,6 +35,13 @@ def overhang_area(facets: Array, direction: str) -> float:
     areas = np.linalg.norm(normals, axis=1)
     lifted = heights.max(axis=1) > heights.min() + 1e-6 * np.ptp(heights)
     return float(areas[(-up * normals[:, axis] > np.sqrt(0.5) * (1 + 1e-6) * areas) & lifted].sum())
+
+
+def knife_edges(facets: Array) -> float:
+    """The length of the edges at which the material is sharper than 30°."""
+    folds = Skin.of(facets).folds
+    ends = folds.joints(folds.angles < _KNIFE - np.pi)
+    return float(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).sum())
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,6 +45,8 @@ class PartFigures:
     narrowest_gap: Narrowest | None
     removed: list[Removed]
     volume_fraction: float = 0.0
+    knife_edges: float | None = None
+    """In 3D: the length of the edges that are sharper than 30°."""
 
 
 @dataclass(frozen=True)
