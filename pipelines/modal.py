@@ -8,7 +8,6 @@ Usage: python -m pipelines.modal beams | column | frame    known results
 """
 
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -41,14 +40,12 @@ def beams() -> None:
         row(name, verdict(report), report["part"]["volume_fraction"], found, known, round(report["seconds"]))
 
 
-def _stiff_and_stable(name: str, gain: float, settings: Iterable[str] = ()) -> None:
+def _stiff_and_stable(name: str, factor: float) -> None:
     header("design", "checks", "volume fraction", "buckling factor", "compliance", "s")
-    limit: list[str] = []
-    for label in (f"{name}-stiffest", f"{name}-stable"):
-        report = result(label, own_problem(name), [*settings, *limit])[1]
+    for label, limit in ((f"{name}-stiffest", []), (f"{name}-stable", [f"optimize.min_buckling={factor}"])):
+        report = result(label, own_problem(name), limit)[1]
         found = [report["reanalysis"][key] for key in ("buckling_factor", "compliance")]
         row(label, verdict(report), report["part"]["volume_fraction"], *found, round(report["seconds"]))
-        limit = [f"optimize.min_buckling={gain * found[0]:.3g}"]
 
 
 def random(*seeds: str) -> None:
@@ -96,6 +93,7 @@ def statics() -> None:
             "domain": {"size": [90, 40, 14][:dim]} | ({"thickness": 14} if dim == 2 else {}),
             "material": {"name": "Al-6061-T6"},
             "void": holes,
+            "optimize": {"volume_fraction": 0.5},  # an export asks for it
             "support": [hole | {"fix": ["radial", "axial"]} for hole in holes[:2]],
             "load": [
                 {"acceleration": [f"{part} g" for part in pull], "case": "weight"},
@@ -150,6 +148,6 @@ def speed() -> None:
 if __name__ == "__main__":
     what, *rest = sys.argv[1:]
     if what in ("column", "frame"):
-        _stiff_and_stable(*{"column": ("column", 11.0), "frame": ("buckling-frame", 3.1)}[what])
+        _stiff_and_stable(*{"column": ("column", 8.5), "frame": ("buckling-frame", 1.6)}[what])
     else:
         globals()[what](*rest)

@@ -12,6 +12,7 @@ from getcad.design import ensemble_of
 from getcad.gaussians.points import evaluate
 from getcad.model.model import Model
 from getcad.optimization.editing.growth import horned
+from getcad.optimization.engine import mma, stepping
 from getcad.optimization.engine.loop import Optimizer
 from getcad.optimization.engine.sizing import with_own_grid
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
@@ -19,6 +20,7 @@ from getcad.optimization.requirements import requirements_of
 from getcad.optimization.requirements.horns import Horns
 from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.structure import Response
 from getcad.problem.reader import problem_from_dict, problem_to_dict
 from getcad.problem.schema import Validate
 from tests.helpers import BEAM, BEAM_TOML, BLOCK, design_of, failed, problem, struts
@@ -75,6 +77,16 @@ def test_a_frequency_needs_no_load(cli, tmp_path):
         "kilograms"
     ] == pytest.approx(0.05)
     assert "Masses" in (tmp_path / "out/beam/report.html").read_text()
+
+
+def test_a_limit_that_is_out_of_reach_gives_way_to_the_volume():
+    found, slopes = Evaluation(), np.array([[[-1.0, -1]], [[1, 1]], *[[[-2, -2]]] * 8])
+    found.require("volume_fraction", Response(0.0))
+    for _ in range(8):
+        found.require("min_buckling", Response(0.7), is_limit=True)
+    memory, room = mma.Memory.fresh((1, 2), mma.Settings(start=1)), np.full((1, 2), 9.0)
+    step = stepping.step(found, slopes, np.eye(2), (-room, room), memory, 0.1, 1.0)[0].last_step
+    assert step.sum() < 5e-4
 
 
 def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():

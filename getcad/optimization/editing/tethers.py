@@ -27,8 +27,11 @@ def _places(on: GridModel) -> Iterator[Array]:
         yield cells[on.void[tuple(cells.T)] > 0]
 
 
-def _main_piece(iterate: Iterate) -> Array:
-    """The cells of the true shape's largest piece. Half-filled cells can join what is apart."""
+def _pieces(iterate: Iterate) -> tuple[Array, Array]:
+    """The cells of the true shape's largest piece, and a label for a piece in each cell.
+
+    Half-filled cells can join what is apart.
+    """
     on = iterate.on
     steps = 3 if on.grid.dim == 2 else 1
     room, kept = (
@@ -40,13 +43,21 @@ def _main_piece(iterate: Iterate) -> Array:
     )
     pieces, _ = ndimage.label(inside & room | kept, ndimage.generate_binary_structure(on.grid.dim, 2))
     main = (pieces == largest_of(pieces)) & (pieces > 0)
-    return ndimage.maximum_filter(block_reduce(main, steps, np.max), 2 * (steps == 1) + 1)
+    main = ndimage.maximum_filter(block_reduce(main, steps, np.max), 2 * (steps == 1) + 1)
+    return main, pieces[(slice(steps // 2, None, steps),) * on.grid.dim]
 
 
 def loose_places(iterate: Iterate) -> tuple[Array, list[Array]]:
-    """The cells of the main piece, and those of each place that it misses. A plane of symmetry is one too."""
-    on, main = iterate.on, _main_piece(iterate)
-    loose = [cells for cells in _places(on) if not main[tuple(cells.T)].any()]
+    """The cells of the main piece, and those of each place that it misses, with the piece that hangs on that.
+
+    A plane of symmetry is such a place too.
+    """
+    on, (main, labels) = iterate.on, _pieces(iterate)
+    loose = [
+        np.vstack([cells, np.argwhere(np.isin(labels, labels[tuple(cells.T)]) & (labels > 0))])
+        for cells in _places(on)
+        if not main[tuple(cells.T)].any()
+    ]
     for axis in on.halved:
         if not (main.take(-1, axis) & (iterate.density.take(-1, axis) > 0.5)).any():
             loose.append(

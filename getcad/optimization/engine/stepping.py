@@ -17,6 +17,7 @@ _MENDED = 0.06, 0.25
 """The most of a violation that one step is asked to remove: so much, and this share of it."""
 _GIVE = 2e-4, 1e-5
 """Of a limit's constraints, and of the others."""
+_MOST_GIVEN = 5e-4
 
 
 def _metric(speeds: Array, of_limits: Array, of_objective: Array, reach: float) -> Array:
@@ -53,8 +54,14 @@ def step(
     metric += np.diag((damping.ravel() - 1) * _OWN * np.diag(metric))
     give, furthest = np.where(limits, _GIVE[0] * limits.sum(), _GIVE[1]), _FURTHEST * reach
     lower, upper = (bound.ravel().clip(-_LONGEST * reach, _LONGEST * reach) for bound in bounds)
-    for _ in range(5):  # the points that would move too far become constraints
+    for _ in range(8):  # a limit that is out of reach gives way to the other constraints
         change, multipliers = qp.step(metric, gradients, values, give, lower, upper)
+        if (give * multipliers)[~limits].max(initial=0) < _MOST_GIVEN or not limits.any():
+            break
+        values[limits] -= max(values[limits].max(), 0) / 2
+    for attempt in range(5):  # the points that would move too far become constraints
+        if attempt:
+            change, multipliers = qp.step(metric, gradients, values, give, lower, upper)
         moves = speeds @ change / furthest
         far = np.flatnonzero(np.abs(moves) > 1.3)
         if not len(far):

@@ -54,8 +54,7 @@ def blended(iterate: Iterate, lowest: Lowest, moment: Moment, found: Evaluation,
     """
     sharpness = _SHARPNESS[0] * (_SHARPNESS[1] / _SHARPNESS[0]) ** moment.progress
     response, energies = lowest.blend(softmax(sharpness * np.log(lowest.values) / lowest.power))
-    assert response.by_fill is not None
-    found.worth = found.worth + _presence(excess) * np.maximum(-response.by_fill, 0)
+    found.worth = found.worth + _presence(excess) * energies * iterate.stiffness_slope
     found.exertion = found.exertion + _presence(excess) * energies * iterate.density.sum()
     return response.scaled(1, -response.value)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
+from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.structure import Response, Structure
 
 _STIFFNESS_SHARE = 0.05
@@ -11,12 +12,20 @@ _STIFFNESS_SHARE = 0.05
 
 
 def _aim_at(found: Evaluation, structure: Structure, value: float, merit: float, work: Response) -> None:
-    """`work` tells which material is of use. What adds to it, as by its weight, is of none."""
+    """`work` tells which material is of use."""
     found.figures |= {"objective": value, "volume_fraction": structure.volume_fraction.value}
     found.merit += merit
     if work.by_fill is not None:
-        is_mechanism = structure.model.problem.output_port is not None
-        found.worth = np.abs(work.by_fill) if is_mechanism else np.maximum(-work.by_fill, 0)
+        found.worth = np.abs(work.by_fill)
+    if (
+        isinstance(structure, Iterate)
+        and structure.model.accelerations.any()
+        and not structure.model.problem.output_port
+    ):
+        # A member whose weight costs what its stiffness gains is still in use, and a horn's weight is no use.
+        found.worth = (
+            structure.energies * structure.stiffness_slope / np.vdot(structure.energies, structure.stiffness)
+        )
 
 
 class _Objective(Requirement):

@@ -54,7 +54,7 @@ class Elastic(Body):
     name = "elastic"
 
     def __init__(self, solver: Solver) -> None:
-        self._solver, self._finest = solver, solver.finest
+        self._multigrid, self._finest = solver.multigrid, solver.finest
         mesh, self.fixed = self._finest.mesh, self._finest.fixed
         self.cells, self.nodes, self.corners = self._finest.cells, self._finest.nodes, mesh.corners
         self.inertia, self.size = np.ones(len(mesh.lanes)), len(self._finest.x)
@@ -69,7 +69,7 @@ class Elastic(Body):
         out = np.empty(forces.shape)
         for vector, force in zip(out, forces):
             size = np.sqrt(force @ force) or 1.0
-            np.multiply(self._solver.multigrid.cycle((force / size).astype(np.float32)), size, vector)
+            np.multiply(self._multigrid.cycle((force / size).astype(np.float32)), size, vector)
         return out
 
     def energies(self, vectors: Array, shares: Array) -> Array:

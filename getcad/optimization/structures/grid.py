@@ -218,12 +218,25 @@ class Iterate(Structure):
             on.solver.set_stiffness(self._solved_stiffness)
             return [on.solve(f"case{case}", force) for case, force in cases]
         except SolverError:
-            # A design that is in pieces hangs on the void alone, which single precision cannot resolve. It is
-            # bad either way, and a stiffer void still says where to mend it.
-            self._solved_stiffness = self.stiffness + _RESCUE_VOID * (on.void > 0)
-            on.solver.set_stiffness(self._solved_stiffness)
-            on.starts.clear()
+            self._rescue()
             return [on.solve(f"case{case}", force) for case, force in cases]
+
+    def _rescue(self) -> None:
+        """A design that is in pieces hangs on the void alone, which single precision cannot resolve.
+
+        It is bad either way, and a stiffer void still says where to mend it.
+        """
+        self._solved_stiffness = self.stiffness + _RESCUE_VOID * (self.on.void > 0)
+        self.on.solver.set_stiffness(self._solved_stiffness)
+        self.on.starts.clear()
+
+    def _adjoint(self, name: str, force: Array) -> Array:
+        """Its load can reach a loose flap that the true loads leave alone."""
+        try:
+            return self.on.solve(name, force)
+        except SolverError:
+            self._rescue()
+            return self.on.solve(name, force)
 
     @property
     def solved_stiffness(self) -> Array:
@@ -234,7 +247,7 @@ class Iterate(Structure):
     def through_displacements(self, name: str, loads: dict[int, Array]) -> Array:
         """The gradient by fill of Σ loads·displacements, with one adjoint solve for each case given."""
         moved = self.displacements
-        adjoints = {case: self.on.solve(f"{name}{case}", load) for case, load in loads.items()}
+        adjoints = {case: self._adjoint(f"{name}{case}", load) for case, load in loads.items()}
         energies = self.on.solver.energies((moved[case], adjoint) for case, adjoint in adjoints.items())
         return self._through_weight(adjoints) - energies * self.stiffness_slope
 
@@ -275,7 +288,7 @@ class Iterate(Structure):
         on, port = self.on, self.on.conditions.port
         assert port is not None
         moved = np.tensordot(self.model.case_weights, self.displacements, 1)
-        adjoint, factor = on.solve("port", port), on.copies / self.model.modulus
+        adjoint, factor = self._adjoint("port", port), on.copies / self.model.modulus
         by_fill = -factor * on.solver.energies([(moved, adjoint)]) * self.stiffness_slope
         by_fill += self._through_weight(
             {n: factor * w * adjoint for n, w in enumerate(self.model.case_weights)}
