@@ -97,8 +97,8 @@ class Shape(Structure):
         """(points of the free boundary, parameters): how far each moves outwards."""
         return advances(self.ensemble, self.free_boundary.points)
 
-    def _slopes(self, points: Array, hosts: Array, tensors: Array) -> sparse.csr_array:
-        """(points, splines·dim): each row gives tensor:∇u at its point, from u's coefficients."""
+    def _spline_slopes(self, points: Array, hosts: Array) -> Array:
+        """(points, dim, 3**dim): of the splines of each point's cell."""
         basis, dim = self._statics.basis, self.model.dim
         local, spacings = basis.cells.local(points, hosts).clip(-0.5, 1.5), basis.cells.spacings[hosts]
         powers = local[:, :, None] ** np.arange(3)
@@ -110,6 +110,11 @@ class Shape(Structure):
         for axis in range(dim):
             factors = np.where(np.arange(dim)[:, None] == axis, rates[:, None, axis], values[:, None, axis])
             slopes = (slopes[:, :, :, None] * factors[:, :, None]).reshape(len(points), dim, 3 ** (axis + 1))
+        return slopes
+
+    def _slopes(self, points: Array, hosts: Array, tensors: Array) -> sparse.csr_array:
+        """(points, splines·dim): each row gives tensor:∇u at its point, from u's coefficients."""
+        basis, dim, slopes = self._statics.basis, self.model.dim, self._spline_slopes(points, hosts)
         columns = basis.splines[hosts][:, :, None] * dim + np.arange(dim)
         rows = (
             (slopes.transpose(0, 2, 1) @ tensors).ravel(),
@@ -194,11 +199,17 @@ class Shape(Structure):
 
     def through_stresses(self, points: Array, hosts: Array, tensors: list[Array], case: int) -> Array:
         """(m, gaussians, parameters): the gradient of Σ tensor:stress over points that stay put."""
-        by_strains = (np.einsum("pqij,nip->njq", self._law, own / self.model.thickness) for own in tensors)
-        loads = np.array([self._slopes(points, hosts, own).sum(axis=0) for own in by_strains])
-        return self._by_adjoints(
-            self._solved(loads.T.reshape(-1, self.model.dim, len(loads))), np.full(len(loads), case)
+        basis, dim, slopes = self._statics.basis, self.model.dim, self._spline_slopes(points, hosts)
+        law = self._law.transpose(1, 3, 2, 0).reshape(dim * dim, -1) / self.model.thickness
+        by_strain = law @ np.stack(tensors, axis=3).reshape(len(points), dim * dim, -1)
+        rows = (
+            slopes.ravel(),
+            basis.splines[hosts.repeat(dim)].ravel(),
+            np.arange(len(points) * dim + 1) * 3**dim,
         )
+        spread = sparse.csr_array(rows, (len(points) * dim, basis.expansion.shape[0])).T
+        loads = (spread @ by_strain.reshape(len(points) * dim, -1)).reshape(-1, dim, len(tensors))
+        return self._by_adjoints(self._solved(loads), np.full(len(tensors), case))
 
     def mean_log_stresses(
         self, points: Array, hosts: Array, shares: sparse.csr_array, cases: Array, riding: Array

@@ -60,7 +60,7 @@ def _energies(mode: Mode, derivatives: Array) -> Array:
 def _stretches(mode: Mode, derivatives: Array) -> Array:
     """(points, dim, dim): twice the strain of second order, on which a prestress works."""
     slopes = derivatives[:, 1:]
-    return np.einsum("npa,nqa->npq", slopes @ mode.kinematics.inertia, slopes)
+    return slopes @ mode.kinematics.inertia @ slopes.transpose(0, 2, 1)
 
 
 def energies_at(shape: Shape, mode: Mode) -> Array:
