@@ -109,7 +109,11 @@ def statics() -> None:
             step = getcad.export(getcad.Design(problem, 0.5, *whole), folder, formats=["step"])["step"]
             ours = getcad.analyse(problem).reanalysis
             theirs = reference.statics(
-                model_of(problem), step, lambda at: at[:, 0] > 20, solid=True, fineness=1.5, max_meshes=1
+                model_of(problem),
+                step,
+                lambda at: at[:, 0] > 20,
+                fineness=1 if dim == 2 else 0.6,
+                max_meshes=1,
             )
             assert ours
             for name, case in ours.cases.items():
