@@ -8,7 +8,8 @@ from getcad import Problem
 from getcad.model.model import Model
 from getcad.optimization.engine.sizing import least_share
 from getcad.optimization.requirements import requirements_of
-from getcad.optimization.structures.grid import GridModel, blank
+from getcad.optimization.structures.grid import blank
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_stress import GridStress, counted_shares
 from getcad.problem.reader import problem_from_dict
 

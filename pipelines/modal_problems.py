@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from getcad.model.model import Model
-from getcad.optimization.structures.grid import GridModel, blank
+from getcad.optimization.structures.grid import blank
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_modes import GridModes
 from getcad.problem.reader import problem_from_dict
 from pipelines.lightest_problems import lightest_problem

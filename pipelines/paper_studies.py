@@ -14,7 +14,8 @@ from getcad.grid import Grid
 from getcad.model.model import Model
 from getcad.optimization.engine.loop import Optimizer
 from getcad.optimization.requirements import requirements_of
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.shapes.curves import cross
 from pipelines.cantilever import UNIT
 from pipelines.common import header, row, sample

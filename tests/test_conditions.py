@@ -5,7 +5,8 @@ import pytest
 
 from getcad.gaussians.symmetry import Mirrors
 from getcad.model.model import Model
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from tests.helpers import BEAM, BLOCK, problem, random_ensemble
 
 HOLE = {"circle": {"center": [40, 15], "radius": 6}}

@@ -19,7 +19,8 @@ from getcad.optimization.requirements.perimeter import perimeter
 from getcad.optimization.requirements.stress import StressLimit
 from getcad.optimization.requirements.wedges import Wedges
 from getcad.optimization.structures.cells import tree_for
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_stress import GridStress, counted_shares
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.sides import on_side

@@ -11,7 +11,8 @@ from getcad.analysis.response import response_of
 from getcad.errors import InputError
 from getcad.model.checks import check_model
 from getcad.model.model import Model
-from getcad.optimization.structures.grid import GridModel, blank
+from getcad.optimization.structures.grid import blank
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_modes import GridModes
 from getcad.optimizing import check_reach
 from getcad.problem.reader import problem_from_dict, problem_to_dict

@@ -19,7 +19,8 @@ from getcad.optimization.requirement import Evaluation, Moment, Needs, Requireme
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.requirements.horns import Horns
 from getcad.optimization.structures.audit import Audit
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response
 from getcad.problem.reader import problem_from_dict, problem_to_dict
 from getcad.problem.schema import Validate

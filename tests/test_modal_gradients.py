@@ -8,7 +8,8 @@ from getcad.analysis.wishes import Wishes
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
 from getcad.optimization.structures.cells import tree_for
-from getcad.optimization.structures.grid import GridModel, Iterate, blank
+from getcad.optimization.structures.grid import Iterate, blank
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_modes import GridModes
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.shape_modes import buckling_logs, modes_of, vibration_logs, with_mixtures

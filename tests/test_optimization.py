@@ -8,7 +8,8 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.part import part_of
 from getcad.model.model import Model
 from getcad.optimization.editing import growth, pruning
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from pipelines.random_problems import random_problem, write_problem
 from tests.helpers import BEAM, BLOCK, ROOT, failed, plain_field, problem, struts
 

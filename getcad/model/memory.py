@@ -19,6 +19,8 @@ _SHAPE = {2: 0.12e9, 3: 0.2e9}
 _REANALYSIS = {2: (0.05e9, 0.0), 3: (0.9e9, 0.25e9)}
 """At its peak, and what stays for the pictures. Its cells follow the shape, not the grid."""
 _MODEL_PER_ELEMENT, _OPTIMIZER_PER_ELEMENT, _PER_ELEMENT_AND_CASE = 50, {2: 90, 3: 420}, 80
+_MODES_PER_ELEMENT = 1500
+"""Not fitted: about twenty vectors, each with its two products."""
 _FIELDS_PER_CELL, _FIELDS_PER_FILLED_CELL = 20, 280
 _UNTOUCHED = 0.4e9
 """Address space that libraries and threads will reserve later, beyond what they fill."""
@@ -44,8 +46,10 @@ def _arrays(model: Model) -> tuple[float, float]:
     """What grows with the grids: the optimizer's arrays, and those of the VTU and the INP."""
     cases, share = _PER_ELEMENT_AND_CASE * len(model.cases), model.problem.optimize.volume_fraction or 1.0
     per_cell = _FIELDS_PER_CELL + share * (_FIELDS_PER_FILLED_CELL + cases)
+    modes = _MODES_PER_ELEMENT * bool(model.buckling_limit or model.problem.optimize.minds_vibration)
     return (
-        math.prod(model.grid.shape) * (_MODEL_PER_ELEMENT + _OPTIMIZER_PER_ELEMENT[model.dim] + cases),
+        math.prod(model.grid.shape)
+        * (_MODEL_PER_ELEMENT + _OPTIMIZER_PER_ELEMENT[model.dim] + cases + modes),
         math.prod(model.validation_grid.shape) * per_cell * bool({"vtu", "inp"} & set(model.formats)),
     )
 

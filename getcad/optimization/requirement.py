@@ -11,7 +11,8 @@ from getcad.checks import Check
 from getcad.compiled import Array
 from getcad.model.model import Model
 from getcad.optimization.structures.audit import Audit
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response, Structure
 from getcad.problem.schema import is_given

@@ -8,7 +8,7 @@ from scipy import ndimage
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble, angles_of
 from getcad.gaussians.layout import UNBOUNDED, bars
-from getcad.optimization.structures.grid import GridModel
+from getcad.optimization.structures.grid_model import GridModel
 
 _SNUG = 0.55
 """A Gaussian is divided if less than this share of what it would fill is its body or a wall."""

@@ -9,7 +9,8 @@ from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate
 from getcad.grid import Grid
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.projection import Projection
 
 _IDLE_WORTH = 0.1

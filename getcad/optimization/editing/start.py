@@ -6,7 +6,8 @@ from scipy.optimize import brentq
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.layout import initial_ensemble
 from getcad.optimization.editing.variables import Variables
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 
 _SHAKE = 3
 """How far a seed disturbs the layout, in the optimizer's longest steps."""

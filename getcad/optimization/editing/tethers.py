@@ -11,7 +11,8 @@ from getcad.compiled import Array
 from getcad.fea.load_path import largest_of
 from getcad.gaussians import field
 from getcad.gaussians.layout import UNBOUNDED, bars
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 
 _CELLS_A_BAR = 12
 

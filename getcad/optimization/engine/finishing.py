@@ -20,7 +20,7 @@ from getcad.optimization.engine.state import State
 from getcad.optimization.requirement import Evaluation, Moment, Requirement
 from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.cells import cell_size_for, tree_for
-from getcad.optimization.structures.grid import GridModel
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Shape
 
 _LOOK, _FIRST_ROUND, _LATER_ROUNDS = 0.2, 0.52, 0.1

@@ -14,7 +14,7 @@ from getcad.optimization.engine.layout import Layout
 from getcad.optimization.engine.schedule import Schedule
 from getcad.optimization.engine.state import State
 from getcad.optimization.requirement import Requirement
-from getcad.optimization.structures.grid import GridModel
+from getcad.optimization.structures.grid_model import GridModel
 
 
 class Optimizer:

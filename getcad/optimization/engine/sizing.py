@@ -5,7 +5,8 @@ from dataclasses import replace
 from getcad.compiled import threads_for
 from getcad.model.model import Model
 from getcad.optimization.requirement import Requirement
-from getcad.optimization.structures.grid import GridModel, blank
+from getcad.optimization.structures.grid import blank
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.problem.consistency import grid_is_open
 from getcad.problem.schema import Problem
 

@@ -10,7 +10,7 @@ from getcad.optimization.editing.variables import Variables
 from getcad.optimization.engine.schedule import Schedule
 from getcad.optimization.engine.state import State
 from getcad.optimization.requirement import Evaluation, Requirement
-from getcad.optimization.structures.grid import GridModel
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Structure
 
 

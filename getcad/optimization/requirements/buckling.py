@@ -15,7 +15,8 @@ from getcad.optimization.requirement import Evaluation, Moment, Needs, Requireme
 from getcad.optimization.requirements.modal import blended, exert, modal_needs, price_at, rest_after
 from getcad.optimization.requirements.soundness import sound_needs
 from getcad.optimization.structures.audit import Audit
-from getcad.optimization.structures.grid import GridModel, Iterate, blank
+from getcad.optimization.structures.grid import Iterate, blank
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_modes import GridModes
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.shape_modes import buckling_logs, modes_of, with_mixtures
@@ -167,12 +168,14 @@ class BucklingLimit(Requirement):
 
     @classmethod
     def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
-        limit, mode = model.buckling_limit, evidence.buckling
+        """A safety factor that only follows from `max_stress` is aimed at, and is no limit."""
+        goal, mode = model.problem.optimize, evidence.buckling
+        limit = goal.min_buckling or goal.safety_factor or 1.0
         if mode is None:
             yield evidence.no_buckling(cls.name, limit)
             return
         limit = _required(limit, evidence)
-        default = "" if model.problem.optimize.min_buckling else ", by default the safety factor,"
+        default = ", by default the safety factor," * bool(goal.safety_factor and not goal.min_buckling)
         finding = f"{evidence.describe_buckling()}, and the limit{default} is {limit:.4g}"
         cure = _sturdier(model)
         if mode.bound > _STANDING:

@@ -14,7 +14,8 @@ from getcad.model.patches import boundary_patch, footprint
 from getcad.optimization.editing.collars import collars
 from getcad.optimization.editing.tethers import loose_places, tethers
 from getcad.optimization.requirement import Evaluation, Moment, Requirement
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.sides import on_side
 from getcad.optimization.structures.structure import Structure
 

@@ -14,7 +14,8 @@ from getcad.model.model import Model
 from getcad.model.patches import even_patch
 from getcad.optimization.editing.collars import collars
 from getcad.optimization.requirement import Evaluation, Moment, Requirement
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.sides import on_side
 from getcad.shapes.body import inner_corners

@@ -14,7 +14,8 @@ from getcad.model.loads import coupling
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.structures.audit import Audit
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response, Structure
 

@@ -13,7 +13,8 @@ from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.requirements.modal import blended, exert, modal_needs, price_at, rest_after
 from getcad.optimization.structures.audit import Audit
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_modes import GridModes
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.shape_modes import modes_of, vibration_logs, with_mixtures

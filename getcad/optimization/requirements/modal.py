@@ -23,6 +23,7 @@ iteration and stay there."""
 _FIRST_PRICE = {False: 0.7, True: 4.0}
 """By whether the objective is the volume, which only its limits hold up."""
 _NEAR = 0.25
+"""Modes within this share of their limit get fine cells."""
 _ITERATIONS = {2: 300, 3: 200}
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.requirements.soundness import fine_element, is_tender
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Structure
 from getcad.optimization.structures.widths import Widths
 

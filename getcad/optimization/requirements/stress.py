@@ -19,7 +19,8 @@ from getcad.optimization.requirement import Evaluation, Moment, Needs, Requireme
 from getcad.optimization.requirements.soundness import sound_needs
 from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.cells import stress_wishes
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_stress import GridStress, counted_shares
 from getcad.optimization.structures.hot_spots import Heat
 from getcad.optimization.structures.shape import Shape

@@ -13,7 +13,7 @@ from getcad.model.model import Model
 from getcad.model.patches import even_patch
 from getcad.optimization.requirement import Evaluation, Moment, Requirement
 from getcad.optimization.requirements.soundness import fine_element, is_tender
-from getcad.optimization.structures.grid import GridModel
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response, Structure
 
 _BLUNT = np.cos(np.radians(50))

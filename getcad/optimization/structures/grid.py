@@ -1,6 +1,5 @@
 """A design on the analysis grid, where each element is as stiff as it is full."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -8,127 +7,17 @@ from scipy import ndimage
 
 from getcad.compiled import Array, kernel
 from getcad.errors import SolverError
-from getcad.fea.load_path import LoadPath, largest_of
-from getcad.fea.solver import Solver
+from getcad.fea.load_path import largest_of
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
-from getcad.gaussians.symmetry import Mirrors
 from getcad.grid import cells_to_nodes, nodes_to_cells
-from getcad.model.model import Model
-from getcad.model.reduction import design_mirrors, reduce
 from getcad.optimization.structures.bodies import Body
-from getcad.optimization.structures.projection import CellProjection, NodalProjection, Projection
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response, Structure
 
-SOLVER_TOLERANCE = 2e-3
-"""In the energy norm, so compliance is right to the square of this."""
 _RESCUE_VOID = 1e-3
 _FAINT = 0.1
 """Under this density, mass and prestress fade with its cube. Else the lowest modes would live in the void."""
-
-
-@dataclass(frozen=True)
-class Scheme:
-    """How the field becomes stiffness."""
-
-    void: float
-    """The stiffness of empty space, relative to the material's."""
-    softening: float
-    """Stiffness is fill - softening·fill·(1 - fill), so features finer than an element do not pay."""
-
-
-def _backing(allowed: Array, free: Array) -> tuple[Array, Array]:
-    """The numbers of the free cells that are partly outside the space, and of the nearest that is not."""
-    is_cut = (free > 0) & (allowed < 0.75)
-    if not is_cut.any() or allowed.max() < 0.75:
-        return np.zeros(0, int), np.zeros(0, int)
-    gaps, nearest = ndimage.distance_transform_edt(allowed < 0.75, return_indices=True)
-    is_cut &= gaps < 2  # a part of the space that is itself thin has nothing behind it
-    return np.flatnonzero(is_cut), np.ravel_multi_index(tuple(nearest[:, is_cut]), allowed.shape)
-
-
-class GridModel:
-    """The grid that is analysed: the whole domain, or the part of it that symmetry leaves."""
-
-    def __init__(
-        self, model: Model, unmirrored: frozenset[int] = frozenset(), no_films: bool = False
-    ) -> None:
-        """The design is not mirrored along the axes `unmirrored`, unless the problem asks for it.
-
-        With `no_films`, a cell that a wall cuts is only as full as it and the whole cell behind it both are.
-        """
-        self.model = model
-        self.is_paper = model.problem.optimize.scheme == "paper"
-        self.scheme = Scheme(1e-3, 0.0) if self.is_paper else Scheme(1e-6, 0.35)
-        whole, stated = model.conditions(), model.mirrors
-        found = set() if self.is_paper else set(design_mirrors(model, whole).axes) - unmirrored
-        found |= set(stated.axes) - (set() if self.is_paper else {model.flat_axis})
-        self.mirrors = Mirrors(stated.centre, tuple(sorted(found)))
-        self.conditions, self.parities = reduce(whole, tuple(sorted({*found, *stated.axes})))
-        self.halved = tuple(self.parities)
-        self.copies = 2 ** len(self.halved)
-        self.grid = self.conditions.grid
-        space = model.space
-        allowed = space.allowed.coverage(self.grid)
-        self.kept = space.kept.coverage(self.grid) if space.kept else np.zeros(self.grid.shape)
-        self.free = np.maximum(allowed - self.kept, 0)
-        self.void = self.scheme.void * (np.ones_like(allowed) if self.is_paper else np.ceil(allowed))
-        self.cut, self.behind = _backing(allowed, self.free * no_films)
-        self.cell_share = self.copies * self.grid.cell_volume / space.domain.measure
-        self.solver = Solver(self.grid, model.material.poisson_ratio, self.conditions.restraints)
-        port, loaded = self.conditions.port, np.asarray(self.conditions.forces.any(axis=(0, 1)))
-        loaded = loaded if port is None else loaded | port.any(axis=0)
-        for mass in whole.masses:
-            marked = np.isin(np.arange(whole.grid.node_count), mass.nodes).reshape(whole.grid.node_shape)
-            loaded = loaded | marked[tuple(map(slice, loaded.shape))]
-        self.load_path = LoadPath(self.grid, self.conditions.restraints, loaded)
-        self.tolerance = SOLVER_TOLERANCE
-        self.starts: dict[str, Array] = {}
-        """The last solution of each solve, from which the next one of that name starts."""
-
-    def projection(self, epsilon: float) -> Projection:
-        threshold = self.model.problem.gaussians.threshold
-        return NodalProjection(threshold, epsilon) if self.is_paper else CellProjection(threshold, epsilon)
-
-    def folded(self, points: Array) -> Array:
-        """The mirror images of points that lie on the grid."""
-        centre, halved = self.mirrors.centre, np.isin(np.arange(self.grid.dim), self.halved)
-        return np.where(halved, centre - np.abs(points - centre), points)
-
-    def flips(self, points: Array) -> Array:
-        """(n, dim): the signs of the displacement at points, against that at their images on the grid."""
-        signs = np.ones(points.shape)
-        for axis, parity in self.parities.items():
-            signs[points[:, axis] > self.mirrors.centre[axis]] *= parity * (
-                1 - 2 * np.eye(self.grid.dim)[axis]
-            )
-        return signs
-
-    def unfolded(self, values: Array, signs: dict[int, Array] | None = None) -> Array:
-        """From this grid's cells (the last axes) to the whole one's. `signs` is for the first axis."""
-        for axis in self.halved:
-            image = np.flip(values, axis - self.grid.dim)
-            values = np.concatenate(
-                [values, (image.T * signs[axis]).T if signs else image], axis - self.grid.dim
-            )
-        return values
-
-    def summed(self, values: Array, signs: dict[int, Array] | None = None) -> Array:
-        """The transpose of `unfolded`."""
-        for axis in self.halved:
-            values, image = np.split(values, 2, axis - self.grid.dim)
-            image = np.flip(image, axis - self.grid.dim)
-            values = values + ((image.T * signs[axis]).T if signs else image)
-        return values
-
-    @cached_property
-    def whole_solver(self) -> Solver:
-        return Solver(self.model.grid, self.model.material.poisson_ratio, self.model.conditions().restraints)
-
-    def solve(self, name: str, force: Array) -> Array:
-        """The displacement at unit modulus, for the stiffness set last."""
-        self.starts[name] = self.solver.solve(force, self.tolerance, self.starts.get(name))
-        return self.starts[name]
 
 
 @kernel

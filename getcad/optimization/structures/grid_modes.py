@@ -17,11 +17,12 @@ from getcad.fea.forms import Form, mass_basis, tension_basis
 from getcad.fea.stress import CentreStress
 from getcad.optimization.structures.bodies import Body, Elastic, Plate
 from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import SOLVER_TOLERANCE
 from getcad.optimization.structures.structure import Response
 
 _MOST_MODES, _RIVAL = 10, 0.7
-_STEPS, _FIRST_STEPS = (1, 4), (8, 40)
-"""The least and the most, from the last iteration's modes and from none."""
+_STEPS, _STALE_STEPS, _FIRST_STEPS = (1, 4), (3, 8), (8, 40)
+"""The least and the most, from the last iteration's modes, from older ones, and from none."""
 _SCOUT = 0.4
 """So much noise goes into the last vector. No step would find a mode of a parity that none of them has."""
 
@@ -74,32 +75,24 @@ class GridModes:
         noise[:, body.fixed] = 0
         return body.precondition(softening(body.precondition(softening(noise))))
 
-    def _start(self, name: str, body: Body, softening: davidson.Operator, is_stale: bool) -> Array:
+    def _start(self, name: str, body: Body) -> Array:
         """The modes that were found last under this name, carried over to the nodes of this body."""
-        last, slots, width = (
-            self._on.starts[name],
-            self._slots(body, self._on.starts[f"{name} nodes"]),
-            len(body.inertia),
-        )
+        last, width = self._on.starts[name], len(body.inertia)
+        slots = self._slots(body, self._on.starts[f"{name} nodes"])
         rows, known = np.zeros((len(last), body.size // width, width)), np.zeros(len(body.nodes), bool)
         rows[:, slots[slots >= 0]], known[slots[slots >= 0]] = last[:, slots >= 0], True
         start = rows.reshape(len(last), -1)
         for vector in start if not known.all() else ():
             vectors.extend(vector, known.copy(), body.corners, width)
         start[:, body.fixed] = 0
-        grid, random = self._model.grid, np.random.default_rng(len(body.nodes))
-        waves = np.sin(
-            grid.positions(body.nodes) @ (3 * random.normal(size=grid.dim) / self._model.space.size)
-            + random.uniform(0, 7)
-        )
-        scout = np.zeros((1, body.size))
-        scout[0, : len(waves) * width] = (random.normal(size=len(start)) @ start)[
-            : len(waves) * width
-        ] * waves.repeat(width)
-        scout = self._noise(body, softening, 1) if is_stale else scout
-        energy = float(np.vdot(scout, body.times(scout)))
-        start[-1] += _SCOUT * scout[0] / np.sqrt(max(energy, 1e-300))
         return start
+
+    def _scrambled(self, body: Body, modes: Array) -> Array:
+        """(1, size): a mix of the modes times a long wave. It has every parity, and takes no solve."""
+        grid, random = self._model.grid, np.random.default_rng(len(body.nodes))
+        phases = grid.positions(body.nodes) @ (3 * random.normal(size=grid.dim) / self._model.space.size)
+        waves = np.sin(phases + random.uniform(0, 7)).repeat(len(body.inertia))
+        return (random.normal(size=len(modes)) @ modes * np.pad(waves, (0, body.size - len(waves))))[None]
 
     def _solve(
         self, name: str, body: Body, form: Form, carried: Array, floor: float, is_stale: bool
@@ -110,13 +103,15 @@ class GridModes:
             return out
 
         name, starts, width = f"{name} {body.name}", self._on.starts, len(body.inertia)
-        is_first = name not in starts
-        start = self._noise(body, softening, 4) if is_first else self._start(name, body, softening, is_stale)
-        steps = _FIRST_STEPS if is_first else (3, 8) if is_stale else _STEPS
-        tolerance = 50 * self._on.tolerance
-        effort = davidson.Effort(
-            _MOST_MODES, _RIVAL, tolerance, (steps[0], max(steps[1], int(0.1 / tolerance**0.5))), floor
-        )
+        if name in starts:
+            start, steps = self._start(name, body), _STALE_STEPS if is_stale else _STEPS
+            scout = self._noise(body, softening, 1) if is_stale else self._scrambled(body, start)
+            start[-1] += _SCOUT * scout[0] / np.sqrt(max(float(np.vdot(scout, body.times(scout))), 1e-300))
+        else:
+            start, steps = self._noise(body, softening, 4), _FIRST_STEPS
+        if self._on.tolerance < SOLVER_TOLERANCE:  # a closer answer than usual is asked for
+            steps = steps[0], 4 * _FIRST_STEPS[1]
+        effort = davidson.Effort(_MOST_MODES, _RIVAL, 50 * self._on.tolerance, steps, floor)
         values, found, wanted = davidson.largest(softening, body.times, body.precondition, start, effort)
         starts[name] = found.reshape(len(found), -1, width)[:, : len(body.nodes)].astype(np.float32)
         starts[f"{name} nodes"] = body.nodes

@@ -7,7 +7,8 @@ from getcad.analysis.zones import point_zone, weights
 from getcad.compiled import Array
 from getcad.fea.element import von_mises
 from getcad.fea.stress import CentreStress
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 
 _BLURS = 1.0, 2.4
 _NOTCH = 2.0

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from getcad.analysis.field import equivalent
 from getcad.analysis.zones import weights
 from getcad.compiled import Array
-from getcad.optimization.structures.grid import GridModel
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response
 

@@ -16,7 +16,7 @@ from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate, evaluate_gradient, project
 from getcad.model.patches import even_patch
-from getcad.optimization.structures.grid import GridModel
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response
 from getcad.shapes.body import facet_normals
 from getcad.shapes.width import touching_balls
