@@ -4,7 +4,7 @@ Usage: python -m pipelines.modal beams | column | frame    known results
        python -m pipelines.modal random [SEED ...]         seeded problems that mix these limits with stress
        python -m pipelines.modal calculix NAME ...         samples, or runs of the above, beside CalculiX
        python -m pipelines.modal statics                   weight, masses, remote loads and pins, likewise
-       python -m pipelines.modal speed                     the cost of an iteration; run nothing else
+       python -m pipelines.modal speed [PROBLEM ...]       the cost of an iteration; run nothing else
 """
 
 import sys
@@ -133,7 +133,7 @@ def _seconds(path: Path, *settings: str) -> tuple[float, dict[str, float]]:
     }
 
 
-def speed() -> None:
+def speed(*chosen: str) -> None:
     """Each limit is well above what the stiffest design has, so that it governs all through."""
     header("problem", "limit", "ms an iteration", "without it", "ratio")
     for label, path, flat in (
@@ -141,6 +141,8 @@ def speed() -> None:
         ("cantilever, free", sample("cantilever"), False),
         ("cantilever-3d", sample("cantilever-3d"), False),
     ):
+        if chosen and label not in chosen:
+            continue
         settings = [f"validate.held_flat={str(flat).lower()}", "material.density=2700"]
         plain = _seconds(path, *settings)[0]
         for key, gain in (("min_buckling", 1.5), ("min_frequency", 1.15)):

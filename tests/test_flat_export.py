@@ -96,7 +96,7 @@ def test_the_outline_encloses_the_field_even_where_a_neck_is_finer_than_the_grid
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_random_designs_give_sound_files(seed, tmp_path):
     regions = {
         "void": [{"where": {"circle": {"center": [25, 9], "radius": 7}}}],

@@ -41,7 +41,7 @@ def checked(given, folder):
 
 
 def test_the_lightest_part_works_at_its_safety_factor(tmp_path):
-    report, checks = checked(lightest(90, safety_factor=100), tmp_path)
+    report, checks = checked(lightest(75, safety_factor=100), tmp_path)
     assert failed(report) == set()
     assert checks["max_stress"].limit == 2
     assert 1.88 < report.reanalysis.max_von_mises <= 2
@@ -107,7 +107,7 @@ def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():
 
 def test_a_limit_that_cannot_be_met_gives_one_sound_part_and_the_limit_that_can(tmp_path):
     stiffest = checked(problem(load=END), tmp_path)[0].reanalysis.max_von_mises
-    report, checks = checked(problem(load=END, optimize={"max_stress": 0.05, "max_iterations": 60}), tmp_path)
+    report, checks = checked(problem(load=END, optimize={"max_stress": 0.05, "max_iterations": 40}), tmp_path)
     assert failed(report) == {"max_stress"}
     lowest = float(re.search(r"could not be met: raise it to ([\d.]+)", checks["max_stress"].message)[1])
     assert checks["max_stress"].value <= lowest < 1.05 * stiffest

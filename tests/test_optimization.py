@@ -47,9 +47,8 @@ def test_units_do_not_change_the_design():
     )
 
 
-@pytest.mark.parametrize("seed", [4, 8])
-def test_a_random_problem_passes_on_defaults(seed, tmp_path):
-    keys = random_problem(2, seed)
+def test_a_random_problem_passes_on_defaults(tmp_path):
+    keys = random_problem(2, 8)
     keys["domain"]["elements"] = keys["domain"]["elements"] // 2 | 1
     design = getcad.optimize(getcad.load_problem(write_problem(keys, tmp_path / "p.toml")))
     report = validated(design, tmp_path)

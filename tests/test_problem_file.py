@@ -170,6 +170,11 @@ def test_the_stored_schema_is_current_and_rejects_unknown_keys(cli):
 def test_the_common_units_are_as_pint_has_them():
     for kind, sizes in units.COMMON.items():
         for unit, size in sizes.items():
-            one = units._registry().Quantity(1.0, unit)
+            spelt = {
+                ("acceleration", "g"): "g_0",
+                ("frequency", "rpm"): "1/min",
+                ("frequency", "rad/s"): "rad/s/turn",
+            }
+            one = units._registry().Quantity(1.0, spelt.get((kind, unit), unit))
             assert one.to(units.SYSTEMS["m"].unit_of(kind)).magnitude == pytest.approx(size, rel=1e-13)
         assert all(system.unit_of(kind).replace("**", "^") in sizes for system in units.SYSTEMS.values())

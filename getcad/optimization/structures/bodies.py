@@ -4,9 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from getcad.compiled import Array
+from getcad.compiled import Array, kernel
 from getcad.cutfem.cholesky import Cholesky
 from getcad.cutfem.dissection import Fronts, dissect
 from getcad.fea.blocks import pattern_of
@@ -102,6 +101,30 @@ def _plate_element(element: Element, thickness: float) -> Array:
     return matrix
 
 
+@kernel
+def _add_cells(blocks: Array, entries: Array, scale: Array, element: Array) -> None:
+    for cell in range(len(scale)):
+        for a in range(4):
+            for b in range(4):
+                for i in range(3):
+                    for j in range(3):
+                        blocks[entries[cell, a, b], i, j] += scale[cell] * element[a, i, b, j]
+
+
+@kernel
+def _add_products(out: Array, x: Array, starts: Array, columns: Array, blocks: Array) -> None:
+    """Of a matrix of 3 x 3 blocks. SciPy's product is slow on small blocks."""
+    for node in range(len(starts) - 1):
+        for k in range(len(x)):
+            a = b = c = 0.0
+            for at in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+                for j in range(3):
+                    value = x[k, np.uint64(3 * columns[at] + j)]
+                    a, b = a + blocks[at, 0, j] * value, b + blocks[at, 1, j] * value
+                    c += blocks[at, 2, j] * value
+            out[k, 3 * node], out[k, 3 * node + 1], out[k, 3 * node + 2] = a, b, c
+
+
 @dataclass(frozen=True, eq=False)
 class _Upper:
     rows: tuple[Array, Array]
@@ -123,15 +146,10 @@ class Plate(Body):
         self.size, self.fixed = 3 * len(nodes), np.zeros(0, int)
         self._element = _plate_element(element, thickness)
         starts, columns, entries = pattern_of(self.corners, len(nodes))
-        amounts = np.repeat(scale.ravel()[self.cells], 16)
-        weights = np.bincount(
-            (16 * entries.reshape(-1, 16) + np.arange(16)).ravel(), amounts, 16 * len(columns)
-        )
-        blocks = (weights.reshape(-1, 16) @ self._element.transpose(0, 2, 1, 3).reshape(16, 9)).reshape(
-            -1, 3, 3
-        )
+        blocks = np.zeros((len(columns), 3, 3))
+        _add_cells(blocks, entries, scale.ravel()[self.cells], self._element)
         blocks[starts[:-1]] = blocks[starts[:-1]] * (1 + 1e-12 * np.eye(3)) + self._holds(conditions)
-        self._matrix = sparse.bsr_array((blocks, columns.astype(np.int64), starts), (self.size, self.size))
+        self._matrix = starts, columns, blocks
         is_upper = columns >= np.repeat(np.arange(len(nodes)), np.diff(starts))
         rows = np.append(0, np.cumsum(is_upper))[starts], columns[is_upper].astype(np.int64)
         self._factor = Cholesky(_Upper(rows, Fronts.of(tree, rows), len(nodes)), blocks[is_upper])
@@ -146,7 +164,9 @@ class Plate(Body):
         return found[self.nodes] * self.inertia
 
     def times(self, vectors: Array) -> Array:
-        return (self._matrix @ vectors.T).T
+        out = np.zeros(vectors.shape)
+        _add_products(out, np.ascontiguousarray(vectors), *self._matrix)
+        return out
 
     def precondition(self, forces: Array) -> Array:
         return self._factor.solve(forces.T).T

@@ -45,7 +45,7 @@ class Iterate(Structure):
         cells = (values.ravel() for values in (self.fill, on.kept, on.free, on.void))
         found = _material(*cells, on.scheme.void, on.scheme.softening).reshape(3, *on.grid.shape)
         self.density, self.stiffness, self.stiffness_slope = found
-        self.bodies: list[Body] = []
+        self.bodies: dict[type[Body], Body] = {}
         """In which its modes are sought, once they are."""
 
     @cached_property

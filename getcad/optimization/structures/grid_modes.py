@@ -23,6 +23,7 @@ from getcad.optimization.structures.structure import Response
 _MOST_MODES, _RIVAL = 10, 0.7
 _STEPS, _STALE_STEPS, _FIRST_STEPS = (1, 4), (3, 8), (8, 40)
 """The least and the most, from the last iteration's modes, from older ones, and from none."""
+_FAR, _LONGEST_REST = 2.5, 12
 _SCOUT = 0.4
 """So much noise goes into the last vector. No step would find a mode of a parity that none of them has."""
 
@@ -51,18 +52,43 @@ class GridModes:
     def __init__(self, iterate: Iterate) -> None:
         self._iterate, self._on, self._model = iterate, iterate.on, iterate.model
 
-    @property
-    def _bodies(self) -> list[Body]:
-        """The iterate keeps them, so that requirements share them."""
-        if bodies := self._iterate.bodies:
-            return bodies
-        on, model, scale = self._on, self._model, self._on.unfolded(self._iterate.solved_stiffness)
-        if on.halved:
-            on.whole_solver.set_stiffness(scale)
-        bodies.append(Elastic(on.whole_solver if on.halved else on.solver))
-        if model.dim == 2 and not model.problem.validate.held_flat:
-            bodies.append(Plate(on.solver.element, scale, model.conditions(), model.thickness))
-        return bodies
+    def _body(self, kind: type[Body]) -> Body:
+        """The iterate keeps it, so that requirements share it."""
+        on, model, bodies = self._on, self._model, self._iterate.bodies
+        if kind not in bodies:
+            scale = on.unfolded(self._iterate.solved_stiffness)
+            if kind is Elastic and on.halved:
+                on.whole_solver.set_stiffness(scale)
+            bodies[kind] = (
+                Elastic(on.whole_solver if on.halved else on.solver)
+                if kind is Elastic
+                else Plate(on.solver.element, scale, model.conditions(), model.thickness)
+            )
+        return bodies[kind]
+
+    def _in_all_bodies(
+        self, name: str, weights: Array, basis: Array, floor: float, is_stale: bool
+    ) -> list[_Found]:
+        """`weights` is (terms, cells of the whole grid). A sheet's lowest mode is seldom in its plane, and
+        those modes rest while they are far above it.
+        """
+
+        def solved(kind: type[Body], floor: float, is_stale: bool) -> _Found:
+            body = self._body(kind)
+            form = Form(body.corners, body.inertia, weights[:, body.cells].T, basis)
+            carried = self._carried(body) if name == "vibration" else np.zeros(0)
+            return self._solve(name, body, form, carried, floor, is_stale)
+
+        if self._model.dim == 3 or self._model.problem.validate.held_flat:
+            return [solved(Elastic, floor, is_stale)]
+        plate, starts = solved(Plate, floor, is_stale), self._on.starts
+        highest, (last, rested) = plate.eigenvalues.max(initial=0), starts.get(f"{name} rest", (np.inf, 0))
+        if not is_stale and rested < _LONGEST_REST and _FAR * last < highest:
+            starts[f"{name} rest"] = np.array([last, rested + 1])
+            return [plate]
+        flat = solved(Elastic, max(floor, _RIVAL * highest), is_stale or rested > 0)
+        starts[f"{name} rest"] = np.array([flat.eigenvalues.max(initial=0), 0])
+        return [plate, flat]
 
     def _slots(self, body: Body, nodes: Array) -> Array:
         """The body's number for each of the grid's nodes, or -1."""
@@ -154,11 +180,7 @@ class GridModes:
         )
         share, basis = iterate.stiffness * iterate.fade, tension_basis(on.grid.spacing)
         whole = on.unfolded(share * stress, signs).reshape(len(stress), -1)
-        forms = [Form(body.corners, body.inertia, whole[:, body.cells].T, basis) for body in self._bodies]
-        found = [
-            self._solve(f"buckling {case}", body, form, np.zeros(0), 1 / highest, is_stale)
-            for body, form in zip(self._bodies, forms)
-        ]
+        found = self._in_all_bodies(f"buckling {case}", whole, basis, 1 / highest, is_stale)
         eigenvalues = np.concatenate([own.eigenvalues for own in found])
 
         def blend(shares: Array) -> tuple[Response, Array]:
@@ -188,13 +210,9 @@ class GridModes:
 
     def vibration(self, is_stale: bool = False) -> Lowest:
         iterate, on, basis = self._iterate, self._on, mass_basis(self._on.grid.spacing)
-        masses, found = on.unfolded(iterate.mass).reshape(-1, 1), list[_Found]()
-        for body in reversed(self._bodies):  # a sheet's lowest mode is seldom in its plane
-            form, floor = (
-                Form(body.corners, body.inertia, masses[body.cells], basis),
-                _RIVAL * max((f.eigenvalues[0] for f in found), default=0),
-            )
-            found.append(self._solve("vibration", body, form, self._carried(body), floor, is_stale))
+        found = self._in_all_bodies(
+            "vibration", on.unfolded(iterate.mass).reshape(1, -1), basis, 0.0, is_stale
+        )
         eigenvalues = np.concatenate([own.eigenvalues for own in found])
 
         def blend(shares: Array) -> tuple[Response, Array]:
