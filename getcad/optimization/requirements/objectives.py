@@ -4,6 +4,7 @@ import numpy as np
 
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
+from getcad.optimization.requirements.soundness import bears_itself, is_tender, sound_needs
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.structure import Response, Structure
 
@@ -36,6 +37,11 @@ class _Objective(Requirement):
 
 class Stiffest(_Objective):
     name = "compliance"
+
+    @classmethod
+    def needs_of(cls, model: Model) -> Needs:
+        is_frail = bears_itself(model) and is_tender(model)
+        return sound_needs(model) | Needs(last_move=0.3) if is_frail else Needs()
 
     def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
         value = structure.compliance.value

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
-from getcad.optimization.requirements.soundness import fine_element, is_tender
+from getcad.optimization.requirements.soundness import bears_itself, fine_element, is_tender
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Structure
@@ -44,6 +44,7 @@ class Sizes(Requirement):
         self._widths, self.memory = Widths(on, *least_sizes(on.model)), Memory()
         goal, making = on.model.problem.optimize, on.model.problem.manufacturing
         self._is_promised = bool(making.min_member or making.min_hole or goal.objective == "mechanism")
+        self._is_on_grid = self._is_promised or on.model.dim == 3 or bears_itself(on.model)
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
@@ -55,8 +56,8 @@ class Sizes(Requirement):
         return Needs(renewal_until=1.0, least_sigma=max(0.3 * member, 0.25 * hole))
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        # On a flat grid, stress sees a neck. A mode does not, and takes a small gap for a joint.
-        if self._is_promised or self.model.dim == 3 or found.exertion.ndim:
+        # On a flat grid, stress sees a neck. Modes and weight do not, and take a small gap for a joint.
+        if self._is_on_grid or found.exertion.ndim:
             self.apply(iterate, moment, found)
 
     def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:

@@ -1,14 +1,28 @@
 """Stress and modes find the smallest flaw, and the grid sees none. So flaws are kept from forming."""
 
+import numpy as np
+
 from getcad.model.model import Model
 from getcad.optimization.requirement import Needs
 
 _SIGMA_FLOOR = {2: 1.0, 3: 1.2}
 """In elements. Thinner Gaussians make notches and hairs that are too fine for the grid to see."""
+_MUCH = 0.5
+
+
+def bears_itself(model: Model) -> bool:
+    """Whether its own weight is much of the load in some case. Its outer members then thin to hairs."""
+    if not any(load.acceleration for load in model.problem.load):
+        return False
+    volume = (model.problem.optimize.volume_fraction or 0.2) * model.space.domain.measure
+    others = np.abs(model.conditions().forces).reshape(len(model.cases), -1).sum(axis=1)
+    return bool((volume * np.abs(model.body_forces).sum(axis=1) > _MUCH * others).any())
 
 
 def is_tender(model: Model) -> bool:
-    return bool(model.stress_limit or model.buckling_limit or model.problem.optimize.minds_vibration)
+    goal = model.problem.optimize
+    has_cause = model.stress_limit or model.buckling_limit or goal.minds_vibration or bears_itself(model)
+    return bool(has_cause) and goal.scheme != "paper"
 
 
 def fine_element(model: Model) -> float:
