@@ -4,11 +4,10 @@ Usage: python -m pipelines.modal beams | column | frame    known results
        python -m pipelines.modal random [SEED ...]         seeded problems that mix these limits with stress
        python -m pipelines.modal calculix NAME ...         samples, or runs of the above, beside CalculiX
        python -m pipelines.modal statics                   weight, masses, remote loads and pins, likewise
-       python -m pipelines.modal speed                     the cost of an iteration; run nothing else
+       python -m pipelines.modal speed [PROBLEM ...]       the cost of an iteration; run nothing else
 """
 
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -41,14 +40,12 @@ def beams() -> None:
         row(name, verdict(report), report["part"]["volume_fraction"], found, known, round(report["seconds"]))
 
 
-def _stiff_and_stable(name: str, gain: float, settings: Iterable[str] = ()) -> None:
+def _stiff_and_stable(name: str, factor: float) -> None:
     header("design", "checks", "volume fraction", "buckling factor", "compliance", "s")
-    limit: list[str] = []
-    for label in (f"{name}-stiffest", f"{name}-stable"):
-        report = result(label, own_problem(name), [*settings, *limit])[1]
+    for label, limit in ((f"{name}-stiffest", []), (f"{name}-stable", [f"optimize.min_buckling={factor}"])):
+        report = result(label, own_problem(name), limit)[1]
         found = [report["reanalysis"][key] for key in ("buckling_factor", "compliance")]
         row(label, verdict(report), report["part"]["volume_fraction"], *found, round(report["seconds"]))
-        limit = [f"optimize.min_buckling={gain * found[0]:.3g}"]
 
 
 def random(*seeds: str) -> None:
@@ -96,6 +93,7 @@ def statics() -> None:
             "domain": {"size": [90, 40, 14][:dim]} | ({"thickness": 14} if dim == 2 else {}),
             "material": {"name": "Al-6061-T6"},
             "void": holes,
+            "optimize": {"volume_fraction": 0.5},  # an export asks for it
             "support": [hole | {"fix": ["radial", "axial"]} for hole in holes[:2]],
             "load": [
                 {"acceleration": [f"{part} g" for part in pull], "case": "weight"},
@@ -111,7 +109,11 @@ def statics() -> None:
             step = getcad.export(getcad.Design(problem, 0.5, *whole), folder, formats=["step"])["step"]
             ours = getcad.analyse(problem).reanalysis
             theirs = reference.statics(
-                model_of(problem), step, lambda at: at[:, 0] > 20, solid=True, fineness=1.5, max_meshes=1
+                model_of(problem),
+                step,
+                lambda at: at[:, 0] > 20,
+                fineness=1 if dim == 2 else 0.6,
+                max_meshes=1,
             )
             assert ours
             for name, case in ours.cases.items():
@@ -131,7 +133,7 @@ def _seconds(path: Path, *settings: str) -> tuple[float, dict[str, float]]:
     }
 
 
-def speed() -> None:
+def speed(*chosen: str) -> None:
     """Each limit is well above what the stiffest design has, so that it governs all through."""
     header("problem", "limit", "ms an iteration", "without it", "ratio")
     for label, path, flat in (
@@ -139,6 +141,8 @@ def speed() -> None:
         ("cantilever, free", sample("cantilever"), False),
         ("cantilever-3d", sample("cantilever-3d"), False),
     ):
+        if chosen and label not in chosen:
+            continue
         settings = [f"validate.held_flat={str(flat).lower()}", "material.density=2700"]
         plain = _seconds(path, *settings)[0]
         for key, gain in (("min_buckling", 1.5), ("min_frequency", 1.15)):
@@ -150,6 +154,6 @@ def speed() -> None:
 if __name__ == "__main__":
     what, *rest = sys.argv[1:]
     if what in ("column", "frame"):
-        _stiff_and_stable(*{"column": ("column", 11.0), "frame": ("buckling-frame", 3.1)}[what])
+        _stiff_and_stable(*{"column": ("column", 8.5), "frame": ("buckling-frame", 1.6)}[what])
     else:
         globals()[what](*rest)

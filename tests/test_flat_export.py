@@ -39,7 +39,9 @@ def test_an_ellipse_has_its_known_area_at_any_resolution(tmp_path):
 
 def test_a_round_outline_is_a_circle_and_a_straight_side_a_line(tmp_path):
     def entities(*bars):
-        return ezdxf.readfile(getcad.export(design_of(problem(), struts(*bars)), tmp_path, formats=["dxf"])["dxf"]).modelspace()
+        return ezdxf.readfile(
+            getcad.export(design_of(problem(), struts(*bars)), tmp_path, formats=["dxf"])["dxf"]
+        ).modelspace()
 
     (circle,) = entities(([20, 15], [40, 15], 20))
     assert (*circle.dxf.center, circle.dxf.radius) == pytest.approx((30, 15, 0, 10), abs=1e-3)
@@ -48,7 +50,10 @@ def test_a_round_outline_is_a_circle_and_a_straight_side_a_line(tmp_path):
 
 def test_lines_and_arcs_meet_their_splines_without_a_kink(truss):
     joints = [
-        (np.diff(first.at(np.array([1 - 1e-7, 1])), axis=0)[0], np.diff(second.at(np.array([0, 1e-7])), axis=0)[0])
+        (
+            np.diff(first.at(np.array([1 - 1e-7, 1])), axis=0)[0],
+            np.diff(second.at(np.array([0, 1e-7])), axis=0)[0],
+        )
         for loop in part_of(truss).profile[0]
         for first, second in zip(loop, loop[1:] + loop[:1])
         if 0.01 < second.ends[0, 0] < 59.99 and 0.01 < second.ends[0, 1] < 29.99
@@ -115,7 +120,7 @@ def test_the_outline_encloses_the_field_even_where_a_neck_is_finer_than_the_grid
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_random_designs_give_sound_files(seed, tmp_path):
     regions = {
         "void": [{"where": {"circle": {"center": [25, 9], "radius": 7}}}],

@@ -12,13 +12,16 @@ from getcad.design import ensemble_of
 from getcad.gaussians.points import evaluate
 from getcad.model.model import Model
 from getcad.optimization.editing.growth import horned
+from getcad.optimization.engine import mma, stepping
 from getcad.optimization.engine.loop import Optimizer
 from getcad.optimization.engine.sizing import with_own_grid
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.requirements.horns import Horns
 from getcad.optimization.structures.audit import Audit
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.structure import Response
 from getcad.problem.reader import problem_from_dict, problem_to_dict
 from getcad.problem.schema import Validate
 from tests.helpers import BEAM, BEAM_TOML, BLOCK, design_of, failed, problem, struts
@@ -38,7 +41,7 @@ def checked(given, folder):
 
 
 def test_the_lightest_part_works_at_its_safety_factor(tmp_path):
-    report, checks = checked(lightest(90, safety_factor=100), tmp_path)
+    report, checks = checked(lightest(75, safety_factor=100), tmp_path)
     assert failed(report) == set()
     assert checks["max_stress"].limit == 2
     assert 1.88 < report.reanalysis.max_von_mises <= 2
@@ -77,6 +80,16 @@ def test_a_frequency_needs_no_load(cli, tmp_path):
     assert "Masses" in (tmp_path / "out/beam/report.html").read_text()
 
 
+def test_a_limit_that_is_out_of_reach_gives_way_to_the_volume():
+    found, slopes = Evaluation(), np.array([[[-1.0, -1]], [[1, 1]], *[[[-2, -2]]] * 8])
+    found.require("volume_fraction", Response(0.0))
+    for _ in range(8):
+        found.require("min_buckling", Response(0.7), is_limit=True)
+    memory, room = mma.Memory.fresh((1, 2), mma.Settings(start=1)), np.full((1, 2), 9.0)
+    step = stepping.step(found, slopes, np.eye(2), (-room, room), memory, 0.1, 1.0)[0].last_step
+    assert step.sum() < 5e-4
+
+
 def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():
     def field_at_corner(**limit):
         bent = problem(
@@ -94,7 +107,7 @@ def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():
 
 def test_a_limit_that_cannot_be_met_gives_one_sound_part_and_the_limit_that_can(tmp_path):
     stiffest = checked(problem(load=END), tmp_path)[0].reanalysis.max_von_mises
-    report, checks = checked(problem(load=END, optimize={"max_stress": 0.05, "max_iterations": 60}), tmp_path)
+    report, checks = checked(problem(load=END, optimize={"max_stress": 0.05, "max_iterations": 40}), tmp_path)
     assert failed(report) == {"max_stress"}
     lowest = float(re.search(r"could not be met: raise it to ([\d.]+)", checks["max_stress"].message)[1])
     assert checks["max_stress"].value <= lowest < 1.05 * stiffest

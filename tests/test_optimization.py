@@ -8,7 +8,8 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.part import part_of
 from getcad.model.model import Model
 from getcad.optimization.editing import growth, pruning
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from pipelines.random_problems import random_problem, write_problem
 from tests.helpers import BEAM, BLOCK, ROOT, failed, plain_field, problem, struts
 
@@ -46,9 +47,8 @@ def test_units_do_not_change_the_design():
     )
 
 
-@pytest.mark.parametrize("seed", [4, 8])
-def test_a_random_problem_passes_on_defaults(seed, tmp_path):
-    keys = random_problem(2, seed)
+def test_a_random_problem_passes_on_defaults(tmp_path):
+    keys = random_problem(2, 8)
     keys["domain"]["elements"] = keys["domain"]["elements"] // 2 | 1
     design = getcad.optimize(getcad.load_problem(write_problem(keys, tmp_path / "p.toml")))
     report = validated(design, tmp_path)

@@ -50,7 +50,9 @@ def _aim(poles: Array, headings: Headings) -> None:
             poles[inner] = poles[end] + sign * heading * np.linalg.norm(poles[inner] - poles[end])
 
 
-def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None, headings: Headings = (None, None)) -> BSpline:
+def _fit(
+    points: Array, tolerance: float, closed: bool, excess: Excess | None, headings: Headings = (None, None)
+) -> BSpline:
     origin = points[0]
     points, along = _resampled(points - origin, 40 * tolerance)
     weights = np.gradient(along)
@@ -90,9 +92,13 @@ def _fit(points: Array, tolerance: float, closed: bool, excess: Excess | None, h
         breaks = finer
 
 
-def fit_open(points: Array, tolerance: float, excess: Excess | None = None, headings: Headings = (None, None)) -> Curve:
+def fit_open(
+    points: Array, tolerance: float, excess: Excess | None = None, headings: Headings = (None, None)
+) -> Curve:
     """One curve from the first point to the last, within a tolerance of the polyline."""
-    if np.linalg.norm(np.diff(points, axis=0), axis=1).sum() < 2 * tolerance or (len(points) == 2 and all(h is None for h in headings)):
+    if np.linalg.norm(np.diff(points, axis=0), axis=1).sum() < 2 * tolerance or (
+        len(points) == 2 and all(h is None for h in headings)
+    ):
         return Line(points[0], points[-1])
     spline = _fit(points, tolerance, False, excess, headings)
     spline.c[[0, -1]] = points[[0, -1]]

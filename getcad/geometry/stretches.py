@@ -44,7 +44,9 @@ def _sums(points: Array) -> Array:
 def _lines(sums: Array) -> tuple[Array, Array, Array]:
     """The best line for each set of sums: a point, a direction and the root mean square of its misses."""
     middles = sums[:, 0, 1:3] / sums[:, :1, 0]
-    spreads, axes = np.linalg.eigh(sums[:, 1:3, 1:3] / sums[:, :1, :1] - middles[:, :, None] * middles[:, None])
+    spreads, axes = np.linalg.eigh(
+        sums[:, 1:3, 1:3] / sums[:, :1, :1] - middles[:, :, None] * middles[:, None]
+    )
     return middles, axes[:, :, 1], np.sqrt(np.abs(spreads[:, 0]))
 
 
@@ -110,17 +112,28 @@ class Drafter:
         room = max(self.least / 12, 8 * self.tolerance)
         if last - first < 2 * room + _FILLET[1] * self.least:
             return None
-        for start, end, is_round in self._candidates(path, np.linspace(first + room, last - room, _MARKS + 1)):
+        for start, end, is_round in self._candidates(
+            path, np.linspace(first + room, last - room, _MARKS + 1)
+        ):
             if curve := self._fits(path.at(np.linspace(start, end, 200)), is_round):
                 return start, end, curve
         return None
 
-    def _between(self, path: _Path, first: float, last: float, before: Curve | None, after: Curve | None) -> list[Curve]:
+    def _between(
+        self, path: _Path, first: float, last: float, before: Curve | None, after: Curve | None
+    ) -> list[Curve]:
         if found := self._best(path, first, last):
             start, end, curve = found
-            return [*self._between(path, first, start, before, curve), curve, *self._between(path, end, last, curve, after)]
+            return [
+                *self._between(path, first, start, before, curve),
+                curve,
+                *self._between(path, end, last, curve, after),
+            ]
         points = path.between(first, last)
-        points[0], points[-1] = before.ends[1] if before else points[0], after.ends[0] if after else points[-1]
+        points[0], points[-1] = (
+            before.ends[1] if before else points[0],
+            after.ends[0] if after else points[-1],
+        )
         headings = _heading(before, 1) if before else None, _heading(after, 0) if after else None
         return [fit_open(points, self.tolerance, self.excess, headings)]
 

@@ -7,7 +7,7 @@ from getcad.optimization.requirement import Moment, Needs
 from getcad.problem.schema import is_given
 
 _LONGEST_RAMP = 450
-_FORMED = float(__import__("os").environ.get("FORM",0.35))
+_FORMED = 0.35
 _SETTLING = 80
 """No layout settles in fewer iterations, so steps do not shrink faster."""
 _FINISHING = {2: 70, 3: 44}

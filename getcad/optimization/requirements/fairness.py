@@ -3,7 +3,6 @@
 Two Gaussians bulge where they overlap end to end, and one alone is a spindle. Neither costs much stiffness.
 """
 
-import os
 import numpy as np
 
 from getcad.gaussians import field
@@ -11,13 +10,14 @@ from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.requirements.perimeter import price_of_material
 from getcad.optimization.structures.curvature import Curvature
-from getcad.optimization.structures.grid import GridModel, Iterate
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response
 
 _COST = {2: 2.0, 3: 1.0}
-"""A turn of one radian costs as much as a square of material with this side, in elements."""
-_RAMP = eval(os.environ.get("RAMP", "0.5, 0.9"))
+"""Half a radian of hollow turning costs as much as so many elements of material."""
+_RAMP = 0.5, 0.9
 """The progress over which the cost rises. Before that it would decide the layout."""
 
 
@@ -36,7 +36,7 @@ class Fairness(Requirement):
     @classmethod
     def needs_of(cls, model: Model) -> Needs:
         """A Gaussian that makes a whole member cannot make it of steady section."""
-        return Needs(detail=float(os.environ.get("BUD",2)))
+        return Needs(detail=2.0)
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
         if share := float(np.interp(moment.progress, _RAMP, (0, 1))):
@@ -48,4 +48,6 @@ class Fairness(Requirement):
     def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
         value, slope = self._curvature.of(field.sample(shape.ensemble, self.on.grid))
         gradient = field.sample_gradient(shape.ensemble, self.on.grid, slope)
-        found.objective += Response(value, by_parameters=gradient).scaled(self._cost / shape.volume_fraction.value)
+        found.objective += Response(value, by_parameters=gradient).scaled(
+            self._cost / shape.volume_fraction.value
+        )

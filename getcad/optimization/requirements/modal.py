@@ -23,6 +23,7 @@ iteration and stay there."""
 _FIRST_PRICE = {False: 0.7, True: 4.0}
 """By whether the objective is the volume, which only its limits hold up."""
 _NEAR = 0.25
+"""Modes within this share of their limit get fine cells."""
 _ITERATIONS = {2: 300, 3: 200}
 
 
@@ -54,8 +55,7 @@ def blended(iterate: Iterate, lowest: Lowest, moment: Moment, found: Evaluation,
     """
     sharpness = _SHARPNESS[0] * (_SHARPNESS[1] / _SHARPNESS[0]) ** moment.progress
     response, energies = lowest.blend(softmax(sharpness * np.log(lowest.values) / lowest.power))
-    assert response.by_fill is not None
-    found.worth = found.worth + _presence(excess) * np.maximum(-response.by_fill, 0)
+    found.worth = found.worth + _presence(excess) * energies * iterate.stiffness_slope
     found.exertion = found.exertion + _presence(excess) * energies * iterate.density.sum()
     return response.scaled(1, -response.value)
 

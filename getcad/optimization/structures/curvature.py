@@ -1,7 +1,7 @@
-"""The total absolute curvature of the free boundary, ∫ |κ₁| + |κ₂|, from the field at a grid's nodes.
+"""Twice the hollow curvature of the free boundary, ∫ Σ |κ| − κ, from the field at a grid's nodes.
 
 A straight or evenly curved member pays only for the turn that it must make, and a fillet the same whatever
-its radius. A bump, a ridge or a waist pays twice. log φ is quadratic for one Gaussian, so its differences are
+its radius. A bump, a ridge or a waist pays extra. log φ is quadratic for one Gaussian, so its differences are
 exact there however thin that is.
 """
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from getcad.compiled import Array, kernel
 from getcad.grid import cells_to_nodes
-from getcad.optimization.structures.grid import GridModel
+from getcad.optimization.structures.grid_model import GridModel
 
 _BAND = 1.5
 """In elements, to each side of the boundary."""

@@ -17,11 +17,13 @@ from getcad.fea.forms import Form, mass_basis, tension_basis
 from getcad.fea.stress import CentreStress
 from getcad.optimization.structures.bodies import Body, Elastic, Plate
 from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import SOLVER_TOLERANCE
 from getcad.optimization.structures.structure import Response
 
 _MOST_MODES, _RIVAL = 10, 0.7
-_STEPS, _FIRST_STEPS = (1, 4), (8, 40)
-"""The least and the most, from the last iteration's modes and from none."""
+_STEPS, _STALE_STEPS, _FIRST_STEPS = (1, 4), (3, 8), (8, 40)
+"""The least and the most, from the last iteration's modes, from older ones, and from none."""
+_FAR, _LONGEST_REST = 2.5, 12
 _SCOUT = 0.4
 """So much noise goes into the last vector. No step would find a mode of a parity that none of them has."""
 
@@ -50,18 +52,43 @@ class GridModes:
     def __init__(self, iterate: Iterate) -> None:
         self._iterate, self._on, self._model = iterate, iterate.on, iterate.model
 
-    @property
-    def _bodies(self) -> list[Body]:
-        """The iterate keeps them, so that requirements share them."""
-        if bodies := self._iterate.bodies:
-            return bodies
-        on, model, scale = self._on, self._model, self._on.unfolded(self._iterate.solved_stiffness)
-        if on.halved:
-            on.whole_solver.set_stiffness(scale)
-        bodies.append(Elastic(on.whole_solver if on.halved else on.solver))
-        if model.dim == 2 and not model.problem.validate.held_flat:
-            bodies.append(Plate(on.solver.element, scale, model.conditions(), model.thickness))
-        return bodies
+    def _body(self, kind: type[Body]) -> Body:
+        """The iterate keeps it, so that requirements share it."""
+        on, model, bodies = self._on, self._model, self._iterate.bodies
+        if kind not in bodies:
+            scale = on.unfolded(self._iterate.solved_stiffness)
+            if kind is Elastic and on.halved:
+                on.whole_solver.set_stiffness(scale)
+            bodies[kind] = (
+                Elastic(on.whole_solver if on.halved else on.solver)
+                if kind is Elastic
+                else Plate(on.solver.element, scale, model.conditions(), model.thickness)
+            )
+        return bodies[kind]
+
+    def _in_all_bodies(
+        self, name: str, weights: Array, basis: Array, floor: float, is_stale: bool
+    ) -> list[_Found]:
+        """`weights` is (terms, cells of the whole grid). A sheet's lowest mode is seldom in its plane, and
+        those modes rest while they are far above it.
+        """
+
+        def solved(kind: type[Body], floor: float, is_stale: bool) -> _Found:
+            body = self._body(kind)
+            form = Form(body.corners, body.inertia, weights[:, body.cells].T, basis)
+            carried = self._carried(body) if name == "vibration" else np.zeros(0)
+            return self._solve(name, body, form, carried, floor, is_stale)
+
+        if self._model.dim == 3 or self._model.problem.validate.held_flat:
+            return [solved(Elastic, floor, is_stale)]
+        plate, starts = solved(Plate, floor, is_stale), self._on.starts
+        highest, (last, rested) = plate.eigenvalues.max(initial=0), starts.get(f"{name} rest", (np.inf, 0))
+        if not is_stale and rested < _LONGEST_REST and _FAR * last < highest:
+            starts[f"{name} rest"] = np.array([last, rested + 1])
+            return [plate]
+        flat = solved(Elastic, max(floor, _RIVAL * highest), is_stale or rested > 0)
+        starts[f"{name} rest"] = np.array([flat.eigenvalues.max(initial=0), 0])
+        return [plate, flat]
 
     def _slots(self, body: Body, nodes: Array) -> Array:
         """The body's number for each of the grid's nodes, or -1."""
@@ -74,32 +101,24 @@ class GridModes:
         noise[:, body.fixed] = 0
         return body.precondition(softening(body.precondition(softening(noise))))
 
-    def _start(self, name: str, body: Body, softening: davidson.Operator, is_stale: bool) -> Array:
+    def _start(self, name: str, body: Body) -> Array:
         """The modes that were found last under this name, carried over to the nodes of this body."""
-        last, slots, width = (
-            self._on.starts[name],
-            self._slots(body, self._on.starts[f"{name} nodes"]),
-            len(body.inertia),
-        )
+        last, width = self._on.starts[name], len(body.inertia)
+        slots = self._slots(body, self._on.starts[f"{name} nodes"])
         rows, known = np.zeros((len(last), body.size // width, width)), np.zeros(len(body.nodes), bool)
         rows[:, slots[slots >= 0]], known[slots[slots >= 0]] = last[:, slots >= 0], True
         start = rows.reshape(len(last), -1)
         for vector in start if not known.all() else ():
             vectors.extend(vector, known.copy(), body.corners, width)
         start[:, body.fixed] = 0
-        grid, random = self._model.grid, np.random.default_rng(len(body.nodes))
-        waves = np.sin(
-            grid.positions(body.nodes) @ (3 * random.normal(size=grid.dim) / self._model.space.size)
-            + random.uniform(0, 7)
-        )
-        scout = np.zeros((1, body.size))
-        scout[0, : len(waves) * width] = (random.normal(size=len(start)) @ start)[
-            : len(waves) * width
-        ] * waves.repeat(width)
-        scout = self._noise(body, softening, 1) if is_stale else scout
-        energy = float(np.vdot(scout, body.times(scout)))
-        start[-1] += _SCOUT * scout[0] / np.sqrt(max(energy, 1e-300))
         return start
+
+    def _scrambled(self, body: Body, modes: Array) -> Array:
+        """(1, size): a mix of the modes times a long wave. It has every parity, and takes no solve."""
+        grid, random = self._model.grid, np.random.default_rng(len(body.nodes))
+        phases = grid.positions(body.nodes) @ (3 * random.normal(size=grid.dim) / self._model.space.size)
+        waves = np.sin(phases + random.uniform(0, 7)).repeat(len(body.inertia))
+        return (random.normal(size=len(modes)) @ modes * np.pad(waves, (0, body.size - len(waves))))[None]
 
     def _solve(
         self, name: str, body: Body, form: Form, carried: Array, floor: float, is_stale: bool
@@ -110,13 +129,15 @@ class GridModes:
             return out
 
         name, starts, width = f"{name} {body.name}", self._on.starts, len(body.inertia)
-        is_first = name not in starts
-        start = self._noise(body, softening, 4) if is_first else self._start(name, body, softening, is_stale)
-        steps = _FIRST_STEPS if is_first else (3, 8) if is_stale else _STEPS
-        tolerance = 50 * self._on.tolerance
-        effort = davidson.Effort(
-            _MOST_MODES, _RIVAL, tolerance, (steps[0], max(steps[1], int(0.1 / tolerance**0.5))), floor
-        )
+        if name in starts:
+            start, steps = self._start(name, body), _STALE_STEPS if is_stale else _STEPS
+            scout = self._noise(body, softening, 1) if is_stale else self._scrambled(body, start)
+            start[-1] += _SCOUT * scout[0] / np.sqrt(max(float(np.vdot(scout, body.times(scout))), 1e-300))
+        else:
+            start, steps = self._noise(body, softening, 4), _FIRST_STEPS
+        if self._on.tolerance < SOLVER_TOLERANCE:  # a closer answer than usual is asked for
+            steps = steps[0], 4 * _FIRST_STEPS[1]
+        effort = davidson.Effort(_MOST_MODES, _RIVAL, 50 * self._on.tolerance, steps, floor)
         values, found, wanted = davidson.largest(softening, body.times, body.precondition, start, effort)
         starts[name] = found.reshape(len(found), -1, width)[:, : len(body.nodes)].astype(np.float32)
         starts[f"{name} nodes"] = body.nodes
@@ -159,11 +180,7 @@ class GridModes:
         )
         share, basis = iterate.stiffness * iterate.fade, tension_basis(on.grid.spacing)
         whole = on.unfolded(share * stress, signs).reshape(len(stress), -1)
-        forms = [Form(body.corners, body.inertia, whole[:, body.cells].T, basis) for body in self._bodies]
-        found = [
-            self._solve(f"buckling {case}", body, form, np.zeros(0), 1 / highest, is_stale)
-            for body, form in zip(self._bodies, forms)
-        ]
+        found = self._in_all_bodies(f"buckling {case}", whole, basis, 1 / highest, is_stale)
         eigenvalues = np.concatenate([own.eigenvalues for own in found])
 
         def blend(shares: Array) -> tuple[Response, Array]:
@@ -193,13 +210,9 @@ class GridModes:
 
     def vibration(self, is_stale: bool = False) -> Lowest:
         iterate, on, basis = self._iterate, self._on, mass_basis(self._on.grid.spacing)
-        masses, found = on.unfolded(iterate.mass).reshape(-1, 1), list[_Found]()
-        for body in reversed(self._bodies):  # a sheet's lowest mode is seldom in its plane
-            form, floor = (
-                Form(body.corners, body.inertia, masses[body.cells], basis),
-                _RIVAL * max((f.eigenvalues[0] for f in found), default=0),
-            )
-            found.append(self._solve("vibration", body, form, self._carried(body), floor, is_stale))
+        found = self._in_all_bodies(
+            "vibration", on.unfolded(iterate.mass).reshape(1, -1), basis, 0.0, is_stale
+        )
         eigenvalues = np.concatenate([own.eigenvalues for own in found])
 
         def blend(shares: Array) -> tuple[Response, Array]:
