@@ -41,7 +41,7 @@ def checked(given, folder):
 
 
 def test_the_lightest_part_works_at_its_safety_factor(tmp_path):
-    report, checks = checked(lightest(75, safety_factor=100), tmp_path)
+    report, checks = checked(lightest(90, safety_factor=100), tmp_path)
     assert failed(report) == set()
     assert checks["max_stress"].limit == 2
     assert 1.88 < report.reanalysis.max_von_mises <= 2

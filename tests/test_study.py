@@ -12,8 +12,6 @@ from getcad.study.plan import load_study
 STUDY = """base = "beam.toml"
 [set]
 name = "=1+1"
-optimize.max_iterations = 25
-validate.held_flat = true
 domain.elements = [24, 12]
 [grid]
 "optimize.volume_fraction" = [0.45, 0.55, 1.5]
