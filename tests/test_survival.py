@@ -30,10 +30,7 @@ def contents(path):
 
 @pytest.mark.parametrize(
     "extra",
-    [
-        "gaussians.adaptive=true",
-        "optimize={volume_fraction=0.45,max_iterations=40,max_stress=2.2,min_buckling=12}",
-    ],
+    ["gaussians.adaptive=true", "optimize.max_stress=2.2", "optimize.min_buckling=12"],
 )
 def test_resuming_after_any_iteration_gives_the_unbroken_design(cli, monkeypatch, tmp_path, extra):
     assert cli("optimize", "beam.toml", "--set", extra, "--out", "whole").code == 0
