@@ -75,7 +75,7 @@ class Modes:
         self.endless = model.modulus * np.sqrt(cells.fill @ cells.volumes / prestress.energies.sum(axis=0))
         """For each case, the factor that would strain the whole part by 100%. A higher one says nothing."""
         found = [self._solve(Motions.of(statics))]
-        if model.dim == 2 and not model.problem.validate.held_flat:
+        if model.is_free_sheet:
             found.append(self._solve(Motions.of_sheet(statics, model.thickness)))
         self._in_plane = [mode for modes in found[0][0].values() for mode in modes]
         self.rivals = [_rising(m for own, _ in found for m in own.get(case, [])) for case in loaded]

@@ -198,6 +198,11 @@ class Model:
         )  # those two come from a shape's file
 
     @property
+    def is_free_sheet(self) -> bool:
+        """Whether it can buckle and vibrate out of its plane."""
+        return self.dim == 2 and not self.problem.validate.held_flat
+
+    @property
     def flat_axis(self) -> int | None:
         """The axis along which a 3D part is extruded."""
         extrude = self.problem.manufacturing.extrude

@@ -191,6 +191,6 @@ def _required(limit: float, evidence: Evidence) -> float:
 
 
 def _sturdier(model: Model) -> str:
-    if model.dim == 3 or model.problem.validate.held_flat:
+    if not model.is_free_sheet:
         return "allow more room or volume, or lower the loads"
     return "raise domain.thickness; if something holds the sheet flat, set validate.held_flat = true"

@@ -84,25 +84,29 @@ class DisplacementLimit(Requirement):
     def needs_of(cls, model: Model) -> Needs:
         return Needs(true_shape=True)
 
-    def _largest(self, structure: Structure) -> Array:
+    def _gauged(self, structure: Structure) -> tuple[Gauges, Array]:
+        """With the largest motion of each case."""
         gauges = Gauges(self.model, lambda: structure.outline)
-        return np.linalg.norm(gauges.motions(structure.motions(gauges.points)), axis=1).max(axis=0)
+        return gauges, np.linalg.norm(gauges.motions(structure.motions(gauges.points)), axis=1).max(axis=0)
 
     def least_share(self, solid: Iterate) -> float:
         limit = self.model.problem.optimize.max_displacement or 1.0
-        return solid.volume_fraction.value * float(self._largest(solid).max()) / limit
+        return solid.volume_fraction.value * float(self._gauged(solid)[1].max()) / limit
 
     def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
-        largest, limit = self._largest(structure), self.model.problem.optimize.max_displacement or 1.0
+        (gauges, largest), limit = (
+            self._gauged(structure),
+            self.model.problem.optimize.max_displacement or 1.0,
+        )
         found.figures[self.name] = float(largest.max())
         excess = np.log(np.maximum(largest, 1e-300) * self.memory.correction / (_AIM * limit))
         for case in np.flatnonzero(excess > excess.max() - 1):
-            smooth = largest_motion(structure, Gauges(self.model, lambda: structure.outline), int(case))
+            smooth = largest_motion(structure, gauges, int(case))
             found.require(self.name, smooth.scaled(1, excess[case] - smooth.value), is_limit=True)
 
     def calibrate(self, shape: Shape, audit: Audit) -> None:
         self.memory.correction = (
-            next(self.checks(self.model, audit.evidence)).value / self._largest(shape).max()
+            next(self.checks(self.model, audit.evidence)).value / self._gauged(shape)[1].max()
         )
 
     @classmethod

@@ -31,11 +31,11 @@ def _lowest_of(solid: Iterate) -> float:
     return float(GridModes(solid).vibration().values.min())
 
 
-def _reach_of(solid: Iterate) -> float:
+def _bound_of(solid: Iterate) -> float:
     """No part is stiffer than the blank, and none is lighter than what it must carry."""
     bare = Iterate(solid.on, solid.ensemble, solid.epsilon)
     bare.mass = solid.on.kept + 1e-6 * solid.on.free
-    return min(_lowest_of(bare), _TAPERED * _lowest_of(solid))
+    return _lowest_of(bare)
 
 
 class Highest(Requirement):
@@ -99,10 +99,11 @@ class FrequencyLimit(Requirement):
         return solid.volume_fraction.value * min(self._limit / _lowest_of(solid), 1) ** 2
 
     def refuse(self, solid: Iterate) -> None:
-        if (reach := _reach_of(solid)) < self._limit:
+        bound, own = _bound_of(solid), _lowest_of(solid)
+        if (reach := min(bound, _TAPERED * own)) < self._limit:
             raise InputError(
                 f"optimize.min_frequency: {self._limit:g} Hz is out of reach: the solid blank rings at "
-                f"{_lowest_of(solid):.4g} Hz, and shedding its own mass could give {reach:.3g} Hz at most; "
+                f"{own:.4g} Hz, and shedding its own mass could give {reach:.3g} Hz at most; "
                 f"lower it, or {_stiffer(self.model)}"
             )
 
@@ -153,5 +154,6 @@ class FrequencyLimit(Requirement):
 
 
 def _stiffer(model: Model) -> str:
-    flat = model.dim == 2 and not model.problem.validate.held_flat
-    return "allow more room or volume, or carry less mass" + ", or raise domain.thickness" * flat
+    return (
+        "allow more room or volume, or carry less mass" + ", or raise domain.thickness" * model.is_free_sheet
+    )

@@ -79,7 +79,7 @@ class GridModes:
             carried = self._carried(body) if name == "vibration" else np.zeros(0)
             return self._solve(name, body, form, carried, floor, is_stale)
 
-        if self._model.dim == 3 or self._model.problem.validate.held_flat:
+        if not self._model.is_free_sheet:
             return [solved(Elastic, floor, is_stale)]
         plate, starts = solved(Plate, floor, is_stale), self._on.starts
         highest, (last, rested) = plate.eigenvalues.max(initial=0), starts.get(f"{name} rest", (np.inf, 0))
