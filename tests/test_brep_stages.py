@@ -107,8 +107,6 @@ def test_the_spline_kernels_agree_with_scipy():
     poles, x = np.random.default_rng(0).normal(size=(8, 3)), np.linspace(0, 1, 11)
     expected = [BSpline(knots, poles, 5)(x, order).T for order in (0, 1)]
     np.testing.assert_allclose(splines.curve_at(knots, poles, x), expected, atol=1e-12)
-    finer = splines.with_knots(knots, poles, np.array([0.1, 0.75, 0.8]))
-    np.testing.assert_allclose(splines.curve_at(*finer, x), expected, atol=1e-12)
 
 
 def test_a_face_that_shrinks_to_a_line_is_dropped():
@@ -130,15 +128,3 @@ def test_a_face_that_shrinks_to_a_line_is_dropped():
     assert len(contracted(chains, 4, 0.05, set())) == 6  # between exact faces, it is the user's own
     loops = network.loops_of(contracted(chains, 3, 0.05, set()))
     assert {face: [len(loop) for loop in own] for face, own in loops.items()} == {0: [3], 2: [3], 3: [2]}
-
-
-def test_a_slip_runs_along_its_edge_and_peaks_where_it_is_measured(guide, charts):
-    even = np.linspace(0, 1, 2201)
-    for edge in Builder(guide, charts, TOLERANCE).build().edges:
-        slipped, plain = (
-            BSpline(*own, 5)(even) for own in (edge.slipped(2 * TOLERANCE), (edge.knots, edge.poles))
-        )
-        moved = np.linalg.norm(slipped - plain, axis=1)
-        assert moved.max() == pytest.approx(2 * TOLERANCE) and moved.argmax() % 100 == 0
-        assert (moved > 1e-9).mean() < 0.1
-        assert off_the_ball(slipped) < off_the_ball(plain) + TOLERANCE / 20

@@ -15,6 +15,7 @@ from getcad.model.model import Model
 from getcad.optimization.editing.variables import Variables
 from getcad.optimization.requirements.cover import contact_points
 from getcad.optimization.requirements.displacement import Gauges, largest_motion
+from getcad.optimization.requirements.fairness import Fairness
 from getcad.optimization.requirements.perimeter import perimeter
 from getcad.optimization.requirements.stress import StressLimit
 from getcad.optimization.requirements.wedges import Wedges
@@ -108,6 +109,13 @@ def test_curvature(base, halved):
         return Response(value, by_field=slope)
 
     check(analysis, ensemble, response, step=1e-6, tolerance=1e-3)
+
+
+@BOTH
+def test_creases_at_kept_solids_and_the_knee_of_their_price(base):
+    analysis, ensemble = analysis_of(base)
+    fairness, ensemble = Fairness(analysis), replace(ensemble, means=ensemble.means - ensemble.means[0] + 6)
+    check(analysis, ensemble, lambda it: fairness.priced(fairness.creases(it.ensemble), 30), tolerance=1e-3)
 
 
 def test_wedges():

@@ -5,7 +5,6 @@ import cadquery as cq
 import numpy as np
 import pytest
 import trimesh
-from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 
 import getcad
@@ -16,11 +15,11 @@ from getcad.geometry.brep import repair
 from getcad.geometry.coarsening import Limits, coarsened
 from getcad.geometry.level import Level
 from getcad.geometry.part import part_of
-from getcad.shapes import cad
 from getcad.shapes.distance import distances
 from getcad.shapes.volume import Volume, shells_of
 from pipelines.printing import admesh_repairs
-from tests.helpers import BLOCK, design_of, plain_field, problem, random_ensemble, struts
+from pipelines.second_kernel import gaps
+from tests.helpers import BLOCK, design_of, failed, plain_field, problem, random_ensemble, struts
 
 ARMS = [([-9, 6, 19], [36, 6, 8], 6), ([-9, 6, -1], [36, 6, 10], 6)]
 REGIONS = {
@@ -115,26 +114,15 @@ def test_the_step_can_be_drilled(bracket):
     )
 
 
-def test_imported_edges_have_room_for_a_slanted_drill(bracket):
-    solid = cq.importers.importStep(str(bracket[1]["step"])).val()
-    ratios = []
-    for face in (face for face in solid.Faces() if face.geomType() == "BSPLINE"):
-        for edge in face.Edges():
-            points = np.array([edge.positionAt(t, "length").toTuple() for t in np.linspace(0, 1, 9)])
-            gaps = np.linalg.norm(cad.feet_on(BRep_Tool.Surface_s(face.wrapped), points)[0] - points, axis=1)
-            ratios.append(BRep_Tool.Tolerance_s(edge.wrapped) / gaps.max())
-    assert np.mean(np.array(ratios) > 3.5) > 0.95  # an edge that a seam cuts in two loses its room
-
-
-def test_any_piece_of_an_imported_edge_is_within_its_tolerance(bracket):
-    solid, excess = cq.importers.importStep(str(bracket[1]["step"])).val(), []
-    for face in (face for face in solid.Faces() if face.geomType() == "BSPLINE"):
+def test_edges_lie_on_their_faces_and_their_curves_in_space_are_the_masters(bracket):
+    path = bracket[1]["step"]
+    assert gaps(path).max() < 1e-5 * 30
+    assert ".PCURVE_S" not in path.read_text() and ".CURVE_3D." in path.read_text()
+    for face in cq.importers.importStep(str(path)).faces("%BSPLINE"):
         for edge in face.Edges():
             curve, trace = BRepAdaptor_Curve(edge.wrapped), BRepAdaptor_Curve(edge.wrapped, face.wrapped)
-            places = np.linspace(curve.FirstParameter(), curve.LastParameter(), 300)
-            gap = max(curve.Value(t).Distance(trace.Value(t)) for t in places)
-            excess.append(gap / BRep_Tool.Tolerance_s(edge.wrapped) - 1)
-    assert np.mean(np.array(excess) < 1e-3) > 0.98
+            places = np.linspace(curve.FirstParameter(), curve.LastParameter(), 47)
+            assert max(curve.Value(t).Distance(trace.Value(t)) for t in places) < 3e-5 * 30
 
 
 def test_the_steps_traces_share_one_parameter_space_and_no_reference_dangles(bracket):
@@ -154,6 +142,8 @@ def test_a_faceted_design_space_gives_a_valid_step_with_its_bore(tmp_path):
     assert solid.val().Volume(1e-5) == pytest.approx(part_of(design).volume, rel=2e-3)
     bores = [BRepAdaptor_Surface(face.wrapped).Cylinder().Radius() for face in solid.faces("%CYLINDER")]
     assert min(bores) == pytest.approx(2, abs=1e-4)
+    assert solid.faces("%PLANE").size() < 20  # the fillets' facets have become smooth faces
+    assert not {"step_deviation", "step_kink"} & failed(getcad.validate(tmp_path / "out"))
 
 
 @pytest.mark.parametrize("width", [9, 22])

@@ -319,6 +319,11 @@ class Optimize:
         return {name: keys[name] for name in named if keys[name] and name != "max_iterations"}
 
     @property
+    def fairing(self) -> float:
+        """`fairness`, which the paper's scheme does not have."""
+        return self.fairness * (self.scheme != "paper")
+
+    @property
     def limits_modes(self) -> bool:
         return bool(self.min_buckling or self.min_frequency)
 

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from getcad.compiled import Array
 from getcad.shapes.body import facet_normals
 from getcad.shapes.cylinders import cylinders_over
-from getcad.shapes.surfaces import Plane, Surface
+from getcad.shapes.surfaces import Facet, Surface
 
 _SMOOTH = np.cos(np.radians(20))
 _MOST_FLATS = 30_000
@@ -57,7 +57,7 @@ def recognize(vertices: Array, triangles: Array) -> tuple[Array, list[Surface]]:
     directions = np.column_stack([np.bincount(flats, column) for column in areas.T]).astype(float)
     directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
     middles = np.add.reduceat(points, starts[:-1]) / counts[:, None]
-    surfaces: list[Surface] = list(map(Plane, middles, directions))
+    surfaces: list[Surface] = list(map(Facet, middles, directions))
     if len(counts) > _MOST_FLATS:
         return flats, surfaces
     smooth = (agree > _SMOOTH) & (flats[here] != flats[there])

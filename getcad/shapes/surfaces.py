@@ -37,11 +37,15 @@ class Plane(Surface):
 
     def mirrored(self, axis: int, at: float) -> "Plane":
         sign, shift = _reflection(axis, at)
-        return Plane(self.origin * sign + shift, self.normal * sign)
+        return type(self)(self.origin * sign + shift, self.normal * sign)
 
     def coincides(self, other: Surface, slack: float) -> bool:
         parallel = isinstance(other, Plane) and abs(self.normal @ other.normal) > 1 - 1e-12
         return bool(parallel and abs(other.offsets(self.origin[None])[0][0]) <= slack)
+
+
+class Facet(Plane):
+    """A flat of a mesh, which may be a piece of a curved surface."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from getcad.analysis.skin import Skin
 from getcad.checks import Check, check
 from getcad.compiled import Array
 from getcad.errors import place
 from getcad.model.model import Model
 from getcad.model.patches import boundary_patch
+from getcad.readers.stl import indexed
 from getcad.shapes.body import facet_normals, inner_corners
 from getcad.shapes.distance import distances
 from getcad.shapes.width import touching_balls
@@ -38,10 +38,16 @@ def overhang_area(facets: Array, direction: str) -> float:
 
 
 def knife_edges(facets: Array) -> float:
-    """The length of the edges at which the material is sharper than 30°."""
-    folds = Skin.of(facets).folds
-    ends = folds.joints(folds.angles < _KNIFE - np.pi)
-    return float(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).sum())
+    """The length of the edges at which the material, or the gap beside it, is sharper than 30°."""
+    vertices, triangles = indexed(facets)
+    normals = facet_normals(vertices[triangles])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300
+    ends = np.sort(np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2).reshape(-1, 2), axis=1)
+    order = np.lexsort(ends.T)
+    paired = np.flatnonzero((ends[order[1:]] == ends[order[:-1]]).all(axis=1))
+    here, there = order[paired], order[paired + 1]
+    sharp = ends[here[(normals[here // 3] * normals[there // 3]).sum(axis=1) < -np.cos(_KNIFE)]]
+    return float(np.linalg.norm(vertices[sharp[:, 1]] - vertices[sharp[:, 0]], axis=1).sum())
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,12 +84,12 @@ def _svg(path: Path, model: Model) -> ReadBack:
 def _step(path: Path, model: Model) -> ReadBack:
     require_cad()
     from getcad.geometry.inspection import inspect_step
-    from getcad.validation.kinks import largest_kink
+    from getcad.geometry.kinks import largest_kink
 
     found = inspect_step(path, model.units.metres * 1000, model.tolerance)
     facets, kink = found.facets, 0.0
     if model.dim == 3 and model.flat_axis is None:  # the faces of a flat part meet in true corners
-        kink = largest_kink(found.surfaces, facets, found.owners, model.space.walls, model.tolerance)
+        kink = largest_kink(found, model)
     if not found.fault:
         with suppress(InputError):  # each face is meshed by itself, and a leak between two is no fault
             vertices, triangles, _ = closed_mesh(facets, model.tolerance / 20)

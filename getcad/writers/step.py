@@ -34,6 +34,7 @@ def step_string(text: str) -> str:
 
 def _compact(text: str) -> str:
     """Drop the padding, and give all traces one parameter space instead of a copy each."""
+    text = text.replace(".PCURVE_S1.", ".CURVE_3D.")
     text = re.sub(r"\n +", "\n", text).replace(" = ", "=")
     copies = list(_PARAMETER_SPACE.finditer(text))
     if not copies:
@@ -81,6 +82,7 @@ def write(path: Path, part: Part, model: Model) -> None:
     require_cad()
     from getcad.geometry.brep.build import smooth_solid
     from getcad.geometry.inspection import LARGEST_KINK, Inspection, inspect_step
+    from getcad.geometry.kinks import largest_kink
     from getcad.geometry.prism import prism_solid
 
     to_mm = model.units.metres * 1000
@@ -92,7 +94,7 @@ def write(path: Path, part: Part, model: Model) -> None:
             found = inspect_step(path, to_mm, model.tolerance)
         faults = {
             "its volume is wrong": abs(found.volume / part.volume - 1) > 2e-3,
-            "it has a kink": found.kink > LARGEST_KINK,
+            "it has a kink": found.kink > LARGEST_KINK and largest_kink(found, model) > LARGEST_KINK,
         }
         return replace(
             found, fault=found.fault or next((text for text, true in faults.items() if true), None)

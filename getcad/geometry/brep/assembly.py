@@ -40,13 +40,6 @@ from getcad.shapes.surfaces import Cylinder, Imported, Plane, Surface
 from getcad.shapes.volume import frame, shells_of
 
 _LEAST_TOLERANCE = 1e-6
-_SLACK = 4
-"""An edge's tolerance, in its largest gaps to its faces.
-
-A drill that meets a face at a slant cuts the edge and the face several gaps apart, and the boolean fails
-unless the tolerance spans that. STEP stores no tolerance for an edge: OpenCASCADE takes it from how far the
-edge is from its traces in its faces. So one trace briefly runs ahead by that much, on the same path.
-"""
 
 
 def _rounded(poles: Array, digits: int) -> Array:
@@ -136,7 +129,7 @@ class _Assembler:
         corners = {node: TopoDS_Vertex() for node in layout.corners}
         for node, corner in corners.items():
             self._builder.MakeVertex(corner, cad.point(layout.corners[node] * to_mm), _LEAST_TOLERANCE)
-        self._edges, self._tolerances, self._slips = [], [], []
+        self._edges, self._tolerances = [], []
         for chain, edge in zip(layout.chains, layout.edges):
             gaps = [
                 layout.patches[face].gap(edge.trace)
@@ -144,8 +137,7 @@ class _Assembler:
                 if face in layout.patches
             ]
             ends = [math.dist(edge.poles[i], layout.corners[chain.ends[i]]) for i in (0, -1)]
-            self._slips.append(_SLACK * max(gaps, default=0))
-            tolerance = _LEAST_TOLERANCE + to_mm * max(1.6 * max(edge.error, *ends), 1.3 * self._slips[-1])
+            tolerance = _LEAST_TOLERANCE + to_mm * 1.6 * max(edge.error, *ends, *gaps)
             made, (curve, first, last) = TopoDS_Edge(), _curve(edge, to_mm)
             self._builder.MakeEdge(made, curve, tolerance)
             for node, side in zip(chain.ends, (TopAbs_FORWARD, TopAbs_REVERSED)):
@@ -161,6 +153,8 @@ class _Assembler:
         outward = patch is not None or self._guide.outward[number]
         if patch:
             builder.MakeFace(face, _free_surface(patch, to_mm), _LEAST_TOLERANCE)
+        elif number in layout.drapes:
+            builder.MakeFace(face, _free_surface(layout.drapes[number], to_mm), _LEAST_TOLERANCE)
         else:
             border = [layout.edges[index].poles for loop in loops for index, _ in loop]
             points = self._guide.vertices[self._guide.triangles[self._on_wall[number]]].reshape(-1, 3)
@@ -173,12 +167,9 @@ class _Assembler:
                 edge = self._edges[index]
                 if patch:  # over a plane, an edge's trace in the face is just its poles seen from above
                     curve = layout.edges[index]
-                    knots, poles = (
-                        (curve.knots, curve.poles) if forwards else curve.slipped(self._slips[index])
-                    )
-                    trace = _rounded((poles - patch.origin) @ patch.axes[:2].T * to_mm, 6)
+                    trace = _rounded((curve.poles - patch.origin) @ patch.axes[:2].T * to_mm, 6)
                     builder.UpdateEdge(
-                        edge, _spline(Geom2d_BSplineCurve, trace, knots), face, self._tolerances[index]
+                        edge, _spline(Geom2d_BSplineCurve, trace, curve.knots), face, self._tolerances[index]
                     )
                 builder.Add(wire, edge if forwards == outward else edge.Reversed())
             builder.Add(face, wire)

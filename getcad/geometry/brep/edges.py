@@ -1,16 +1,16 @@
 """One curve for each chain, lying on both of its faces."""
 
-import math
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
 from getcad.compiled import Array, kernel
+from getcad.geometry.brep.drapes import Drape
 from getcad.geometry.brep.guide import Guide
 from getcad.geometry.brep.network import Chain
 from getcad.geometry.brep.settling import settle, wall_offsets
-from getcad.geometry.brep.splines import DEGREE, abscissae, bases, curve_at, with_knots
+from getcad.geometry.brep.splines import DEGREE, abscissae, curve_at
 from getcad.shapes.surfaces import Plane
 
 _SPANS = (1, 2, 3, 5, 8, 13, 21)
@@ -18,8 +18,6 @@ _STRAIGHTENING = (6, 1, 0)
 """Steps for each strictness."""
 _PULL = 1.5
 """How firmly the first poles are held to the chain, in sample points."""
-_COMPARED = np.linspace(0, 1, 23)
-"""Where OpenCASCADE compares an edge with its traces on import."""
 
 
 @cache
@@ -65,11 +63,23 @@ def _tracer(spans: int) -> Array:
     return np.insert(fine, [1, -1], near_ends, axis=0)
 
 
-@cache
-def _roomiest(spans: int) -> tuple[Array, float]:
-    """The compared place that is furthest from any knot, and how far."""
-    room = np.abs(_COMPARED[:, None] - uniform_knots(spans)).min(axis=1)
-    return _COMPARED[[room.argmax()]], float(room.max())
+def _between(poles: Array, t: Array) -> Array:
+    """Along a line through two points, or an arc through three."""
+    if len(poles) == 2:
+        return poles[0] + t[:, None] * (poles[1] - poles[0])
+    centre, normal = _circle(*poles)
+    first, last = poles[[0, 2]] - centre
+    across = np.cross(normal, first)
+    angles = t * (np.arctan2(last @ across, last @ first) % (2 * np.pi))
+    return centre + np.outer(np.cos(angles), first) + np.outer(np.sin(angles), across)
+
+
+def _circle(start: Array, middle: Array, end: Array) -> tuple[Array, Array]:
+    """The centre, and the unit axis about which the points follow each other."""
+    a, b = start - middle, end - middle
+    normal = np.cross(a, b)
+    centre = middle + np.cross((a @ a) * b - (b @ b) * a, normal) / (2 * normal @ normal)
+    return centre, -normal / np.linalg.norm(normal)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,24 +98,10 @@ class Edge:
 
     @cached_property
     def trace(self) -> Array:
-        """Points close enough together to stand for a spline, and true to its direction at both ends."""
+        """Points close enough together to stand for it, and true to its direction at both ends."""
+        if self.kind != "spline":
+            return _between(self.poles, np.linspace(0, 1, 33))
         return _tracer(len(self.poles) - DEGREE) @ self.poles
-
-    def slipped(self, distance: float) -> tuple[Array, Array]:
-        """The knots and poles of the same spline, with a short stretch moved along it by up to a distance.
-
-        The slip peaks right where it is measured: a piece cut from the edge is measured at other places, and
-        is invalid if they show more. It is narrow, since a cut within it can fail too.
-        """
-        at, room = _roomiest(len(self.poles) - DEGREE)
-        speed = math.hypot(*curve_at(self.knots, self.poles, at)[1, :, 0])
-        step = min(max(2.2 * distance / speed, 5e-4), room / 3.2, 0.015)
-        knots, poles = with_knots(self.knots, self.poles, at + step * np.arange(-3, 4))
-        first, weights = bases(knots, at)
-        own = first[0] + weights[0, 0].argmax()
-        leg = poles[own + 1] - poles[own]
-        poles[own] += leg * min(distance / weights[0, 0].max() / math.hypot(*leg), 0.9)
-        return knots, poles
 
 
 @kernel
@@ -130,11 +126,9 @@ def _exact_edge(points: Array, tolerance: float, between_planes: bool) -> Edge |
     if sag.max() <= tolerance * (4 if between_planes else 0.5 if len(points) <= 4 else 0.05):
         return Edge("line", points[[0, -1]], float(sag.max()))
     middle = points[sag.argmax()]
-    a, b = start - middle, end - middle
-    normal = np.cross(a, b)
-    centre = middle + np.cross((a @ a) * b - (b @ b) * a, normal) / (2 * normal @ normal)
+    centre, normal = _circle(start, middle, end)
     radial = np.linalg.norm(points - centre, axis=1) - np.linalg.norm(middle - centre)
-    error = float(np.hypot(radial, (points - centre) @ normal / np.linalg.norm(normal)).max())
+    error = float(np.hypot(radial, (points - centre) @ normal).max())
     return Edge("circle", np.array([start, middle, end]), error) if error <= tolerance / 20 else None
 
 
@@ -213,6 +207,23 @@ def _gaps_of(guide: Guide, paths: list[tuple[Array, Array]], faces: Array) -> Ar
     return np.maximum.reduceat(errors, counts.cumsum() - counts)
 
 
+def drapes_of(guide: Guide, chain: Chain) -> list[Drape]:
+    sides = (guide.surfaces[face] for face in (chain.left, chain.right) if face < len(guide.surfaces))
+    return [side for side in sides if isinstance(side, Drape)]
+
+
+def is_seam(guide: Guide, chain: Chain) -> bool:
+    """Whether it only parts two drapes over one smooth region, so that it need not follow their facets."""
+    normals = [drape.offsets(chain.points)[1] for drape in drapes_of(guide, chain)]
+    return len(normals) == 2 and bool(np.median((normals[0] * normals[1]).sum(axis=1)) > 0.94)
+
+
+def _leeway(guide: Guide, chain: Chain) -> float:
+    """How far the border of a drape may stray from its chain."""
+    play = min((drape.play for drape in drapes_of(guide, chain)), default=np.inf)
+    return play + (float(np.median(np.diff(chain.along))) if is_seam(guide, chain) else 0)
+
+
 def fit_edges(
     guide: Guide, chains: list[Chain], corners: dict[int, Array], strictness: Array, tolerance: float
 ) -> list[Edge]:
@@ -240,7 +251,8 @@ def fit_edges(
         for n in np.flatnonzero(faces[:, 1] < walls).tolist()
         if (edge := _exact_edge(paths[n][0][:, :3], tolerance, guide.is_plane[faces[n]].all()))
     }
-    allowed, slack = np.clip(2e-3 * lengths, tolerance / 10, tolerance / 2), 0.6**strictness
+    allowed, slack = np.clip(2e-3 * lengths, tolerance / 10, tolerance / 6), 0.6**strictness
+    leeway = slack**2 * [_leeway(guide, chain) for chain in chains]
     # Where its faces do not quite meet, no curve can do better than the chain itself.
     unmet = np.where(faces[:, 0] < walls, _gaps_of(guide, paths, faces), 0)
     smoothed: dict[int, Array] = {}
@@ -280,6 +292,11 @@ def fit_edges(
         ) > 0  # no hook at an end
         strays = gaps.max(axis=1) + stuck
         close = regular & (strays <= allowed[pending] + 2 * unmet[pending])
+        for row in np.flatnonzero(close & np.isfinite(leeway[pending])).tolist():
+            drapes = drapes_of(guide, chains[pending[row]])
+            close[row] = strayed[row] * lengths[pending[row]] <= leeway[pending[row]] and all(
+                np.abs(drape.offsets(fitted[row])[0]).max() <= drape.play for drape in drapes
+            )
         for row, (n, accurate) in enumerate(zip(pending.tolist(), close.tolist())):
             if (accurate and (faithful[row] or spans >= 8)) or spans == _SPANS[-1]:
                 edges[n] = Edge("spline", poles[row].copy(), float(strays[row]), accurate)

@@ -1,12 +1,13 @@
 """The mesh that guides the construction: its connectivity, and which triangles are free surface."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from getcad.compiled import Array
+from getcad.geometry.brep.drapes import Drape, drapes_over
 from getcad.geometry.level import Level
 from getcad.shapes.body import facet_normals
 from getcad.shapes.recognition import components, grouped, twins
@@ -53,6 +54,10 @@ class Guide:
         return np.abs(self.planes).sum(axis=1) > 0
 
     @cached_property
+    def is_drape(self) -> Array:
+        return np.array([isinstance(surface, Drape) for surface in self.surfaces] + [False])
+
+    @cached_property
     def wall_borders(self) -> Array:
         """The directed edges at which an exact face ends."""
         exact = np.flatnonzero(np.repeat(self.walls != FREE, 3))
@@ -65,6 +70,21 @@ class Guide:
         centres, sides = facets.mean(axis=1), np.linalg.norm(facets[:, 1] - facets[:, 0], axis=1)
         centres[free] = self.level.project(centres[free], float(np.median(sides)) / 10)
         return centres
+
+    def draped(self, play: float, failed: list[Drape]) -> Self:
+        """With smooth faces, within `play` of them, for the facets of curved walls."""
+        homes, surfaces, outward = np.arange(len(self.surfaces)), list(self.surfaces), list(self.outward)
+        for flats, drape in drapes_over(
+            self.vertices[self.triangles], self.twin, self.walls, self.surfaces, play, failed
+        ):
+            homes[flats], surfaces[flats[0]], outward[flats[0]] = flats[0], drape, True
+        used, numbers = np.unique(homes, return_inverse=True)
+        return replace(
+            self,
+            walls=np.append(numbers, FREE)[self.walls],
+            surfaces=[surfaces[n] for n in used],
+            outward=[outward[n] for n in used],
+        )
 
     @classmethod
     def of(cls, mesh: Labelled, level: Level) -> Self:

@@ -7,16 +7,23 @@ from functools import cache
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from getcad.compiled import Array, inlined, kernel
 from getcad.geometry.brep.splines import DEGREE, abscissae, bases, surface_at
 from getcad.geometry.level import Level
 
+GAP = 0.2
+"""Of the tolerance: how far an edge may be from its faces."""
+_HOLD, _INSIDE = 1000.0, 2.5
+"""The weight of a point on the border, and how many tolerances off the level set a face may be inside it."""
+_MOST_POLES = 300
+_TAME = 300.0
+"""Times the usual stiffness, for a surface that has no true slopes to go by."""
 _LEAST_FACING = 0.3
 _SHARPEST_CORNER = np.radians(6)
 _BORDER_TILT = np.radians(1.7)
 """Two neighbours may each be this far off the true normal."""
-_MOST_POLES = 200
 _PROBINGS, _PROBED = 4, 2
 """How often a fit is probed between its points, and how many times further off it may be there."""
 _MOST_POINTS, _PROBES = 350, 300
@@ -49,6 +56,23 @@ class Patch:
         u, v = (abscissae(knots) for knots in self.knots)
         flat = self.origin + u[:, None, None] * self.axes[0] + v[:, None] * self.axes[1]
         return flat + self.heights[:, :, None] * self.axes[2]
+
+    def offsets(self, points: Array) -> tuple[Array, Array]:
+        """The signed distance of points, to first order, and the unit normals."""
+        local = (points - self.origin) @ self.axes.T
+        u, v = (bases(knots, along.copy()) for knots, along in zip(self.knots, local.T))
+        found = surface_at(*u, *v, self.heights)
+        normals = np.column_stack([-found[:, 1:], np.ones(len(points))])
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        return (local[:, 2] - found[:, 0]) * normals[:, 2], normals @ self.axes
+
+    def is_bounded_by(self, loops: list[list[Array]]) -> bool:
+        return _outline(loops, self.origin, self.axes[:2], _SHARPEST_CORNER / 6) is not None
+
+    def spans(self, points: Array, margin: float) -> bool:
+        """Whether all points lie over it."""
+        flat = ((points - self.origin) @ self.axes[:2].T).T
+        return all(k[0] - margin <= x.min() and x.max() <= k[-1] + margin for k, x in zip(self.knots, flat))
 
     def gap(self, points: Array) -> float:
         """How far above or below it the points are at most."""
@@ -112,11 +136,12 @@ def _fit(
 
 @kernel
 def _misfits(fitted: Array, data: Array, facing: Array, border: int) -> Array:
-    """The largest gap, tilt among the first `border` points, and error in each of the two slopes."""
-    worst = np.zeros(4)
+    """The largest gap, the same and the tilt among the first `border` points, and the slopes' errors."""
+    worst = np.zeros(5)
     for p in range(len(data)):
         worst[0] = max(worst[0], abs(fitted[p, 0] - data[p, 0]) * facing[p, 2])
         if p < border:
+            worst[4] = max(worst[4], abs(fitted[p, 0] - data[p, 0]) * facing[p, 2])
             along = facing[p, 2] - fitted[p, 1] * facing[p, 0] - fitted[p, 2] * facing[p, 1]
             cosine = along / np.sqrt(1 + fitted[p, 1] ** 2 + fitted[p, 2] ** 2)
             worst[1] = max(worst[1], np.sqrt(max(2 - 2 * cosine, 0.0)))
@@ -211,7 +236,7 @@ def _heights_at(flat: Array, knots: tuple[Array, Array], heights: Array) -> Arra
 
 
 def _height_field(
-    local: Array, facing: Array, border: int, allowed: float, spans: Array
+    local: Array, facing: Array, border: int, allowed: float, closed: float, spans: Array
 ) -> tuple[tuple[Array, Array], Array] | None:
     """Knots and heights through points and their normals, with these spans or as many more as it takes."""
     flat = local[:, :2].T.copy()
@@ -220,7 +245,7 @@ def _height_field(
     data = np.column_stack([local[:, 2], -facing[:, :2] / facing[:, 2:]])
     lever, square = min(allowed / _BORDER_TILT, 0.3 * (high - low).min()), facing[:, 2] ** 2
     weights = np.column_stack([square, *[square * facing[:, 2] * lever**2] * 2])
-    weights[:border, 0] *= 2
+    weights[:border, 0] *= _HOLD
     weights[border:, 1:] *= 0.2
     m, n = spans.tolist()
     while (m + DEGREE) * (n + DEGREE) <= _MOST_POLES:
@@ -228,8 +253,8 @@ def _height_field(
         heights, fitted = _fit(*knots, flat, data, weights, _stiffness(m + DEGREE, n + DEGREE))
         if not np.isfinite(heights).all():
             break
-        gap, tilt, along, across = _misfits(fitted, data, facing, border).tolist()
-        if (excess := max(gap / allowed, tilt / _BORDER_TILT)) <= 1:
+        gap, tilt, along, across, open_ = _misfits(fitted, data, facing, border).tolist()
+        if (excess := max(gap / allowed, open_ / closed, tilt / _BORDER_TILT)) <= 1:
             return knots, heights
         # More spans go where the misfit of the slope, over a span, is larger.
         along, across = along * (high[0] - low[0]) / m, across * (high[1] - low[1]) / n
@@ -237,6 +262,45 @@ def _height_field(
         m += math.ceil(m * growth) if along >= across / 2 else 0
         n += 0 if across < along / 2 else math.ceil(n * growth)
     return None
+
+
+def loose_patch(
+    points: Array, normals: Array, play: float, border: Array | None = None, gap: float = np.inf
+) -> Patch | None:
+    """Within `play` of points on facets. It comes within `gap` of a border, or as near as it can."""
+    origin, count = points.mean(axis=0), 0 if border is None else len(border)
+    axes, facing = _axes(points - origin, normals)
+    if not facing > _LEAST_FACING:
+        return None
+    if border is not None:
+        points, normals = (
+            np.vstack([border, points]),
+            np.vstack([normals[KDTree(points).query(border)[1]], normals]),
+        )
+    local, turned = (points - origin) @ axes.T, normals @ axes.T
+    flat = local[:, :2].T.copy()
+    ordered = np.sort(flat)
+    low, high = 1.03 * ordered[:, 0] - 0.03 * ordered[:, -1], 1.03 * ordered[:, -1] - 0.03 * ordered[:, 0]
+    data = np.column_stack([local[:, 2], -turned[:, :2] / turned[:, 2:]])
+    weights = np.outer(turned[:, 2] ** 2, [1, play**2, play**2])
+    weights[:count, 0] *= _HOLD
+
+    def fitted(m: int, n: int) -> tuple[float, float, int, int, Patch]:
+        knots = _knots(ordered[0], low[0], high[0], m), _knots(ordered[1], low[1], high[1], n)
+        heights, found = _fit(*knots, flat, data, weights, _TAME * _stiffness(m + DEGREE, n + DEGREE))
+        misses = np.nan_to_num(np.abs(found[:, 0] - data[:, 0]) * turned[:, 2], nan=np.inf)
+        excess = misses[:count].max(initial=0) / gap if misses.max() <= play else np.inf
+        return float(weights[:, 0] @ misses**2), excess, m, n, Patch(origin, axes, knots, heights)
+
+    best = last = fitted(1, 1)
+    while best[1] > 1:  # more spans go to the direction in which they help more
+        m, n = last[2:4]
+        finer = [(m + 1 + m // 2, n), (m, n + 1 + n // 2)]
+        if not (finer := [(a, b) for a, b in finer if (a + DEGREE) * (b + DEGREE) <= _MOST_POLES]):
+            break
+        last = min((fitted(*spans) for spans in finer), key=lambda trial: trial[0])
+        best = last if last[1] < 0.8 * best[1] else best
+    return best[4] if np.isfinite(best[1]) else None
 
 
 def fit_patch(
@@ -251,7 +315,7 @@ def fit_patch(
 
     The edges may be `slack` off the level.
     """
-    border = np.vstack([points[1::3] for loop in loops for points in loop])
+    border = np.vstack([points[1::2] for loop in loops for points in loop])
     points = np.vstack([border, inner[:: 1 + len(inner) // _MOST_POINTS]])
     offsets, normals = level.offsets(points)
     # Where a wall cuts the mesh, its vertices lie on chords and not on the level set.
@@ -263,11 +327,11 @@ def fit_patch(
         return Fault.STEEP
     if (region := _outline(loops, origin, axes[:2], _SHARPEST_CORNER / (20 if cusps else 1))) is None:
         return Fault.TANGLED
-    allowed = min(max(0.02 * region.area / region.length, tolerance / 5), tolerance) + slack
+    allowed = min(max(0.02 * region.area / region.length, tolerance / 5), _INSIDE * tolerance) + slack
     local, turned = (points - origin) @ axes.T, normals @ axes.T
     probes, spans = _inner_points(region, _PROBES), np.ones(2, int)
     for _ in range(_PROBINGS):
-        if (found := _height_field(local, turned, len(border), allowed, spans)) is None:
+        if (found := _height_field(local, turned, len(border), allowed, GAP * tolerance, spans)) is None:
             break
         extra = origin + np.column_stack([probes, _heights_at(probes, *found)]) @ axes
         misses = np.abs(level.offsets(extra)[0])

@@ -1,7 +1,7 @@
 """Fitting all edges and faces, and redrawing the charts that fail until none does."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,16 +10,18 @@ from getcad.compiled import Array, side_by_side
 from getcad.errors import GeometryError, place
 from getcad.geometry.brep.charts import Charts
 from getcad.geometry.brep.contraction import contracted
-from getcad.geometry.brep.edges import Edge, fit_edges
+from getcad.geometry.brep.drapes import Drape
+from getcad.geometry.brep.edges import Edge, drapes_of, fit_edges, is_seam
 from getcad.geometry.brep.guide import FREE, Guide
 from getcad.geometry.brep.network import Chain, chains_of, loops_of
-from getcad.geometry.brep.patches import Fault, Patch, fit_patch
+from getcad.geometry.brep.patches import GAP, Fault, Patch, fit_patch
 from getcad.geometry.brep.settling import settle
 from getcad.shapes.recognition import grouped
 
 _ROUNDS, _PATIENCE = 60, 20
 """A last fault that so many redrawings do not clear lies in the guide itself."""
 _MOST_STRICT = 2
+_BENT = np.cos(np.radians(30))
 _SPECK = 30
 """A chart of no more vertices, which has lost all its edges, needs no face."""
 
@@ -35,6 +37,16 @@ class Layout:
     edges: list[Edge]
     loops: dict[int, Loops]
     patches: dict[int, Patch]
+    drapes: dict[int, Patch]
+
+
+class Undrapable(Exception):
+    def __init__(self, faces: list[int]) -> None:
+        self.faces = faces
+
+
+def _borders(loops: Loops, edges: list[Edge]) -> list[list[Array]]:
+    return [[edges[n].trace[:: 1 if forwards else -1] for n, forwards in loop] for loop in loops]
 
 
 def _corners(guide: Guide, chains: list[Chain], tolerance: float) -> dict[int, Array]:
@@ -53,17 +65,38 @@ def _corners(guide: Guide, chains: list[Chain], tolerance: float) -> dict[int, A
     return dict(zip(nodes.tolist(), settle(guide, points, table, reach)[0]))
 
 
-class Builder:
-    """Keeps what has been fitted, by content, so that a round redoes only what the last one changed."""
+def _bends(guide: Guide, charts: Charts) -> set[int]:
+    """The nodes at which a drape's border with another wall has a corner."""
+    found, walls = set[int](), len(guide.surfaces)
+    for chain in chains_of(guide, charts, set()) if guide.is_drape.any() else []:
+        if chain.right < walls and guide.is_drape[[chain.left, chain.right]].any():
+            legs = np.diff(chain.points, axis=0)
+            lengths = np.linalg.norm(legs, axis=1) + 1e-300
+            is_bent = (legs[1:] * legs[:-1]).sum(axis=1) < _BENT * lengths[1:] * lengths[:-1]
+            if is_seam(guide, chain):  # it zigzags, and only a long leg is meant
+                is_bent &= np.maximum(lengths[1:], lengths[:-1]) > 4 * np.median(lengths)
+            found.update(chain.nodes[1:-1][is_bent].tolist())
+    return found
 
-    def __init__(self, guide: Guide, charts: Charts, tolerance: float) -> None:
+
+@dataclass(eq=False)
+class Fits:
+    """What has been fitted, by content, so that a round redoes only what the last one changed."""
+
+    edges: dict[object, Edge] = field(default_factory=dict)
+    patches: dict[object, Patch | Fault] = field(default_factory=dict)
+    drapes: dict[object, Patch | None] = field(default_factory=dict)
+
+
+class Builder:
+    def __init__(self, guide: Guide, charts: Charts, tolerance: float, fits: Fits | None = None) -> None:
         self._guide, self._charts, self._tolerance = guide, charts, tolerance
-        self._breaks, self._pinned = set[int](), set[int]()
+        self._breaks, self._pinned = _bends(guide, charts), set[int]()
         self._strictness = Counter[tuple[int, int]]()
         self._failures = Counter[int]()
         self._chains: dict[object, Chain] = {}
-        self._edges: dict[object, Edge] = {}
-        self._patches: dict[tuple[frozenset[Edge], int, bool], Patch | Fault] = {}
+        self._fits = fits or Fits()
+        self._edges, self._patches = self._fits.edges, self._fits.patches
 
     def _edges_of(self, chains: list[Chain], corners: dict[int, Array]) -> list[Edge]:
         grain = 1e-3 * self._tolerance
@@ -71,6 +104,7 @@ class Builder:
         places = dict(zip(corners, map(bytes, np.rint(np.array(list(corners.values())) / grain))))
         keys = [
             (chain.points.tobytes(), level, places[chain.ends[0]], places[chain.ends[1]])
+            + tuple(drape.core for drape in drapes_of(self._guide, chain))
             for chain, level in zip(chains, strictness.tolist())
         ]
         new = [index for index, key in enumerate(keys) if key not in self._edges]
@@ -112,9 +146,7 @@ class Builder:
             tick()
             if face not in loops:
                 return Fault.STEEP
-            borders = [
-                [edges[n].trace[:: 1 if forwards else -1] for n, forwards in loop] for loop in loops[face]
-            ]
+            borders = _borders(loops[face], edges)
             inner = np.concatenate([guide.vertices[members[face]], middles[covered[face]]])
             slack = max((edge.error for edge in keys[face][0]), default=0.0)
             return fit_patch(guide.level, borders, inner, self._tolerance, slack, face in cusped)
@@ -124,15 +156,14 @@ class Builder:
 
     def _mend(self, fault: Fault, face: int, border: list[Chain]) -> None:
         members = np.flatnonzero(self._charts.labels == face)
-        loose = {chain.ends for chain in border if self._strictness[chain.ends] < _MOST_STRICT}
+        loose = any(self._strictness[chain.ends] < _MOST_STRICT for chain in border)
         self._failures[face] += 1
         if not len(members):  # redrawn already, as the neighbour of another
             return
         if fault is not Fault.TANGLED and len(members) >= 6:
             self._charts.split(members)
         elif fault is Fault.TANGLED and loose and self._failures[face] <= _MOST_STRICT:
-            self._strictness.update(loose)
-            self._pinned.update(node for chain in border for node in chain.ends)
+            self._tighten(border)
         else:
             self._charts.redraw(members)
 
@@ -146,8 +177,10 @@ class Builder:
             np.mean([layout.corners[n] for n in {n for chain in border for n in chain.ends}], axis=0)
             for border in borders.values()
         ]
-        for place_ in places:
-            face = list(borders)[int(np.linalg.norm(centres - place_, axis=1).argmin())]
+        faces = [list(borders)[int(np.linalg.norm(centres - at, axis=1).argmin())] for at in places]
+        if drapes := [face for face in faces if self._guide.is_drape[min(face, len(self._guide.surfaces))]]:
+            raise Undrapable(drapes)
+        for face in faces:
             for chart in (
                 {face}
                 if face in layout.patches
@@ -155,6 +188,33 @@ class Builder:
             ):
                 self._failures[chart] = _MOST_STRICT
                 self._mend(Fault.TANGLED, chart, [])
+
+    def _tangled_drapes(self, loops: dict[int, Loops], edges: list[Edge]) -> list[int]:
+        drapes = ((face, wall) for face, wall in enumerate(self._guide.surfaces) if isinstance(wall, Drape))
+        return [
+            face
+            for face, wall in drapes
+            if face in loops and not wall.patch.is_bounded_by(_borders(loops[face], edges))
+        ]
+
+    def _drapes(self, loops: dict[int, Loops], edges: list[Edge]) -> dict[int, Patch]:
+        found, known = dict[int, Patch | None](), self._fits.drapes
+        for face, wall in enumerate(self._guide.surfaces):
+            if isinstance(wall, Drape) and face in loops:
+                own = [edges[n] for loop in loops[face] for n, _ in loop]
+                if (key := (wall.core, frozenset(own))) not in known:
+                    known[key] = wall.through(np.vstack([e.trace[::2] for e in own]), GAP * self._tolerance)
+                found[face] = known[key]
+        if failed := [face for face, patch in found.items() if patch is None]:
+            raise Undrapable(failed)
+        return {face: patch for face, patch in found.items() if patch}
+
+    def _tighten(self, border: list[Chain]) -> bool:
+        """False if these are as close to their chains as they get."""
+        loose = {chain.ends for chain in border if self._strictness[chain.ends] < _MOST_STRICT}
+        self._strictness.update(loose)
+        self._pinned.update(node for chain in border for node in chain.ends)
+        return bool(loose)
 
     def build(self) -> Layout:
         guide, walls, stuck = self._guide, len(self._guide.surfaces), 0
@@ -173,6 +233,13 @@ class Builder:
                 if not edge.accurate and len(chain.nodes) > 3 and chain.length > 20 * self._tolerance
             } - self._breaks
             self._breaks |= rough
+            if not rough and (tangled := self._tangled_drapes(loops, edges)):
+                if not self._tighten(
+                    [chains[n] for face in tangled for loop in loops[face] for n, _ in loop]
+                ):
+                    raise Undrapable(tangled)
+                continue
+            drapes = {} if rough else self._drapes(loops, edges)
             members = {
                 face: group for face, group in enumerate(grouped(self._charts.labels + 1)[1:]) if len(group)
             }
@@ -181,9 +248,8 @@ class Builder:
                 patches = self._patches_of(members, loops, chains, edges)
             faults = {face: fault for face, fault in patches.items() if isinstance(fault, Fault)}
             if not faults and not rough:
-                return Layout(
-                    corners, chains, edges, loops, {f: p for f, p in patches.items() if isinstance(p, Patch)}
-                )
+                fitted = {face: patch for face, patch in patches.items() if isinstance(patch, Patch)}
+                return Layout(corners, chains, edges, loops, fitted, drapes)
             stuck = stuck + 1 if len(faults) <= 2 else 0
             if stuck > _PATIENCE:
                 break

@@ -25,11 +25,14 @@ def _plane_offsets(planes: Array, points: Array, faces: Array) -> tuple[Array, A
 
 
 def wall_offsets(guide: Guide, points: Array, faces: Array) -> tuple[Array, Array]:
-    """How far points are from their exact faces (n, k), and the normals. Both are zero for other faces."""
+    """How far points are from their exact faces (n, k), and the normals. Both are zero for other faces.
+
+    Drapes are none: they follow their edges.
+    """
     offsets, directions = _plane_offsets(guide.planes, points, faces)
     if not guide.is_plane[:-1].all():
         exact = faces[(faces >= 0) & (faces < len(guide.surfaces))]
-        for wall in np.unique(exact[~guide.is_plane[exact]]):
+        for wall in np.unique(exact[~guide.is_plane[exact] & ~guide.is_drape[exact]]):
             row, column = np.nonzero(faces == wall)
             offsets[row, column], directions[row, column] = guide.surfaces[wall].offsets(points[row])
     return offsets, directions

@@ -64,27 +64,3 @@ def curve_at(knots: Array, poles: Array, x: Array) -> Array:
                 out[0, axis, p] += weights[p, 0, k] * poles[first[p] + k, axis]
                 out[1, axis, p] += weights[p, 1, k] * poles[first[p] + k, axis]
     return out
-
-
-@kernel
-def with_knots(knots: Array, poles: Array, more: Array) -> tuple[Array, Array]:
-    """The same curve with more inner knots, by Boehm's rule."""
-    finer, moved = (
-        np.full(len(knots) + len(more), knots[-1]),
-        np.zeros((len(poles) + len(more), poles.shape[1])),
-    )
-    for i in range(len(poles)):
-        finer[i] = knots[i]
-        for axis in range(poles.shape[1]):
-            moved[i, axis] = poles[i, axis]
-    for knot in more:
-        span = DEGREE
-        while finer[span + 1] <= knot:
-            span += 1
-        for i in range(len(moved) - 1, span - DEGREE, -1):
-            share = (knot - finer[i]) / (finer[i + DEGREE] - finer[i]) if i <= span else 0.0
-            for axis in range(poles.shape[1]):
-                moved[i, axis] = share * moved[i, axis] + (1 - share) * moved[i - 1, axis]
-        for i in range(len(finer) - 1, span, -1):
-            finer[i] = finer[i - 1] if i > span + 1 else knot
-    return finer, moved

@@ -3,51 +3,110 @@
 Two Gaussians bulge where they overlap end to end, and one alone is a spindle. Neither costs much stiffness.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from getcad.compiled import Array
 from getcad.gaussians import field
+from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
+from getcad.optimization.editing.dressing import feet, plugs
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.requirements.perimeter import price_of_material
+from getcad.optimization.requirements.sizes import least_sizes
+from getcad.optimization.requirements.soundness import fine_element
 from getcad.optimization.structures.curvature import Curvature
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.rims import Rims
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response
 
-_COST = {2: 2.0, 3: 1.0}
+_COST = {2: 2.0, 3: 0.7}
 """Half a radian of hollow turning costs as much as so many elements of material."""
+_KNEE = {2: 0.2, 3: 0.025}
+"""The share of the objective from which the cost grows only as a logarithm."""
 _RAMP = 0.5, 0.9
 """The progress over which the cost rises. Before that it would decide the layout."""
+_BLENDED, _CREASE = np.cos(np.radians(25)), 6.0
+"""The crease at a kept solid that is free, and the price of more. At 4 it would cost what a fillet does."""
+_FILLET = 2.0
+"""In elements: how far from a rim the blend is judged, and about the size of a foot."""
+_PLUGGED, _FOOTED = (0.55, 0.9), (0.75, 0.99)
+"""The progress between which tiny holes are plugged, and creases get feet."""
+_TINY = {2: 40.0, 3: 150.0}
+"""In elements: a void that gains less than its curvature costs. Shrinking it saves none of that."""
+
+
+def _tariff(cosines: Array) -> tuple[Array, Array]:
+    excess, soft = np.maximum(_BLENDED - cosines, 0), 0.15
+    return _CREASE * excess**2 / (excess + soft), -_CREASE * (1 - (soft / (excess + soft)) ** 2)
+
+
+@dataclass
+class Memory:
+    feet: Array
+    """Where they were put. They hold too little material to outlast the pruning by themselves."""
 
 
 class Fairness(Requirement):
     name = "fairness"
+    memory: Memory
 
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
         self._curvature = Curvature(on)
-        self._cost = _COST[on.grid.dim] * on.model.problem.optimize.fairness
+        self._rims = Rims(on, _FILLET * on.grid.cell_size, on_kept=True) if on.model.space.kept else None
+        self.memory = Memory(np.zeros((0, on.grid.dim)))
+        fineness = fine_element(on.model) / on.model.grid.cell_size
+        self._cost = _COST[on.grid.dim] * fineness**2 * on.model.problem.optimize.fairness
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
-        return model.problem.optimize.scheme != "paper" and bool(model.problem.optimize.fairness)
+        return bool(model.problem.optimize.fairing)
 
     @classmethod
     def needs_of(cls, model: Model) -> Needs:
         """A Gaussian that makes a whole member cannot make it of steady section."""
         return Needs(detail=2.0)
 
+    def creases(self, ensemble: Ensemble) -> Response:
+        """Unpriced, they would take up all the hollow turning that a member makes to join a kept solid."""
+        return self._rims.cost(ensemble, _tariff).scaled(_FILLET**-2) if self._rims else Response(0.0)
+
+    def priced(self, turning: Response, material: float) -> Response:
+        """A frame of thin members turns a lot for its volume, and pays less for each further turn."""
+        knee = _KNEE[self.model.dim] * self.model.problem.optimize.fairness
+        plain = turning.scaled(self._cost * material)
+        rate = 1 / np.hypot(1, plain.value / knee)
+        return plain.scaled(rate, knee * np.arcsinh(plain.value / knee) - rate * plain.value)
+
+    def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
+        problem, rows = self.model.problem, list[Array]()
+        if iterate is None or problem.gaussians.adaptive is False:
+            return rows
+        if _PLUGGED[0] <= moment.progress <= _PLUGGED[1]:
+            rows.append(plugs(iterate, _TINY[self.model.dim] * min(problem.optimize.fairness, 2)))
+        if self._rims and _FOOTED[0] <= moment.progress <= _FOOTED[1]:
+            size = max(_FILLET * self.on.grid.cell_size, 0.4 * max(least_sizes(self.model)))
+            creased = self._rims.steeper_than(iterate.ensemble, 0.6)
+            more, self.memory.feet = feet(self.on, *creased, size, self.memory.feet)
+            rows.append(more)
+        return rows
+
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
         if share := float(np.interp(moment.progress, _RAMP, (0, 1))):
             value, slope = self._curvature.of(iterate.field)
-            price = share * self._cost * price_of_material(iterate, found)
-            found.objective += Response(value, by_field=slope).scaled(price)
-            found.merit += price * value
+            turning = Response(value, by_field=slope) + self.creases(iterate.ensemble)
+            cost = self.priced(turning, price_of_material(iterate, found)).scaled(share)
+            found.objective += cost
+            found.merit += cost.value
+            found.covered.append(self.memory.feet)
 
     def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
         value, slope = self._curvature.of(field.sample(shape.ensemble, self.on.grid))
-        gradient = field.sample_gradient(shape.ensemble, self.on.grid, slope)
-        found.objective += Response(value, by_parameters=gradient).scaled(
-            self._cost / shape.volume_fraction.value
+        turning = Response(value, by_parameters=field.sample_gradient(shape.ensemble, self.on.grid, slope))
+        found.objective += self.priced(
+            turning + self.creases(shape.ensemble), 1 / shape.volume_fraction.value
         )

@@ -1,23 +1,24 @@
-"""On a tender part in 3D, no knife edge where the free surface meets a wall.
+"""No knife edge where the free surface meets a wall.
 
-Such an edge is the outermost fibre, and a bay in its outline is a sharp notch that no grid sees. It also
-buckles on its own.
+It cannot be made, and it makes the STEP fragile. On a tender part in 3D it is also the outermost fibre, where
+a bay in its outline is a sharp notch that no grid sees. So those pay for it whatever `fairness` is.
 """
 
 import numpy as np
 
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble
-from getcad.gaussians.points import evaluate, evaluate_gradient
 from getcad.model.model import Model
-from getcad.model.patches import even_patch
 from getcad.optimization.requirement import Evaluation, Moment, Requirement
+from getcad.optimization.requirements.perimeter import price_of_material
 from getcad.optimization.requirements.soundness import fine_element, is_tender
+from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.rims import Rims
 from getcad.optimization.structures.structure import Response, Structure
 
-_BLUNT = np.cos(np.radians(50))
-"""Of the angle of the material, from which an edge is free."""
+_BLUNT = {True: 50.0, False: 42.0}
+"""The angle of the material from which an edge is free: on a tender part, and on any other."""
 _COST = 4.0
 """A wall that the surface grazes costs as much as a coat of this many elements."""
 _START = 0.25
@@ -28,49 +29,28 @@ class Wedges(Requirement):
 
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
-        space, self._depth = on.model.space, fine_element(on.model)
-        walls = even_patch(space.free.facets, 0.6 * self._depth)
-        assert walls.normals is not None
-        is_outer = ~space.allowed.contains(walls.points + 0.01 * self._depth * walls.normals)
-        self._points, self._normals = walls.points[is_outer], walls.normals[is_outer]
-        self._volumes = walls.weights[is_outer] * self._depth / space.domain.measure
+        self._blunt = np.cos(np.radians(_BLUNT[is_tender(on.model)]))
+        self._rims = Rims(on, fine_element(on.model), on_kept=False)
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
-        return model.dim == 3 and is_tender(model)
+        return bool(model.problem.optimize.fairing) or (model.dim == 3 and is_tender(model))
+
+    def _tariff(self, cosines: Array) -> tuple[Array, Array]:
+        excess = np.maximum(cosines - self._blunt, 0) / (1 - self._blunt)
+        return excess**2, 2 * excess / (1 - self._blunt)
 
     def sharpness(self, ensemble: Ensemble) -> Response:
         """Over the walls within an element of the level set: how nearly φ rises straight through them."""
-        field, slopes = evaluate(ensemble, self._points)
-        sizes = np.linalg.norm(slopes, axis=1) + 1e-100
-        logs = np.log((field + 1e-100) / self.model.problem.gaussians.threshold)
-        depths, cosines = logs * field / sizes / self._depth, (slopes * self._normals).sum(axis=1) / sizes
-        near = np.flatnonzero((np.abs(depths) < 1) & (cosines > _BLUNT) & (np.abs(logs) < 3))
-        points, depths, cosines = self._points[near], depths[near], cosines[near]
-        steepness, along = sizes[near] / field[near], slopes[near] / sizes[near, None]
-        band, excess, volumes = 1 - depths**2, (cosines - _BLUNT) / (1 - _BLUNT), self._volumes[near]
-        by_depth = -4 * volumes * depths * band * excess**2
-        by_cosine = 2 * volumes * band**2 * excess / (1 - _BLUNT)
-        turning = by_cosine[:, None] * (self._normals[near] - cosines[:, None] * along)
-        by_slope = (turning - (by_depth * depths)[:, None] * along) / steepness[:, None]
-        gradient = _through_log(ensemble, points, by_depth / steepness / self._depth, by_slope, self._depth)
-        return Response(float(volumes @ (band * excess) ** 2), by_parameters=gradient)
+        return self._rims.cost(ensemble, self._tariff)
 
     def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
         if moment.progress > _START:
-            weight = (
-                (1 + min(found.pressure, 4))
-                * _COST
-                * min(2 * (moment.progress - _START) / (1 - _START), 1) ** 2
+            share = min(2 * (moment.progress - _START) / (1 - _START), 1) ** 2
+            price = 1 / structure.volume_fraction.value
+            price = price_of_material(structure, found) if isinstance(structure, Iterate) else price
+            cost = self.sharpness(structure.ensemble).scaled(
+                (1 + min(found.pressure, 4)) * _COST * share * price
             )
-            found.objective += self.sharpness(structure.ensemble).scaled(
-                weight / structure.volume_fraction.value
-            )
-
-
-def _through_log(ensemble: Ensemble, points: Array, by_value: Array, by_slope: Array, size: float) -> Array:
-    """The gradient by the parameters, from those by log φ and by its slope at points."""
-    reach = 1e-3 * size / (np.linalg.norm(by_slope, axis=1) + 1e-100)
-    places = np.vstack([points + side * reach[:, None] * by_slope for side in (0, 1, -1)])
-    weights = np.concatenate([by_value, 0.5 / reach, -0.5 / reach]) / evaluate(ensemble, places)[0]
-    return evaluate_gradient(ensemble, places, weights)
+            found.objective += cost
+            found.merit += cost.value

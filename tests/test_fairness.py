@@ -1,0 +1,63 @@
+"""Fair outlines, plugs and feet, and the measure of knife edges."""
+
+import numpy as np
+import pytest
+import shapely
+import trimesh
+
+import getcad
+from getcad.gaussians.ensemble import Ensemble
+from getcad.gaussians.points import evaluate
+from getcad.geometry.part import part_of
+from getcad.model.model import Model
+from getcad.optimization.editing.dressing import feet, plugs
+from getcad.optimization.requirements.fairness import Fairness
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.rims import Rims
+from getcad.validation.making import knife_edges
+from pipelines.fairness import wobbles
+from tests.helpers import problem, struts
+
+FINE = {"elements": [120, 60]}
+
+
+def test_a_convex_loop_has_no_wobble_and_a_notch_adds_twice_its_turn():
+    assert wobbles(shapely.Point(0, 0).buffer(9)) == pytest.approx([0], abs=1e-9)
+    assert wobbles(shapely.box(0, 0, 4, 4) - shapely.box(2, 2, 5, 5)) == pytest.approx([180])
+
+
+def test_fairness_takes_wobble_out_and_costs_little():
+    changes = {"domain": {"elements": [80, 40]}, "gaussians": {"layout": [3, 2]}}
+    rough, fair = (
+        getcad.optimize(problem(optimize={"fairness": strength, "max_iterations": 90}, **changes))
+        for strength in (0, 1)
+    )
+    assert wobbles(part_of(fair).area.polygon).sum() < 0.75 * wobbles(part_of(rough).area.polygon).sum()
+    assert fair.optimization.objective < 1.01 * rough.optimization.objective
+
+
+@pytest.mark.parametrize("half, plugged", [(2.6, True), (7, False)])
+def test_only_a_tiny_hole_is_plugged(half, plugged):
+    corners = np.array([30, 15]) + half * np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]])
+    frame = struts(*((2 * a - b, 2 * b - a, 2.5) for a, b in zip(corners, np.roll(corners, 1, axis=0))))
+    on = GridModel(Model(problem(domain=FINE)), unmirrored=frozenset({1}))
+    rows = plugs(Iterate(on, frame, 0.02), 40)
+    whole = Ensemble.from_parameters(np.vstack([frame.parameters, rows]))
+    assert (evaluate(whole, np.array([[30.0, 15]]))[0] > 0.5) == plugged
+
+
+def test_feet_soften_the_crease_where_a_member_meets_a_kept_solid():
+    kept = [{"where": {"box": [[0, 0], [8, 30]]}}]
+    on = GridModel(Model(problem(domain=FINE, solid=kept)), unmirrored=frozenset({1}))
+    bar, fairness = struts(([-40, 15], [100, 15], 5)), Fairness(on)
+    rows, places = feet(on, *Rims(on, 1.0, on_kept=True).steeper_than(bar, 0.6), 1.0, np.zeros((0, 2)))
+    footed = Ensemble.from_parameters(np.vstack([bar.parameters, rows]))
+    assert len(places) == 2 and fairness.creases(footed).value < 0.8 * fairness.creases(bar).value
+
+
+@pytest.mark.parametrize("angle, length", [(25, 7), (35, 0)])
+def test_a_knife_edge_is_measured_by_its_length(angle, length):
+    section = [[0, 0], [9, 0], [9, 9 * np.tan(np.radians(angle))]]
+    wedge = trimesh.creation.extrude_triangulation(np.array(section), np.array([[0, 1, 2]]), 7)
+    assert knife_edges(wedge.triangles) == pytest.approx(length)
