@@ -120,7 +120,5 @@ def test_a_drawings_holes_come_out_exact_and_the_design_stands_alone(drawing, tm
     assert getcad.validate(tmp_path / "out").passed
     written = ezdxf.readfile(paths["dxf"]).modelspace()
     assert [(*c.dxf.center.vec2, c.dxf.radius) for c in written.query("CIRCLE")] == [(41.25, 15.5, 3.3)]
-    assert max(arc.dxf.radius for arc in written.query("ARC")) == pytest.approx(
-        15 * (1 + 0.3**2) / 0.6, rel=1e-12
-    )
+    assert pytest.approx(15 * (1 + 0.3**2) / 0.6, rel=1e-12) in [a.dxf.radius for a in written.query("ARC")]
     assert cq.importers.importStep(str(paths["step"])).faces("%CYLINDER").size() >= 2

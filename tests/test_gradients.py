@@ -115,6 +115,7 @@ def test_curvature(base, halved):
 def test_creases_at_kept_solids_and_the_knee_of_their_price(base):
     analysis, ensemble = analysis_of(base)
     fairness, ensemble = Fairness(analysis), replace(ensemble, means=ensemble.means - ensemble.means[0] + 6)
+    ensemble = ensemble.scaled(0.4)
     check(analysis, ensemble, lambda it: fairness.priced(fairness.creases(it.ensemble), 30), tolerance=1e-3)
 
 

@@ -114,7 +114,7 @@ def test_an_extruded_part_has_one_cross_section(tmp_path):
 
 
 def test_adaptive_gaussians_escape_the_smallest_layout():
-    changes = {"domain": {"elements": [80, 40]}, "optimize": {"max_iterations": 120}}
+    changes = {"domain": {"elements": [80, 40]}, "optimize": {"max_iterations": 120, "fairness": 0}}
     fixed, grown = (
         getcad.optimize(problem(**changes, gaussians={"layout": [1, 1], "adaptive": on}))
         for on in (False, True)

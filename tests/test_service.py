@@ -6,6 +6,7 @@ import ezdxf
 import numpy as np
 import pytest
 import trimesh
+from ezdxf import transform
 from ezdxf.math import Matrix44
 
 import getcad
@@ -81,10 +82,8 @@ def test_a_mechanism_may_move_far_but_must_move_the_right_way(tmp_path):
     report = getcad.validate(tmp_path)
     assert report.passed and report.reanalysis.max_displacement > 0.1 * 60
     document = ezdxf.readfile(path)
-    for entity in document.modelspace():
-        entity.transform(
-            Matrix44.translate(0, -15, 0) @ Matrix44.scale(1, 1.5, 1) @ Matrix44.translate(0, 15, 0)
-        )
+    wider = Matrix44.translate(0, -15, 0) @ Matrix44.scale(1, 1.5, 1) @ Matrix44.translate(0, 15, 0)
+    transform.inplace(document.modelspace(), wider)
     document.save()
     assert "output_motion" in failed(getcad.validate(tmp_path))
 

@@ -8,12 +8,13 @@ from scipy import ndimage
 
 from getcad import limits
 from getcad.compiled import Array
-from getcad.errors import InputError
+from getcad.errors import InputError, place
 from getcad.fea.load_path import largest_of
 from getcad.model.conditions import Conditions
 from getcad.model.memory import check_memory
 from getcad.model.model import Model
 from getcad.problem.schema import AXES
+from getcad.shapes.volume import Volume, shells_of
 
 
 def check_export(model: Model) -> None:
@@ -74,6 +75,21 @@ def _check_volume(model: Model) -> None:
             )
 
 
+def _check_cavities(model: Model) -> None:
+    space = model.space
+    if not model.problem.manufacturing.no_cavities or not isinstance(space.kept, Volume):
+        return
+    mesh = space.kept.mesh
+    shells, volumes = shells_of(mesh.vertices, mesh.triangles)
+    for shell in np.flatnonzero(volumes < 0):
+        walls = space.kept.facets[shells == shell]
+        if not space.free.contains(walls.mean(axis=(0, 1))[None])[0]:
+            raise InputError(
+                f"manufacturing.no_cavities: contradicts solid, which closes a void in at "
+                f"{place(walls.mean(axis=(0, 1)))}; give it a way out with a [[void]], or remove one of them"
+            )
+
+
 def free_motion(conditions: Conditions, within: Array) -> str | None:
     """A rigid motion of the marked nodes that no support or spring resists."""
     grid, held, dim = conditions.grid, conditions.restraints, conditions.grid.dim
@@ -129,4 +145,5 @@ def check_model(model: Model, optimizing: bool = True) -> None:
     check_export(model)
     if optimizing:
         _check_volume(model)
+        _check_cavities(model)
     _check_conditions(model)

@@ -1,6 +1,6 @@
 """What the engine knows of a requirement: an objective, a limit or a process rule."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -32,6 +32,8 @@ class Needs:
     """The progress up to which Gaussians may be removed or made. Each such change is a jolt."""
     detail: float = 1.0
     """Times the layout's count of Gaussians, to which they may be split once the members have formed."""
+    start_width: float = 0.0
+    """The starting layout is made coarse enough for members of this width."""
     least_sigma: float = 0.0
     """A Gaussian that wants to be thinner is removed."""
     sigma_floor: float = 0.0
@@ -51,6 +53,7 @@ class Needs:
             min(self.last_move, other.last_move),
             min(self.renewal_until, other.renewal_until),
             max(self.detail, other.detail),
+            max(self.start_width, other.start_width),
             max(self.least_sigma, other.least_sigma),
             max(self.sigma_floor, other.sigma_floor),
             self.true_shape or other.true_shape,
@@ -101,6 +104,8 @@ class Evaluation:
     """The strain energy of the modes that matter, over its mean: in each element, or on the free boundary."""
     covered: list[Array] = field(default_factory=list)
     """Points that must stay in the part."""
+    guards: list[Callable[[Array], float]] = field(default_factory=list)
+    """On the grid: what a fill breaks of a rule, in elements. Idle material that keeps a rule may stay."""
     pressure: float = 0.0
     """As the moment's, with that of limits which are penalties."""
     heat: Array = field(default_factory=lambda: np.zeros(0))

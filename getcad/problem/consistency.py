@@ -121,11 +121,41 @@ def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
         )
 
 
+def _process_mistakes(problem: Problem, dim: int) -> Iterator[str]:
+    making, draw = problem.manufacturing, problem.manufacturing.draw or "?"
+    for key, needed in (("draft_angle", "draw"), ("tool_diameter", "mill")):
+        if getattr(making, key) and not getattr(making, needed):
+            yield f"manufacturing.{key}: goes with manufacturing.{needed}; add that, or remove this"
+    for key, side in [("draw", making.draw), *(("mill", side) for side in making.mill or ())]:
+        if dim == 2 and isinstance(side, str) and "z" in side:
+            yield (
+                f"manufacturing.{key}: a 2D part is the same all along z already; name a side in its plane, or "
+                "use manufacturing.min_hole for a cutter that comes from z"
+            )
+        if isinstance(side, tuple) and len(side) != dim:
+            yield f"manufacturing.{key}: a direction needs {dim} numbers in this {dim}D problem"
+    if making.draft_angle and making.extrude == draw[-1]:
+        yield (
+            f"manufacturing.draft_angle: contradicts manufacturing.extrude, whose walls run straight along "
+            f"{draw[-1]}; remove one of them"
+        )
+    planes = {"symmetry": problem.domain.symmetry, "mirror": [face[0] for face in problem.domain.mirror]}
+    for key, axes in planes.items():
+        if len(draw) == 2 and draw[-1] in axes:
+            yield (
+                f"manufacturing.draw: a one-part mould has a flat back, which contradicts domain.{key} in "
+                f'{draw[-1]}; remove one of them, or write draw = "{draw[-1]}" for two parts'
+            )
+    for key in making.processes * (problem.optimize.scheme == "paper"):
+        yield f'manufacturing.{key}: contradicts optimize.scheme = "paper", which has no processes; remove one'
+
+
 def check_keys(problem: Problem, dim: int) -> None:
     if mistakes := [
         *_dimension_mistakes(problem, dim),
         *_inertia_mistakes(problem),
         *_goal_mistakes(problem, dim),
+        *_process_mistakes(problem, dim),
     ]:
         raise InputError("\n".join(mistakes))
 

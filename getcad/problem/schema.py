@@ -1,5 +1,6 @@
 """The tables and keys of a problem file. Each docstring below a key is its help text in editors."""
 
+import re
 from collections.abc import Callable
 from dataclasses import field, fields
 from functools import partial
@@ -32,6 +33,21 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str | dict) else value
 
 
+def _sides(value: Any) -> Any:
+    is_vector = isinstance(value, list | tuple) and value and all(isinstance(n, int | float) for n in value)
+    return [value] if is_vector else _listed(value)
+
+
+def _tool(value: Any) -> Any:
+    is_name = isinstance(value, str) and re.fullmatch("[+-]?[xyz]", _word(value))
+    is_vector = isinstance(value, list | tuple) and len(value) in (2, 3)
+    if not is_name and not (
+        is_vector and all(isinstance(n, int | float) and abs(n) < 1e30 for n in value) and any(value)
+    ):
+        raise ValueError('must be a side such as "+z", or a direction such as [1, 0, 1]')
+    return value
+
+
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("must be a number, not true or false")
@@ -49,6 +65,8 @@ Point = Annotated[tuple[Length, ...], _Vector]
 Direction = Annotated[tuple[Real, ...], _Vector]
 Counts = Annotated[tuple[Annotated[int, Field(ge=1), _Number], ...], _Vector]
 Axis = Annotated[Literal["x", "y", "z"], _Word]
+Side = Annotated[Literal["+x", "-x", "+y", "-y", "+z", "-z", "x", "y", "z"], _Word]
+Tool = Annotated[Side | Direction, BeforeValidator(_tool)]
 Held = Annotated[Literal["x", "y", "z", "radial", "axial", "tangential"], _Word]
 Face = Annotated[Literal["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"], _Word]
 Format = Annotated[Literal["dxf", "svg", "stl", "3mf", "step", "vtu", "inp"], _Word]
@@ -354,8 +372,25 @@ class Manufacturing:
     """The narrowest gap or hole."""
     extrude: Axis | None = None
     """3D only: keep the cross-section constant along this axis."""
-    build_direction: Annotated[Literal["+x", "-x", "+y", "-y", "+z", "-z", "x", "y", "z"], _Word] = "+z"
-    """Up, for the overhang figure."""
+    build_direction: Side = "+z"
+    """Up, on the printer. In 2D, z stands for y."""
+    overhang_angle: Annotated[float, Field(ge=15, le=75), _quantity("angle")] | None = None
+    """Every face that looks down rises at least this steeply from the plate, in degrees, or lies on it."""
+    no_cavities: bool = False
+    """Every void is open to the outside, by at least min_hole if that is given."""
+    draw: Side | None = None
+    """An axis, as in "z", for a two-part mould; or "+z" for one part, with the flat back on z_min."""
+    draft_angle: Annotated[float, Field(ge=0, le=30), _quantity("angle")] | None = None
+    """With draw: the least angle between the free surface and that direction, in degrees."""
+    mill: Annotated[tuple[Tool, ...], Field(max_length=26), BeforeValidator(_sides)] | None = None
+    """3-axis milling: the sides from which the tool comes, by name or as vectors."""
+    tool_diameter: Size | None = None
+    """With mill: of the ball-end cutter."""
+
+    @property
+    def processes(self) -> list[str]:
+        """The keys that ask for one."""
+        return [key for key in ("overhang_angle", "no_cavities", "draw", "mill") if getattr(self, key)]
 
 
 @_table
@@ -366,6 +401,8 @@ class Export:
     resolution: Annotated[int, Field(ge=8), _Number] | None = None
     """Samples along the longest side."""
     dxf_curves: Annotated[Literal["spline", "bezier", "polyline"], _Word] = "spline"
+    on_plate: bool = False
+    """The 3MF stands on the plate, with manufacturing.build_direction up."""
 
 
 @_table

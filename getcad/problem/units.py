@@ -23,6 +23,7 @@ class UnitSystem:
     def unit_of(self, kind: str) -> str:
         derived = {"moment": f"{self.force}*{self.length}", "stiffness": f"{self.force}/{self.length}"}
         derived |= {"acceleration": f"{self.length}/s**2", "density": "kg/m**3", "frequency": "Hz"}
+        derived |= {"angle": "deg"}
         return derived.get(kind) or getattr(self, kind)
 
     def inertia(self, kilograms: float) -> float:
@@ -99,6 +100,7 @@ COMMON = {
     "stiffness": _by_length(_FORCES, "{}/{}", -1),
     "density": _by_length(_MASSES, "{}/{}^3", -3),
     "mass": _MASSES,
+    "angle": {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "rad": 180 / math.pi},
     "acceleration": {"g": _GRAVITY} | {f"{name}/s^2": size for name, size in _LENGTHS.items()},
     "frequency": {"Hz": 1.0, "kHz": 1e3, "rpm": 1 / 60, "rad/s": 1 / math.tau},
 }
@@ -123,7 +125,7 @@ def convert(value: Any, kind: str) -> Any:
         raise ValueError(
             f'the comma in "{value}" is ambiguous; use a decimal point and no thousands separator'
         )
-    match = _QUANTITY.fullmatch(" ".join(value.replace("−", "-").split()))
+    match = _QUANTITY.fullmatch(" ".join(value.replace("−", "-").replace("°", " deg").split()))
     if not match:
         raise ValueError(f'"{value}" is not a number with a unit, such as "69 GPa"')
     number, unit = float(match[1]), re.sub(r"(?<=[a-zA-Z])(?=\d)", "^", match[2].replace("**", "^"))
@@ -142,7 +144,7 @@ def convert(value: Any, kind: str) -> Any:
     common = COMMON[kind]
     if size := common.get(unit.replace(" / ", "/").replace(" * ", "*").translate(_PLAIN)):
         return float(f"{number * (size / common[target.replace('**', '^')]):.14g}")
-    if kind == "frequency":  # pint takes a radian for a whole turn
+    if kind in ("frequency", "angle"):  # pint takes a radian for a whole turn, and for a plain number
         raise unknown
     try:
         return float(f"{_registry().Quantity(number, unit).to(target).magnitude:.14g}")

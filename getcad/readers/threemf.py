@@ -52,13 +52,15 @@ def _placed(use: ElementTree.Element, objects: dict[str, ElementTree.Element], d
         yield placed[:, ::-1] if np.linalg.det(matrix[:3]) < 0 else placed
 
 
-def read_build(path: Path, unit_in_mm: float) -> Array:
-    """The triangles (n, 3, 3), in a unit of so many millimetres."""
+def read_build(path: Path, unit_in_mm: float, as_drawn: bool = False) -> Array:
+    """The triangles (n, 3, 3), in a unit of so many millimetres. `as_drawn` leaves the items unplaced."""
     model, meshes = _model(path), list[Array]()
     if (unit := model.get("unit", "millimeter")) not in _MILLIMETRES:
         raise InputError(f'"{unit}" is not a unit of 3MF')
     objects = {entry.attrib["id"]: entry for entry in model.iterfind("{*}resources/{*}object")}
     for item in model.iterfind("{*}build/{*}item"):
+        if as_drawn:
+            item.attrib.pop("transform", None)
         for mesh in _placed(item, objects, 0):
             meshes.append(mesh)
             if len(meshes) > _MOST_MESHES:

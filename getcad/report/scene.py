@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from getcad.compiled import Array
 from getcad.model.model import Model
@@ -42,6 +43,15 @@ def _meshes(facets: Array, most_vertices: float) -> Iterator[tuple[Array, Array]
             yield mesh_of(mesh)
 
 
+def _flaws(vertices: Array, found: Audit) -> Array:
+    """For each vertex: 2 where a rule of the process is broken, 1 where the problem itself breaks it."""
+    shades, tree = np.zeros(len(vertices)), KDTree(vertices)
+    for shade, marks in enumerate((found.processes.forced, found.processes.broken), 1):
+        for points in marks:
+            shades[tree.query(points, 2)[1]] = shade
+    return shades
+
+
 def scene_of(model: Model, found: Audit, room: int) -> dict[str, Any] | None:
     """Coordinates are centred and scaled to a diagonal of 1. The mesh is coarsened to fit in `room` bytes."""
     if found.facets is None or not found.response or not found.report.reanalysis:
@@ -71,10 +81,12 @@ def scene_of(model: Model, found: Audit, room: int) -> dict[str, Any] | None:
         "half": ((high - low) / 2 / np.linalg.norm(high - low)).tolist(),
         "flat": model.dim == 2,
         "cases": cases,
+        "rules": bool(model.problem.manufacturing.processes),
     }
-    for vertices, triangles in _meshes(found.facets, room / (_MESH_BYTES + len(cases))):
+    for vertices, triangles in _meshes(found.facets, room / (_MESH_BYTES + len(cases) + scene["rules"])):
         shares = found.response.field.von_mises(vertices[:, : model.dim]) / (tops or np.inf)
-        scene["shades"] = packed(np.where(shares > 1, 255, shares * 254).T, 1)
+        shades = np.where(shares > 1, 255, shares * 254).T
+        scene["shades"] = packed(np.vstack([shades, *[_flaws(vertices, found)] * scene["rules"]]), 1)
         scene["vertices"], scene["triangles"] = packed_points(placed(vertices)), packed(triangles, 4)
         if len(json.dumps(scene)) <= room:
             break

@@ -42,12 +42,14 @@ def _shape(part: PartFigures, unit: str) -> list[tuple[str, str]]:
         if found
     ]
     removed = Counter(item.kind for item in part.removed)
+    best = list(part.overhang_areas.items())[:1]
     rows = [
         ("narrowest", ", ".join(narrow)),
         ("cleaned away", ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in removed.items())),
         ("closed cavities", f"{part.cavities}, which would trap powder or resin" if part.cavities else ""),
         ("edges under 30°", f"{part.knife_edges:.3g} {unit}" if part.knife_edges else ""),
         ("overhang over 45°", "" if part.overhang_area is None else f"{part.overhang_area:.4g} {unit}²"),
+        *(("least overhang", f"built along {side}: {area:.4g} {unit}²") for side, area in best),
     ]
     return [row for row in rows if row[1]]
 

@@ -82,12 +82,15 @@
   const names = data.palette.map((rgb) => `rgb(${rgb})`);
   const palette = names.map((name) => new THREE.Color(name));
   const plain = new THREE.Color(0x8fa6bd);
+  const flaws = [plain, new THREE.Color(0xf0c030), new THREE.Color(0xd1342f)];
   element("scale").style.background = `linear-gradient(to right, ${names.slice(0, -1)})`;
 
   function paint() {
-    const chosen = data.cases[element("case").value];
-    const shades = chosen && allShades.subarray(element("case").value * colours.count);
-    for (let i = 0; i < colours.count; i++) (chosen ? palette[shades[i]] : plain).toArray(colours.array, 3 * i);
+    const shown = Number(element("case").value);
+    const chosen = data.cases[shown];
+    const shades = allShades.subarray(Math.max(shown, 0) * colours.count);
+    const inks = chosen ? palette : flaws;
+    for (let i = 0; i < colours.count; i++) (shown < 0 ? plain : inks[shades[i]]).toArray(colours.array, 3 * i);
     colours.needsUpdate = true;
     element("legend").hidden = !chosen;
     element("top").textContent = chosen ? chosen.top : "";
@@ -99,8 +102,8 @@
     clippingPlanes[0].set(new THREE.Vector3().setComponent(axis, -1), (1.001 * data.half[axis] * position) / 100);
     cutFace.visible = position < 100;
     supports.visible = element("actions").checked;
-    zones.visible = shown >= 0;
-    loads.forEach((group, number) => (group.visible = supports.visible && (shown < 0 || shown === number)));
+    zones.visible = shown in data.cases;
+    loads.forEach((group, number) => (group.visible = supports.visible && (!zones.visible || shown === number)));
     draw();
   }
 

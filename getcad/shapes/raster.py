@@ -127,3 +127,26 @@ def inside(boundary: Array, points: Array) -> Array:
     return inside_mesh(
         _as_triangles((boundary - origin) / size), np.insert((points - origin) / size, 1, 0.381966, axis=1)
     )
+
+
+@kernel
+def _pierce(out: Array, triangles: Array, columns: int, rows: int) -> int:
+    """Fills as many rows of ray, height and sign as `out` has, and counts them all."""
+    count = 0
+    for t in range(len(triangles)):
+        (left, right), (low, high) = _extent(triangles, t, 0), _extent(triangles, t, 1)
+        for i in range(max(int(left + 0.49), 0), min(int(right + 0.51), columns)):
+            for j in range(max(int(low + 0.49), 0), min(int(high + 0.51), rows)):
+                height, sign = _crossing(triangles, t, i + 0.5 + 100 * _NUDGE[0], j + 0.5 + 100 * _NUDGE[1])
+                if sign != 0 and count < len(out):
+                    out[count, 0], out[count, 1], out[count, 2] = i * rows + j, height, sign
+                count += sign != 0
+    return count
+
+
+def crossings(triangles: Array, columns: int, rows: int) -> tuple[Array, Array, Array]:
+    """Where rays through the middles of unit squares meet a mesh, in order: ray, height, and +1 to enter."""
+    given = np.ascontiguousarray(triangles), int(columns), int(rows)
+    _pierce(found := np.empty((_pierce(np.empty((0, 3)), *given), 3)), *given)
+    rays, heights, signs = found[np.lexsort([found[:, 1], found[:, 0]])].T.copy()
+    return rays.astype(np.int64), heights, signs

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,8 @@ from getcad.runtime.crew import Crashed, Crew, Task
 from getcad.validation import contact, fidelity, making
 from getcad.validation.given import given_part
 from getcad.validation.notices import problem_notices
+from getcad.validation.printing import SIDES
+from getcad.validation.processes import Findings, process_findings
 from getcad.validation.readback import ReadBack, boundary_of, read_back
 from getcad.validation.record import inputs_of
 from getcad.validation.results import ExportResult, PartFigures, Report
@@ -40,6 +42,7 @@ class Audit:
     history: dict[str, Array]
     facets: Array | None = None
     response: Response | None = None
+    processes: Findings = field(default_factory=Findings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +79,7 @@ def _optimization(design: Design, history: dict[str, Array]) -> dict[str, Any]:
 
 def _figures(found: ReadBack, widths: making.Widths, removed: list[Removed], model: Model) -> PartFigures:
     density, largest, clearance = model.material.density, model.space.diagonal / 4, 3 * model.grid.cell_size
+    areas = {side: making.overhang_area(found.facets, side) for side in SIDES * (model.dim == 3)}
     return PartFigures(
         tuple(np.ptp(found.facets, axis=(0, 1)).tolist()),
         found.volume,
@@ -89,6 +93,7 @@ def _figures(found: ReadBack, widths: making.Widths, removed: list[Removed], mod
         removed,
         found.volume / domain_volume(model),
         making.knife_edges(found.facets) if model.dim == 3 else None,
+        dict(sorted(areas.items(), key=lambda item: item[1])),
     )
 
 
@@ -98,15 +103,18 @@ def _begun(model: Model) -> Report:
 
 def _shape_findings(
     found: ReadBack, removed: list[Removed], problem: Problem
-) -> tuple[PartFigures, list[Check]]:
+) -> tuple[PartFigures, list[Check], Findings]:
     model = model_of(problem)
     with progress.stage("widths", until=0.4):
         widths = making.Widths.of(boundary_of(found.facets, model.dim), model)
         figures = _figures(found, widths, removed, model)
     with progress.stage("contact", until=0.6):
-        checks = contact.contact_checks(found.facets, model)
-    with progress.stage("sizes", until=1):
-        return figures, [*checks, *making.size_checks(widths, found.volume / model.thickness, model)]
+        checks = list(contact.contact_checks(found.facets, model))
+    with progress.stage("sizes", until=0.9):
+        checks += making.size_checks(widths, found.volume / model.thickness, model)
+    with progress.stage("processes", until=1):
+        rules = process_findings(found.facets, found.volume, model)
+    return replace(figures, drilled=rules.drilled), [*checks, *rules.checks], rules
 
 
 def _proved(
@@ -121,16 +129,20 @@ def _proved(
         with progress.stage(f"analysing {name}"):
             response = response_of(model, boundary_of(found.facets, model.dim), name, rounding_of(part))
     except GetcadError as error:
-        figures, checks = crew.result(shape)
+        figures, checks, _ = crew.result(shape)
         failure = Check("reanalysis", False, 1, 0, f"{name} could not be analysed: {error}")
         return Audit(replace(report, checks=[*checks, failure], part=figures), {}, found.facets)
-    figures, checks = crew.result(shape)
+    figures, checks, rules = crew.result(shape)
     service, notices = service_checks(response, float(np.linalg.norm(figures.size)), model)
     checks = [*checks, *promise_checks(response.figures, promised, model), *service]
     report = replace(
-        report, checks=checks, part=figures, reanalysis=response.figures, warnings=report.warnings + notices
+        report,
+        checks=checks,
+        part=figures,
+        reanalysis=response.figures,
+        warnings=report.warnings + notices + rules.notices,
     )
-    return Audit(report, {}, found.facets, response)
+    return Audit(report, {}, found.facets, response, rules)
 
 
 def _plain(found: ReadBack) -> ReadBack:

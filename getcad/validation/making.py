@@ -11,12 +11,14 @@ from getcad.compiled import Array
 from getcad.errors import place
 from getcad.model.model import Model
 from getcad.model.patches import boundary_patch
+from getcad.model.processes import vector_of
 from getcad.readers.stl import indexed
 from getcad.shapes.body import facet_normals, inner_corners
 from getcad.shapes.distance import distances
 from getcad.shapes.width import touching_balls
 from getcad.validation.balls import SLIVER
 from getcad.validation.necks import Necks
+from getcad.validation.printing import overhangs
 from getcad.validation.results import Narrowest
 
 _ROUNDING = 0.95
@@ -30,11 +32,9 @@ _CHORDS = 2e-4
 
 def overhang_area(facets: Array, direction: str) -> float:
     """The area that faces down by more than 45° from a wall, and does not rest on the build plate."""
-    axis, up = "xyz".index(direction[-1]), -1 if direction[0] == "-" else 1
-    normals, heights = facet_normals(facets), up * facets[:, :, axis]
-    areas = np.linalg.norm(normals, axis=1)
-    lifted = heights.max(axis=1) > heights.min() + 1e-6 * np.ptp(heights)
-    return float(areas[(-up * normals[:, axis] > np.sqrt(0.5) * (1 + 1e-6) * areas) & lifted].sum())
+    return float(
+        np.linalg.norm(facet_normals(facets[overhangs(facets, vector_of(direction, 3), 45)]), axis=1).sum()
+    )
 
 
 def knife_edges(facets: Array) -> float:

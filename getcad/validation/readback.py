@@ -15,6 +15,7 @@ from getcad.errors import GetcadError, InputError
 from getcad.geometry.flat import extruded_mesh, span_of
 from getcad.geometry.polishing import flaws
 from getcad.model.model import Model
+from getcad.model.processes import uprighting
 from getcad.readers.outlines import area_of, chain
 from getcad.readers.stl import closed_mesh, edge_uses, indexed, read_facets
 from getcad.readers.svg import read_drawing
@@ -81,6 +82,17 @@ def _svg(path: Path, model: Model) -> ReadBack:
     return _of_curves(read_drawing(path, model.units.metres * 1000, model.tolerance), model)
 
 
+def _threemf(path: Path, model: Model) -> ReadBack:
+    placed = read_build(path, model.units.metres * 1000)
+    if not model.problem.export.on_plate:
+        return _of_mesh(placed)
+    drawn = read_build(path, model.units.metres * 1000, as_drawn=True)
+    upright = drawn @ uprighting(model)
+    if np.abs(upright - upright.min(axis=(0, 1)) - placed).max() > model.tolerance / 100:
+        raise InputError("it does not stand on the plate in the build direction")
+    return _of_mesh(drawn)
+
+
 def _step(path: Path, model: Model) -> ReadBack:
     require_cad()
     from getcad.geometry.inspection import inspect_step
@@ -102,7 +114,7 @@ _READERS: dict[str, Callable[[Path, Model], ReadBack]] = {
     "dxf": _dxf,
     "svg": _svg,
     "stl": lambda path, _: _of_mesh(read_facets(path)),
-    "3mf": lambda path, model: _of_mesh(read_build(path, model.units.metres * 1000)),
+    "3mf": _threemf,
     "step": _step,
 }
 

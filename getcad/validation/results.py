@@ -35,6 +35,15 @@ class Narrowest:
 
 
 @dataclass(frozen=True)
+class Drilled:
+    """A bore that the mould or the tool leaves for a drill."""
+
+    start: tuple[float, ...]
+    end: tuple[float, ...]
+    diameter: float
+
+
+@dataclass(frozen=True)
 class PartFigures:
     size: tuple[float, ...]
     volume: float
@@ -47,6 +56,9 @@ class PartFigures:
     volume_fraction: float = 0.0
     knife_edges: float | None = None
     """In 3D: the length of the edges that are sharper than 30°."""
+    overhang_areas: dict[str, float] = field(default_factory=dict)
+    """In 3D: `overhang_area` for each of the six build directions, the least first."""
+    drilled: list[Drilled] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

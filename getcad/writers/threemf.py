@@ -4,9 +4,12 @@ import zipfile
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
+import numpy as np
+
 from getcad.geometry.part import Part
 from getcad.geometry.precision import is_single
 from getcad.model.model import Model
+from getcad.model.processes import uprighting
 from getcad.writers import printable
 
 UNITS = {"mm": "millimeter", "m": "meter", "in": "inch"}
@@ -26,12 +29,16 @@ _RELATIONS = (
 
 def write(path: Path, part: Part, model: Model) -> None:
     vertices, triangles = part.mesh
-    digits, placement = 9, ""
-    if not is_single(vertices):
+    digits, turn, shift = 9 if is_single(vertices) else 17, np.eye(3), np.zeros(3)
+    if not is_single(vertices) and not model.problem.export.on_plate:
         # Slicers hold vertices in single precision, so the mesh stays near zero and its item is moved.
-        origin = vertices.min(axis=0)
-        vertices, digits = vertices - origin, 17
-        placement = ' transform="1 0 0 0 1 0 0 0 1 {!r} {!r} {!r}"'.format(*origin.tolist())
+        shift = vertices.min(axis=0)
+        vertices = vertices - shift
+    if model.problem.export.on_plate:
+        turn = uprighting(model)
+        shift = -(vertices @ turn).min(axis=0)
+    numbers = " ".join(f"{number + 0.0:.17g}" for number in (*turn.ravel(), *shift))
+    placement = f' transform="{numbers}"' if shift.any() or turn.trace() < 3 else ""
     vertex = f'<vertex x="%.{digits}g" y="%.{digits}g" z="%.{digits}g"/>'
     lines = [
         f'<model unit="{UNITS[model.problem.units]}" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">',

@@ -1,5 +1,6 @@
 """Finding Gaussians that do nothing for the part."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,17 +79,24 @@ def expendable(iterate: Iterate, marked: Array, worth: Array) -> Array:
     return found
 
 
-def idle(iterate: Iterate, x: Array, worth: Array, covered: Array) -> Array:
+def idle(
+    iterate: Iterate, x: Array, worth: Array, covered: Array, guards: Sequence[Callable[[Array], float]] = ()
+) -> Array:
     """Gaussians whose removal changes nothing, or only takes away material that carries no load.
 
     `worth` is what filling each element gains, as a share of the objective. Gaussians are taken out one
     after another, so that of two that hide each other only one goes. None goes that helps to cover
-    the points in `covered`.
+    the points in `covered`, or without which a guard would find more than half an element more.
     """
     on = iterate.on
     projection, remaining = on.projection(iterate.epsilon), iterate.field.copy()
     price = material_price(iterate, worth)
     found, whole, spent = np.zeros(len(x), bool), price * np.vdot(on.free, iterate.fill), 0.0
+
+    def broken() -> float:
+        return sum(guard(projection.fill(remaining)) for guard in guards)
+
+    breach = broken()
     for row in range(len(x)):
         images = on.mirrors.unfold(x[row : row + 1])
         if evaluate(images, covered)[0].max(initial=0) > 0.2 * on.model.problem.gaussians.threshold:
@@ -102,5 +110,9 @@ def idle(iterate: Iterate, x: Array, worth: Array, covered: Array) -> Array:
         )
         # `worth` is only true of small changes, so a limit holds on what goes at one time.
         if useless and spent + work <= _MOST_AT_ONCE * whole:
-            found[row], remaining[loss.nodes], spent = True, loss.field, spent + work
+            before, remaining[loss.nodes] = remaining[loss.nodes].copy(), loss.field
+            if (after := broken()) > breach + 0.5:
+                remaining[loss.nodes] = before
+            else:
+                found[row], spent, breach = True, spent + work, after
     return found

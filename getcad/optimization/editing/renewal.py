@@ -31,7 +31,9 @@ def renewal(
         dead = pruning.expendable(iterate, dead, found.worth)
     if not on.is_paper and is_due(moment):
         covered = np.vstack([np.zeros((0, own.dim)), *found.covered])
-        dead |= pruning.idle(iterate, iterate.ensemble.parameters[: len(own)], found.worth, covered)
+        dead |= pruning.idle(
+            iterate, iterate.ensemble.parameters[: len(own)], found.worth, covered, found.guards
+        )
         if settings.adaptive is not False and progress < _LAST_GROWTH:
             twins, merged = growth.mergers(own, settings.threshold)
             added = np.vstack([added, merged])

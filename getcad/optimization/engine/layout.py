@@ -30,12 +30,14 @@ class Layout(Stage):
 
     def start(self) -> State:
         moment = self.schedule.moment(0)
-        x = starting_ensemble(self.on, self.variables, self.schedule.epsilon(moment)).parameters
+        layout = self.schedule.layout
+        x = starting_ensemble(self.on, self.variables, self.schedule.epsilon(moment), layout).parameters
+        spared = round(len(x) * (np.prod(self.model.layout) / np.prod(layout) - 1))
         x = np.vstack([x, *self._additions(None, moment)])
         grown = (
             _GROWN[self.model.dim] // len(self.mirrors.signs) * bool(self.model.problem.gaussians.adaptive)
         )
-        return State(x, mma.Memory.fresh(x.shape, SETTINGS), max(len(x), grown))
+        return State(x, mma.Memory.fresh(x.shape, SETTINGS), max(len(x) + spared, grown))
 
     def _additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
         return [rows for requirement in self.requirements for rows in requirement.additions(iterate, moment)]

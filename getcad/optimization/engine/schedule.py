@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from getcad.model.model import Model
+from getcad.optimization.editing.start import start_layout
 from getcad.optimization.requirement import Moment, Needs
 from getcad.problem.schema import is_given
 
@@ -22,6 +23,11 @@ class Schedule:
 
     model: Model
     needs: Needs
+
+    @property
+    def layout(self) -> tuple[int, ...]:
+        """Of the start."""
+        return start_layout(self.model, self.needs.start_width)
 
     @property
     def finishing(self) -> int:
@@ -72,7 +78,10 @@ class Schedule:
         model, element = self.model, self.model.grid.cell_size
         # A thinner plate than this has a rim like a knife.
         plate = 0.85 * element * (model.dim == 3 and model.problem.optimize.scheme != "paper")
-        return max(0.5 * element, max(plate, self.needs.least_sigma) * min(2 * moment.progress, 1))
+        early, late = min(2 * moment.progress, 1), min(1.2 * moment.progress, 1) ** 2
+        # A coarsened start has no members to spare, and each must find its place before it is judged.
+        asked = self.needs.least_sigma * (early if self.layout == model.layout else late)
+        return max(0.5 * element, plate * early, asked)
 
     def sigma_floor(self, moment: Moment) -> float:
         """The bound on sigma. It lies just under the size at which a Gaussian is removed, or above."""

@@ -6,11 +6,14 @@ from getcad.optimization.requirements.buckling import BucklingLimit
 from getcad.optimization.requirements.cover import Cover
 from getcad.optimization.requirements.creases import Creases
 from getcad.optimization.requirements.displacement import DisplacementLimit
+from getcad.optimization.requirements.draft import Draft
 from getcad.optimization.requirements.fairness import Fairness
 from getcad.optimization.requirements.frequency import FrequencyLimit, Highest
 from getcad.optimization.requirements.horns import Horns
 from getcad.optimization.requirements.objectives import Lightest, Mechanism, Stiffest
+from getcad.optimization.requirements.overhang import Overhang
 from getcad.optimization.requirements.perimeter import Perimeter
+from getcad.optimization.requirements.shadows import Cavities, Draw, Mill
 from getcad.optimization.requirements.sizes import Sizes
 from getcad.optimization.requirements.stress import StressLimit
 from getcad.optimization.requirements.volume import VolumeLimit
@@ -34,6 +37,11 @@ _ALL: list[type[Requirement]] = [
     Wedges,
     DisplacementLimit,
     Sizes,
+    Overhang,
+    Cavities,
+    Draw,
+    Draft,
+    Mill,
 ]
 
 

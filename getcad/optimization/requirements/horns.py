@@ -1,4 +1,4 @@
-"""Under a limit, material that carries nothing costs more than its weight.
+"""Under a limit or a rule on overhang, material that carries nothing costs more than its weight.
 
 A horn, the end of a Gaussian that runs on past a joint, weighs too little to go by itself.
 """
@@ -26,7 +26,10 @@ class Horns(Requirement):
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
         goal = model.problem.optimize
-        return bool(goal.limits or goal.minds_vibration) and goal.objective != "mechanism"
+        return (
+            bool(goal.limits or goal.minds_vibration or model.problem.manufacturing.overhang_angle)
+            and goal.objective != "mechanism"
+        )
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
         """Which material is idle is taken as given, as a price list is."""

@@ -53,7 +53,9 @@ class Sizes(Requirement):
     @classmethod
     def needs_of(cls, model: Model) -> Needs:
         member, hole = least_sizes(model)
-        return Needs(renewal_until=1.0, least_sigma=max(0.3 * member, 0.25 * hole))
+        making = model.problem.manufacturing
+        width = 1.2 * max(making.min_member or 0, making.min_hole or 0)
+        return Needs(renewal_until=1.0, start_width=width, least_sigma=max(0.3 * member, 0.25 * hole))
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
         # On a flat grid, stress sees a neck. Modes and weight do not, and take a small gap for a joint.

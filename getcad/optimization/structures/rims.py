@@ -12,15 +12,61 @@ from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response
 
 Tariff = Callable[[Array], tuple[Array, Array]]
-"""A cost and its slope, by the cosine between ∇φ and the way out of the free space."""
+"""A cost and its slope, by the cosine between ∇φ and a direction."""
 
 
-def through_log(ensemble: Ensemble, points: Array, by_value: Array, by_slope: Array, size: float) -> Array:
+def _through_log(ensemble: Ensemble, points: Array, by_value: Array, by_slope: Array, size: float) -> Array:
     """The gradient by the parameters, from those by log φ and by its slope at points."""
     reach = 1e-3 * size / (np.linalg.norm(by_slope, axis=1) + 1e-100)
     places = np.vstack([points + side * reach[:, None] * by_slope for side in (0, 1, -1)])
     weights = np.concatenate([by_value, 0.5 / reach, -0.5 / reach]) / evaluate(ensemble, places)[0]
     return evaluate_gradient(ensemble, places, weights)
+
+
+def beyond(bound: float, soft: float) -> Tariff:
+    """The excess of the cosine over a bound, rounded where it begins."""
+
+    def tariff(cosines: Array) -> tuple[Array, Array]:
+        excess = np.maximum(cosines - bound, 0)
+        return excess**2 / (excess + soft), 1 - (soft / (excess + soft)) ** 2
+
+    return tariff
+
+
+class Band:
+    """Those of some weighted points that lie within a depth of the level set, each with a direction."""
+
+    def __init__(
+        self, ensemble: Ensemble, threshold: float, points: Array, ways: Array, weights: Array, depth: float
+    ) -> None:
+        field, slopes = evaluate(ensemble, points)
+        sizes, logs = np.linalg.norm(slopes, axis=1) + 1e-100, np.log((field + 1e-100) / threshold)
+        near = np.flatnonzero((np.abs(logs) < 3) & (np.abs(logs) * field < depth * sizes))
+        self._ensemble, self._depth, self._points, self._weights = (
+            ensemble,
+            depth,
+            points[near],
+            weights[near],
+        )
+        self._along, self._steepness = slopes[near] / sizes[near, None], sizes[near] / field[near]
+        self._ways, self._depths = (
+            np.broadcast_to(ways, points.shape)[near],
+            logs[near] / self._steepness / depth,
+        )
+        self.cosines = (self._along * self._ways).sum(axis=1)
+        """Between ∇φ and each direction."""
+        self.shares = self._weights * (1 - self._depths**2) ** 2
+
+    def cost(self, tariff: Tariff) -> Response:
+        costs, rates = tariff(self.cosines)
+        paying = np.flatnonzero(costs > 0)
+        along, steepness, depths = self._along[paying], self._steepness[paying], self._depths[paying]
+        by_depth = -4 * (self._weights * costs)[paying] * depths * (1 - depths**2)
+        turning = self._ways[paying] - self.cosines[paying, None] * along
+        by_slope = (self.shares * rates)[paying, None] * turning - (by_depth * depths)[:, None] * along
+        by_logs = by_depth / steepness / self._depth, by_slope / steepness[:, None]
+        gradient = _through_log(self._ensemble, self._points[paying], *by_logs, self._depth)
+        return Response(float(self.shares @ costs), by_parameters=gradient)
 
 
 class Rims:
@@ -46,20 +92,6 @@ class Rims:
 
     def cost(self, ensemble: Ensemble, tariff: Tariff) -> Response:
         """Over the walls within `depth` of the level set, times that depth, as a share of the domain."""
-        field, slopes = evaluate(ensemble, self._points)
-        near = np.flatnonzero((field > 0.05 * self._threshold) & (field < 20 * self._threshold))
-        sizes, logs = np.linalg.norm(slopes[near], axis=1) + 1e-100, np.log(field[near] / self._threshold)
-        along, steepness = slopes[near] / sizes[:, None], sizes / field[near]
-        depths, cosines = logs / steepness / self._depth, (along * self._normals[near]).sum(axis=1)
-        costs, rates = tariff(cosines)
-        paying = (np.abs(depths) < 1) & (costs > 0)
-        near, along, steepness, depths, cosines, costs, rates = (
-            values[paying] for values in (near, along, steepness, depths, cosines, costs, rates)
+        return Band(ensemble, self._threshold, self._points, self._normals, self._volumes, self._depth).cost(
+            tariff
         )
-        band, volumes = 1 - depths**2, self._volumes[near]
-        by_depth, by_cosine = -4 * volumes * depths * band * costs, volumes * band**2 * rates
-        turning = by_cosine[:, None] * (self._normals[near] - cosines[:, None] * along)
-        by_slope = (turning - (by_depth * depths)[:, None] * along) / steepness[:, None]
-        by_value = by_depth / steepness / self._depth
-        gradient = through_log(ensemble, self._points[near], by_value, by_slope, self._depth)
-        return Response(float(volumes @ (band**2 * costs)), by_parameters=gradient)

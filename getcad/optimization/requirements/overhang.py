@@ -1,0 +1,101 @@
+"""`overhang_angle`. A price on shallow faces alone breeds saw teeth and drips, which the layers do not carry."""
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.model.model import Model
+from getcad.model.processes import build_direction, lopsided_axes, vector_of
+from getcad.optimization.editing.dressing import plugs
+from getcad.optimization.editing.props import props
+from getcad.optimization.requirement import Moment, Needs
+from getcad.optimization.requirements.perimeter import perimeter
+from getcad.optimization.requirements.rule import Rule
+from getcad.optimization.requirements.sizes import least_sizes
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.layers import Layers
+from getcad.optimization.structures.rims import beyond
+from getcad.optimization.structures.slopes import Slopes
+from getcad.optimization.structures.structure import Response
+
+_MARGIN, _DOUBT = 1.5, 25.0
+"""In degrees: how much steeper the run aims, and how much steeper than that a cell's centre is still tried."""
+_FACES = 0.3, 0.7, 2.0
+"""The progress over which the price of shallow faces comes in, and the depth of a coat that costs as much."""
+_PROPPED = 0.2
+"""The same depth for the walls and kept solids that need supports of their own."""
+_FIRST_PROP, _LAST_PROP = 0.4, 0.85
+"""The progress from which bars are put under ceilings, and the share of the run up to which."""
+_ALLOWED, _HANGING, _SOFT = 4.5e-3, 0.3, 0.03
+_LENIENT = 7.0
+"""In degrees. The layers leave plain slopes to the price of faces, whose gradient is far smoother."""
+_FLOOR, _DETAIL, _SPLIT = {2: 0.55, 3: 0.9}, 3.0, {2: 5, 3: 2}
+"""The crown of an arch is as sharp as the Gaussians around it are thin and many, and is sampled finely."""
+_PLUGGED = 15.0
+"""In elements: holes of this size go, and larger ones as the weight rises, since each has a crown."""
+
+
+class Overhang(Rule):
+    name = "overhang_angle"
+    weights = 1.0, 1.5
+
+    def __init__(self, on: GridModel) -> None:
+        super().__init__(on)
+        model = on.model
+        self._angle = model.problem.manufacturing.overhang_angle or 0.0
+        up, free, kept = (
+            vector_of(build_direction(model), model.dim),
+            on.unfolded(on.free),
+            on.unfolded(on.kept),
+        )
+        ways = [up, -up] if up[list(on.halved)].any() else [up]  # the other half is this one upside down
+        self._slopes = [Slopes(on, way, _SPLIT[model.dim]) for way in ways]
+        self._up = up
+        self._layers = layers = Layers(model.grid, up, self._angle - _LENIENT, free < 0.5)
+        self._props = on.summed(free * (layers.ceilings(free + kept) - layers.under(layers.ceilings(kept))))
+
+    @classmethod
+    def needs_of(cls, model: Model) -> Needs:
+        up = vector_of(build_direction(model), model.dim)
+        floor = _FLOOR[model.dim] * model.grid.cell_size
+        return super().needs_of(model) | Needs(
+            unmirrored=lopsided_axes([up]), sigma_floor=floor, detail=_DETAIL
+        )
+
+    def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
+        is_due = (
+            moment.progress >= _FIRST_PROP and moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 0
+        )
+        if iterate is None or not is_due:
+            return []
+        width = max(1.2 * self.on.grid.cell_size, 0.45 * least_sizes(self.model)[0])
+        lacking = self._layers.unbuilt(self.on.unfolded(iterate.fill))[0]
+        return [
+            props(iterate, lacking, self._up, width),
+            plugs(iterate, _PLUGGED * self.memory.extra_weight**0.7),
+        ]
+
+    def broken(self, fill: Array) -> float:
+        return float(self._layers.unbuilt(self.on.unfolded(fill))[0].sum())
+
+    def breach(self, iterate: Iterate, moment: Moment) -> tuple[Response, float]:
+        on, share = self.on, self.on.cell_share / self.on.copies
+        lacking, slope = self._layers.unbuilt(on.unfolded(iterate.fill))
+        penalty = Response(float(lacking.sum()), on.summed(slope)) + Response(
+            _PROPPED * float(np.vdot(self._props, iterate.fill)), _PROPPED * self._props
+        )
+        penalty, flaw = penalty.scaled(share), 0.0
+        if weight := _FACES[2] * float(np.interp(moment.progress, _FACES[:2], (0, 1))):
+            aim, tried, limit = np.cos(np.radians(self._angle + np.array([_MARGIN, _MARGIN + _DOUBT, -1.5])))
+            for slopes in self._slopes:
+                band = slopes.band(iterate, tried)
+                penalty += band.cost(beyond(aim, _SOFT)).scaled(weight / (1 - aim) / len(self._slopes))
+                flaw += float(band.shares @ (band.cosines > limit)) / len(self._slopes)
+        hanging = np.count_nonzero(lacking > _HANGING)
+        return penalty, max(flaw and flaw / self._area(iterate) / _ALLOWED, hanging / 2)
+
+    def _area(self, iterate: Iterate) -> float:
+        """Times an element, as a share of the domain. The faces of a sheet count as validation counts them."""
+        edge = perimeter(iterate).value + 1e-9
+        faces = 2 * iterate.volume_fraction.value * self.on.grid.cell_size / self.model.thickness
+        return edge + min(faces, 3 * edge) * (self.model.dim == 2)

@@ -1,0 +1,134 @@
+"""Parts for a printer, a mould and a mill, beside the free design.
+
+Usage: python -m pipelines.processes print|mould|mill [PARTS_FOLDER]    five parts, the GE bracket's among them
+       python -m pipelines.processes random [FIRST_SEED LAST_SEED]
+"""
+
+import json
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pipelines.common import OUT, check_value, header, own_problem, result, row, sample, timed, verdict
+from pipelines.random_problems import random_problem, write_problem
+
+_RULES = ("overhang_angle", "overhang_islands", "no_cavities", "draw", "draft_angle", "mill")
+_FLAT = {"mill": ["+y", "-y", "-x"], "tool_diameter": 3}
+_SOLID = {"mill": ["+z", "-z", "+y", "-y"], "tool_diameter": 4}
+CASES: dict[str, dict[str, dict[str, Any]]] = {
+    "print": {
+        name: {"overhang_angle": 45}
+        for name in ("mbb-180", "l-beam", "cantilever-3d", "bolted-bracket", "ge-bracket")
+    },
+    "mould": {
+        "cantilever": {"draw": "+x", "draft_angle": 2},
+        "small-3d": {"draw": "y", "draft_angle": 2},
+        "cantilever-3d": {"draw": "y", "draft_angle": 2},
+        "bolted-bracket": {"draw": "z", "draft_angle": 1},
+        "ge-bracket": {"draw": "z", "draft_angle": 1},
+    },
+    "mill": {"cantilever": _FLAT}
+    | dict.fromkeys(("small-3d", "cantilever-3d", "bolted-bracket", "ge-bracket"), _SOLID),
+}
+
+
+def support(stl: Path, angle: float, is_flat: bool) -> float:
+    """The filament, in mm, that PrusaSlicer spends on supports, with the part scaled to fit 100 mm."""
+    with tempfile.TemporaryDirectory() as folder:
+        gcode, fit = (
+            Path(folder, "part.gcode"),
+            ["--rotate-x", "90"] * is_flat + ["--scale-to-fit", "100,100,100"],
+        )
+        rule = [
+            "--support-material",
+            "--support-material-threshold",
+            round(angle),
+            "--use-relative-e-distances",
+        ]
+        quick = ["--layer-height", "0.3", "--fill-density", "0%", "--layer-gcode", "G92 E0"]
+        timed(["prusa-slicer", "--export-gcode", *fit, *rule, *quick, "--output", gcode, stl])
+        pieces = gcode.read_text().split(";TYPE:")
+    moves = (piece for piece in pieces if piece.startswith("Support"))
+    return sum(float(e) for piece in moves for e in re.findall(r"G1 X\S+ Y\S+ E([\d.]+)", piece))
+
+
+def _flaws(report: dict[str, Any]) -> str:
+    found = {name: check_value(report, name) for name in _RULES}
+    return ", ".join(f"{name} {value:.2g}" for name, value in found.items() if np.isfinite(value))
+
+
+def compare(process: str, parts: list[str]) -> None:
+    header(
+        "part",
+        "checks",
+        "flaws",
+        "compliance",
+        "STEP faces",
+        "time of an iteration",
+        "supports, or against extrude",
+    )
+    for name, making in CASES[process].items():
+        if name == "ge-bracket" and not parts:
+            continue
+        path = sample(name) if sample(name).exists() else own_problem(name, *map(Path, parts))
+        settings = [f"manufacturing.{key}={json.dumps(value)}" for key, value in making.items()]
+        (plain, free), last = result(name, path), ""
+        folder, report = result(f"{name}-{process}", path, [*settings, "optimize.max_iterations=300"])
+        if process == "print":
+            is_flat = report["part"]["overhang_area"] is None
+            own, other = (support(next(f.glob("[!i]*.stl")), 45, is_flat) for f in (folder, plain))
+            last = f"{own:.0f} / {other:.0f} mm"
+        elif making.get("draw") == "y":
+            straight = result(f"{name}-extruded", path, ["manufacturing.extrude=y", "export.formats=stl"])[1]
+            last = f"{report['reanalysis']['compliance'] / straight['reanalysis']['compliance'] - 1:+.1%}"
+        row(
+            name,
+            verdict(report),
+            _flaws(report),
+            f"{report['reanalysis']['compliance'] / free['reanalysis']['compliance'] - 1:+.1%}",
+            " / ".join(str(r["exports"].get("step", {}).get("faces")) for r in (report, free)),
+            report["optimization"]["seconds_per_iteration"] / free["optimization"]["seconds_per_iteration"],
+            last,
+        )
+
+
+def process_problem(seed: int) -> dict[str, Any]:
+    """One of the random problems, in 3D for odd seeds, with a random process."""
+    random, dim = np.random.default_rng([16, seed]), 2 + seed % 2
+    problem, axes = random_problem(dim, seed // 2 + 20), "xyz"[:dim]
+    sides, size = [sign + axis for axis in axes for sign in "+-"], problem["domain"]["size"]
+    kinds: list[dict[str, Any]] = [
+        {"overhang_angle": int(random.choice([35, 45, 50])), "build_direction": str(random.choice(sides))},
+        {"draw": str(random.choice([*axes, "+" + axes[-1]])), "draft_angle": int(random.choice([0, 1, 2]))},
+        {
+            "mill": random.choice(sides, random.integers(dim, 2 * dim), replace=False).tolist(),
+            "tool_diameter": round(random.uniform(0.03, 0.12) * size.min(), 2),
+        },
+        {"no_cavities": True},
+    ]
+    return problem | {"manufacturing": kinds[random.integers(dim + 1)]}
+
+
+def randoms(first: int = 0, last: int = 19) -> None:
+    header("seed", "process", "checks", "flaws", "s")
+    for seed in range(first, last + 1):
+        label, problem = f"process-{seed}", process_problem(seed)
+        report = result(label, write_problem(problem, OUT / f"{label}.toml"))[1]
+        row(
+            seed,
+            json.dumps(problem["manufacturing"]),
+            verdict(report),
+            _flaws(report),
+            round(report["seconds"]),
+        )
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "random":
+        randoms(*map(int, sys.argv[2:]))
+    else:
+        compare(sys.argv[1], sys.argv[2:])
