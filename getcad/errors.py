@@ -1,7 +1,10 @@
 """Errors whose text is meant for the user: each names the cause and the way out."""
 
 import difflib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class GetcadError(Exception):
@@ -34,3 +37,22 @@ def place(point: Iterable[float]) -> str:
     """Six digits, and more far from the origin, where six would not tell places apart."""
     texts = (f"{round(value, 2):.15g}" if 1e4 <= abs(value) < 1e13 else f"{value:.6g}" for value in point)
     return "(" + ", ".join(texts) + ")"
+
+
+_subject: ContextVar[str | None] = ContextVar("subject", default=None)
+
+
+@contextmanager
+def notes_about(name: str) -> Iterator[None]:
+    """Notes are given only within this, so reading back getcad's own files gives none."""
+    token = _subject.set(name)
+    try:
+        yield
+    finally:
+        _subject.reset(token)
+
+
+def note(text: str) -> None:
+    """Tell the user of an assumption."""
+    if name := _subject.get():
+        warnings.warn(f"{name}: {text}", InputWarning, stacklevel=2)

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from getcad import files
+from getcad.errors import InputError
 
 _BUILDING, _READY, LISTING, _KEEP_MARK = (
     ".getcad-partial",
@@ -17,7 +18,7 @@ _BUILDING, _READY, LISTING, _KEEP_MARK = (
     ".getcad-files",
     ".keep-previous",
 )
-PREVIOUS = "previous"
+PREVIOUS, _ASIDE = "previous", ".earlier"
 CHECK_PICTURE = "check.png"
 """What `check` draws beside a result. It is stale once the result changes."""
 
@@ -35,6 +36,25 @@ def write_listing(folder: Path, names: Iterable[str]) -> None:
     (folder / LISTING).write_text("".join(f"{name}\n" for name in sorted(names)), encoding="utf-8")
 
 
+def _report_first(paths: list[Path]) -> list[Path]:
+    return sorted(paths, key=lambda path: (path.name != "report.json", path.stem != "report"))
+
+
+def _set_aside(folder: Path, aside: Path) -> None:
+    """Move all of the earlier result, or none: on Windows, a file that a program holds open cannot move."""
+    aside.mkdir(exist_ok=True)
+    for path in _report_first(result_files(folder)):
+        try:
+            path.replace(aside / path.name)
+        except PermissionError:
+            for moved in reversed(_report_first(list(aside.iterdir()))):
+                moved.replace(folder / moved.name)
+            raise InputError(
+                f"{path}: is open elsewhere, or protected. The earlier result is whole and the new one "
+                f"is waiting; close the file and run `getcad validate {folder}`"
+            ) from None
+
+
 def finish_pending(folder: Path) -> None:
     """Move a committed result into place. Safe to repeat after a kill at any point."""
     ready = folder / _READY
@@ -42,16 +62,18 @@ def finish_pending(folder: Path) -> None:
         return
     with files.explained(folder):
         if (ready / LISTING).exists():
-            old, keep = result_files(folder), (ready / _KEEP_MARK).exists()
-            if keep and old:
+            _set_aside(folder, ready / _ASIDE)
+            old = list((ready / _ASIDE).iterdir())
+            if old and (ready / _KEEP_MARK).exists():
                 (folder / PREVIOUS).mkdir(exist_ok=True)
-                if (folder / "report.json") in old:  # it moves first, so this happens once
+                if (ready / _ASIDE / "report.json") in old:  # it moves first, so this happens once
                     for stale in result_files(folder / PREVIOUS):
                         stale.unlink()
                 shutil.copyfile(folder / LISTING, folder / PREVIOUS / LISTING)
-            for path in sorted(old, key=lambda path: (path.name != "report.json", path.stem != "report")):
-                path.replace(folder / PREVIOUS / path.name) if keep else path.unlink()
+                for path in _report_first(old):
+                    path.replace(folder / PREVIOUS / path.name)
             (ready / LISTING).replace(folder / LISTING)
+        shutil.rmtree(ready / _ASIDE, ignore_errors=True)
         for path in sorted(
             ready.iterdir(), key=lambda path: (path.name == "report.json", path.stem == "report")
         ):

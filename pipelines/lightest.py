@@ -87,7 +87,8 @@ def main(what: str, *rest: str) -> None:
             _row(f"polystress-l-{seed}", own_problem("polystress-l"), [f"gaussians.seed={seed}"])
     elif what == "ge":
         _row("ge-lightest", own_problem("ge-lightest", Path(rest[0])))
-        _by_calculix("ge-lightest", own_problem("ge-lightest", Path(rest[0])))
+        # The reference finds its places by itself, so it gets the same joints as cylinders.
+        _by_calculix("ge-lightest", own_problem("ge-bracket", Path(rest[0])))
     else:
         first, last = map(int, rest) if rest else (0, 19 if what == "2" else 9)
         for seed in range(first, last + 1):

@@ -1,6 +1,6 @@
 """Parts for a printer, a mould and a mill, beside the free design.
 
-Usage: python -m pipelines.processes print|mould|mill [PARTS_FOLDER]    five parts, the GE bracket's among them
+Usage: python -m pipelines.processes print|mould|mill [PARTS_FOLDER]    with the GE bracket, five parts
        python -m pipelines.processes random [FIRST_SEED LAST_SEED]
 """
 

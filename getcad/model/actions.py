@@ -9,7 +9,7 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.errors import InputError, place
-from getcad.model.loads import point_forces, require_lever
+from getcad.model.loads import moment_of, point_forces, require_lever
 from getcad.model.patches import Patch, select, with_fringe
 from getcad.model.pins import Pin, pin_of
 from getcad.model.space import Space, mirror_planes
@@ -69,6 +69,14 @@ class Action:
             return f"{text}, carrying {self.inertia / units.inertia(units.kilograms):.6g} {units.mass}{at}"
         if self.kind == "load":
             total = _rounded(self.vectors.sum(axis=0), np.abs(self.vectors).sum())
+            if np.abs(self.vectors.sum(axis=0)).max() < 1e-6 * np.abs(self.vectors).sum():
+                moment = moment_of(self.patch.points, self.vectors, self.patch.centre)
+                if (
+                    np.abs(moment).max()
+                    > 1e-6 * np.abs(self.vectors).sum() * np.ptp(self.patch.points, axis=0).max()
+                ):
+                    shown = _rounded(moment[6 - 2 * len(self.vectors.T) :], np.abs(moment).max())
+                    return f'{text}, a moment of {shown} {units.force}·{units.length}, case "{self.case}"'
             return f'{text}, in all {total} {units.force}{at}, case "{self.case}"'
         return text
 
@@ -103,8 +111,8 @@ def _unit(key: str, direction: tuple[float, ...]) -> Array:
     return np.array(direction) / np.linalg.norm(direction)
 
 
-def _support(key: str, support: Support, patch: Patch, space: Space, step: float) -> Action:
-    pin, held = pin_of(key, support, space.allowed, step), support.fix or AXES
+def _support(key: str, support: Support, patch: Patch, space: Space, step: float, unit: str) -> Action:
+    pin, held = pin_of(key, support, space.allowed, step, unit), support.fix or AXES
     if pin and {"radial", "tangential", *["axial"] * (space.dim == 3)} <= set(held):
         pin, held = None, AXES
     flags = [float(axis in held and not pin) for axis in AXES[: space.dim]]
@@ -117,7 +125,7 @@ def actions_of(problem: Problem, whole: Space, step: float) -> list[Action]:
     for number, support in enumerate(problem.support, 1):
         key = f"support[{number}]"
         patch = with_fringe(select(f"{key}.where", support.where, problem, space, step), space, step)
-        actions.append(_support(key, support, patch, space, step))
+        actions.append(_support(key, support, patch, space, step, problem.units))
     for number, load in enumerate(problem.load, 1):
         if load.where is None:
             continue

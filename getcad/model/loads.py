@@ -71,9 +71,7 @@ def _bearing(key: str, force: Array, patch: Patch) -> Array:
     pushed = np.zeros(1) if patch.normals is None else np.maximum(-patch.normals @ force, 0) * patch.weights
     if patch.normals is None or pushed.sum() < 0.05 * patch.weights.sum() * np.linalg.norm(force):
         raise InputError(
-            f"{key}.bearing: the force pushes on no wall here; give a circle or cylinder that matches a "
-            "hole, "
-            "and a force across its axis"
+            f"{key}.bearing: the force pushes on no wall here; name a hole, and give a force across its axis"
         )
     forces = -patch.normals * pushed[:, None]
     carried = forces.sum(axis=0)

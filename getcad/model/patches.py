@@ -11,6 +11,7 @@ from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.grid import Grid, corner_offsets
 from getcad.model.holes import wall_facets
+from getcad.model.places import named
 from getcad.model.regions import body_of, box_body
 from getcad.model.space import Space
 from getcad.problem.schema import AXES, Problem, Where
@@ -165,6 +166,8 @@ def _in_body(body: Body, space: Space, step: float, on_boundary: bool) -> Patch:
 
 
 def _sample(key: str, where: Where, problem: Problem, space: Space, step: float, on_boundary: bool) -> Patch:
+    if features := named(key, where, space.allowed, problem.units):
+        return boundary_patch(split_facets(np.concatenate([own.facets for own in features]), 2 * step), step)
     if where.point or where.line:
         ends = np.array(where.line or [where.point])
         outside = (ends < space.bounds[0] - _SLACK * space.diagonal) | (

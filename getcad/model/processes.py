@@ -1,19 +1,13 @@
 """The directions that a problem's processes name, and the bores that are drilled after them."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
 from getcad.compiled import Array
 from getcad.model.model import Model
 from getcad.problem.schema import AXES
-from getcad.shapes.area import Area
-from getcad.shapes.body import Body, facet_normals, middles_of
-from getcad.shapes.curves import Arc
-from getcad.shapes.recognition import grouped
-from getcad.shapes.surfaces import Cylinder
-from getcad.shapes.volume import Volume
+from getcad.shapes.features import Round, features_of
 
 _OPENING = np.radians(100)
 """A round wall that is open by more than this is a groove, which no drill makes."""
@@ -62,51 +56,7 @@ def lopsided_axes(sides: list[Array]) -> frozenset[int]:
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Bore:
-    start: Array
-    end: Array
-    """In 2D both are the centre."""
-    radius: float
-
-    def holds(self, points: Array, margin: float) -> Array:
-        length, arms = float(np.linalg.norm(self.end - self.start)), points - self.start
-        axis = (self.end - self.start) / (length or 1)
-        along = arms @ axis
-        is_within = (along >= -margin) & (along <= length + margin)
-        return is_within & (np.linalg.norm(arms - np.outer(along, axis), axis=1) <= self.radius + margin)
-
-
-def _bore(facets: Array, origin: Array, axis: Array, radius: float) -> Iterator[Bore]:
-    """If these facets of a round wall face its axis, and nearly surround it."""
-    along = (facets - origin) @ axis
-    arms = middles_of(facets) - origin - np.outer(along.mean(axis=1), axis)
-    if not len(facets) or (facet_normals(facets) * arms).sum() >= 0:
-        return
-    across = np.cross(axis, arms[0]) if len(axis) == 3 else arms[0, ::-1] * [-1, 1]
-    angles = np.sort(np.arctan2(arms @ across, arms @ arms[0]))
-    if np.diff(angles, append=angles[0] + 2 * np.pi).max() < _OPENING:
-        yield Bore(origin + along.min() * axis, origin + along.max() * axis, radius)
-
-
-def _round_walls(body: Body, slack: float) -> Iterator[tuple[Array, Array, Array, float]]:
-    if isinstance(body, Area):
-        arcs = [source.curve for source in body.sources if isinstance(source.curve, Arc)]
-        for x, y, radius in {(*arc.centre, float(np.linalg.norm(arc.major))) for arc in arcs}:
-            gaps = np.abs(np.linalg.norm(body.facets - [x, y], axis=2) - radius).max(axis=1)
-            yield body.facets[gaps < 1e-3 * radius], np.array([x, y]), np.zeros(2), radius
-        return
-    assert isinstance(body, Volume)
-    walls: dict[Cylinder, list[Array]] = {}
-    for surface, rows in zip(body.mesh.surfaces, grouped(body.mesh.labels)):
-        if isinstance(surface, Cylinder) and len(rows):
-            same = next((other for other in walls if other.coincides(surface, slack)), surface)
-            walls.setdefault(same, []).append(rows)
-    for wall, pieces in walls.items():
-        yield body.facets[np.concatenate(pieces)], wall.origin, wall.direction, wall.radius
-
-
-def bores_of(model: Model) -> list[Bore]:
-    """The round holes of the design space. Those in line with each other are drilled as one."""
-    walls = _round_walls(model.space.allowed, 1e-5 * model.space.diagonal)
-    return sorted((bore for wall in walls for bore in _bore(*wall)), key=lambda bore: tuple(bore.start))
+def bores_of(model: Model) -> list[Round]:
+    """The round holes of the design space."""
+    holes = features_of(model.space.allowed)[0]
+    return [hole.round for hole in holes if hole.round and hole.opening < _OPENING]

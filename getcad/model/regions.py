@@ -43,7 +43,7 @@ def body_from_file(key: str, name: str, problem: Problem, is_domain: bool = Fals
     try:
         if not is_domain:
             return _region_file(name, stamp_of(name), problem.units, domain.file_units)
-        body = read_body(Path(name), problem.units, domain.file_units, domain.layer)
+        body = read_body(Path(name), problem.units, domain.file_units, domain.layer, domain.gap)
         return choose_piece(body, domain.outline)
     except InputError as error:
         raise InputError(f"{key}: {Path(name).name}: {error}") from None
@@ -80,7 +80,7 @@ def body_of(key: str, where: Where, problem: Problem, bounds: Array) -> Body:
         body = _planar_body(key, where)
     else:
         raise InputError(
-            f"{key}: a point, line or face has no volume; use a box, circle, cylinder, polygon or file"
+            f"{key}: this form of place has no volume; use a box, circle, cylinder, polygon or file"
         )
     if dim == 3 and isinstance(body, Area):
         low, high = bounds[:, 2]

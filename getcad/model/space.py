@@ -8,10 +8,11 @@ import numpy as np
 from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.model.regions import body_from_file, body_of, box_body
-from getcad.model.rings import ring_around
+from getcad.model.rings import pad_under, ring_around, rings
 from getcad.problem.schema import AXES, Problem, Where
 from getcad.shapes.area import Area
 from getcad.shapes.body import Body
+from getcad.shapes.features import features_of
 from getcad.shapes.overlap import protruding, snapped
 from getcad.shapes.shadow import across, shadow
 from getcad.shapes.volume import Volume
@@ -118,6 +119,8 @@ def space_of(problem: Problem, domain: Body) -> Space:
         key = f"solid[{number}].where"
         if solid.ring:
             body = ring_around(key, solid.where, solid.ring, problem, allowed)
+        elif solid.depth:
+            body = pad_under(key, solid.where, solid.depth, problem, allowed)
         else:
             body = _region(key, solid.where, problem, allowed)
         if (body & allowed).measure <= 1e-3 * min(body.measure, 1e-4 * domain.measure):
@@ -125,6 +128,9 @@ def space_of(problem: Problem, domain: Body) -> Space:
                 f"{key}: selects nothing, it lies in a hole or outside the domain ({bare.extent_text()}); "
                 "to keep a wall around a hole, add ring = THICKNESS"
             )
+        kept = body if kept is None else kept | body
+    if problem.domain.keep_holes and (holes := features_of(allowed)[0]):
+        body = rings(holes, problem.domain.keep_holes)
         kept = body if kept is None else kept | body
     return _extruded(problem, _whole(problem, Space(domain, allowed, kept)))
 

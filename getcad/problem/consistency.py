@@ -37,7 +37,13 @@ def _dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
         )
         return
     for key, name, value in _entries(problem):
-        rows = value if name in ("line", "box", "polygon") else [value] if name in _VECTORS else []
+        rows = (
+            value
+            if name in ("line", "box", "polygon", "hole", "surface")
+            else [value]
+            if name in _VECTORS
+            else []
+        )
         wanted = 2 if name == "polygon" and len(value[0]) == 2 else dim
         if wrong := [len(row) for row in rows if len(row) != wanted]:
             yield (
@@ -129,7 +135,7 @@ def _process_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     for key, side in [("draw", making.draw), *(("mill", side) for side in making.mill or ())]:
         if dim == 2 and isinstance(side, str) and "z" in side:
             yield (
-                f"manufacturing.{key}: a 2D part is the same all along z already; name a side in its plane, or "
+                f"manufacturing.{key}: a 2D part is the same all along z; name a side in its plane, or "
                 "use manufacturing.min_hole for a cutter that comes from z"
             )
         if isinstance(side, tuple) and len(side) != dim:
@@ -147,7 +153,7 @@ def _process_mistakes(problem: Problem, dim: int) -> Iterator[str]:
                 f'{draw[-1]}; remove one of them, or write draw = "{draw[-1]}" for two parts'
             )
     for key in making.processes * (problem.optimize.scheme == "paper"):
-        yield f'manufacturing.{key}: contradicts optimize.scheme = "paper", which has no processes; remove one'
+        yield f'manufacturing.{key}: contradicts optimize.scheme = "paper"; remove one of them'
 
 
 def check_keys(problem: Problem, dim: int) -> None:

@@ -35,7 +35,7 @@ def _keys(table: Any) -> dict[str, Any]:
 def _unknown_key(root: Any, location: tuple[Any, ...]) -> str:
     table, word = root, str(location[-1])
     for step in location[:-1]:
-        table = _keys(table)[step] if isinstance(step, str) else table
+        table = _keys(table).get(step) or table
     if word in _keys(root):
         return "unknown key here; it belongs at the top of the file, before any table"
     homes = [name for name, other in _keys(root).items() if other and word in _keys(other)]

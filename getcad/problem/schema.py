@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import field, fields
 from functools import partial
 from typing import Annotated, Any, Literal, Self, dataclass_transform
@@ -10,7 +11,9 @@ from pydantic import BeforeValidator, ConfigDict, Field, PlainSerializer, WrapVa
 from pydantic.dataclasses import dataclass
 
 from getcad import limits
+from getcad.errors import suggestion
 from getcad.problem import materials, units
+from getcad.problem.objects import as_file, as_table
 
 AXES = "xyz"
 
@@ -31,6 +34,11 @@ def _word(value: Any) -> Any:
 
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str | dict) else value
+
+
+def _points(value: Any) -> Any:
+    is_one = isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple)
+    return [value] if is_one else value
 
 
 def _sides(value: Any) -> Any:
@@ -55,6 +63,7 @@ def _not_boolean(value: Any) -> Any:
 
 
 _Word, _Listed, _Number = BeforeValidator(_word), BeforeValidator(_listed), BeforeValidator(_not_boolean)
+_Share = BeforeValidator(units.share, json_schema_input_type=float | str)
 _Vector = Field(min_length=2, max_length=3)
 Real = Annotated[float, Field(gt=-limits.LARGEST_NUMBER, lt=limits.LARGEST_NUMBER)]
 Positive = Annotated[float, Field(gt=0, lt=limits.LARGEST_NUMBER)]
@@ -62,6 +71,12 @@ Length = Annotated[Real, _quantity("length")]
 Size = Annotated[Positive, _quantity("length")]
 Strength = Annotated[Positive, _quantity("stress")]
 Point = Annotated[tuple[Length, ...], _Vector]
+Points = Annotated[
+    tuple[Point, ...],
+    Field(min_length=1),
+    BeforeValidator(_points, json_schema_input_type=list[float | str] | list[list[float | str]]),
+]
+File = Annotated[str, BeforeValidator(as_file)]
 Direction = Annotated[tuple[Real, ...], _Vector]
 Counts = Annotated[tuple[Annotated[int, Field(ge=1), _Number], ...], _Vector]
 Axis = Annotated[Literal["x", "y", "z"], _Word]
@@ -140,13 +155,39 @@ class Where:
     """In 3D, corners with two coordinates run through the domain along z; with three they are a
     flat patch.
     """
-    file: str | None = None
+    file: File | None = None
     """A DXF, STEP or STL file in the frame of the domain."""
+    hole: Points | None = None
+    """The wall of the hole that this point is in or nearest to; or those of a list of points."""
+    surface: Points | None = None
+    """The face (in 2D, the edge) that is nearest to this point; or those of a list of points."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
         _one_of(self, *(key.name for key in fields(self)))
         return self
+
+
+_regions: ContextVar[Any] = ContextVar("regions", default=None)
+
+
+def _place(value: Any) -> Any:
+    """A name stands for its entry in [region]."""
+    if not isinstance(value, str):
+        return as_table(value)
+    regions = _regions.get()
+    known = {str(_word(name)): place for name, place in regions.items()} if isinstance(regions, dict) else {}
+    if _word(value) not in known:
+        way = (
+            suggestion(_word(value), known)
+            if known
+            else 'define it, or give a table such as { face = "x_min" }'
+        )
+        raise ValueError(f"there is no [region.{value[:60]}]; {way}")
+    return as_table(known[_word(value)])
+
+
+Place = Annotated[Where, BeforeValidator(_place, json_schema_input_type=Where | str)]
 
 
 @_table
@@ -155,14 +196,18 @@ class Domain:
 
     size: Annotated[tuple[Size, ...], _Vector] | None = None
     """A box from the origin. Two numbers mean plane stress, three mean 3D."""
-    file: str | None = None
+    file: File | None = None
     """A DXF, STEP or STL file, relative to the problem file."""
     file_units: Annotated[Literal["mm", "cm", "m", "in", "ft"], _Word] | None = None
     """The unit of DXF and STL files. Default: what the file states, or else the problem's."""
-    layer: str | None = None
-    """The DXF layer to read. Default: all visible layers."""
+    layer: str | tuple[str, ...] | None = None
+    """The DXF layer to read, or a list. Default: all visible layers."""
+    gap: Size | None = None
+    """Ends of a DXF's curves that are this close are joined. Default: 0.025 mm, or 0.01% of its size."""
     outline: Annotated[int, Field(ge=1), _Number] | None = None
     """Which of several separate outlines or bodies to use, counted from the largest."""
+    keep_holes: Size | None = None
+    """Keep a ring of this thickness around every hole."""
     thickness: Size | None = None
     """2D only: the thickness of the sheet, and the depth of the STL and STEP."""
     elements: Counts | None = None
@@ -206,14 +251,14 @@ class Material:
 
 @_table
 class Support:
-    where: Where
+    where: Place
     fix: Annotated[tuple[Held, ...], Field(min_length=1), _Listed] | None = None
     """The directions held. Default: all. Radial, axial and tangential are those of a round hole."""
 
 
 @_table
 class Load:
-    where: Where | None = None
+    where: Place | None = None
     """For all but an acceleration."""
     force: Annotated[tuple[Annotated[Real, _quantity("force")], ...], _Vector] | None = None
     """The total over the region."""
@@ -256,7 +301,7 @@ class Load:
 class Mass:
     """Something that the part carries. It has weight and inertia, and no stiffness."""
 
-    where: Where
+    where: Place
     mass: Annotated[Positive, _quantity("mass")]
     """In kg (lb if the units are inches), or with a unit."""
     at: Point | None = None
@@ -267,23 +312,33 @@ class Mass:
 class Void:
     """A region kept empty."""
 
-    where: Where
+    where: Place
 
 
 @_table
 class Solid:
     """A region kept solid. Voids cut it."""
 
-    where: Where
+    where: Place
     ring: Size | None = None
     """Keep a wall of this thickness around the hole that `where` matches or lies in."""
+    depth: Size | None = None
+    """Keep a pad of this depth under the surface that `where` names."""
+
+    @model_validator(mode="after")
+    def _has_volume(self) -> Self:
+        if self.where.hole and not self.ring:
+            raise ValueError("a hole needs ring, the thickness of the wall to keep; add it")
+        if bool(self.where.surface) != bool(self.depth) or (self.depth and self.ring):
+            raise ValueError("depth goes with a surface, and ring with a hole; give the one that fits")
+        return self
 
 
 @_table
 class Spring:
     """A spring to the ground."""
 
-    where: Where
+    where: Place
     direction: Direction
     stiffness: Annotated[Positive, _quantity("stiffness")]
 
@@ -292,14 +347,14 @@ class Spring:
 class OutputPort:
     """The motion that a mechanism maximizes."""
 
-    where: Where
+    where: Place
     direction: Direction
 
 
 @_table
 class Optimize:
     objective: Annotated[Literal["compliance", "mechanism", "volume", "frequency"], _Word] = "compliance"
-    volume_fraction: Annotated[float, Field(gt=0, lt=1), _Number] | None = None
+    volume_fraction: Annotated[float, Field(gt=0, lt=1), _Share] | None = None
     """The share of the domain that the part may fill, kept solids included."""
     max_iterations: Annotated[int, Field(ge=1, le=limits.ITERATIONS), _Number, WrapValidator(_as_given)] = (
         _Unstated(200)
@@ -427,8 +482,10 @@ class Problem:
     name: Annotated[str, Field(min_length=1, max_length=200)] = "part"
     units: System = "mm"
     """mm: N and MPa. m: N and Pa. in: lbf and psi."""
-    domain: Domain
+    domain: Annotated[Domain, BeforeValidator(as_table)]
     material: Material
+    region: dict[CaseName, Annotated[Where, BeforeValidator(as_table)]] = field(default_factory=dict)
+    """Places by name, for `where = "NAME"`."""
     support: Annotated[tuple[Support, ...], _Listed] = ()
     load: Annotated[tuple[Load, ...], _Listed] = ()
     mass: Annotated[tuple[Mass, ...], _Listed] = ()
@@ -449,7 +506,9 @@ class Problem:
         token = units.current_system.set(
             units.SYSTEMS.get(str(_word(keys.get("units"))), units.SYSTEMS["mm"])
         )
+        named = _regions.set(keys.get("region"))
         try:
             return build(data)
         finally:
             units.current_system.reset(token)
+            _regions.reset(named)

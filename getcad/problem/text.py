@@ -118,6 +118,9 @@ def _tidy_syntax(text: str) -> str:
 def parse_toml(text: str, path: Path | str) -> dict[str, Any]:
     # In a quoted Windows path, "\n" is a folder separator and a letter.
     text = _tidy_syntax(_PATH_VALUE.sub(lambda m: m[1] + re.sub(r"\\\\?", "/", m[2]), text))
+    # tomllib takes quadratic time over the parts of one key.
+    if re.search(r"(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){32}", _STRING_OR_COMMENT.sub("s", text)):
+        raise InputError(f"{path}: a key has over 32 parts; no key of a problem has more than four")
     try:
         return lower_keys(tomllib.loads(text), path)
     except RecursionError:

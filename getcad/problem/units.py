@@ -53,6 +53,7 @@ current_system: ContextVar[UnitSystem | None] = ContextVar("current_system", def
 """The system of the problem that is being validated."""
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
+_FRACTION = re.compile(r"([-+]?)(?:(\d{1,9})[ -])?(\d{1,9})/([1-9]\d{0,8})")
 _UNIT = re.compile(r"[^\W\d_]+(\^-?\d|[²³])?([ */·]+[^\W\d_]+(\^-?\d|[²³])?)*")
 # Spellings whose letter case cannot be meant any other way in a structural problem.
 _USUAL = [
@@ -78,11 +79,24 @@ _USUAL = [
     "rpm",
 ]
 _SPELLINGS = {unit.lower(): unit for unit in _USUAL} | {"nm": "N*m", "knm": "kN*m", "nmm": "N*mm"}
+_SPELLINGS |= {"ncm": "N*cm", "msi": "Msi", "ft": "ft", "lbs": "lb", "mils": "mil", "thou": "mil"}
+_SPELLINGS |= {
+    word + plural: unit
+    for word, unit in (
+        ("newton", "N"),
+        ("kilonewton", "kN"),
+        ("pound", "lb"),
+        ("kip", "kip"),
+        ("inche", "in"),
+    )
+    for plural in ("", "s")
+}
 
 LEAST_PLAIN_DENSITY = 25
 _POUND, _GRAVITY = 0.45359237, 9.80665
-_LENGTHS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+_LENGTHS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048, "mil": 25.4e-6}
 _FORCES = {"N": 1.0, "kN": 1e3, "MN": 1e6, "kgf": _GRAVITY, "lbf": _POUND * _GRAVITY}
+_FORCES |= {"lb": _FORCES["lbf"], "kip": 1e3 * _FORCES["lbf"]}
 _MASSES = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": _POUND}
 _PSI = _FORCES["lbf"] / _LENGTHS["in"] ** 2
 
@@ -95,6 +109,7 @@ COMMON = {
     "length": _LENGTHS,
     "force": _FORCES,
     "stress": {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "psi": _PSI, "ksi": 1e3 * _PSI}
+    | {"Msi": 1e6 * _PSI}
     | _by_length(_FORCES, "{}/{}^2", -2),
     "moment": _by_length(_FORCES, "{}*{}", 1) | _by_length(_FORCES, "{1}*{0}", 1),
     "stiffness": _by_length(_FORCES, "{}/{}", -1),
@@ -125,10 +140,13 @@ def convert(value: Any, kind: str) -> Any:
         raise ValueError(
             f'the comma in "{value}" is ambiguous; use a decimal point and no thousands separator'
         )
+    if part := _FRACTION.match(value := value.strip().replace('"', " in")):
+        value = f"{part[1]}{int(part[2] or 0) + int(part[3]) / int(part[4])!r} {value[part.end() :]}"
     match = _QUANTITY.fullmatch(" ".join(value.replace("−", "-").replace("°", " deg").split()))
     if not match:
         raise ValueError(f'"{value}" is not a number with a unit, such as "69 GPa"')
     number, unit = float(match[1]), re.sub(r"(?<=[a-zA-Z])(?=\d)", "^", match[2].replace("**", "^"))
+    unit = re.sub(r"(?<=[a-zA-Z])[-.⋅](?=[a-zA-Z])", "*", unit).removesuffix(".")
     if not unit:
         return number
     system = current_system.get()
@@ -144,12 +162,24 @@ def convert(value: Any, kind: str) -> Any:
     common = COMMON[kind]
     if size := common.get(unit.replace(" / ", "/").replace(" * ", "*").translate(_PLAIN)):
         return float(f"{number * (size / common[target.replace('**', '^')]):.14g}")
+    if kind in ("force", "moment") and re.match(r"(kg|g|t)\b", unit):
+        raise ValueError(
+            f'"{match[2]}" is a mass; for its weight write kgf, which is 9.81 N, or use a [[mass]]'
+        )
     if kind in ("frequency", "angle"):  # pint takes a radian for a whole turn, and for a plain number
         raise unknown
     try:
         return float(f"{_registry().Quantity(number, unit).to(target).magnitude:.14g}")
     except (AttributeError, TypeError, ValueError):  # pint's errors derive from these
         raise unknown from None
+
+
+def share(value: Any) -> Any:
+    """A share may be given in percent."""
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*", value[:40]) if isinstance(value, str) else None
+    return float(found[1]) / 100 if found else value
 
 
 def density_in_si(value: float) -> float:

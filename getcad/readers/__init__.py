@@ -1,19 +1,36 @@
 """Geometry files as bodies, in the problem's unit and the file's own frame."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from getcad import limits
-from getcad.errors import GeometryError, InputError, place
+from getcad.errors import GeometryError, InputError, note, notes_about, place
 
 if TYPE_CHECKING:
     from getcad.shapes.body import Body
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
+_USUAL_MM = 1.0, 20_000.0
 
 
-def read_body(path: Path, units: str, file_units: str | None = None, layer: str | None = None) -> "Body":
+def read_body(
+    path: Path,
+    units: str,
+    file_units: str | None = None,
+    layer: str | Sequence[str] | None = None,
+    gap: float | None = None,
+) -> "Body":
     """An Area for a drawing or a flat face, else a Volume. `file_units` overrides a DXF's and an STL's."""
+    with notes_about(path.name):
+        body = _read(path, units, file_units, [layer] if isinstance(layer, str) else layer or (), gap)
+        size = float((body.bounds[1] - body.bounds[0]).max()) * MILLIMETRES[units]
+        if not _USUAL_MM[0] <= size <= _USUAL_MM[1]:
+            note(f"it is {size:.4g} mm long; if that is wrong, give its true unit in domain.file_units")
+    return body
+
+
+def _read(path: Path, units: str, file_units: str | None, layers: Sequence[str], gap: float | None) -> "Body":
     suffix = path.suffix.lower()
     if suffix not in (".dxf", ".step", ".stp", ".stl"):
         raise InputError("is not a kind of file that getcad reads; save it as DXF, STEP or STL")
@@ -28,7 +45,7 @@ def read_body(path: Path, units: str, file_units: str | None = None, layer: str 
         if suffix == ".dxf":
             from getcad.readers.dxf import read_area
 
-            return read_area(path, MILLIMETRES[units], scale, layer)
+            return read_area(path, MILLIMETRES[units], scale, layers, gap)
         if suffix == ".stl":
             from getcad.readers.stl import read_volume
 
@@ -56,5 +73,5 @@ def choose_piece(body: "Body", outline: int | None) -> "Body":
     )
     raise InputError(
         f"holds {len(pieces)} separate outlines ({listing}); choose with domain.outline = NUMBER or "
-        "domain.layer"
+        "domain.layer (`getcad inspect` draws them)"
     )

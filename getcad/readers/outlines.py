@@ -1,19 +1,36 @@
 """Loose curves chained into closed loops, and loops nested into an area."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from getcad.errors import InputError, place
+from getcad.compiled import Array
+from getcad.errors import InputError, note, place
 from getcad.shapes.area import Area, polygons_of
 from getcad.shapes.curves import Curve, Loop, welded
 from getcad.shapes.recognition import components
 
 _GAP = 1e-4
 """Ends this close, relative to the drawing's size, are joined."""
+_PAPERS = np.array(
+    [[210, 297], [297, 420], [420, 594], [594, 841], [841, 1189]]
+    + [[25.4 * a, 25.4 * b] for a, b in ((8.5, 11), (11, 17), (17, 22), (22, 34), (34, 44))]
+)
 
 
-def chain(curves: list[Curve], gap: float | None = None) -> list[Loop]:
+def joints_of(ends: Array, gap: float) -> Array:
+    """For pairs of ends (n, 2, 2): numbers from 0, the same for those that meet."""
+    points, exact = ends.reshape(-1, 2), 1e-9 * float(np.linalg.norm(np.ptp(ends, axis=(0, 1)))) + 1e-6 * gap
+    # Ends that already meet are joined first, so that the gap never swallows a short curve.
+    joint = components(len(points), *KDTree(points).query_pairs(exact, output_type="ndarray").T)
+    loose = np.flatnonzero(np.bincount(joint)[joint] % 2 == 1)
+    pairs = loose[KDTree(points[loose]).query_pairs(gap, output_type="ndarray")]
+    return np.unique(components(len(points), *joint[pairs].T)[joint], return_inverse=True)[1].reshape(-1, 2)
+
+
+def chain(curves: list[Curve], gap: float | None = None, is_drawing: bool = False) -> list[Loop]:
     samples = np.array([curve.at(np.linspace(0, 1, 5)) for curve in curves])
     size = float(np.linalg.norm(np.ptp(samples, axis=(0, 1))))
     lengths = np.linalg.norm(np.diff(samples, axis=1), axis=2).sum(axis=1)
@@ -21,11 +38,10 @@ def chain(curves: list[Curve], gap: float | None = None) -> list[Loop]:
     if not len(real):
         raise InputError("holds no outline with an area")
     ends = samples[real][:, [0, -1]].reshape(-1, 2)
-    # Ends that already meet are joined first, so that the gap never swallows a short curve.
-    joint = components(len(ends), *KDTree(ends).query_pairs(1e-9 * size, output_type="ndarray").T)
-    loose = np.flatnonzero(np.bincount(joint)[joint] == 1)
-    pairs = loose[KDTree(ends[loose]).query_pairs(_GAP * size if gap is None else gap, output_type="ndarray")]
-    joints = components(len(ends), *joint[pairs].T)[joint].reshape(-1, 2)
+    joints = joints_of(ends.reshape(-1, 2, 2), _GAP * size if gap is None else gap)
+    widths = np.linalg.norm(ends - ends[np.unique(joints, return_index=True)[1]][joints.ravel()], axis=1)
+    if is_drawing and widths.max() > _GAP * size:
+        note(f"gaps of up to {widths.max():.2g} are closed, the widest at {place(ends[widths.argmax()])}")
     meeting: dict[int, list[tuple[int, int]]] = {}
     for number, (start, end) in enumerate(joints.tolist()):
         twice = (
@@ -36,7 +52,8 @@ def chain(curves: list[Curve], gap: float | None = None) -> list[Loop]:
         if not any(twice):
             meeting.setdefault(start, []).append((number, 0))
             meeting.setdefault(end, []).append((number, 1))
-    for count, trouble, cure in ((1, "is open", "close the gap"), (3, "branches", "remove the extra curve")):
+    close = "close the gap" + ", raise domain.gap" * is_drawing
+    for count, trouble, cure in ((1, "is open", close), (3, "branches", "remove the extra curve")):
         if bad := [ends[2 * met[0][0] + met[0][1]] for met in meeting.values() if min(len(met), 3) == count]:
             where = " and ".join(map(place, bad[:2])) + (
                 f" and {len(bad) - 2} more places" if len(bad) > 2 else ""
@@ -50,6 +67,35 @@ def chain(curves: list[Curve], gap: float | None = None) -> list[Loop]:
             loop.append(curves[real[number]].reversed() if side else curves[real[number]])
             number, side = next(end for end in meeting[joints[number, 1 - side]] if end != (number, 1 - side))
         loops += [welded(loop)] if loop else []
+    return loops
+
+
+def _is_sheet(polygon: Any, unit_in_mm: float) -> bool:
+    """Whether it is an upright rectangle of a paper's size, or of the frame within one."""
+    sides = np.sort(np.diff(np.reshape(polygon.bounds, (2, 2)), axis=0)[0]) * unit_in_mm
+    margins = _PAPERS - sides
+    fits = (np.abs(margins) < 0.6).all(axis=1) | ((margins > 9) & (margins < 41)).all(axis=1)
+    return bool(fits.any() and polygon.area > 0.9999 * polygon.envelope.area)
+
+
+def without_borders(loops: list[Loop], unit_in_mm: float) -> list[Loop]:
+    """A sheet's border holds all else, and in it a figure with a hole. A plate could not."""
+    while len(loops) > 1:
+        polygons = [Area.inside(loop).polygon for loop in loops]
+        outer = int(np.argmax(shapely.area(polygons)))
+        if not _is_sheet(polygons[outer], unit_in_mm) or not shapely.is_valid(polygons).all():
+            break
+        depths = np.bincount(shapely.STRtree(polygons).query(polygons, "within")[0], minlength=len(loops))
+        if np.count_nonzero(depths == 1) > 1:
+            break
+        if depths.max() < 3 and len(loops) == 2:
+            note(
+                "its outline has a paper's size; if that is a border, leave it out with domain.layer"
+            )
+        if depths.max() < 3:
+            break
+        note("its outermost rectangle is taken for the border of a sheet")
+        loops = loops[:outer] + loops[outer + 1 :]
     return loops
 
 

@@ -10,12 +10,18 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Fuse
 from OCP.BRepBndLib import BRepBndLib
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
 from OCP.Geom import Geom_TrimmedCurve
 from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_Cylinder, GeomAbs_Ellipse, GeomAbs_Line, GeomAbs_Plane
 from OCP.GeomConvert import GeomConvert
+from OCP.gp import gp_Trsf
+from OCP.ShapeFix import ShapeFix_Solid
+from OCP.TopAbs import TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopExp import TopExp_Explorer
 
-from getcad.errors import InputError
+from getcad.errors import InputError, note
 from getcad.readers.outlines import area_of, chain
+from getcad.readers.planes import laid_flat
 from getcad.readers.stl import closed_mesh
 from getcad.shapes import cad
 from getcad.shapes.area import Area
@@ -60,13 +66,36 @@ def _curves(edge: Any) -> list[Curve]:
     return from_nurbs(flat, points, spline.Degree(), weights)
 
 
+def _turned_flat(shape: Any) -> Any:
+    surfaces = [BRepAdaptor_Surface(face) for face in cad.parts(shape, "face")]
+    if not surfaces or surfaces[0].GetType() != GeomAbs_Plane:
+        return shape
+    normal, turn = np.array(surfaces[0].Plane().Axis().Direction().Coord()), gp_Trsf()
+    if abs(normal[2]) > 1 - 1e-9:
+        return shape
+    turn.SetValues(*np.pad(laid_flat(normal), ((0, 0), (0, 1))).ravel())
+    return BRepBuilderAPI_Transform(shape, turn, True).Shape()
+
+
+def _closed_shells(shape: Any) -> list[Any]:
+    """As solids, those that belong to none."""
+    found, explorer = [], TopExp_Explorer(shape, TopAbs_SHELL, TopAbs_SOLID)
+    while explorer.More():
+        if BRep_Tool.IsClosed_s(shell := cad.parts(explorer.Current(), "shell")[0]):
+            found.append(ShapeFix_Solid().SolidFromShell(shell))
+        explorer.Next()
+    if found:
+        note(f"{len(found)} closed shells are read as solids")
+    return found
+
+
 def _flat_area(shape: Any, to_mm: float) -> Area:
     areas = []
     for face in cad.parts(shape, "face"):
         surface = BRepAdaptor_Surface(face)
         if surface.GetType() != GeomAbs_Plane or abs(surface.Plane().Axis().Direction().Z()) < 1 - 1e-9:
             raise InputError(
-                "holds neither a solid nor a flat face parallel to the x-y plane; export one of the two"
+                "holds neither a solid nor flat faces in one plane; close its surfaces, or export one face"
             )
         curves = [curve for edge in cad.parts(face, "edge") for curve in _curves(edge)]
         areas.append(
@@ -108,9 +137,9 @@ def read_shape(path: Path, to_mm: float) -> Body:
     shape = cad.read_step(path)
     if shape is None:
         raise InputError("cannot be read as STEP: it is empty, cut short or damaged; export it again")
-    solids = cad.parts(shape, "solid")
+    solids = [*cad.parts(shape, "solid"), *_closed_shells(shape)]
     if not solids:
-        return _flat_area(shape, to_mm)
+        return _flat_area(_turned_flat(shape), to_mm)
     if len(solids) > 1:
         fused = reduce(lambda first, second: BRepAlgoAPI_Fuse(first, second).Shape(), solids)
         volumes = [cad.volume(solid) for solid in solids]

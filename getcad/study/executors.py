@@ -1,7 +1,9 @@
 """Where runs happen. Both ways yield (label, result) pairs as the runs end."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import Any
 
 from getcad.errors import InputError
 from getcad.model import memory
@@ -14,7 +16,7 @@ from getcad.study.worker import end_runs, perform
 Finished = Iterator[tuple[str, dict[str, bytes] | str]]
 
 _UNKNOWN_NEED = 3e9
-_CONNECT_SECONDS, _WORKER_SECONDS = 15, 120
+_CONNECT_SECONDS, _WORKER_SECONDS, _POLL_SECONDS = 15, 120, 0.3
 
 
 def _need(task: Task) -> float:
@@ -43,6 +45,21 @@ def locally(tasks: dict[str, Task], workers: int | None) -> Finished:
         end_runs()
 
 
+def _as_they_end(client: Any, pending: Collection[Any], address: str) -> Iterator[Any]:
+    """The caller takes each future out of `pending`."""
+    last_seen = time.monotonic()
+    while pending:
+        yield from [future for future in pending if future.done()]
+        time.sleep(_POLL_SECONDS * bool(pending))
+        if not pending or client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > _WORKER_SECONDS:
+            raise InputError(
+                f"--scheduler: {address} has lost all its workers, {len(pending)} runs short; start one with "
+                f"`dask worker {address}` and run the sweep again, which keeps the finished runs"
+            )
+
+
 def on_cluster(tasks: dict[str, Task], address: str) -> Finished:
     """Dask hands the runs of a lost worker to another."""
     try:
@@ -65,7 +82,7 @@ def on_cluster(tasks: dict[str, Task], address: str) -> Finished:
                 f"--scheduler: {address} has no workers; start one with `dask worker {address}`"
             ) from None
         labels = {client.submit(perform, task, pure=False): label for label, task in tasks.items()}
-        for future in distributed.as_completed(labels, loop=client.loop):
+        for future in _as_they_end(client, labels, address):
             try:
                 result = future.result()
             except Exception as error:  # whatever went wrong on the worker fails this run alone

@@ -23,7 +23,7 @@ from getcad.problem.schema import Problem
 from getcad.runtime.crew import Crashed, Crew, Task
 from getcad.validation import contact, fidelity, making
 from getcad.validation.given import given_part
-from getcad.validation.notices import problem_notices
+from getcad.validation.notices import lost_holes, problem_notices
 from getcad.validation.printing import SIDES
 from getcad.validation.processes import Findings, process_findings
 from getcad.validation.readback import ReadBack, boundary_of, read_back
@@ -114,6 +114,7 @@ def _shape_findings(
         checks += making.size_checks(widths, found.volume / model.thickness, model)
     with progress.stage("processes", until=1):
         rules = process_findings(found.facets, found.volume, model)
+        rules.notices += lost_holes(boundary_of(found.facets, model.dim), model)
     return replace(figures, drilled=rules.drilled), [*checks, *rules.checks], rules
 
 

@@ -73,7 +73,8 @@ class _Inspector:
     def _near(self, points: Array, weights: Array) -> str:
         if not len(points):
             return ""
-        return f", most near {place(_busiest(points, weights, self._model.space.diagonal / 20)[: self._model.dim])}"
+        busiest = _busiest(points, weights, self._model.space.diagonal / 20)
+        return f", most near {place(busiest[: self._model.dim])}"
 
     def _on(self, marked: Array) -> Array:
         return split_facets(self._facets[marked], self._model.space.diagonal / 200).mean(axis=1)
@@ -166,7 +167,8 @@ class _Inspector:
         left = self._hidden_by(self._facets, [] if is_split else sides[1:], radius, points)
         left[left] = ~self._excused(key, points[left], volumes[left], sides, radius)
         share = float(volumes[left].sum() / self._volume)
-        finding = f"empty space that {what} is {share:.2%} of the part's volume{self._near(points[left], volumes[left])}"
+        near = self._near(points[left], volumes[left])
+        finding = f"empty space that {what} is {share:.2%} of the part's volume{near}"
         self.found.checks.append(check(key, share, _SHADOW, finding, _CURE))
         self.found.broken.append(points[left])
 

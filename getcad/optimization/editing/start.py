@@ -13,6 +13,8 @@ from getcad.optimization.structures.grid_model import GridModel
 _SHAKE = 3
 """How far a seed disturbs the layout, in the optimizer's longest steps."""
 _WIDEST = 8.0
+_TOO_FINE = 1.5
+"""Members that must only grow by less than this outlast that."""
 _CROSSED = {2: 2.8, 3: 5.4}
 """The share of a cell that its diagonals fill, over their width in cells (in 3D, its square)."""
 _FIRST_SHARE = 0.6
@@ -28,7 +30,7 @@ def start_layout(model: Model, width: float) -> tuple[int, ...]:
     share = (model.problem.optimize.volume_fraction or 0.3) * space.domain.measure / space.allowed.measure
     side = width * (_CROSSED[dim] / share) ** (1 / (dim - 1))
     sides = np.delete(space.size / model.layout, [] if model.flat_axis is None else model.flat_axis)
-    if (coarser := side / sides.prod() ** (1 / dim)) <= 1:
+    if (coarser := side / sides.prod() ** (1 / dim)) <= _TOO_FINE:
         return model.layout
     return tuple(
         max(round(cells / coarser), min(cells, 2 if size > side else 1))

@@ -1,4 +1,4 @@
-"""`overhang_angle`. A price on shallow faces alone breeds saw teeth and drips, which the layers do not carry."""
+"""`overhang_angle`. A price on shallow faces alone breeds saw teeth and drips, so layers are built too."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from getcad.optimization.structures.slopes import Slopes
 from getcad.optimization.structures.structure import Response
 
 _MARGIN, _DOUBT = 1.5, 25.0
-"""In degrees: how much steeper the run aims, and how much steeper than that a cell's centre is still tried."""
+"""In degrees: how much steeper the run aims, and beyond that, up to where a cell is looked into."""
 _FACES = 0.3, 0.7, 2.0
 """The progress over which the price of shallow faces comes in, and the depth of a coat that costs as much."""
 _PROPPED = 0.2
@@ -95,7 +95,7 @@ class Overhang(Rule):
         return penalty, max(flaw and flaw / self._area(iterate) / _ALLOWED, hanging / 2)
 
     def _area(self, iterate: Iterate) -> float:
-        """Times an element, as a share of the domain. The faces of a sheet count as validation counts them."""
+        """Times an element, as a share of the domain. A sheet's faces count as in validation."""
         edge = perimeter(iterate).value + 1e-9
         faces = 2 * iterate.volume_fraction.value * self.on.grid.cell_size / self.model.thickness
         return edge + min(faces, 3 * edge) * (self.model.dim == 2)
