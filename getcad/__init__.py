@@ -11,7 +11,7 @@ from getcad.errors import GeometryError, GetcadError, InputError, InputWarning, 
 
 if TYPE_CHECKING:
     from getcad.design import Design, load_design
-    from getcad.jobs import analyse, export
+    from getcad.jobs import analyse, export, to_cadquery
     from getcad.model.loading import load_problem
     from getcad.optimizing import optimize
     from getcad.problem.schema import Problem
@@ -33,6 +33,7 @@ __all__ = [
     "load_design",
     "load_problem",
     "optimize",
+    "to_cadquery",
     "validate",
 ]
 
@@ -45,6 +46,7 @@ _HOMES = {
     "load_design": "design",
     "load_problem": "model.loading",
     "optimize": "optimizing",
+    "to_cadquery": "jobs",
     "validate": "validation.audit",
 }
 

@@ -3,9 +3,11 @@
 import csv
 import json
 import shutil
+import tempfile
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,9 +24,13 @@ from getcad.problem.reader import apply_overrides, map_files, problem_from_dict,
 from getcad.problem.schema import Problem
 from getcad.production import producing, write_report, write_results
 from getcad.runtime.crew import Crew
+from getcad.shapes import require_cad
 from getcad.validation.audit import Examination, audit_given, read_history
 from getcad.validation.results import Report
 from getcad.validation.subject import Subject, crew_for, prepare
+
+if TYPE_CHECKING:
+    import cadquery
 
 
 def with_export_settings(design: Design, **settings: object) -> Design:
@@ -198,6 +204,15 @@ def analyse_and_report(problem: Problem, part: Path | None, directory: Path, cre
         if not found.report.passed and _passed(directory):
             folder.keep_previous(building)
     return found.report
+
+
+def to_cadquery(design: Design) -> "cadquery.Workplane":
+    """The design's STEP solid, in millimetres."""
+    require_cad()
+    import cadquery
+
+    with tempfile.TemporaryDirectory() as directory:
+        return cadquery.importers.importStep(str(export(design, directory, formats=["step"])["step"]))
 
 
 def analyse(

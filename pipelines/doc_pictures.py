@@ -11,6 +11,10 @@ from matplotlib.colors import to_rgb
 from PIL import Image, ImageChops
 
 import getcad
+from getcad.design import ensemble_of
+from getcad.geometry.level import Level
+from getcad.geometry.part import part_of
+from getcad.geometry.solid import SolidPart
 from getcad.grid import Grid
 from getcad.model.model import model_of
 from getcad.readers.stl import read_facets
@@ -20,9 +24,12 @@ from getcad.shapes import cad
 from getcad.shapes.raster import coverage
 from getcad.validation.readback import boundary_of
 from pipelines.common import ROOT, own_problem, result, sample
+from pipelines.processes import settings_of
+from pipelines.zebra import picture
 
 IMAGES = ROOT / "docs" / "images"
 _PAIRS = {
+    "fairness": ("bolted-bracket-unfair", "bolted-bracket", ["optimize.fairness=0", "export.formats=stl"]),
     "min-size": ("cantilever", "cantilever", []),
     "l-beam-stress": ("l-beam", "l-beam", []),
     "adaptive": ("adaptive-fixed", "adaptive", ["gaussians.adaptive=false", "export.formats=stl"]),
@@ -41,7 +48,9 @@ def part_image(folder: Path) -> Image.Image:
         read_facets(next(folder.glob("*.stl"))),
     )
     if space.dim == 3:
-        seen = render(facets, View(space.bounds, pixels=1400))
+        if isinstance(part := part_of(getcad.load_design(folder)), SolidPart):
+            return picture(facets, part.level, part.model.tolerance, View(space.bounds, pixels=2000), False)
+        seen = render(facets, View(space.bounds, pixels=2000))
         return _trimmed(seen.image(np.array(to_rgb(canvas.PART)))[..., :3] / 255)
     fill = coverage(
         boundary_of(facets, 2),
@@ -63,7 +72,7 @@ def step_image(step: Path) -> Image.Image:
     return _trimmed(pixels)
 
 
-def save(name: str, *images: Image.Image, height: int = 260) -> None:
+def save(name: str, *images: Image.Image, height: int = 400) -> None:
     scaled = [
         image.resize((image.width * height // image.height, height), Image.Resampling.LANCZOS)
         for image in images
@@ -72,7 +81,7 @@ def save(name: str, *images: Image.Image, height: int = 260) -> None:
     for image in scaled:
         sheet.paste(image, (left, 10))
         left += image.width + 40
-    sheet.quantize(128).save(IMAGES / f"{name}.png", optimize=True)
+    sheet.quantize(256).save(IMAGES / f"{name}.png", optimize=True)
 
 
 def bracket(parts: Path) -> None:
@@ -80,9 +89,10 @@ def bracket(parts: Path) -> None:
     faces = cad.tessellate(cad.read_step(folder / "ge-lightest.step"), 0.005, 0.08)
     facets = np.concatenate([vertices[triangles] for _, vertices, triangles in faces])
     bounds = np.array([facets.min(axis=(0, 1)), facets.max(axis=(0, 1))])
-    views = (render(facets, View(bounds, *angles, 3000)) for angles in ((-62, 20), (115, 28)))
-    colour = np.array(to_rgb("#b9cde0"))
-    save("ge-bracket", *(_trimmed(seen.image(colour)[..., :3] / 255) for seen in views), height=400)
+    design = getcad.load_design(folder)
+    level, tolerance = Level(ensemble_of(design), design.threshold), model_of(design.problem).tolerance
+    views = (View(bounds, *angles, 2400) for angles in ((-62, 20), (115, 28)))
+    save("ge-bracket", *(picture(facets, level, tolerance, view, False) for view in views), height=520)
 
 
 def main() -> None:
@@ -90,7 +100,13 @@ def main() -> None:
     for parts in sys.argv[1:]:
         bracket(Path(parts))
     for name, (label, base, settings) in _PAIRS.items():
-        save(name, part_image(result(label, sample(base), settings)[0]), part_image(result(name)[0]))
+        folders = result(label, sample(base), settings)[0], result(base if name == "fairness" else name)[0]
+        save(name, *map(part_image, folders))
+    folders = [result("bolted-bracket")[0]] + [
+        result(f"bolted-bracket-{kind}", sample("bolted-bracket"), settings_of(kind, "bolted-bracket"))[0]
+        for kind in ("print", "mould", "mill")
+    ]
+    save("processes", *map(part_image, folders), height=330)
     solid = step_image(result("cantilever-3d")[0] / "cantilever-3d.step")
     save("step-faces", solid, height=560)
     save(
@@ -98,7 +114,7 @@ def main() -> None:
         part_image(result("cantilever")[0]),
         solid,
         part_image(result("bolted-bracket")[0]),
-        height=240,
+        height=380,
     )
 
 

@@ -7,6 +7,7 @@ Usage: python -m pipelines.lightest 2|3 [FIRST_SEED LAST_SEED]    seeded random 
 
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -45,7 +46,8 @@ def _row(label: str, problem: Path, settings: Iterable[str] = ()) -> None:
 def _by_calculix(label: str, problem: Path) -> None:
     """The peaks of the exported STEP, away from the clamps."""
     folder, report = result(label, problem)
-    model, cases = model_of(getcad.load_design(folder).problem), report["reanalysis"]["cases"]
+    joints, cases = getcad.load_problem(problem), report["reanalysis"]["cases"]
+    model = model_of(replace(getcad.load_design(folder).problem, support=joints.support, load=joints.load))
     held = KDTree(np.vstack([action.patch.points for action in model.actions if action.kind == "support"]))
     spots = [case["regular_peak"]["position"] for case in cases.values()]
     # A STEP's faces meet within a tenth of the tolerance, and elements of that size find a notch in the gap.

@@ -36,6 +36,12 @@ CASES: dict[str, dict[str, dict[str, Any]]] = {
 }
 
 
+def settings_of(process: str, name: str) -> list[str]:
+    """The samples set their own lengths, which are a free run's."""
+    keys = [f"manufacturing.{key}={json.dumps(value)}" for key, value in CASES[process][name].items()]
+    return [*keys, "optimize.max_iterations=300"]
+
+
 def support(stl: Path, angle: float, is_flat: bool) -> float:
     """The filament, in mm, that PrusaSlicer spends on supports, with the part scaled to fit 100 mm."""
     with tempfile.TemporaryDirectory() as folder:
@@ -75,9 +81,8 @@ def compare(process: str, parts: list[str]) -> None:
         if name == "ge-bracket" and not parts:
             continue
         path = sample(name) if sample(name).exists() else own_problem(name, *map(Path, parts))
-        settings = [f"manufacturing.{key}={json.dumps(value)}" for key, value in making.items()]
         (plain, free), last = result(name, path), ""
-        folder, report = result(f"{name}-{process}", path, [*settings, "optimize.max_iterations=300"])
+        folder, report = result(f"{name}-{process}", path, settings_of(process, name))
         if process == "print":
             is_flat = report["part"]["overhang_area"] is None
             own, other = (support(next(f.glob("[!i]*.stl")), 45, is_flat) for f in (folder, plain))

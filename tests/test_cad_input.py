@@ -51,7 +51,7 @@ def test_the_drawings_unit_and_frame_are_kept(drawing):
 def test_an_open_outline_says_where_and_a_layer_can_be_chosen(drawing):
     _, space, read = drawing
     space.add_lwpolyline(SQUARE, close=True, dxfattribs={"layer": "Cut"})
-    space.add_line((70, 5), (80, 5), dxfattribs={"layer": "Notes"})
+    space.add_lwpolyline([(70, 5), (75, 9), (80, 5)], dxfattribs={"layer": "Notes"})
     with pytest.raises(getcad.InputError, match=r"open at \(70, 5\) and \(80, 5\).*Cut, Notes"):
         read()
     assert read(layer="cut").measure == pytest.approx(1800)

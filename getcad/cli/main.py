@@ -18,6 +18,7 @@ from getcad.errors import GetcadError, InputError, InputWarning
 from getcad.runtime.shortage import explained_memory, mind_address_space
 
 _EXIT_CODES = "exit codes: 0 all checks passed, 1 a check failed, 2 bad input, 130 interrupted"
+_HOMES = {"check": "check", "inspect": "inspect", "setup": "inspect"}
 _IN_TWO_PROCESSES = ("optimize-and-export", "export", "validate", "analyse")
 
 
@@ -67,6 +68,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     sub.set_defaults(command="analyse")
     command("check", "find errors, draw the problem and estimate the memory", "PROBLEM.toml", "out/<name>")
+    for name, job, out, default in (
+        ("inspect", "list a CAD file's size, holes and faces, each with its `where`", "DIR", "out/<name>"),
+        ("setup", "write a page on which to click a problem together", "PAGE.html", "<name>-setup.html"),
+    ):
+        sub = command(name, job)
+        note = "a DXF, STEP or STL" + ", or a problem to edit" * (name == "setup")
+        sub.add_argument("source", metavar="FILE", type=Path, help=note)
+        sub.add_argument("--out", metavar=out, type=Path, help=f"default: {default}")
+        sub.add_argument("--units", choices=["mm", "m", "in"], default="mm", help="the problem's")
+        sub.add_argument("--file-units", choices=["mm", "cm", "m", "in", "ft"], help="of a DXF or an STL")
+        sub.add_argument("--layer", action="append", help="a DXF layer to read; repeatable")
     command("init", "write a sample problem here, or list the samples").add_argument(
         "sample", nargs="?", metavar="SAMPLE"
     )
@@ -99,9 +111,7 @@ def _run(options: argparse.Namespace) -> int:
         if options.command in _IN_TWO_PROCESSES:
             options.crew.start("getcad.jobs")  # now, so that both load their libraries at once
         warnings.showwarning = _show_warning
-        commands = importlib.import_module(
-            f"getcad.cli.{'check' if options.command == 'check' else 'commands'}"
-        )
+        commands = importlib.import_module(f"getcad.cli.{_HOMES.get(options.command, 'commands')}")
         if not gc.isenabled():
             gc.freeze()
             gc.enable()

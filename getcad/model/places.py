@@ -46,7 +46,7 @@ def describe(feature: Feature, unit: str) -> str:
 
 def _nearest(key: str, point: Array, choices: list[Feature], body: Body, unit: str) -> Feature:
     size = float(np.linalg.norm(np.ptp(body.bounds, axis=0)))
-    reach, found = size + float(np.linalg.norm(point - body.bounds[0])), list[tuple[float, Feature]]()
+    found = list[tuple[float, Feature]]()
     boxes = [
         np.linalg.norm(point - point.clip(c.facets.min(axis=(0, 1)), c.facets.max(axis=(0, 1))))
         for c in choices
@@ -54,9 +54,7 @@ def _nearest(key: str, point: Array, choices: list[Feature], body: Body, unit: s
     for number in np.argsort(boxes, kind="stable"):
         if found and boxes[number] > _CLEARLY * found[0][0] + _HAIR * size:
             break
-        found = sorted(
-            [*found, (choices[number].distance(point, reach), choices[number])], key=lambda pair: pair[0]
-        )
+        found = sorted([*found, (choices[number].distance(point), choices[number])], key=lambda pair: pair[0])
     rivals = [choice for gap, choice in found if gap <= _CLEARLY * found[0][0] + _HAIR * size]
     if len(rivals) > 1:
         listing = "; ".join(f"{where_of(rival, body)}, the {describe(rival, unit)}" for rival in rivals[:6])

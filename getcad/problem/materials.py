@@ -35,6 +35,10 @@ def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name).lower()
 
 
+def names() -> list[str]:
+    return [names.split()[0] for names in _TABLE]
+
+
 def find(name: str | None) -> Properties:
     known = [names.split()[0] for names in _TABLE]
     if name is None:

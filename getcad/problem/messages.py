@@ -20,7 +20,7 @@ _PLAIN = {
 
 
 def _tables_in(annotation: Any) -> Iterator[Any]:
-    if dataclasses.is_dataclass(annotation):
+    if isinstance(annotation, type) and dataclasses.is_dataclass(annotation):
         yield annotation
     for argument in typing.get_args(annotation):
         if not isinstance(argument, str):

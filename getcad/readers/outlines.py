@@ -89,9 +89,7 @@ def without_borders(loops: list[Loop], unit_in_mm: float) -> list[Loop]:
         if np.count_nonzero(depths == 1) > 1:
             break
         if depths.max() < 3 and len(loops) == 2:
-            note(
-                "its outline has a paper's size; if that is a border, leave it out with domain.layer"
-            )
+            note("its outline has a paper's size; if that is a border, leave it out with domain.layer")
         if depths.max() < 3:
             break
         note("its outermost rectangle is taken for the border of a sheet")

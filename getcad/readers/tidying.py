@@ -147,9 +147,7 @@ def tidied(curves: list[Curve], gap: float) -> list[Curve]:
         )
     if dropped:
         count, first = len({piece.source for piece in dropped}), place(dropped[0].curve.ends[0])
-        note(
-            f"{count} curves bound nothing, as centre, bend and thread lines do; the first is at {first}"
-        )
+        note(f"{count} curves bound nothing, as centre, bend and thread lines do; the first is at {first}")
     left = Counter(piece.source for piece in pieces)
     whole = [curve for number, curve in enumerate(curves) if left[number] == counts[number]]
     return whole + [piece.curve for piece in pieces if left[piece.source] < counts[piece.source]]

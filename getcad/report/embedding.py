@@ -48,7 +48,7 @@ def deflated(data: bytes) -> str:
 
 
 def packed(values: Array, width: int) -> str:
-    """Unsigned integers of `width` bytes, as `unpack` in viewer.js reads them.
+    """Unsigned integers of `width` bytes, as `unpack` in stage.js reads them.
 
     Neighbours in a mesh differ little. So each is stored as its step from the one before, with the sign in
     the lowest bit, and all their first bytes come before all their second: that leaves runs to deflate.

@@ -2,17 +2,13 @@
 
 from collections.abc import Callable, Collection
 from functools import partial
-from importlib import resources
 from pathlib import Path
-from typing import Any
-
-from jinja2 import Environment, FunctionLoader
 
 from getcad import progress
 from getcad.compiled import Array
 from getcad.design import Design, ensemble_of
 from getcad.model.model import Model
-from getcad.report.embedding import addresses_within, deflated
+from getcad.report.embedding import addresses_within
 from getcad.report.evolution import evolution_picture
 from getcad.report.fields import modes_picture, stress_picture
 from getcad.report.pictures import convergence_picture, part_picture
@@ -20,6 +16,7 @@ from getcad.report.scene import scene_of
 from getcad.report.setup import setup_picture
 from getcad.report.summary import key_figures
 from getcad.report.tables import tables_of
+from getcad.report.templates import fill_template
 from getcad.validation.audit import Audit
 
 _CAPTIONS = {
@@ -32,19 +29,6 @@ _CAPTIONS = {
 }
 _DATA_BYTES, _PICTURE_BYTES = 3_400_000, 2_000_000
 """For the pictures and the 3D view together, and for the pictures. With three.js, a page stays under 4 MB."""
-
-
-def _asset(name: str) -> str:
-    return resources.files("getcad.report").joinpath(name).read_text(encoding="utf-8")
-
-
-def fill_template(name: str, /, **values: Any) -> str:
-    """Every value is escaped unless the template says otherwise."""
-    return (
-        Environment(loader=FunctionLoader(_asset), autoescape=True)
-        .get_template(name)
-        .render(asset=_asset, deflated=deflated, **values)
-    )
 
 
 def _draw(folder: Path, pictures: dict[str, Callable[[Path], None]]) -> None:

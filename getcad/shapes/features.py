@@ -11,13 +11,14 @@ from getcad.compiled import Array
 from getcad.shapes.area import Area, rings_of
 from getcad.shapes.body import Body, facet_normals, split_facets
 from getcad.shapes.curves import Arc
-from getcad.shapes.distance import distances
 from getcad.shapes.recognition import components, grouped, twins
 from getcad.shapes.surfaces import Cylinder, Facet
 from getcad.shapes.volume import Volume, frame
 
 _SMOOTH, _WIDER = np.cos(np.radians(31)), 3.0
 """Facets of an STL that bend less are one patch, but for a flat that is so much wider than its neighbours."""
+_WIDE, _LONGER = 0.02, 6.0
+"""So is one that is this wide beside the body. Strips that are so much longer belong to another patch."""
 _ROUND, _OPENING = 0.01, np.radians(200)
 """A hole's wall lies within this share of one radius, and is open by less than this, as in a half model."""
 
@@ -76,15 +77,25 @@ class Feature:
         marks = np.linspace(rim[:, 0], rim[:, -1], 2 + min(2000 // len(rim), 40)).reshape(-1, dim)
         return points[KDTree(marks).query(points)[0].argmax()]
 
-    def distance(self, point: Array, reach: float) -> float:
+    def distance(self, point: Array) -> float:
         """Zero inside a hole."""
-        if self.is_hole and (
-            self.round.holds(point[None], 1e-9 * reach)[0]
+        if (
+            self.round.holds(point[None], 1e-9 * self.round.radius)[0]
             if self.round
-            else shapely.intersects_xy(self.outline, *point)
+            else self.is_hole and shapely.intersects_xy(self.outline, *point)
         ):
             return 0.0
-        return float(distances(self.facets, point[None], reach)[0])
+        arms = point - self.facets
+        runs = arms - np.roll(arms, -1, axis=1)
+        shares = ((arms * runs).sum(axis=2) / ((runs**2).sum(axis=2) + 1e-300)).clip(0, 1)
+        gaps = np.linalg.norm(arms - shares[..., None] * runs, axis=2).min(axis=1)
+        if len(point) == 3:
+            normals = facet_normals(self.facets)
+            over = (np.einsum("nki,ni->nk", np.cross(runs, arms), normals) > 0).all(axis=1)
+            gaps[over] = np.abs((arms[over, 0] * normals[over]).sum(axis=1)) / np.linalg.norm(
+                normals[over], axis=1
+            )
+        return float(gaps.min())
 
 
 def _as_round_hole(rows: Array, facets: Array, exact: Round | None) -> Feature | None:
@@ -125,20 +136,24 @@ def _faces_of_volume(body: Volume) -> tuple[Array, list[Round | None]]:
     here, there = np.arange(3 * len(labels)) // 3, twins(mesh.triangles) // 3
     a, b = labels[here], labels[there]
     sides = np.linalg.norm(np.roll(body.facets, -1, axis=1) - body.facets, axis=2).ravel()
-    widths = np.bincount(labels, sizes, count) / (np.bincount(a, sides * (a != b), count) + 1e-300)
+    rims, size = np.bincount(a, sides * (a != b), count) + 1e-300, float(np.ptp(mesh.vertices, axis=0).max())
+    widths = np.bincount(labels, sizes, count) / rims
     is_facet, widest = np.array([isinstance(surface, Facet) for surface in mesh.surfaces]), np.zeros(count)
     is_smooth = (a != b) & (
         (normals[here] * normals[there]).sum(axis=1) > _SMOOTH * sizes[here] * sizes[there]
     )
     np.maximum.at(widest, a[is_smooth], (widths * is_facet)[b[is_smooth]])
-    is_curved = is_facet & (widths <= _WIDER * widest)
-    slack, same = 1e-5 * float(np.ptp(mesh.vertices, axis=0).max()), set[int]()
+    is_curved = is_facet & (widths <= _WIDER * widest) & (widths < _WIDE * size)
+    is_alike = np.abs(np.log(rims[a] / rims[b])) < np.log(_LONGER)
+    slack, same = 1e-5 * size, set[int]()
     for first, second in np.unique(np.column_stack([a, b])[is_smooth & ~is_facet[a]], axis=0).tolist():
         if isinstance(wall := mesh.surfaces[first], Cylinder) and wall.coincides(
             mesh.surfaces[second], slack
         ):
             same.add(first * count + second)
-    joined = (a == b) | (is_smooth & is_curved[a] & is_curved[b]) | np.isin(a * count + b, list(same))
+    joined = (
+        (a == b) | (is_smooth & is_curved[a] & is_curved[b] & is_alike) | np.isin(a * count + b, list(same))
+    )
     rounds = [
         Round(s.origin, s.origin + s.direction, s.radius) if isinstance(s, Cylinder) else None
         for s in mesh.surfaces

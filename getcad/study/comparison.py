@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from getcad.problem.units import SYSTEMS
 from getcad.report import canvas
 from getcad.report.embedding import data_address
-from getcad.report.page import fill_template
+from getcad.report.templates import fill_template
 
 _FIGURES = {
     "mass_kg": ("part", "mass_kg"),

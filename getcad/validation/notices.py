@@ -36,7 +36,11 @@ def problem_notices(model: Model) -> list[Notice]:
 
 def _bare_holes(model: Model) -> Iterator[Notice]:
     problem, space, step = model.problem, model.space.half or model.space, model.grid.cell_size
-    tables: tuple[tuple[str, Any], ...] = (("support", problem.support), ("load", problem.load), ("mass", problem.mass))
+    tables: tuple[tuple[str, Any], ...] = (
+        ("support", problem.support),
+        ("load", problem.load),
+        ("mass", problem.mass),
+    )
     places = {
         entry.where: f"{kind}[{n}]"
         for kind, table in tables[::-1]

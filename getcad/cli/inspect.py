@@ -1,0 +1,94 @@
+"""The commands that look at a CAD file: `inspect` and `setup`."""
+
+import os
+from argparse import Namespace
+from pathlib import Path
+
+from getcad import files, progress
+from getcad.cli.display import print_rows
+from getcad.cli.given import source_of
+from getcad.cli.status import status
+from getcad.errors import InputError, place
+from getcad.model.places import describe, where_of
+from getcad.problem.schema import AXES
+from getcad.readers import read_body
+from getcad.report.labels import curves_picture, labelled_picture
+from getcad.report.setup_page import page_for_file, page_for_problem
+from getcad.shapes.body import Body
+from getcad.shapes.features import features_of
+
+_MOST_HOLES, _MOST_FACES = 60, 12
+
+
+def _sides(body: Body, unit: str) -> str:
+    return f"{' x '.join(f'{side:.6g}' for side in body.bounds[1] - body.bounds[0])} {unit}"
+
+
+def _drawing(path: Path) -> list[tuple[str, str]]:
+    from getcad.readers.dxf import read_curves
+
+    _, millimetres, layers = read_curves(path)
+    return [
+        ("file's unit", f"{millimetres:g} mm" if millimetres else "none stated"),
+        ("layers", ", ".join(layers)),
+    ]
+
+
+def _read(options: Namespace, picture: Path) -> Body:
+    path = options.source
+    try:
+        return read_body(path, options.units, options.file_units, options.layer)
+    except InputError as error:
+        if path.suffix.lower() == ".dxf" and curves_picture(path, picture):
+            error.add_note(f"{picture} shows its curves, layer by layer")
+        error.args = (f"{path}: {error}",)
+        raise
+
+
+def inspect(options: Namespace) -> int:
+    path, unit = options.source, options.units
+    picture = (options.out or Path("out", files.file_stem(path.stem))) / "inspect.png"
+    with status(), progress.stage("reading the file"):
+        body = _read(options, picture)
+        (holes, faces), pieces = features_of(body), sorted(body.pieces(), key=lambda piece: -piece.measure)
+        walls = {row for hole in holes for row in hole.rows.tolist()}
+        faces = [face for face in faces if face.rows[0] not in walls]
+        shown = {f"H{n}": hole for n, hole in enumerate(holes[:_MOST_HOLES], 1)}
+        shown |= {f"F{n}": face for n, face in enumerate(faces[:_MOST_FACES], 1)}
+        labelled_picture(body, shown, pieces, path.name, picture)
+    dim = body.bounds.shape[1]
+    extent = ", ".join(f"{axis} from {low:g} to {high:g}" for axis, (low, high) in zip(AXES, body.bounds.T))
+    rows = [("size", f"{_sides(body, unit)} ({extent})")]
+    rows.append((("area", "volume")[dim - 2], f"{body.measure:.6g} {unit}{'²³'[dim - 2]}"))
+    stated = "none stated" if path.suffix.lower() == ".stl" else f"stated in the file; figures are in {unit}"
+    rows += _drawing(path) if path.suffix.lower() == ".dxf" else [("file's unit", stated)]
+    rows.append(
+        (
+            "holds",
+            f"{len(pieces)} bodies, {len(holes)} holes and {len(faces)} other {('edges', 'faces')[dim - 2]}",
+        )
+    )
+    for number, piece in enumerate(pieces[:_MOST_FACES] * (len(pieces) > 1), 1):
+        rows.append(
+            (
+                f"body {number}",
+                f"{_sides(piece, unit)} at {place(piece.bounds.mean(axis=0))}: outline = {number}",
+            )
+        )
+    rows += [(name, f"{describe(own, unit)}: where = {where_of(own, body)}") for name, own in shown.items()]
+    print_rows([*rows, ("picture", str(picture))])
+    return 0
+
+
+def setup(options: Namespace) -> int:
+    is_problem = options.source.suffix.lower() not in (".dxf", ".step", ".stp", ".stl")
+    path = source_of(options) if is_problem else options.source
+    page = options.out or Path(f"{files.file_stem(path.stem)}-setup.html")
+    if page.is_dir() or (page.exists() and path.exists() and os.path.samefile(page, path)):
+        raise InputError(f"--out: {page} is a folder or the input itself; name an HTML file")
+    with status(), progress.stage("reading the file"):
+        domain = {"file_units": options.file_units, "layer": options.layer}
+        text = page_for_problem(path) if is_problem else page_for_file(path, options.units, domain)
+    files.write_text(page, text)
+    print(f"wrote {page}; open it in a browser, and save the problem beside {path.name}")
+    return 0

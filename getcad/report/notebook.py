@@ -1,0 +1,27 @@
+"""Designs and reports as a notebook shows them."""
+
+import tempfile
+from pathlib import Path
+
+from getcad.design import Design
+from getcad.geometry.part import part_of
+from getcad.model.model import model_of
+from getcad.report import canvas
+from getcad.report.summary import key_figures
+from getcad.report.templates import fill_template
+from getcad.validation.readback import boundary_of
+from getcad.validation.results import Report
+
+
+def design_png(design: Design) -> bytes:
+    model, (vertices, triangles) = model_of(design.problem), part_of(design).mesh
+    sheet = canvas.Sheet(model, "the part", [canvas.ABOVE, canvas.BELOW])
+    for panel in sheet.rows[0]:
+        panel.draw(boundary_of(vertices[triangles], model.dim), canvas.PART)
+    with tempfile.TemporaryDirectory() as folder:
+        sheet.save(path := Path(folder, "part.png"))
+        return path.read_bytes()
+
+
+def report_html(report: Report) -> str:
+    return fill_template("notebook.html", report=report, figures=key_figures(report))
