@@ -100,7 +100,7 @@ def main() -> None:
     for parts in sys.argv[1:]:
         bracket(Path(parts))
     for name, (label, base, settings) in _PAIRS.items():
-        folders = result(label, sample(base), settings)[0], result(base if name == "fairness" else name)[0]
+        folders = [result(label, sample(base), settings)[0], result(base if name == "fairness" else name)[0]]
         save(name, *map(part_image, folders))
     folders = [result("bolted-bracket")[0]] + [
         result(f"bolted-bracket-{kind}", sample("bolted-bracket"), settings_of(kind, "bolted-bracket"))[0]

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 from pipelines.common import ROOT
@@ -55,9 +56,22 @@ def installs() -> None:
                 for package in folder.glob("environment/lib/*/site-packages/getcad/**/__init__.py"):
                     package.with_name("__pycache__").touch()
             _run(f"{python} {job}", folder / place, here, XDG_CACHE_HOME=str(folder / "cache"))
+            _run(f"{python} -m getcad setup cantilever.toml && test -s cantilever-setup.html", folder / place, here)
             _run("rm -rf environment/lib/*/site-packages/getcad", folder, here)
 
 
+def floors() -> None:
+    """The oldest versions that pyproject.toml allows run the main job, and the commands with pages."""
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    pins = " ".join(need.replace(">=", "==") for need in needs)
+    with tempfile.TemporaryDirectory() as name:
+        folder, here, python = Path(name), Path(sys.executable).parent, "oldest/bin/python"
+        _run(f"python -m venv oldest && {python} -m pip install -q {pins} '{ROOT}'", folder, here)
+        _run(f"{python} -c 'import meshio, pint; pint.UnitRegistry()'", folder, here)
+        for job in ("optimize-and-export cantilever.toml", "optimize-and-export small-3d.toml", "setup laser-bracket.toml"):
+            _run(f"{python} -m getcad {job}", folder, here)
+
+
 if __name__ == "__main__":
-    for job in sys.argv[1:] or ["pages", "installs"]:
-        {"pages": pages, "installs": installs}[job]()
+    for job in sys.argv[1:] or ["pages", "installs", "floors"]:
+        {"pages": pages, "installs": installs, "floors": floors}[job]()

@@ -15,10 +15,10 @@ from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.structure import Response
 
 _SOFT = 0.05
-_ALLOWED = 1.2e-3
+_ALLOWED = 9e-4
 """Of the part's volume."""
-_BLUR = 0.75
-"""In elements, on the tool's radius: the grid rounds a notch that is in truth sharper."""
+_BLUR, _ROUND = 0.75, 2.25
+"""In elements: on the tool's radius, since the grid rounds a notch; and the least that is no cube on it."""
 _PLUGGED = 0.6
 
 
@@ -118,7 +118,8 @@ class Mill(_Rounded):
     @cached_property
     def ball(self) -> Ball:
         grid, diameter = self.model.grid, self.model.problem.manufacturing.tool_diameter
-        return Ball(grid, diameter / 2 + _BLUR * grid.cell_size if diameter else 0.0)
+        radius = max(diameter / 2 + _BLUR * grid.cell_size, _ROUND * grid.cell_size) if diameter else 0.0
+        return Ball(grid, radius)
 
     @cached_property
     def _shadows(self) -> list[Shadow]:
