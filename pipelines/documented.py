@@ -56,7 +56,11 @@ def installs() -> None:
                 for package in folder.glob("environment/lib/*/site-packages/getcad/**/__init__.py"):
                     package.with_name("__pycache__").touch()
             _run(f"{python} {job}", folder / place, here, XDG_CACHE_HOME=str(folder / "cache"))
-            _run(f"{python} -m getcad setup cantilever.toml && test -s cantilever-setup.html", folder / place, here)
+            _run(
+                f"{python} -m getcad setup cantilever.toml && test -s cantilever-setup.html",
+                folder / place,
+                here,
+            )
             _run("rm -rf environment/lib/*/site-packages/getcad", folder, here)
 
 
@@ -68,7 +72,11 @@ def floors() -> None:
         folder, here, python = Path(name), Path(sys.executable).parent, "oldest/bin/python"
         _run(f"python -m venv oldest && {python} -m pip install -q {pins} '{ROOT}'", folder, here)
         _run(f"{python} -c 'import meshio, pint; pint.UnitRegistry()'", folder, here)
-        for job in ("optimize-and-export cantilever.toml", "optimize-and-export small-3d.toml", "setup laser-bracket.toml"):
+        for job in (
+            "optimize-and-export cantilever.toml",
+            "optimize-and-export small-3d.toml",
+            "setup laser-bracket.toml",
+        ):
             _run(f"{python} -m getcad {job}", folder, here)
 
 

@@ -1,5 +1,9 @@
-"""A STEP file as a kernel other than OpenCASCADE reads it, and the gaps that any kernel must bridge."""
+"""A STEP file as a kernel other than OpenCASCADE reads it, and the gaps that any kernel must bridge.
 
+Usage: python -m pipelines.second_kernel SAMPLE ...
+"""
+
+import sys
 import time
 from pathlib import Path
 
@@ -9,6 +13,7 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Curve2d
 from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 
 from getcad.shapes import cad
+from pipelines.common import header, result, row
 
 _SAMPLES = np.linspace(0, 1, 41)
 
@@ -41,3 +46,11 @@ def gaps(step: Path) -> np.ndarray:
                 worst = max(worst, min(surface.Value(uv).Distance(point) for uv in (foot, guess)))
             found.append(worst)
     return np.array(found)
+
+
+if __name__ == "__main__":
+    header("sample", "faces", "valid solids", "volume error", "reading, s")
+    for name in sys.argv[1:]:
+        folder, report = result(name)
+        (solids, volume, seconds), ours = by_arris(folder / f"{name}.step"), report["exports"]["step"]
+        row(name, ours["faces"], solids, f"{volume / ours['volume'] - 1:+.4%}", round(seconds))

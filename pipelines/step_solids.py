@@ -1,4 +1,4 @@
-"""The STEP solids of the 3D benchmarks: measured, drilled, meshed by gmsh, and read by arris and FreeCAD."""
+"""The STEP solids of the 3D benchmarks: measured, drilled, meshed by gmsh, and opened in FreeCAD."""
 
 import shutil
 import sys
@@ -13,7 +13,7 @@ import trimesh
 import getcad
 from pipelines.common import OUT, check_value, header, result, row, timed
 from pipelines.meshing import tetrahedra
-from pipelines.second_kernel import by_arris, gaps
+from pipelines.second_kernel import gaps
 
 BENCHMARKS = ("cantilever-3d", "mbb-3d", "chair")
 HOLES = 12
@@ -64,7 +64,6 @@ def main(names: list[str]) -> None:
         "valid drilled solids",
         "their worst volume error",
         "largest gap, µm in 100 mm",
-        "arris: solids, volume error, s",
         "gmsh",
         "FreeCAD",
         "STEP s",
@@ -80,7 +79,6 @@ def main(names: list[str]) -> None:
             report["exports"]["step"],
         )
         errors = drilled(cq.importers.importStep(str(step)).val(), mesh)
-        solids, volume, reading = by_arris(step)
         meshed = tetrahedra(step, mesh.extents.min() / 12)
         tolerance = next(check["limit"] for check in report["checks"] if check["name"] == "step_deviation")
         row(
@@ -93,7 +91,6 @@ def main(names: list[str]) -> None:
             f"{np.isfinite(errors).sum()} of {HOLES}",
             f"{np.nanmax(np.abs(errors)):.2%}",
             gaps(step).max() / mesh.extents.max() * 1e5,
-            f"{solids}, {volume / figures['volume'] - 1:.4%}, {reading:.0f}",
             f"{len(meshed[1]):,} tetrahedra" if meshed else "FAILED",
             in_freecad(step),
             round(seconds, 1),

@@ -112,6 +112,7 @@ def test_a_speck_of_contact_is_judged_at_its_own_size():
 
 
 @pytest.mark.accurate(3)
+@pytest.mark.slow
 def test_the_folds_of_a_coarse_mesh_do_not_reach_the_peak():
     pull = [{"where": {"box": [[30, 3, 6], [30, 9, 12]]}, "force": [10, 0, 0]}]
     waisted = struts(([-12, 6, 9], [11.6, 6, 9], 11), ([18.4, 6, 9], [42, 6, 9], 11))

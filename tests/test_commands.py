@@ -64,6 +64,7 @@ def test_help_imports_nothing_heavy(tmp_path):
     assert not HEAVY & {line.split("|")[-1].strip().split(".")[0] for line in ran.stderr.splitlines()}
 
 
+@pytest.mark.slow
 def test_the_stages_one_by_one(cli, tmp_path):
     out = tmp_path / "out" / "beam"
     assert "memory" in cli("check", "beam.toml").out and (out / "setup.png").exists()
@@ -125,6 +126,7 @@ def test_a_result_never_overwrites_its_own_input(cli):
     assert ran.code == 2 and "overwrite this input" in ran.err
 
 
+@pytest.mark.slow
 def test_without_the_cad_kernel_the_other_formats_are_written(tmp_path):
     (tmp_path / "OCP.py").write_text("raise ImportError('libGL.so.1: cannot open shared object file')")
     (tmp_path / "beam.toml").write_text(BEAM_TOML.replace('["dxf"]', '["dxf", "step"]'))

@@ -64,6 +64,7 @@ def test_the_lightest_part_of_a_thin_sheet_does_not_buckle_by_default(tmp_path):
     assert report.reanalysis.cases["main"].buckling.out_of_plane
 
 
+@pytest.mark.slow
 def test_a_frequency_needs_no_load(cli, tmp_path):
     text = BEAM_TOML.split("[[load]]")[0].replace("poisson_ratio = 0.3", "density = 1200")
     text += '[[mass]]\nwhere = { line = [[60, 11], [60, 19]] }\nmass = "50 g"\n[validate]\nheld_flat = true\n'
@@ -105,6 +106,7 @@ def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():
     assert field_at_corner(max_stress=4.0) < 0.5 < field_at_corner()
 
 
+@pytest.mark.slow
 def test_a_limit_that_cannot_be_met_gives_one_sound_part_and_the_limit_that_can(tmp_path):
     stiffest = checked(problem(load=END), tmp_path)[0].reanalysis.max_von_mises
     report, checks = checked(problem(load=END, optimize={"max_stress": 0.05, "max_iterations": 40}), tmp_path)

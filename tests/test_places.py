@@ -161,6 +161,7 @@ def test_every_where_that_inspect_prints_selects_what_it_says(cli, tmp_path):
 
 
 @pytest.mark.skipif(not clicking.CHROMIUM, reason="needs Chromium")
+@pytest.mark.slow
 def test_clicks_make_a_problem_and_edit_an_existing_one(cli, tmp_path):
     pytest.importorskip("playwright")
     cq.exporters.export(PLATE, str(step := tmp_path / "a <b>.step"))

@@ -1,4 +1,5 @@
 import json
+import re
 
 import jsonschema
 import pytest
@@ -175,6 +176,8 @@ def test_the_common_units_are_as_pint_has_them():
                 ("frequency", "rpm"): "1/min",
                 ("frequency", "rad/s"): "rad/s/turn",
             }
-            one = units._registry().Quantity(1.0, spelt.get((kind, unit), unit))
+            name = re.sub(r"\bmil\b", "thou", spelt.get((kind, unit), unit))  # pint's mil is an angle
+            name = name if kind in ("mass", "density") else re.sub(r"\blb\b", "lbf", name)
+            one = units._registry().Quantity(1.0, name.replace("Msi", "megapsi"))
             assert one.to(units.SYSTEMS["m"].unit_of(kind)).magnitude == pytest.approx(size, rel=1e-13)
         assert all(system.unit_of(kind).replace("**", "^") in sizes for system in units.SYSTEMS.values())

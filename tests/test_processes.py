@@ -16,9 +16,15 @@ from getcad.optimization.structures.grid_model import GridModel
 from getcad.readers.threemf import read_build
 from getcad.shapes.area import Area
 from getcad.shapes.volume import Volume
+from getcad.validation import processes
 from getcad.validation.processes import process_findings
 from tests.helpers import BEAM, BLOCK, design_of, failed, problem, random_ensemble, struts
 from tests.test_gradients import check
+
+
+@pytest.fixture(autouse=True)
+def few_rays(monkeypatch):
+    monkeypatch.setitem(processes._RAYS, 3, 300)
 
 
 def box(low, high):

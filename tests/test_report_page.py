@@ -20,6 +20,7 @@ FLAGS = [
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+@pytest.mark.slow
 def test_the_model_renders_the_controls_work_and_a_name_is_text(cli, tmp_path):
     loads = [*BLOCK["load"], {"where": {"point": [15, 6, 12]}, "force": [0, 5, 0], "case": NAME}]
     design_of(problem(BLOCK, name=NAME, load=loads), struts(([-99, 6, 9], [130, 6, 9], 9))).save(

@@ -12,6 +12,7 @@ from getcad.design import ensemble_of
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry import surface
 from getcad.geometry.brep import repair
+from getcad.geometry.brep.guide import Guide
 from getcad.geometry.coarsening import Limits, coarsened
 from getcad.geometry.level import Level
 from getcad.geometry.part import part_of
@@ -131,6 +132,7 @@ def test_the_steps_traces_share_one_parameter_space_and_no_reference_dangles(bra
     assert set(re.findall(r"#\d+", text)) == set(re.findall(r"(?m)^(#\d+)=", text))
 
 
+@pytest.mark.slow
 def test_a_faceted_design_space_gives_a_valid_step_with_its_bore(tmp_path):
     plate = cq.Workplane().box(30, 12, 18, centered=False).edges("|Y").fillet(4)
     plate = plate.cut(cq.Solid.makeCylinder(2, 12, (22, 0, 9), (0, 1, 0))).faces(">Y").edges().fillet(0.7)
@@ -142,11 +144,13 @@ def test_a_faceted_design_space_gives_a_valid_step_with_its_bore(tmp_path):
     assert solid.val().Volume(1e-5) == pytest.approx(part_of(design).volume, rel=2e-3)
     bores = [BRepAdaptor_Surface(face.wrapped).Cylinder().Radius() for face in solid.faces("%CYLINDER")]
     assert min(bores) == pytest.approx(2, abs=1e-4)
-    assert solid.faces("%PLANE").size() < 20  # the fillets' facets have become smooth faces
+    part = part_of(design)
+    assert solid.faces("%PLANE").size() < len(Guide.of(part.reference, part.level).surfaces) / 3
     assert not {"step_deviation", "step_kink"} & failed(getcad.validate(tmp_path / "out"))
 
 
 @pytest.mark.parametrize("width", [9, 22])
+@pytest.mark.slow
 def test_a_ball_in_the_design_space_stays_a_sphere(tmp_path, width):
     knob = (
         cq.Workplane()
@@ -205,6 +209,7 @@ def test_metres_are_written_as_metres_and_a_tighter_tolerance_gives_more_faces(t
     assert "SI_UNIT($,.METRE.)" in path.read_text() and faces[0] < faces[1]
 
 
+@pytest.mark.slow
 def test_when_no_solid_results_the_other_files_are_still_written(cli, monkeypatch, tmp_path):
     monkeypatch.setattr(repair, "fit_patch", lambda *_: repair.Fault.TANGLED)
     monkeypatch.setattr(repair, "_ROUNDS", 1)

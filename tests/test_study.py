@@ -54,6 +54,7 @@ def cluster(tmp_path):
                 worker.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_table(cli, tmp_path, cluster, monkeypatch):
     client, workers = cluster
     (tmp_path / "s.toml").write_text(STUDY)

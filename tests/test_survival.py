@@ -32,6 +32,7 @@ def contents(path):
     "extra",
     ["gaussians.adaptive=true", "optimize.max_stress=2.2", "optimize.min_buckling=12"],
 )
+@pytest.mark.slow
 def test_resuming_after_any_iteration_gives_the_unbroken_design(cli, monkeypatch, tmp_path, extra):
     assert cli("optimize", "beam.toml", "--set", extra, "--out", "whole").code == 0
     monkeypatch.setattr(checkpoint, "_LEAST_INTERVAL", 0)
@@ -54,6 +55,7 @@ def test_resuming_after_any_iteration_gives_the_unbroken_design(cli, monkeypatch
     ).read_bytes()
 
 
+@pytest.mark.slow
 def test_resuming_after_a_kill(cli, tmp_path):
     (tmp_path / "beam.toml").write_text(BEAM_TOML.replace("= 40\n", "= 300\n"))
     process = subprocess.Popen(
@@ -112,6 +114,7 @@ def test_a_full_disk_leaves_the_earlier_result_whole(cli, monkeypatch, tmp_path)
     assert contents(tmp_path / "a") == before
 
 
+@pytest.mark.slow
 def test_stale_files_go_the_users_stay_and_a_failed_result_keeps_the_good_one(cli, tmp_path):
     out = tmp_path / "a"
     cli("optimize-and-export", "beam.toml", "--out", out)

@@ -32,6 +32,7 @@ def run(monkeypatch):
     return Run(jobs.with_export_settings(getcad.load_design(DESIGN), formats=["dxf", "step"]), [])
 
 
+@pytest.mark.slow
 def test_two_processes_write_the_same_bytes_as_one(run, tmp_path):
     with Crew() as crew:
         crew.start()

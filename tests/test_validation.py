@@ -76,6 +76,7 @@ def test_overhang_counts_what_hangs_in_the_air():
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX (ccx)")
 @pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])
+@pytest.mark.slow
 def test_calculix_runs_the_deck_and_agrees(base, tmp_path):
     size = base["domain"]["size"]
     spring = {

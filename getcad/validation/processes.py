@@ -44,7 +44,8 @@ class Findings:
 
 def _busiest(points: Array, weights: Array, size: float) -> Array:
     """A point in the box of this size that holds the most weight."""
-    boxes = np.unique(np.floor(points / size), axis=0, return_inverse=True)[1].ravel()
+    index = ((points - points.min(axis=0)) / size).astype(int)
+    boxes = np.ravel_multi_index(tuple(index.T), index.max(axis=0) + 1)
     inside = np.flatnonzero(boxes == np.bincount(boxes, weights).argmax())
     return points[inside[weights[inside].argmax()]]
 

@@ -6,8 +6,8 @@ from getcad.compiled import Array, prange, threaded
 from getcad.shapes.raster import crossings
 from getcad.shapes.volume import frame
 
-_ACROSS_TOOL = 20
-"""Rays are no closer than the tool's radius over this."""
+_MOST_POINTS, _ACROSS_TOOL = 200_000, 20
+"""The second: rays are no closer than the tool's radius over this."""
 
 
 @threaded
@@ -83,7 +83,7 @@ class Sight:
         left = np.flatnonzero(self._cut > np.maximum(self._tops, 0) + slack)
         spans.append((left, np.maximum(self._tops.ravel()[left], 0), self._cut.ravel()[left]))
         ray, low, high = map(np.concatenate, zip(*spans))
-        counts = np.ceil((high - low) / max(longest, (high - low).sum() / 2e6)).astype(int).clip(0)
+        counts = np.ceil((high - low) / max(longest, (high - low).sum() / _MOST_POINTS)).astype(int).clip(0)
         span = np.repeat(np.arange(len(ray)), counts)
         lengths = (high - low)[span] / counts[span]
         along = low[span] + (np.arange(len(span)) - (counts.cumsum() - counts)[span] + 0.5) * lengths
