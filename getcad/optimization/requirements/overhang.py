@@ -51,7 +51,7 @@ class Overhang(Rule):
         ways = [up, -up] if up[list(on.halved)].any() else [up]  # the other half is this one upside down
         self._slopes = [Slopes(on, way, _SPLIT[model.dim]) for way in ways]
         self._up = up
-        self._layers = layers = Layers(model.grid, up, self._angle - _LENIENT, free < 0.5)
+        self._layers = layers = Layers(model.grid, up, self._angle - _LENIENT, free, kept)
         self._props = on.summed(free * (layers.ceilings(free + kept) - layers.under(layers.ceilings(kept))))
 
     @classmethod

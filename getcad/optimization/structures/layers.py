@@ -65,8 +65,11 @@ def _unbuilt(by_density: Array, density: Array, given: Array, taps: Array, share
 
 
 class Layers:
-    def __init__(self, grid: Grid, up: Array, angle: float, given: Array) -> None:
-        """`given` marks the cells that carry what lies on them in any case. The angle is from the plate."""
+    def __init__(self, grid: Grid, up: Array, angle: float, free: Array, kept: Array) -> None:
+        """Kept solids carry what lies on them, and so do the supports under the space's own ceilings.
+
+        Its upright walls are air. The angle is from the plate.
+        """
         self._axis = int(np.abs(up).argmax())
         self._sign, across = int(up[self._axis]), np.delete(grid.spacing, self._axis)
         turns = np.arange(0, 8, 1 if grid.dim == 3 else 4) * np.pi / 4
@@ -77,9 +80,11 @@ class Layers:
         self._shares = (1 - np.abs(self._taps - reach[:, None])).prod(axis=2)
         self._rim = int(np.abs(self._taps).max())
         self._pads = [(1, 0), (self._rim,) * 2, (self._rim * (grid.dim == 3),) * 2]
+        self._crop = tuple(slice(a, n - b) for (a, b), n in zip(self._pads, self._stacked(free).shape))
+        self._is_inside = free + kept >= 0.5
+        given = (kept > 0.5) | (self.under(self.ceilings(1.0 * self._is_inside)) > 0)
         self._given = self._stacked(given.astype(float))
         self._given[0] = 1
-        self._crop = tuple(slice(a, n - b) for (a, b), n in zip(self._pads, self._given.shape))
 
     def _upright(self, values: Array) -> Array:
         turned = np.moveaxis(values, self._axis, 0)[:: self._sign]
@@ -103,6 +108,8 @@ class Layers:
     def unbuilt(self, density: Array) -> tuple[Array, Array]:
         """Of each cell, and the gradient of the sum."""
         slopes, (lacking, gradient) = np.zeros(self._given.shape), np.empty((2, *density.shape))
-        found = _unbuilt(slopes, self._stacked(density), self._given, self._taps, self._shares, self._rim)
+        found = _unbuilt(
+            slopes, self._stacked(density * self._is_inside), self._given, self._taps, self._shares, self._rim
+        )
         self._upright(lacking)[:], self._upright(gradient)[:] = found[self._crop], slopes[self._crop]
-        return lacking, gradient
+        return lacking, gradient * self._is_inside
