@@ -57,7 +57,9 @@ def inspect(options: Namespace) -> int:
         shown |= {f"F{n}": face for n, face in enumerate(faces[:_MOST_FACES], 1)}
         labelled_picture(body, shown, pieces, path.name, picture)
     dim = body.bounds.shape[1]
-    extent = ", ".join(f"{axis} from {low:g} to {high:g}" for axis, (low, high) in zip(AXES, body.bounds.T))
+    extent = ", ".join(
+        f"{axis} from {low:g} to {high:g}" for axis, (low, high) in zip(AXES, body.bounds.T.round(9) + 0.0)
+    )
     rows = [("size", f"{_sides(body, unit)} ({extent})")]
     rows.append((("area", "volume")[dim - 2], f"{body.measure:.6g} {unit}{'²³'[dim - 2]}"))
     stated = "none stated" if path.suffix.lower() == ".stl" else f"stated in the file; figures are in {unit}"
