@@ -106,7 +106,8 @@ def _shape_findings(
 ) -> tuple[PartFigures, list[Check], Findings]:
     model = model_of(problem)
     with progress.stage("widths", until=0.4):
-        widths = making.Widths.of(boundary_of(found.facets, model.dim), model)
+        boundary = boundary_of(found.facets, model.dim)
+        widths = making.Widths.of(boundary, model)
         figures = _figures(found, widths, removed, model)
     with progress.stage("contact", until=0.6):
         checks = list(contact.contact_checks(found.facets, model))
@@ -114,7 +115,7 @@ def _shape_findings(
         checks += making.size_checks(widths, found.volume / model.thickness, model)
     with progress.stage("processes", until=1):
         rules = process_findings(found.facets, found.volume, model)
-        rules.notices += lost_holes(boundary_of(found.facets, model.dim), model)
+        rules.notices += lost_holes(boundary, model)
     return replace(figures, drilled=rules.drilled), [*checks, *rules.checks], rules
 
 

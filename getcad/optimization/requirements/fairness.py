@@ -19,7 +19,7 @@ from getcad.optimization.requirements.soundness import fine_element
 from getcad.optimization.structures.curvature import Curvature
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
-from getcad.optimization.structures.rims import Rims
+from getcad.optimization.structures.rims import Rims, beyond
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response
 
@@ -40,8 +40,8 @@ _TINY = {2: 40.0, 3: 150.0}
 
 
 def _tariff(cosines: Array) -> tuple[Array, Array]:
-    excess, soft = np.maximum(_BLENDED - cosines, 0), 0.15
-    return _CREASE * excess**2 / (excess + soft), -_CREASE * (1 - (soft / (excess + soft)) ** 2)
+    costs, rates = beyond(-_BLENDED, 0.15)(-cosines)
+    return _CREASE * costs, -_CREASE * rates
 
 
 @dataclass
