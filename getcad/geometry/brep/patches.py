@@ -18,7 +18,7 @@ GAP = 0.2
 _HOLD, _INSIDE = 1000.0, 2.5
 """The weight of a point on the border, and how many tolerances off the level set a face may be inside it."""
 _MOST_POLES = 300
-_TAME = 300.0
+_TAME = 10.0
 """Times the usual stiffness, for a surface that has no true slopes to go by."""
 _LEAST_FACING = 0.3
 _SHARPEST_CORNER = np.radians(6)
@@ -150,13 +150,19 @@ def _misfits(fitted: Array, data: Array, facing: Array, border: int) -> Array:
     return worst
 
 
+def _bending(count: int) -> Array:
+    """The sum of squares of a spline's second derivative, by its poles, on even spans of unit length."""
+    knots, poles = np.clip(np.arange(-DEGREE, count + 1.0), 0, count - DEGREE), np.eye(count)
+    for degree in (DEGREE, DEGREE - 1):
+        knots = knots[1:-1]
+        poles = np.diff(poles, axis=0) * degree / (knots[degree:] - knots[:-degree])[:, None]
+    return poles.T @ poles
+
+
 @cache
 def _stiffness(rows: int, columns: int) -> Array:
-    """Keeps the surface tame where it reaches past its border and has no data."""
-    along, across = (np.diff(np.eye(n), 3, axis=0) for n in (rows, columns))
-    return 2e-6 * (
-        np.kron(along.T @ along, np.eye(columns)) + np.kron(np.eye(rows), across.T @ across)
-    ) + 1e-10 * np.eye(rows * columns)
+    """Keeps the surface tame past its border. Where it swings there, intersections with it get lost."""
+    return 2e-5 * (np.kron(_bending(rows), np.eye(columns)) + np.kron(np.eye(rows), _bending(columns)))
 
 
 @kernel
