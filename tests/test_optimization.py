@@ -7,7 +7,7 @@ from getcad.design import ensemble_of
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.part import part_of
 from getcad.model.model import Model
-from getcad.optimization.editing import growth, pruning
+from getcad.optimization.editing import growth, pruning, splitting
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from pipelines.random_problems import random_problem, write_problem
@@ -155,12 +155,24 @@ def test_splitting_and_merging_keep_the_shape():
     twins = Ensemble.from_parameters(np.vstack([one.parameters, one.parameters + 0.01]))
     rows, merged = growth.mergers(twins, 0.5)
     assert sorted(rows) == [0, 1]
-    for before, after in ((one, growth.halves(one, None)), (twins, merged)):
+    for before, after in ((one, splitting.halves(one, None)), (twins, merged)):
         inside, now = (
             plain_field(before, points) > 0.5,
             plain_field(Ensemble.from_parameters(after), points) > 0.5,
         )
         assert (inside != now).sum() < 0.15 * inside.sum()
+
+
+def test_a_split_does_not_cut_a_joint_of_two_tips():
+    iterate = iterate_of(struts(([-14, 15], [24, 15], 9), ([36, 15], [74, 15], 9)))
+    x, before = iterate.ensemble.parameters, iterate.compliance
+    fitted = splitting.fitting_halves(iterate, x, np.arange(2), np.abs(before.by_fill) / before.value)
+    joint = np.array([[30.0, 15.0]])
+    whole, plain, kept = (
+        plain_field(Ensemble.from_parameters(rows), joint)[0]
+        for rows in (x, splitting.halves(iterate.ensemble, None), fitted)
+    )
+    assert plain < 0.5 < min(whole, kept)
 
 
 def test_halves_that_could_stand_apart_are_joined():

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from getcad.compiled import Array
-from getcad.geometry.brep.patches import Patch, loose_patch
+from getcad.geometry.brep.loose import loose_patch
+from getcad.geometry.brep.patches import Patch
 from getcad.shapes.body import facet_normals
 from getcad.shapes.recognition import grouped
 from getcad.shapes.surfaces import Facet, Surface

@@ -103,6 +103,16 @@ class Edge:
             return _between(self.poles, np.linspace(0, 1, 33))
         return _tracer(len(self.poles) - DEGREE) @ self.poles
 
+    def crowded(self, spacing: float) -> Array:
+        """Points that are about so far apart at most, and closer towards its ends."""
+        length = np.linalg.norm(np.diff(self.trace, axis=0), axis=1).sum()
+        along = (1 - np.cos(np.linspace(0, np.pi, len(self.trace) // 2 + int(length / spacing)))) / 2
+        return (
+            curve_at(self.knots, self.poles, along)[0].T
+            if self.kind == "spline"
+            else _between(self.poles, along)
+        )
+
 
 @kernel
 def _resampled(rows: Array, along: Array, count: int) -> Array:

@@ -3,32 +3,26 @@
 import math
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cache
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
-from getcad.compiled import Array, inlined, kernel
+from getcad.compiled import Array, kernel
+from getcad.geometry.brep.heights import MOST_POLES, Heights
 from getcad.geometry.brep.splines import DEGREE, abscissae, bases, surface_at
 from getcad.geometry.level import Level
 
 GAP = 0.2
 """Of the tolerance: how far an edge may be from its faces."""
-_HOLD, _INSIDE = 1000.0, 2.5
+HOLD, _INSIDE = 1000.0, 2.5
 """The weight of a point on the border, and how many tolerances off the level set a face may be inside it."""
-_MOST_POLES = 300
-_TAME = 10.0
-"""Times the usual stiffness, for a surface that has no true slopes to go by."""
-_LEAST_FACING = 0.3
+LEAST_FACING = 0.3
 _SHARPEST_CORNER = np.radians(6)
 _BORDER_TILT = np.radians(1.7)
 """Two neighbours may each be this far off the true normal."""
 _PROBINGS, _PROBED = 4, 2
 """How often a fit is probed between its points, and how many times further off it may be there."""
 _MOST_POINTS, _PROBES = 350, 300
-_LOCAL, _ROW = (DEGREE + 1) ** 2, 40
-"""The poles that have a say at one point, and room for them and the right side in whole vector registers."""
 _EVEN = np.arange(1, 5 * _PROBES + 1)[:, None] * np.array([0.7548776662, 0.5698402910]) % 1
 """Points of which any first few are spread evenly over the unit square."""
 
@@ -80,60 +74,6 @@ class Patch:
         return float(np.abs(_heights_at(local, self.knots, self.heights) - local[:, 2]).max())
 
 
-@inlined
-def _solved(matrix: Array, right: Array, band: int) -> Array:
-    """By elimination in place, for a positive definite matrix with so many diagonals above its main one."""
-    count = len(right)
-    for k in range(count):
-        stop = min(k + band + 1, count)
-        for i in range(k + 1, stop):
-            factor = matrix[k, i] / matrix[k, k]
-            right[i] -= factor * right[k]
-            row, pivot = matrix[i, i:stop], matrix[k, i:stop]
-            for j in range(len(row)):
-                row[j] -= factor * pivot[j]
-    for k in range(count - 1, -1, -1):
-        for j in range(k + 1, min(k + band + 1, count)):
-            right[k] -= matrix[k, j] * right[j]
-        right[k] /= matrix[k, k]
-    return right
-
-
-@kernel
-def _fit(
-    u_knots: Array, v_knots: Array, flat: Array, data: Array, weights: Array, stiffness: Array
-) -> tuple[Array, Array]:
-    """The least-squares poles, and their height and slopes at the points.
-
-    `flat` is (2, n). `data` and `weights` are (n, 3), for the height and its two slopes.
-    """
-    rows, columns = len(u_knots) - DEGREE - 1, len(v_knots) - DEGREE - 1
-    (i0, u), (j0, v) = bases(u_knots, flat[0]), bases(v_knots, flat[1])
-    # The points in one pair of spans share their poles, so their normal equations are summed in one block.
-    blocks, terms = np.zeros((rows - DEGREE, columns - DEGREE, _LOCAL, _ROW)), np.zeros((3, _ROW))
-    for p in range(len(data)):
-        for k in range(_LOCAL):
-            i, j = k // 6, k % 6
-            terms[0, k], terms[1, k] = u[p, 0, i] * v[p, 0, j], u[p, 1, i] * v[p, 0, j]
-            terms[2, k] = u[p, 0, i] * v[p, 1, j]
-        terms[0, _LOCAL], terms[1, _LOCAL], terms[2, _LOCAL] = data[p, 0], data[p, 1], data[p, 2]
-        block = blocks[i0[p], j0[p]]
-        for k in range(_LOCAL):
-            a, b, c = terms[0, k] * weights[p, 0], terms[1, k] * weights[p, 1], terms[2, k] * weights[p, 2]
-            for m in range(_ROW):
-                block[k, m] += a * terms[0, m] + b * terms[1, m] + c * terms[2, m]
-    matrix, right = stiffness.copy(), np.zeros(rows * columns)
-    for i in range(rows - DEGREE):
-        for j in range(columns - DEGREE):
-            for k in range(_LOCAL):
-                row = (i + k // 6) * columns + j + k % 6
-                right[row] += blocks[i, j, k, _LOCAL]
-                for m in range(_LOCAL):
-                    matrix[row, (i + m // 6) * columns + j + m % 6] += blocks[i, j, k, m]
-    heights = _solved(matrix, right, DEGREE * (columns + 1)).reshape(rows, columns)
-    return heights, surface_at(i0, u, j0, v, heights)
-
-
 @kernel
 def _misfits(fitted: Array, data: Array, facing: Array, border: int) -> Array:
     """The largest gap, the same and the tilt among the first `border` points, and the slopes' errors."""
@@ -150,23 +90,8 @@ def _misfits(fitted: Array, data: Array, facing: Array, border: int) -> Array:
     return worst
 
 
-def _bending(count: int) -> Array:
-    """The sum of squares of a spline's second derivative, by its poles, on even spans of unit length."""
-    knots, poles = np.clip(np.arange(-DEGREE, count + 1.0), 0, count - DEGREE), np.eye(count)
-    for degree in (DEGREE, DEGREE - 1):
-        knots = knots[1:-1]
-        poles = np.diff(poles, axis=0) * degree / (knots[degree:] - knots[:-degree])[:, None]
-    return poles.T @ poles
-
-
-@cache
-def _stiffness(rows: int, columns: int) -> Array:
-    """Keeps the surface tame past its border. Where it swings there, intersections with it get lost."""
-    return 2e-5 * (np.kron(_bending(rows), np.eye(columns)) + np.kron(np.eye(rows), _bending(columns)))
-
-
 @kernel
-def _axes(points: Array, normals: Array) -> tuple[Array, float]:
+def axes_of(points: Array, normals: Array) -> tuple[Array, float]:
     """Rows u, v, n, where n is about the axis of the narrowest cone around the normals, and its cosine."""
     axis, cosines, far = np.zeros(3), np.empty(len(normals)), 0
     for p in range(len(normals)):
@@ -219,16 +144,6 @@ def _outline(
     return polygon if polygon.is_valid else None
 
 
-@kernel
-def _knots(ordered: Array, low: float, high: float, spans: int) -> Array:
-    """Between even spacing and that of the mesh's ordered coordinates, which are dense where it turns."""
-    knots = np.full(spans + 2 * DEGREE + 1, high)
-    for k in range(-DEGREE, spans):
-        even = low + k * (high - low) / spans
-        knots[DEGREE + k] = (even + ordered[k * len(ordered) // spans]) / 2 if k > 0 else low
-    return knots
-
-
 def _inner_points(region: shapely.Polygon, count: int) -> Array:
     low, high = np.reshape(region.bounds, (2, 2))
     count = int(min(count * (high - low).prod() / region.area, 5 * count))
@@ -245,68 +160,26 @@ def _height_field(
     local: Array, facing: Array, border: int, allowed: float, closed: float, spans: Array
 ) -> tuple[tuple[Array, Array], Array] | None:
     """Knots and heights through points and their normals, with these spans or as many more as it takes."""
-    flat = local[:, :2].T.copy()
-    ordered = np.sort(flat)
-    low, high = 1.03 * ordered[:, 0] - 0.03 * ordered[:, -1], 1.03 * ordered[:, -1] - 0.03 * ordered[:, 0]
-    data = np.column_stack([local[:, 2], -facing[:, :2] / facing[:, 2:]])
-    lever, square = min(allowed / _BORDER_TILT, 0.3 * (high - low).min()), facing[:, 2] ** 2
+    field = Heights(local, facing)
+    lever, square = min(allowed / _BORDER_TILT, 0.3 * field.sizes.min()), facing[:, 2] ** 2
     weights = np.column_stack([square, *[square * facing[:, 2] * lever**2] * 2])
-    weights[:border, 0] *= _HOLD
+    weights[:border, 0] *= HOLD
     weights[border:, 1:] *= 0.2
     m, n = spans.tolist()
-    while (m + DEGREE) * (n + DEGREE) <= _MOST_POLES:
-        knots = _knots(ordered[0], low[0], high[0], m), _knots(ordered[1], low[1], high[1], n)
-        heights, fitted = _fit(*knots, flat, data, weights, _stiffness(m + DEGREE, n + DEGREE))
+    while (m + DEGREE) * (n + DEGREE) <= MOST_POLES:
+        knots = field.knots(m, n)
+        heights, fitted = field.fit(knots, weights)
         if not np.isfinite(heights).all():
             break
-        gap, tilt, along, across, open_ = _misfits(fitted, data, facing, border).tolist()
+        gap, tilt, along, across, open_ = _misfits(fitted, field.data, facing, border).tolist()
         if (excess := max(gap / allowed, open_ / closed, tilt / _BORDER_TILT)) <= 1:
             return knots, heights
         # More spans go where the misfit of the slope, over a span, is larger.
-        along, across = along * (high[0] - low[0]) / m, across * (high[1] - low[1]) / n
+        along, across = along * field.sizes[0] / m, across * field.sizes[1] / n
         growth = min(max(excess**0.3 - 1, 0.3), 1.5)
         m += math.ceil(m * growth) if along >= across / 2 else 0
         n += 0 if across < along / 2 else math.ceil(n * growth)
     return None
-
-
-def loose_patch(
-    points: Array, normals: Array, play: float, border: Array | None = None, gap: float = np.inf
-) -> Patch | None:
-    """Within `play` of points on facets. It comes within `gap` of a border, or as near as it can."""
-    origin, count = points.mean(axis=0), 0 if border is None else len(border)
-    axes, facing = _axes(points - origin, normals)
-    if not facing > _LEAST_FACING:
-        return None
-    if border is not None:
-        points, normals = (
-            np.vstack([border, points]),
-            np.vstack([normals[KDTree(points).query(border)[1]], normals]),
-        )
-    local, turned = (points - origin) @ axes.T, normals @ axes.T
-    flat = local[:, :2].T.copy()
-    ordered = np.sort(flat)
-    low, high = 1.03 * ordered[:, 0] - 0.03 * ordered[:, -1], 1.03 * ordered[:, -1] - 0.03 * ordered[:, 0]
-    data = np.column_stack([local[:, 2], -turned[:, :2] / turned[:, 2:]])
-    weights = np.outer(turned[:, 2] ** 2, [1, play**2, play**2])
-    weights[:count, 0] *= _HOLD
-
-    def fitted(m: int, n: int) -> tuple[float, float, int, int, Patch]:
-        knots = _knots(ordered[0], low[0], high[0], m), _knots(ordered[1], low[1], high[1], n)
-        heights, found = _fit(*knots, flat, data, weights, _TAME * _stiffness(m + DEGREE, n + DEGREE))
-        misses = np.nan_to_num(np.abs(found[:, 0] - data[:, 0]) * turned[:, 2], nan=np.inf)
-        excess = misses[:count].max(initial=0) / gap if misses.max() <= play else np.inf
-        return float(weights[:, 0] @ misses**2), excess, m, n, Patch(origin, axes, knots, heights)
-
-    best = last = fitted(1, 1)
-    while best[1] > 1:  # more spans go to the direction in which they help more
-        m, n = last[2:4]
-        finer = [(m + 1 + m // 2, n), (m, n + 1 + n // 2)]
-        if not (finer := [(a, b) for a, b in finer if (a + DEGREE) * (b + DEGREE) <= _MOST_POLES]):
-            break
-        last = min((fitted(*spans) for spans in finer), key=lambda trial: trial[0])
-        best = last if last[1] < 0.8 * best[1] else best
-    return best[4] if np.isfinite(best[1]) else None
 
 
 def fit_patch(
@@ -328,8 +201,8 @@ def fit_patch(
     usable = (np.arange(len(points)) < len(border)) | (np.abs(offsets) < tolerance / 50)
     points, normals = points[usable], normals[usable]
     origin = points.mean(axis=0)
-    axes, facing = _axes(points - origin, normals)
-    if not facing > _LEAST_FACING:
+    axes, facing = axes_of(points - origin, normals)
+    if not facing > LEAST_FACING:
         return Fault.STEEP
     if (region := _outline(loops, origin, axes[:2], _SHARPEST_CORNER / (20 if cusps else 1))) is None:
         return Fault.TANGLED
@@ -346,7 +219,7 @@ def fit_patch(
         # The mesh has too few vertices there to hold the surface, so the probes join them.
         extra = level.project(extra[~(misses <= allowed)], 10 * allowed)
         offsets, normals = level.offsets(extra)
-        usable = (np.abs(offsets) < tolerance / 50) & (normals @ axes[2] > _LEAST_FACING / 2)
+        usable = (np.abs(offsets) < tolerance / 50) & (normals @ axes[2] > LEAST_FACING / 2)
         if not usable.any():
             break
         local = np.vstack([local, (extra[usable] - origin) @ axes.T])

@@ -202,8 +202,11 @@ class Builder:
         for face, wall in enumerate(self._guide.surfaces):
             if isinstance(wall, Drape) and face in loops:
                 own = [edges[n] for loop in loops[face] for n, _ in loop]
+                spacing = np.ptp(wall.points, axis=0).max() / 150
                 if (key := (wall.core, frozenset(own))) not in known:
-                    known[key] = wall.through(np.vstack([e.trace[::2] for e in own]), GAP * self._tolerance)
+                    known[key] = wall.through(
+                        np.vstack([e.crowded(spacing) for e in own]), GAP * self._tolerance
+                    )
                 found[face] = known[key]
         if failed := [face for face, patch in found.items() if patch is None]:
             raise Undrapable(failed)

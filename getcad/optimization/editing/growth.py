@@ -1,4 +1,4 @@
-"""New Gaussians: bars across holes where they would pay, halves of busy ones, and mergers of twins."""
+"""New Gaussians: bars across holes where they would pay, and mergers of twins."""
 
 import numpy as np
 from scipy import ndimage
@@ -7,11 +7,9 @@ from scipy.spatial import KDTree
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.layout import UNBOUNDED, bars
-from getcad.gaussians.points import exponents
 from getcad.optimization.structures.grid import Iterate
 
 _CANDIDATES = 1500
-_MOST_HORNS = 3
 
 
 def _interpolate(values: Array, index: Array) -> Array:
@@ -76,52 +74,6 @@ def bridging_bars(iterate: Iterate, count: int, flat_axis: int | None, random: n
     return bars(
         centres[chosen], spans[chosen], *sizes, flat_axis, UNBOUNDED * model.space.diagonal
     ).parameters
-
-
-def _in_plane(ensemble: Ensemble, flat_axis: int | None) -> Array:
-    return ensemble.sigmas * (np.arange(ensemble.dim) != flat_axis)
-
-
-def most_strained(iterate: Iterate, own: Ensemble, worth: Array, count: int, flat_axis: int | None) -> Array:
-    """The rows of the long Gaussians that shape the most working boundary."""
-    grid = iterate.on.grid
-    weights = (worth * iterate.fill * (1 - iterate.fill)).ravel()
-    cells = np.flatnonzero(weights > 0.01 * weights.max())
-    cells = cells[:: max(1, len(cells) * len(own) // 500_000)]
-    busy = np.exp(np.maximum(exponents(own, grid.centres().positions(cells))[0], -50)) @ weights[cells]
-    busy *= _in_plane(own, flat_axis).max(axis=1) > 5 * grid.cell_size
-    return np.argsort(-busy)[: min(max(count, 0), np.count_nonzero(busy))]
-
-
-def horned(iterate: Iterate, own: Ensemble, idleness: Array, covered: Array, flat_axis: int | None) -> Array:
-    """The rows of the long Gaussians that make the most idle material, and cover no point of `covered`.
-
-    One that runs on through a wall cannot draw back, since it is strongest where it ought to end.
-    """
-    grid, cells = iterate.on.grid, np.flatnonzero(idleness > 0.5)
-    if not len(cells):
-        return cells
-    threshold, step = iterate.model.problem.gaussians.threshold, 1 + len(cells) // 3000
-    logs = exponents(own, grid.centres().positions(cells[::step]))[0]
-    sizes = step * np.bincount(
-        logs.argmax(axis=0)[logs.max(axis=0) > np.log(threshold / 2)], minlength=len(own)
-    )
-    sizes *= _in_plane(own, flat_axis).max(axis=1) > 3 * grid.cell_size
-    sizes *= exponents(own, covered[:: 1 + len(covered) // 1000])[0].max(axis=1, initial=-np.inf) < np.log(
-        threshold / 2
-    )
-    return np.argsort(-sizes, kind="stable")[: min(_MOST_HORNS, np.count_nonzero(sizes >= 2))]
-
-
-def halves(ensemble: Ensemble, flat_axis: int | None) -> Array:
-    """Each Gaussian as two, end to end, whose sum has nearly the same level set."""
-    rows, longest = np.arange(len(ensemble)), _in_plane(ensemble, flat_axis).argmax(axis=1)
-    offset = 0.58 * ensemble.rotations[rows, :, longest] * ensemble.sigmas[rows, longest, None]
-    sigmas = ensemble.sigmas * np.where(np.arange(ensemble.dim) == flat_axis, 1, 0.9)  # the pair is blunter
-    sigmas[rows, longest] *= 0.56
-    return np.vstack(
-        [np.hstack([ensemble.means + side * offset, sigmas, ensemble.angles]) for side in (1, -1)]
-    )
 
 
 def mergers(ensemble: Ensemble, threshold: float) -> tuple[Array, Array]:

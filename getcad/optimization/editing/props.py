@@ -12,6 +12,8 @@ _MOST, _APART = 4, 10.0
 _HANGING = 0.5
 _SMALLEST = {2: 2, 3: 6}
 """In cells. Less is the crown of an arch."""
+_PIECES = (0.5, 0.1, 0.9), (0.4, 0.12, 0.12)
+"""Their depths and sigmas, in a bar's length. One long Gaussian would come out beyond what it joins."""
 
 
 def props(iterate: Iterate, unbuilt: Array, up: Array, width: float) -> Array:
@@ -42,7 +44,8 @@ def props(iterate: Iterate, unbuilt: Array, up: Array, width: float) -> Array:
         tops.append(points[best])
         drops.append(length * grid.spacing[axis])
         load[np.linalg.norm(points - points[best], axis=1) < _APART * grid.cell_size] = 0
-    lengths, ways = np.array(drops), np.tile(up, (len(tops), 1))
-    centres = np.reshape(tops, (-1, grid.dim)) - ways * lengths[:, None] / 2
-    sizes = np.maximum(0.62 * lengths, width), np.full(len(tops), width)
+    depths, lengths = (np.outer(shares, drops).ravel() for shares in _PIECES)
+    ways = np.tile(up, (len(depths), 1))
+    centres = np.reshape(tops * 3, (-1, grid.dim)) - ways * depths[:, None]
+    sizes = np.maximum(lengths, width), np.full(len(ways), width)
     return bars(centres, ways, *sizes, model.flat_axis, UNBOUNDED * model.space.diagonal).parameters

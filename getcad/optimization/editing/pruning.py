@@ -22,13 +22,13 @@ _MOST_THIN = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class _Loss:
+class Change:
     nodes: tuple[slice, ...]
     field: Array
     """That is left at those nodes."""
     cells: tuple[slice, ...]
-    fill: Array
-    """That those cells lose."""
+    lost: Array
+    """The fill that those cells lose."""
 
 
 def degenerate(on: GridModel, own: Ensemble, least_sigma: float) -> Array:
@@ -48,21 +48,25 @@ def material_price(iterate: Iterate, worth: Array) -> float:
     return float(np.median(worth[edge] / free[edge])) if edge.any() else 0.0
 
 
-def _without(on: GridModel, images: Ensemble, values: Array, projection: Projection) -> _Loss | None:
-    """What taking a Gaussian and its images out of a field does. None if they miss the grid."""
+def exchanged(
+    on: GridModel, row: Array, others: list[Array], values: Array, projection: Projection
+) -> list[Change]:
+    """What each set of other rows does to a field in place of one, images and all. Nothing, off the grid."""
+    images = on.mirrors.unfold(row)
     grid = on.grid
     reach = 4 * np.sqrt(((images.rotations * images.sigmas[:, None, :]) ** 2).sum(axis=2))
     corners = (np.stack([images.means - reach, images.means + reach]) - grid.origin) / grid.spacing
     corners = np.clip(corners, 0, grid.shape)
     corners = corners[:, (corners[1] > corners[0]).all(axis=1)]
     if not corners.size:
-        return None
+        return []
     low, high = np.floor(corners[0].min(axis=0)).astype(int), np.ceil(corners[1].max(axis=0)).astype(int)
     window = Grid(grid.origin + low * grid.spacing, grid.spacing, tuple(high - low))
     nodes = tuple(slice(a, b + 1) for a, b in zip(low, high))
-    left = values[nodes] - field.sample(images, window)
-    lost = np.abs(projection.fill(values[nodes].copy()) - projection.fill(left))
-    return _Loss(nodes, left, tuple(slice(a, b) for a, b in zip(low, high)), lost)
+    cells = tuple(slice(a, b) for a, b in zip(low, high))
+    left, before = values[nodes] - field.sample(images, window), projection.fill(values[nodes].copy())
+    fields = [left + field.sample(on.mirrors.unfold(rows), window) if len(rows) else left for rows in others]
+    return [Change(nodes, new, cells, before - projection.fill(new)) for new in fields]
 
 
 def expendable(iterate: Iterate, marked: Array, worth: Array) -> Array:
@@ -70,10 +74,8 @@ def expendable(iterate: Iterate, marked: Array, worth: Array) -> Array:
     on, x, found = iterate.on, iterate.ensemble.parameters, marked.copy()
     left = _MOST_THIN * np.vdot(worth, iterate.fill)
     for row in np.flatnonzero(marked):
-        loss = _without(
-            on, on.mirrors.unfold(x[row : row + 1]), iterate.field, on.projection(iterate.epsilon)
-        )
-        work = np.vdot(loss.fill, worth[loss.cells]) if loss else 0.0
+        losses = exchanged(on, x[[row]], [x[:0]], iterate.field, on.projection(iterate.epsilon))
+        work = sum(np.vdot(np.abs(loss.lost), worth[loss.cells]) for loss in losses)
         found[row] = work <= left
         left -= work * found[row]
     return found
@@ -101,13 +103,12 @@ def idle(
         images = on.mirrors.unfold(x[row : row + 1])
         if evaluate(images, covered)[0].max(initial=0) > 0.2 * on.model.problem.gaussians.threshold:
             continue
-        if not (loss := _without(on, images, remaining, projection)):
+        if not (losses := exchanged(on, x[[row]], [x[:0]], remaining, projection)):
             found[row] = True
             continue
-        work = np.vdot(loss.fill, worth[loss.cells])
-        useless = work < max(
-            _NEGLIGIBLE * whole, _IDLE_WORTH * price * np.vdot(loss.fill, on.free[loss.cells])
-        )
+        loss, lost = losses[0], np.abs(losses[0].lost)
+        work = np.vdot(lost, worth[loss.cells])
+        useless = work < max(_NEGLIGIBLE * whole, _IDLE_WORTH * price * np.vdot(lost, on.free[loss.cells]))
         # `worth` is only true of small changes, so a limit holds on what goes at one time.
         if useless and spent + work <= _MOST_AT_ONCE * whole:
             before, remaining[loss.nodes] = remaining[loss.nodes].copy(), loss.field

@@ -4,13 +4,15 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble
-from getcad.optimization.editing import growth, pruning
+from getcad.optimization.editing import growth, pruning, splitting
 from getcad.optimization.requirement import Evaluation, Moment
 from getcad.optimization.structures.grid import Iterate
 
 _EVERY = 10
 _FIRST_PRUNING, _LAST_GROWTH = 0.1, 0.8
 """As shares of the schedule: members must have formed before they are judged, and new ones need time."""
+_LAST_FAIR_BAR = 0.45
+"""A bar that is still thin when curvature gets its price withers, and leaves two stubs."""
 _GROWTH_RATE = 0.3
 _SPARE = 1.2
 """Times the budget, for Gaussians that are split so that their idle halves can go."""
@@ -41,13 +43,16 @@ def renewal(
             room = budget - int(np.count_nonzero(~dead)) - len(added)
             room = min(room, max(4, int(_GROWTH_RATE * len(own))))
             random = np.random.default_rng([settings.seed, moment.iteration + 1])
-            bars = growth.bridging_bars(iterate, (room + 1) // 2 if settings.adaptive else 0, flat, random)
-            split = growth.most_strained(iterate, own, found.worth, room - len(bars), flat)
+            is_open = settings.adaptive and (
+                progress < _LAST_FAIR_BAR or not on.model.problem.optimize.fairing
+            )
+            bars = growth.bridging_bars(iterate, (room + 1) // 2 if is_open else 0, flat, random)
+            split = splitting.most_strained(iterate, own, found.worth, room - len(bars), flat)
             if len(own) < _SPARE * budget:
                 split = np.append(
-                    split, np.setdiff1d(growth.horned(iterate, own, found.idleness, covered, flat), split)
+                    split, np.setdiff1d(splitting.horned(iterate, own, found.idleness, covered, flat), split)
                 )
             split = split[~dead[split]]
             dead[split] = True
-            added = np.vstack([added, bars, growth.halves(Ensemble.from_parameters(x[split]), flat)])
+            added = np.vstack([added, bars, splitting.fitting_halves(iterate, x, split, found.worth)])
     return (~dead if len(added) or not dead.all() else dead), added

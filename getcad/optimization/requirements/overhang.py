@@ -18,7 +18,7 @@ from getcad.optimization.structures.rims import beyond
 from getcad.optimization.structures.slopes import Slopes
 from getcad.optimization.structures.structure import Response
 
-_MARGIN, _DOUBT = 1.5, 25.0
+_MARGIN, _DOUBT = 2.5, 25.0
 """In degrees: how much steeper the run aims, and beyond that, up to where a cell is looked into."""
 _FACES = 0.3, 0.7, 2.0
 """The progress over which the price of shallow faces comes in, and the depth of a coat that costs as much."""
@@ -26,7 +26,7 @@ _PROPPED = 0.2
 """The same depth for the walls and kept solids that need supports of their own."""
 _FIRST_PROP, _LAST_PROP = 0.4, 0.85
 """The progress from which bars are put under ceilings, and the share of the run up to which."""
-_ALLOWED, _HANGING, _SOFT = 4.5e-3, 0.3, 0.03
+_ALLOWED, _HANGING, _SOFT = 4.5e-3, 0.3, 0.01
 _LENIENT = 7.0
 """In degrees. The layers leave plain slopes to the price of faces, whose gradient is far smoother."""
 _FLOOR, _DETAIL, _SPLIT = {2: 0.55, 3: 0.9}, 3.0, {2: 5, 3: 2}
