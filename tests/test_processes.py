@@ -8,11 +8,16 @@ import shapely
 import trimesh
 
 import getcad
+from getcad.geometry.part import part_of
 from getcad.model.model import Model
+from getcad.optimization.editing.splitting import clipped
 from getcad.optimization.requirement import Moment
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.requirements.rule import Rule
+from getcad.optimization.structures.drips import Drips
+from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.slopes import Slopes
 from getcad.readers.threemf import read_build
 from getcad.shapes.area import Area
 from getcad.shapes.volume import Volume
@@ -167,6 +172,10 @@ def test_a_mirror_never_fights_a_direction(making, mirrored):
             },
             "no_cavities: contradicts solid",
         ),
+        (
+            {"manufacturing": {"draw": "+z"}, "solid": [{"where": {"box": [[5, 0, 15], [30, 12, 18]]}}]},
+            "draw.*fill 0.8.*volume_fraction",
+        ),
     ],
 )
 def test_a_contradiction_names_both_keys(changes, words):
@@ -186,6 +195,29 @@ def test_a_flat_part_keeps_its_rule(making, tmp_path):
     report = getcad.validate(tmp_path)
     assert next(iter(making)) in {check.name for check in report.checks}
     assert not failed(report) - {"small_displacement", "buckling"}
+
+
+def test_a_leg_on_the_plate_is_no_spur():
+    beam = struts(([-30, 22], [90, 22], 14), ([30, -12], [30, 24], 2))
+    free, printed = (
+        part_of(design_of(problem(manufacturing=making), beam)) for making in ({}, {"overhang_angle": 45})
+    )
+    assert free.area.bounds[0, 1] > 10
+    assert printed.area.bounds[0, 1] == 0
+
+
+@pytest.mark.parametrize("tip, is_drip", [(8, True), (-8, False)])
+def test_a_drip_is_found_and_cut_short(tip, is_drip):
+    model = Model(problem(manufacturing={"overhang_angle": 45}))
+    on, up = GridModel(model, frozenset({0, 1})), np.array([0.0, 1.0])
+    iterate = Iterate(on, struts(([-40, 24], [100, 24], 10), ([40, tip], [40, 26], 3)), 0.02)
+    tips = Drips(on).of(iterate.ensemble, Slopes(on, up, 5).band(iterate, 0.3), up)
+    tips = tips[tips[:, 1] < 17]
+    assert bool(len(tips)) == is_drip
+    if is_drip:
+        rows, (left,) = clipped(iterate, iterate.ensemble, tips, tips[:0])
+        assert rows.tolist() == [1]
+        assert left[1] + np.array([-1, 1]) * 1.177 * left[2] == pytest.approx([tip + 3 * 1.5, 26], abs=0.1)
 
 
 def test_the_report_shows_flaws_and_the_best_axis_and_the_3mf_stands_on_the_plate(cli, tmp_path):

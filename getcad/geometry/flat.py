@@ -133,8 +133,10 @@ def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
     needed = shapely.GeometryCollection(
         kept + [shapely.multipoints(p) for kind, p in places if kind != "support"]
     )
+    # A leg that stands on a wall carries no load, but it carries the layers above it.
+    floors = [allowed.polygon.boundary] * bool(model.problem.manufacturing.overhang_angle)
     anchors = shapely.GeometryCollection(
-        kept + [shapely.multipoints(np.unique(p, axis=0)) for _, p in places]
+        kept + floors + [shapely.multipoints(np.unique(p, axis=0)) for _, p in places]
     )
     whole, pinholes = cleanup.without_pinholes(area.polygon, allowed.polygon, element)
     polygon, spurs = cleanup.without_spurs(whole, anchors, allowed.polygon.boundary, 1.5 * element)

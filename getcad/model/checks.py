@@ -13,6 +13,7 @@ from getcad.fea.load_path import largest_of
 from getcad.model.conditions import Conditions
 from getcad.model.memory import check_memory
 from getcad.model.model import Model
+from getcad.model.processes import mould_sides
 from getcad.problem.schema import AXES
 from getcad.shapes.volume import Volume, shells_of
 
@@ -73,6 +74,22 @@ def _check_volume(model: Model) -> None:
                 f"domain.symmetry: the domain, its voids and its kept solids are not symmetric in {name}; "
                 "mirror them too, or remove the symmetry"
             )
+
+
+def _check_mould(model: Model) -> None:
+    """What the kept solids hide from the mould must be filled. Only whole cells count, so it is a bound."""
+    space, sides, limit = model.space, mould_sides(model), model.problem.optimize.volume_fraction
+    if not sides or not space.kept or not limit:
+        return
+    grid, axis = model.grid, int(np.abs(sides[0]).argmax())
+    kept = np.moveaxis(space.kept.coverage(grid) > 0.99, axis, 0)
+    shadows = [np.logical_or.accumulate(kept[:: -int(s[axis])])[:: -int(s[axis])] for s in sides]
+    hidden = np.moveaxis(np.all(shadows, axis=0), 0, axis) * space.free.coverage(grid)
+    if limit <= (least := (space.kept.measure + hidden.sum() * grid.cell_volume) / space.domain.measure):
+        raise InputError(
+            f"manufacturing.draw: the kept solids and what they hide from the mould fill {least:.3g} of the "
+            f"domain, which contradicts optimize.volume_fraction = {limit:g}; raise that, or draw another way"
+        )
 
 
 def _check_cavities(model: Model) -> None:
@@ -145,5 +162,6 @@ def check_model(model: Model, optimizing: bool = True) -> None:
     check_export(model)
     if optimizing:
         _check_volume(model)
-        _check_cavities(model)
+        _check_mould(model)
+    _check_cavities(model)
     _check_conditions(model)

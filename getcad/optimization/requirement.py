@@ -46,6 +46,8 @@ class Needs:
     """Whether material along a wall must be an element deep to count. A film has holes that no grid sees."""
     unmirrored: frozenset[int] = frozenset()
     """Axes along which the best design may be lopsided, though the space and the loads are symmetric."""
+    overtime: int = 0
+    """Further iterations on the grid, if the problem gives no number and the design is not settled."""
 
     def __or__(self, other: "Needs") -> "Needs":
         return Needs(
@@ -60,6 +62,7 @@ class Needs:
             self.early_look or other.early_look,
             self.no_films or other.no_films,
             self.unmirrored | other.unmirrored,
+            max(self.overtime, other.overtime),
         )
 
 
@@ -104,6 +107,8 @@ class Evaluation:
     """The strain energy of the modes that matter, over its mean: in each element, or on the free boundary."""
     covered: list[Array] = field(default_factory=list)
     """Points that must stay in the part."""
+    spurs: list[Array] = field(default_factory=list)
+    """On the grid: tips of material that must go, though no gradient draws them back."""
     guards: list[Callable[[Array], float]] = field(default_factory=list)
     """On the grid: what a fill breaks of a rule, in elements. Idle material that keeps a rule may stay."""
     pressure: float = 0.0

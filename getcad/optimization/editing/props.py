@@ -16,13 +16,16 @@ _PIECES = (0.5, 0.1, 0.9), (0.4, 0.12, 0.12)
 """Their depths and sigmas, in a bar's length. One long Gaussian would come out beyond what it joins."""
 
 
-def props(iterate: Iterate, unbuilt: Array, up: Array, width: float) -> Array:
-    """`unbuilt` is the share of each cell of the whole grid that nothing carries."""
+def props(iterate: Iterate, unbuilt: Array, up: Array, width: float, least: float) -> Array:
+    """`unbuilt` is the share of each cell of the whole grid that nothing carries.
+
+    `least` scales the size from which a piece gets a bar.
+    """
     on, model = iterate.on, iterate.model
     grid, axis = model.grid, int(np.abs(up).argmax())
     pieces, count = ndimage.label(unbuilt > _HANGING, np.ones((3,) * grid.dim))
     is_open = (on.unfolded(iterate.fill) < 0.7) & (on.unfolded(on.free) > 0.5)
-    cells = np.argwhere((np.bincount(pieces.ravel()) >= _SMALLEST[grid.dim])[pieces] & (pieces > 0))
+    cells = np.argwhere((np.bincount(pieces.ravel()) >= least * _SMALLEST[grid.dim])[pieces] & (pieces > 0))
     load = (
         ndimage.uniform_filter(unbuilt, 7)[tuple(cells.T)]
         * np.bincount(pieces.ravel())[pieces[tuple(cells.T)]]

@@ -36,6 +36,9 @@ def renewal(
         dead |= pruning.idle(
             iterate, iterate.ensemble.parameters[: len(own)], found.worth, covered, found.guards
         )
+        if len(spurs := np.vstack([covered[:0], *found.spurs])):
+            rows, added = splitting.clipped(iterate, own, spurs, covered)
+            dead[rows] = True
         if settings.adaptive is not False and progress < _LAST_GROWTH:
             twins, merged = growth.mergers(own, settings.threshold)
             added = np.vstack([added, merged])

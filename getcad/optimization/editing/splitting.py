@@ -1,6 +1,7 @@
-"""Which Gaussians become two, and in what shape."""
+"""Which Gaussians become two, and in what shape; and which lose a tip."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble
@@ -9,7 +10,9 @@ from getcad.optimization.editing.pruning import exchanged, material_price
 from getcad.optimization.structures.grid import Iterate
 
 _MOST_HORNS = 3
-_SHAPES = np.array([[0.58, 0.504, 0.9], [0.6, 0.6, 0.88], [0.7, 0.7, 0.88]])
+_CLIPPED = 3.0
+"""In elements."""
+_SHAPES = np.array([[0.56, 0.56, 0.89], [0.62, 0.64, 0.88], [0.7, 0.7, 0.88]])
 """A half's offset, length and width, in the whole's sigmas. The first pair has the level set of a lone
 Gaussian. The others have its tails, by which it may be joined to the next."""
 _STRAINED, _HARMLESS = 2.0, 5e-4
@@ -77,3 +80,21 @@ def fitting_halves(iterate: Iterate, x: Array, rows: Array, worth: Array) -> Arr
             values[changes[best].nodes] = changes[best].field
         found.append(halves(Ensemble.from_parameters(x[[row]]), flat, _SHAPES[best]))
     return np.vstack(found)
+
+
+def clipped(iterate: Iterate, own: Ensemble, spurs: Array, covered: Array) -> tuple[Array, Array]:
+    """The rows that make spurs away from the covered points, and those that are left of them, cut short."""
+    on, cut = iterate.on, _CLIPPED * iterate.on.grid.cell_size
+    if len(covered) and len(spurs):
+        spurs = spurs[KDTree(covered).query(spurs)[0] > cut]
+    whole = on.mirrors.unfold(own.parameters)
+    images, first = np.unique(exponents(whole, spurs)[0].argmax(axis=0), return_index=True)
+    rows, once = np.unique(images % len(own), return_index=True)
+    ways = np.einsum("nij,ni->nj", whole.rotations[images], spurs[first] - whole.means[images])[once]
+    ways *= np.arange(own.dim) != on.model.flat_axis
+    each, axes = np.arange(len(rows)), np.abs(ways).argmax(axis=1)
+    means, sigmas = whole.means[images[once]], whole.sigmas[images[once]]
+    means -= whole.rotations[images[once], :, axes] * np.sign(ways[each, axes, None]) * cut / 2
+    sigmas[each, axes] -= cut / 2 / np.sqrt(-2 * np.log(on.model.problem.gaussians.threshold))
+    left = np.hstack([means, sigmas, whole.angles[images[once]]])
+    return rows, left[sigmas[each, axes] > cut / 3]

@@ -104,9 +104,7 @@ class Layout(Stage):
 
     def _judge(self, state: State, iterate: Iterate, found: Evaluation) -> None:
         """Remember the design if it is the best, and decide whether to stop."""
-        ramp = self.schedule.ramp
-        # The last stage cannot mend what it cannot analyse, so it gives up iterations for that.
-        last = self.schedule.length + 2 * self.schedule.finishing // 3 * (not found.is_whole)
+        ramp, last = self.schedule.ramp, self.schedule.last(found.is_whole, found.settled)
         if state.iteration % max(self.schedule.length // _FRAMES, 1) == 0:
             state.frames.append(iterate.ensemble.parameters)
         if state.iteration >= ramp:

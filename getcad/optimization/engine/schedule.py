@@ -11,6 +11,8 @@ _LONGEST_RAMP = 450
 _FORMED = 0.35
 _SETTLING = 80
 """No layout settles in fewer iterations, so steps do not shrink faster."""
+_CALMING = 25
+"""In overtime, where penalties have risen far, so many iterations halve the steps."""
 _FINISHING = {2: 70, 3: 44}
 """The most iterations on the true shape."""
 _FINISHING_SHARE = 0.3
@@ -46,6 +48,13 @@ class Schedule:
         given = self.model.problem.optimize.max_iterations
         return given - self.finishing if is_given(given) else self.needs.iterations
 
+    def last(self, is_whole: bool, is_settled: bool) -> int:
+        """The iteration that ends the first stage at the latest, given how the design stands."""
+        if self.finishing:  # the last stage cannot mend what it cannot analyse, so it gives up iterations
+            return self.length + 2 * self.finishing // 3 * (not is_whole)
+        is_open = not is_settled and not is_given(self.model.problem.optimize.max_iterations)
+        return self.length + self.needs.overtime * is_open
+
     @property
     def ramp(self) -> int:
         """The iteration from which the band no longer changes."""
@@ -66,6 +75,7 @@ class Schedule:
         """The longest step. A run that is cut short must still get as far."""
         done = min(moment.done, moment.iteration / _SETTLING)
         haste = max(self.needs.iterations / self.length, 1) ** (0.75 - 0.35 * done)
+        haste /= 1 + max(moment.iteration - self.length, 0) / _CALMING * bool(self.needs.overtime)
         return min(haste * self.needs.last_move ** (0.25 + 0.75 * done), 1.0)
 
     def budget(self, first: int, moment: Moment) -> int:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from getcad.compiled import Array
+from getcad.model.model import Model
 from getcad.model.processes import mould_sides
 from getcad.optimization.requirement import Moment
 from getcad.optimization.requirements.perimeter import perimeter
@@ -25,11 +26,16 @@ class Draft(Rule):
     name = "draft_angle"
     weights = 1.0, 20.0
 
+    @classmethod
+    def is_wanted(cls, model: Model) -> bool:
+        """With no draft it prices undercuts, of which the grid's shadows miss those within an element."""
+        return bool(model.problem.manufacturing.draw)
+
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
         self._sides, angle = mould_sides(on.model), on.model.problem.manufacturing.draft_angle or 0.0
         self._slopes = [Slopes(on, self._sides[0], split * (4 - on.grid.dim)) for split in (1, 2)]
-        self._aim, self._limit = np.sin(np.radians(angle + np.array([_MARGIN, _MARGIN / 4])))
+        self._aim, self._limit = np.sin(np.radians(angle + np.array([_MARGIN, _MARGIN / 4]) * bool(angle)))
 
     def _middles(self, iterate: Iterate) -> Array | None:
         """For each cell, about where a two-part mould parts: the middle of the material in its column."""
@@ -42,7 +48,7 @@ class Draft(Rule):
         return middles[tuple(map(slice, on.grid.shape))].ravel()
 
     def breach(self, iterate: Iterate, moment: Moment) -> tuple[Response, float]:
-        if moment.progress < _START:
+        if moment.progress < (_START if self._aim else _FINE):
             return Response(0.0), 0.0
         band = self._slopes[moment.progress > _FINE].band(
             iterate, -self._aim - _DOUBT, self._middles(iterate)

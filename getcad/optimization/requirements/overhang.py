@@ -7,10 +7,11 @@ from getcad.model.model import Model
 from getcad.model.processes import build_direction, lopsided_axes, vector_of
 from getcad.optimization.editing.dressing import plugs
 from getcad.optimization.editing.props import props
-from getcad.optimization.requirement import Moment, Needs
+from getcad.optimization.requirement import Evaluation, Moment, Needs
 from getcad.optimization.requirements.perimeter import perimeter
 from getcad.optimization.requirements.rule import Rule
 from getcad.optimization.requirements.sizes import least_sizes
+from getcad.optimization.structures.drips import Drips
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.layers import Layers
@@ -35,6 +36,10 @@ _PLUGGED = 15.0
 """In elements: holes of this size go, and larger ones as the weight rises, since each has a crown."""
 
 
+def _are_props_due(moment: Moment) -> bool:
+    return moment.progress >= _FIRST_PROP and moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 0
+
+
 class Overhang(Rule):
     name = "overhang_angle"
     weights = 1.0, 1.5
@@ -49,8 +54,8 @@ class Overhang(Rule):
             on.unfolded(on.kept),
         )
         ways = [up, -up] if up[list(on.halved)].any() else [up]  # the other half is this one upside down
-        self._slopes = [Slopes(on, way, _SPLIT[model.dim]) for way in ways]
-        self._up = up
+        self._slopes = [(way, Slopes(on, way, _SPLIT[model.dim])) for way in ways]
+        self._up, self._drips, self._tips = up, Drips(on), list[Array]()
         self._layers = layers = Layers(model.grid, up, self._angle - _LENIENT, free, kept)
         self._props = on.summed(free * (layers.ceilings(free + kept) - layers.under(layers.ceilings(kept))))
 
@@ -63,15 +68,12 @@ class Overhang(Rule):
         )
 
     def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
-        is_due = (
-            moment.progress >= _FIRST_PROP and moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 0
-        )
-        if iterate is None or not is_due:
+        if iterate is None or not _are_props_due(moment):
             return []
         width = max(1.2 * self.on.grid.cell_size, 0.45 * least_sizes(self.model)[0])
         lacking = self._layers.unbuilt(self.on.unfolded(iterate.fill))[0]
         return [
-            props(iterate, lacking, self._up, width),
+            props(iterate, lacking, self._up, width, 1 + 4 * moment.progress**8),
             plugs(iterate, _PLUGGED * self.memory.extra_weight**0.7),
         ]
 
@@ -84,15 +86,22 @@ class Overhang(Rule):
         penalty = Response(float(lacking.sum()), on.summed(slope)) + Response(
             _PROPPED * float(np.vdot(self._props, iterate.fill)), _PROPPED * self._props
         )
-        penalty, flaw = penalty.scaled(share), 0.0
+        penalty, flaw, self._tips = penalty.scaled(share), 0.0, []
         if weight := _FACES[2] * float(np.interp(moment.progress, _FACES[:2], (0, 1))):
             aim, tried, limit = np.cos(np.radians(self._angle + np.array([_MARGIN, _MARGIN + _DOUBT, -1.5])))
-            for slopes in self._slopes:
+            for way, slopes in self._slopes:
                 band = slopes.band(iterate, tried)
                 penalty += band.cost(beyond(aim, _SOFT)).scaled(weight / (1 - aim) / len(self._slopes))
                 flaw += float(band.shares @ (band.cosines > limit)) / len(self._slopes)
-        hanging = np.count_nonzero(lacking > _HANGING)
+                if moment.progress > _FACES[1]:
+                    self._tips.append(self._drips.of(iterate.ensemble, band, way))
+        hanging = np.count_nonzero(lacking > _HANGING) + 3 * any(map(len, self._tips))
         return penalty, max(flaw and flaw / self._area(iterate) / _ALLOWED, hanging / 2)
+
+    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
+        """A drip gains nothing by drawing back a little: its end is as flat as before."""
+        super().on_grid(iterate, moment, found)
+        found.spurs += self._tips * (not _are_props_due(moment))
 
     def _area(self, iterate: Iterate) -> float:
         """Times an element, as a share of the domain. A sheet's faces count as in validation."""

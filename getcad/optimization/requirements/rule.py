@@ -41,7 +41,7 @@ class Rule(Requirement):
 
     @classmethod
     def needs_of(cls, model: Model) -> Needs:
-        return Needs(iterations=300, last_move=0.3)
+        return Needs(iterations=300, last_move=0.3, overtime=100)
 
     def breach(self, iterate: Iterate, moment: Moment) -> tuple[Response, float]:
         """The penalty, as a share of the domain; and the flaw, over what the run allows itself."""

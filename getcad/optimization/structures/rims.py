@@ -57,6 +57,11 @@ class Band:
         """Between ∇φ and each direction."""
         self.shares = self._weights * (1 - self._depths**2) ** 2
 
+    def facing(self, cosine: float) -> Array:
+        """Points of the level set at which the cosine is higher than this."""
+        chosen = self.cosines > cosine
+        return self._points[chosen] - self._along[chosen] * self._depths[chosen, None] * self._depth
+
     def cost(self, tariff: Tariff) -> Response:
         costs, rates = tariff(self.cosines)
         paying = np.flatnonzero(costs > 0)
