@@ -7,6 +7,7 @@ from getcad.model.model import Model
 from getcad.model.processes import build_direction, lopsided_axes, vector_of
 from getcad.optimization.editing.dressing import plugs
 from getcad.optimization.editing.props import props
+from getcad.optimization.editing.rafters import rafters
 from getcad.optimization.requirement import Evaluation, Moment, Needs
 from getcad.optimization.requirements.perimeter import perimeter
 from getcad.optimization.requirements.rule import Rule
@@ -21,12 +22,17 @@ from getcad.optimization.structures.structure import Response
 
 _MARGIN, _DOUBT = 2.5, 25.0
 """In degrees: how much steeper the run aims, and beyond that, up to where a cell is looked into."""
+_SLICED = 1.2, 3.0
+"""Slicers prop what is up to a degree steeper than their setting. A crown has little such area, and a slope
+that lies there has much, so it counts so many times."""
 _FACES = 0.3, 0.7, 2.0
 """The progress over which the price of shallow faces comes in, and the depth of a coat that costs as much."""
 _PROPPED = 0.2
 """The same depth for the walls and kept solids that need supports of their own."""
 _FIRST_PROP, _LAST_PROP = 0.4, 0.85
 """The progress from which bars are put under ceilings, and the share of the run up to which."""
+_FIRST_RAFTER = 0.5
+"""As a share of the run."""
 _ALLOWED, _HANGING, _SOFT = 4.5e-3, 0.3, 0.01
 _LENIENT = 7.0
 """In degrees. The layers leave plain slopes to the price of faces, whose gradient is far smoother."""
@@ -38,6 +44,10 @@ _PLUGGED = 15.0
 
 def _are_props_due(moment: Moment) -> bool:
     return moment.progress >= _FIRST_PROP and moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 0
+
+
+def _are_rafters_due(moment: Moment) -> bool:
+    return _FIRST_RAFTER <= moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 1
 
 
 class Overhang(Rule):
@@ -68,6 +78,10 @@ class Overhang(Rule):
         )
 
     def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
+        if iterate is not None and self.model.dim == 2 and _are_rafters_due(moment):
+            (up, slopes), element = self._slopes[0], self.on.grid.cell_size
+            tried, flat = np.cos(np.radians(self._angle + np.array([_DOUBT, -10])))
+            return [rafters(slopes.band(iterate, tried).facing(flat), element / _SPLIT[2] / 2, up, element)]
         if iterate is None or not _are_props_due(moment):
             return []
         width = max(1.2 * self.on.grid.cell_size, 0.45 * least_sizes(self.model)[0])
@@ -88,11 +102,13 @@ class Overhang(Rule):
         )
         penalty, flaw, self._tips = penalty.scaled(share), 0.0, []
         if weight := _FACES[2] * float(np.interp(moment.progress, _FACES[:2], (0, 1))):
-            aim, tried, limit = np.cos(np.radians(self._angle + np.array([_MARGIN, _MARGIN + _DOUBT, -1.5])))
+            angles = self._angle + np.array([_MARGIN, _MARGIN + _DOUBT, -1.5, _SLICED[0]])
+            aim, tried, limit, sliced = np.cos(np.radians(angles))
             for way, slopes in self._slopes:
                 band = slopes.band(iterate, tried)
                 penalty += band.cost(beyond(aim, _SOFT)).scaled(weight / (1 - aim) / len(self._slopes))
-                flaw += float(band.shares @ (band.cosines > limit)) / len(self._slopes)
+                counts = np.where(band.cosines > limit, 1, _SLICED[1] * (band.cosines > sliced))
+                flaw += float(band.shares @ counts) / len(self._slopes)
                 if moment.progress > _FACES[1]:
                     self._tips.append(self._drips.of(iterate.ensemble, band, way))
         hanging = np.count_nonzero(lacking > _HANGING) + 3 * any(map(len, self._tips))

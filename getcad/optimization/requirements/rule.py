@@ -58,8 +58,9 @@ class Rule(Requirement):
             memory.extra_weight = min(memory.extra_weight * _RISE, _MOST)
         found.merit += 0.5 + float(np.log(flaw)) if flaw > 1 else 0
         found.settled &= flaw <= 1
-        weight = memory.extra_weight * first * (last / first) ** moment.progress
-        return penalty.scaled(weight * price * (1 + min(found.pressure, 4)))
+        weight = first * (last / first) ** moment.progress * price
+        found.merit += weight * penalty.value
+        return penalty.scaled(weight * memory.extra_weight * (1 + min(found.pressure, 4)))
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
         found.objective += self._add(iterate, moment, found, price_of_material(iterate, found))

@@ -12,6 +12,7 @@ from getcad.optimization.requirement import Moment, Needs
 from getcad.optimization.requirements.rule import Rule
 from getcad.optimization.structures.closures import Ball, Flood, Shadow
 from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.rims import beyond
 from getcad.optimization.structures.structure import Response
 
 _SOFT = 0.05
@@ -54,12 +55,12 @@ class _Closure(Rule):
         cells = np.flatnonzero(np.minimum(values[left], self._caps) > values[own])
         left, own, caps, share = left[cells], own[cells], self._caps[cells], on.cell_share / on.copies
         gaps = np.minimum(values[left], caps) - values[own]
-        rates = share * (1 - (_SOFT / (gaps + _SOFT)) ** 2)
+        costs, rates = share * np.array(beyond(0, _SOFT)(gaps))
         slope = np.bincount(left, rates * (values[left] < caps), len(values)) - np.bincount(
             own, rates, len(values)
         )
         by_fill = on.summed(self.cropped(slope).reshape(density.shape)) * on.free
-        penalty = Response(share * float((gaps**2 / (gaps + _SOFT)).sum()), by_fill)
+        penalty = Response(float(costs.sum()), by_fill)
         return penalty, self.flaw(gaps, share / iterate.volume_fraction.value)
 
     def cropped(self, values: Array) -> Array:
