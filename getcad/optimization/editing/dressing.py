@@ -5,6 +5,7 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from getcad.compiled import Array
+from getcad.gaussians import field
 from getcad.gaussians.layout import UNBOUNDED, bars
 from getcad.optimization.editing.collars import collars
 from getcad.optimization.structures.grid import Iterate
@@ -13,6 +14,8 @@ from getcad.optimization.structures.grid_model import GridModel
 _FOOT = 2.2, 0.5
 """A foot's sigma along the wall, in that across it; and its height on the wall, in thresholds."""
 _MOST_FEET = 32
+_AT_ONCE = 0.02
+"""Of the part's volume."""
 
 
 def enclosed(iterate: Iterate) -> Array:
@@ -32,6 +35,18 @@ def plugs(iterate: Iterate, largest: float) -> Array:
     voids = enclosed(iterate)
     small = (np.bincount(voids.ravel()) <= largest)[voids] & (voids > 0)
     return collars(iterate.on, small.astype(float)) if small.any() else iterate.ensemble.parameters[:0]
+
+
+def affordable(iterate: Iterate, rows: Array) -> int:
+    """How many of the first rows may be added. The rest of the part must give up their volume at once."""
+    on, count = iterate.on, len(rows)
+    while count:
+        more = iterate.field + field.sample(on.mirrors.unfold(rows[:count]), on.grid)
+        added = np.vdot(on.projection(iterate.epsilon).fill(more) - iterate.fill, on.free)
+        if added <= _AT_ONCE * iterate.density.sum():
+            break
+        count //= 2
+    return count
 
 
 def feet(on: GridModel, points: Array, normals: Array, size: float, taken: Array) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from getcad.optimization.editing.pruning import exchanged, material_price
 from getcad.optimization.structures.grid import Iterate
 
 _MOST_HORNS = 3
-_CLIPPED = 3.0
+_CLIPPED, _WIRE = 3.0, 1.5
 """In elements."""
 _SHAPES = np.array([[0.56, 0.56, 0.89], [0.62, 0.64, 0.88], [0.7, 0.7, 0.88]])
 """A half's offset, length and width, in the whole's sigmas. The first pair has the level set of a lone
@@ -31,6 +31,8 @@ def most_strained(iterate: Iterate, own: Ensemble, worth: Array, count: int, fla
     cells = cells[:: max(1, len(cells) * len(own) // 500_000)]
     busy = np.exp(np.maximum(exponents(own, grid.centres().positions(cells))[0], -50)) @ weights[cells]
     busy *= _in_plane(own, flat_axis).max(axis=1) > 5 * grid.cell_size
+    if own.dim == 3 and flat_axis is None:  # a wire in pieces turns into beads, which the grid cannot judge
+        busy *= np.sort(own.sigmas, axis=1)[:, 1] > _WIRE * grid.cell_size
     return np.argsort(-busy)[: min(max(count, 0), np.count_nonzero(busy))]
 
 

@@ -11,7 +11,7 @@ from getcad.compiled import Array
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
-from getcad.optimization.editing.dressing import feet, plugs
+from getcad.optimization.editing.dressing import affordable, feet, plugs
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.requirements.perimeter import price_of_material
 from getcad.optimization.requirements.sizes import least_sizes
@@ -91,8 +91,9 @@ class Fairness(Requirement):
         if self._rims and _FOOTED[0] <= moment.progress <= _FOOTED[1]:
             size = max(_FILLET * self.on.grid.cell_size, 0.4 * max(least_sizes(self.model)))
             creased = self._rims.steeper_than(iterate.ensemble, 0.6)
-            more, self.memory.feet = feet(self.on, *creased, size, self.memory.feet)
-            rows.append(more)
+            more, places = feet(self.on, *creased, size, self.memory.feet)
+            rows.append(more[: affordable(iterate, more)])
+            self.memory.feet = places[: len(self.memory.feet) + len(rows[-1])]
         return rows
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
