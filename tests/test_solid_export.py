@@ -16,8 +16,11 @@ from getcad.geometry.brep.guide import Guide
 from getcad.geometry.coarsening import Limits, coarsened
 from getcad.geometry.level import Level
 from getcad.geometry.part import part_of
+from getcad.geometry.polishing import polished
 from getcad.shapes.distance import distances
-from getcad.shapes.volume import Volume, shells_of
+from getcad.shapes.surfaces import Plane
+from getcad.shapes.volume import Labelled, Volume, shells_of
+from getcad.validation.making import knife_edges
 from pipelines.printing import admesh_repairs
 from pipelines.second_kernel import gaps
 from tests.helpers import BLOCK, design_of, failed, plain_field, problem, random_ensemble, struts
@@ -217,3 +220,16 @@ def test_when_no_solid_results_the_other_files_are_still_written(cli, monkeypatc
     ran = cli("export", "d/design.json", "--formats", "stl,step", "--resolution", "16")
     assert ran.code == 1 and "another --tolerance" in ran.out
     assert (tmp_path / "d" / "beam.stl").exists() and not list(tmp_path.rglob("*.step"))
+
+
+def test_a_fold_in_a_flat_face_is_mended():
+    cube = trimesh.creation.box(bounds=[[0, 0, 0], [10, 10, 10]]).subdivide().subdivide()
+    vertices = cube.vertices.copy()
+    middle = np.flatnonzero((vertices == [5, 5, 10]).all(axis=1))[0]
+    around = vertices[cube.faces[cube.vertex_faces[middle, 0]]]
+    vertices[middle] += 1.65 * (around.mean(axis=0) - vertices[middle])  # just past the opposite side
+    assert knife_edges(vertices[cube.faces]) > 2
+    top = Plane(np.array([0.0, 0, 10]), np.array([0.0, 0, 1]))
+    points, triangles = polished(Labelled(vertices, cube.faces, np.zeros(len(cube.faces), int), [top]), 0.02)
+    assert knife_edges(points[triangles]) == 0
+    assert trimesh.Trimesh(points, triangles).volume == pytest.approx(1000)

@@ -8,7 +8,10 @@ from getcad.errors import GeometryError
 from getcad.geometry.level import Level
 from getcad.geometry.precision import fits_single, grain_of, single
 from getcad.shapes.body import facet_normals
+from getcad.shapes.recognition import twins
 from getcad.shapes.volume import Labelled, manifold_of, mesh_of, shells_of
+
+_FOLDED = np.cos(np.radians(170))
 
 
 def balanced(vertices: Array, triangles: Array, level: Level, tolerance: float) -> Array:
@@ -72,8 +75,11 @@ def polished(mesh: Labelled, tolerance: float) -> tuple[Array, Array]:
         triangles = _without_slivers(vertices, triangles, firmness, thinnest)
         used, compact = np.unique(triangles, return_inverse=True)
         rounded = single(vertices[used]) if rounds else vertices[used]
-        if not len(pinched := flaws(rounded, compact.reshape(-1, 3))):
-            return rounded + origin, compact.reshape(-1, 3)
+        if not len(pinched := flaws(rounded, compact := compact.reshape(-1, 3))):
+            used, compact = np.unique(
+                _unfolded(rounded, compact, firmness[used], tolerance / 20), return_inverse=True
+            )
+            return rounded[used] + origin, compact.reshape(-1, 3)
         for vertex in used[pinched]:  # two sheets that touch in a point are drawn apart
             away = vertices[triangles[(triangles == vertex).any(axis=1)]].mean(axis=(0, 1)) - vertices[vertex]
             vertices[vertex] += away * min(0.5, 4 * grain / max(float(np.linalg.norm(away)), 1e-300))
@@ -125,6 +131,15 @@ class _Surgery:
         elif len(self._faces(c)) == 3:  # a vertex of three edges is in the way
             self._merge(c, a)
 
+    def unfold(self, face: int, corner: int) -> None:
+        """Take off a flap at the edge that leaves a corner of a face, or else flip that edge."""
+        a, b = self.triangles[face, [corner, corner - 2]].tolist()
+        tip, foot = sorted((a, b), key=lambda vertex: len(self._faces(vertex)))
+        if len(self._faces(tip)) > 3:
+            self.mend(face, corner, collapse=False)
+        elif not self._touched & self._ring(tip):
+            self._merge(tip, foot)
+
 
 def _without_slivers(vertices: Array, triangles: Array, firmness: Array, thinnest: float) -> Array:
     """Collapse short edges and flip the long edge of flat triangles, for as long as that helps."""
@@ -141,6 +156,33 @@ def _without_slivers(vertices: Array, triangles: Array, firmness: Array, thinnes
         triangles = np.delete(surgery.triangles, surgery.dead, axis=0)
     shell, volumes = shells_of(vertices, triangles)
     return triangles[(np.abs(volumes) > (10 * thinnest) ** 3)[shell]]
+
+
+def _folds(vertices: Array, triangles: Array, depth: float) -> Array:
+    """One side of each edge whose two triangles lie on each other to within a depth."""
+    normals, twin = facet_normals(vertices[triangles]), twins(triangles)
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    sides = np.flatnonzero(np.arange(len(twin)) < twin)
+    sides = sides[np.einsum("ij,ij->i", normals[sides // 3], normals[twin[sides] // 3]) < _FOLDED]
+    opening = np.linalg.norm(np.cross(normals[sides // 3], normals[twin[sides] // 3]), axis=1)
+    heights = np.minimum(*(_heights(vertices, triangles[side // 3]) for side in (sides, twin[sides])))
+    return sides[opening * heights < depth]
+
+
+def _unfolded(vertices: Array, triangles: Array, firmness: Array, depth: float) -> Array:
+    """A fold would be measured as a knife edge, and as a member of no width. Each is mended if it can be."""
+    folds, thinnest = _folds(vertices, triangles, depth), 8 * grain_of(vertices)
+    for _ in range(6):
+        if not len(folds):
+            break
+        surgery = _Surgery(triangles, firmness, folds // 3)
+        for side in folds.tolist():
+            surgery.unfold(*divmod(side, 3))
+        trial = _without_slivers(vertices, np.delete(surgery.triangles, surgery.dead, 0), firmness, thinnest)
+        if len(flaws(vertices, trial)) or len(left := _folds(vertices, trial, depth)) > len(folds):
+            break
+        triangles, folds = trial, left
+    return triangles
 
 
 def _firmness(source: Labelled, vertices: Array) -> Array:
