@@ -15,7 +15,7 @@ from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response, Structure
-from getcad.problem.schema import is_given
+from getcad.problem.values import is_given
 
 LIMIT_PRICE = 30.0
 

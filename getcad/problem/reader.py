@@ -12,8 +12,9 @@ from pydantic.json_schema import GenerateJsonSchema
 from getcad import limits
 from getcad.errors import InputError
 from getcad.problem.messages import explain
-from getcad.problem.schema import Problem, is_given
+from getcad.problem.schema import Problem
 from getcad.problem.text import decode, line_of, parse_toml, read_bytes
+from getcad.problem.values import is_given
 
 _ADAPTER = TypeAdapter(Problem)
 _RIVALS = {"elements": "element_size", "element_size": "elements", "size": "file", "file": "size"}

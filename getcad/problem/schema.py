@@ -1,19 +1,48 @@
 """The tables and keys of a problem file. Each docstring below a key is its help text in editors."""
 
-import re
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import field, fields
-from functools import partial
 from typing import Annotated, Any, Literal, Self, dataclass_transform
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainSerializer, WrapValidator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, WrapValidator, model_validator
 from pydantic.dataclasses import dataclass
 
 from getcad import limits
 from getcad.errors import suggestion
 from getcad.problem import materials, units
-from getcad.problem.objects import as_file, as_table
+from getcad.problem.objects import as_table
+from getcad.problem.values import (
+    Axis,
+    CaseName,
+    Counts,
+    Density,
+    Direction,
+    Face,
+    File,
+    Format,
+    Held,
+    Length,
+    Listed,
+    Number,
+    Point,
+    Points,
+    Positive,
+    Real,
+    Share,
+    Side,
+    Size,
+    Strength,
+    System,
+    Tool,
+    Unstated,
+    Vector,
+    Word,
+    as_given,
+    as_sides,
+    as_word,
+    quantity,
+)
 
 AXES = "xyz"
 
@@ -22,99 +51,6 @@ AXES = "xyz"
 def _table(cls: type) -> Any:
     config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
     return dataclass(frozen=True, kw_only=True, config=config)(cls)
-
-
-def _quantity(kind: str) -> BeforeValidator:
-    return BeforeValidator(partial(units.convert, kind=kind), json_schema_input_type=float | str)
-
-
-def _word(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str | dict) else value
-
-
-def _points(value: Any) -> Any:
-    is_one = isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple)
-    return [value] if is_one else value
-
-
-def _sides(value: Any) -> Any:
-    is_vector = isinstance(value, list | tuple) and value and all(isinstance(n, int | float) for n in value)
-    return [value] if is_vector else _listed(value)
-
-
-def _tool(value: Any) -> Any:
-    is_name = isinstance(value, str) and re.fullmatch("[+-]?[xyz]", _word(value))
-    is_vector = isinstance(value, list | tuple) and len(value) in (2, 3)
-    if not is_name and not (
-        is_vector and all(isinstance(n, int | float) and abs(n) < 1e30 for n in value) and any(value)
-    ):
-        raise ValueError('must be a side such as "+z", or a direction such as [1, 0, 1]')
-    return value
-
-
-def _not_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("must be a number, not true or false")
-    return value
-
-
-_Word, _Listed, _Number = BeforeValidator(_word), BeforeValidator(_listed), BeforeValidator(_not_boolean)
-_Share = BeforeValidator(units.share, json_schema_input_type=float | str)
-_Vector = Field(min_length=2, max_length=3)
-Real = Annotated[float, Field(gt=-limits.LARGEST_NUMBER, lt=limits.LARGEST_NUMBER)]
-Positive = Annotated[float, Field(gt=0, lt=limits.LARGEST_NUMBER)]
-Length = Annotated[Real, _quantity("length")]
-Size = Annotated[Positive, _quantity("length")]
-Strength = Annotated[Positive, _quantity("stress")]
-Point = Annotated[tuple[Length, ...], _Vector]
-Points = Annotated[
-    tuple[Point, ...],
-    Field(min_length=1),
-    BeforeValidator(_points, json_schema_input_type=list[float | str] | list[list[float | str]]),
-]
-File = Annotated[str, BeforeValidator(as_file)]
-Direction = Annotated[tuple[Real, ...], _Vector]
-Counts = Annotated[tuple[Annotated[int, Field(ge=1), _Number], ...], _Vector]
-Axis = Annotated[Literal["x", "y", "z"], _Word]
-Side = Annotated[Literal["+x", "-x", "+y", "-y", "+z", "-z", "x", "y", "z"], _Word]
-Tool = Annotated[Side | Direction, BeforeValidator(_tool)]
-Held = Annotated[Literal["x", "y", "z", "radial", "axial", "tangential"], _Word]
-Face = Annotated[Literal["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"], _Word]
-Format = Annotated[Literal["dxf", "svg", "stl", "3mf", "step", "vtu", "inp"], _Word]
-System = Annotated[Literal["mm", "m", "in"], _Word]
-CaseName = Annotated[str, Field(min_length=1, max_length=200), _Word]
-
-
-class _Unstated(int):
-    """A default that the run may replace by a choice of its own."""
-
-
-def is_given(value: int) -> bool:
-    return not isinstance(value, _Unstated)
-
-
-def _as_given(value: Any, validate: Callable[[Any], int]) -> int:
-    return value if isinstance(value, _Unstated) else validate(value)
-
-
-class _InSi(float):
-    """A density whose unit is settled."""
-
-
-def _density(value: Any, validate: Callable[[Any], float]) -> float:
-    is_settled = isinstance(value, _InSi) or (isinstance(value, str) and "/" in value)
-    return _InSi(validate(value) if is_settled else units.density_in_si(validate(value)))
-
-
-def _density_key(value: float) -> float | str:
-    return float(value) if value >= units.LEAST_PLAIN_DENSITY else f"{value!r} kg/m^3"
-
-
-Density = Annotated[Positive, _quantity("density"), WrapValidator(_density), PlainSerializer(_density_key)]
 
 
 def _one_of(table: Any, *keys: str) -> None:
@@ -176,15 +112,17 @@ def _place(value: Any) -> Any:
     if not isinstance(value, str):
         return as_table(value)
     regions = _regions.get()
-    known = {str(_word(name)): place for name, place in regions.items()} if isinstance(regions, dict) else {}
-    if _word(value) not in known:
+    known = (
+        {str(as_word(name)): place for name, place in regions.items()} if isinstance(regions, dict) else {}
+    )
+    if as_word(value) not in known:
         way = (
-            suggestion(_word(value), known)
+            suggestion(as_word(value), known)
             if known
             else 'define it, or give a table such as { face = "x_min" }'
         )
         raise ValueError(f"there is no [region.{value[:60]}]; {way}")
-    return as_table(known[_word(value)])
+    return as_table(known[as_word(value)])
 
 
 Place = Annotated[Where, BeforeValidator(_place, json_schema_input_type=Where | str)]
@@ -194,17 +132,17 @@ Place = Annotated[Where, BeforeValidator(_place, json_schema_input_type=Where | 
 class Domain:
     """The space that the part may fill."""
 
-    size: Annotated[tuple[Size, ...], _Vector] | None = None
+    size: Annotated[tuple[Size, ...], Vector] | None = None
     """A box from the origin. Two numbers mean plane stress, three mean 3D."""
     file: File | None = None
     """A DXF, STEP or STL file, relative to the problem file."""
-    file_units: Annotated[Literal["mm", "cm", "m", "in", "ft"], _Word] | None = None
+    file_units: Annotated[Literal["mm", "cm", "m", "in", "ft"], Word] | None = None
     """The unit of DXF and STL files. Default: what the file states, or else the problem's."""
     layer: str | tuple[str, ...] | None = None
     """The DXF layer to read, or a list. Default: all visible layers."""
     gap: Size | None = None
     """Ends of a DXF's curves that are this close are joined. Default: 0.025 mm, or 0.01% of its size."""
-    outline: Annotated[int, Field(ge=1), _Number] | None = None
+    outline: Annotated[int, Field(ge=1), Number] | None = None
     """Which of several separate outlines or bodies to use, counted from the largest."""
     keep_holes: Size | None = None
     """Keep a ring of this thickness around every hole."""
@@ -213,9 +151,9 @@ class Domain:
     elements: Counts | None = None
     """Elements along each axis of the whole domain."""
     element_size: Size | None = None
-    symmetry: Annotated[tuple[Axis, ...], _Listed] = ()
+    symmetry: Annotated[tuple[Axis, ...], Listed] = ()
     """The design is mirror-symmetric about the mid-planes normal to these axes."""
-    mirror: Annotated[tuple[Face, ...], _Listed] = ()
+    mirror: Annotated[tuple[Face, ...], Listed] = ()
     """The problem describes the half on one side of these faces; the export is the whole part."""
 
     @model_validator(mode="after")
@@ -236,7 +174,7 @@ class Material:
 
     name: str | None = None
     young_modulus: Strength | None = None
-    poisson_ratio: Annotated[float, Field(gt=-1, lt=0.5), _Number] | None = None
+    poisson_ratio: Annotated[float, Field(gt=-1, lt=0.5), Number] | None = None
     """Default 0.3."""
     density: Density | None = None
     """In kg/m³, or with a unit."""
@@ -252,7 +190,7 @@ class Material:
 @_table
 class Support:
     where: Place
-    fix: Annotated[tuple[Held, ...], Field(min_length=1), _Listed] | None = None
+    fix: Annotated[tuple[Held, ...], Field(min_length=1), Listed] | None = None
     """The directions held. Default: all. Radial, axial and tangential are those of a round hole."""
 
 
@@ -260,19 +198,19 @@ class Support:
 class Load:
     where: Place | None = None
     """For all but an acceleration."""
-    force: Annotated[tuple[Annotated[Real, _quantity("force")], ...], _Vector] | None = None
+    force: Annotated[tuple[Annotated[Real, quantity("force")], ...], Vector] | None = None
     """The total over the region."""
-    pressure: Annotated[Real, _quantity("stress")] | None = None
+    pressure: Annotated[Real, quantity("stress")] | None = None
     """Pushes on the boundary within the region; a negative one pulls."""
     moment: (
         Annotated[
-            tuple[Annotated[Real, _quantity("moment")], ...],
+            tuple[Annotated[Real, quantity("moment")], ...],
             BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
         ]
         | None
     ) = None
     """About the region's centre: one number in 2D, three in 3D."""
-    acceleration: Annotated[tuple[Annotated[Real, _quantity("acceleration")], ...], _Vector] | None = None
+    acceleration: Annotated[tuple[Annotated[Real, quantity("acceleration")], ...], Vector] | None = None
     """The part and its masses weigh as they would under this gravity, such as [0, 0, "-5 g"]."""
     at: Point | None = None
     """The force acts at this point, and reaches the region as a force and a moment."""
@@ -302,7 +240,7 @@ class Mass:
     """Something that the part carries. It has weight and inertia, and no stiffness."""
 
     where: Place
-    mass: Annotated[Positive, _quantity("mass")]
+    mass: Annotated[Positive, quantity("mass")]
     """In kg (lb if the units are inches), or with a unit."""
     at: Point | None = None
     """Its centre of gravity. Default: the region's centre."""
@@ -340,7 +278,7 @@ class Spring:
 
     where: Place
     direction: Direction
-    stiffness: Annotated[Positive, _quantity("stiffness")]
+    stiffness: Annotated[Positive, quantity("stiffness")]
 
 
 @_table
@@ -353,30 +291,30 @@ class OutputPort:
 
 @_table
 class Optimize:
-    objective: Annotated[Literal["compliance", "mechanism", "volume", "frequency"], _Word] = "compliance"
-    volume_fraction: Annotated[float, Field(gt=0, lt=1), _Share] | None = None
+    objective: Annotated[Literal["compliance", "mechanism", "volume", "frequency"], Word] = "compliance"
+    volume_fraction: Annotated[float, Field(gt=0, lt=1), Share] | None = None
     """The share of the domain that the part may fill, kept solids included."""
-    max_iterations: Annotated[int, Field(ge=1, le=limits.ITERATIONS), _Number, WrapValidator(_as_given)] = (
-        _Unstated(200)
+    max_iterations: Annotated[int, Field(ge=1, le=limits.ITERATIONS), Number, WrapValidator(as_given)] = (
+        Unstated(200)
     )
     """Default: 200, or more if a limit needs it."""
     max_stress: Strength | None = None
     """A limit on the von Mises stress in every load case."""
-    safety_factor: Annotated[float, Field(ge=1, lt=limits.LARGEST_NUMBER), _Number] | None = None
+    safety_factor: Annotated[float, Field(ge=1, lt=limits.LARGEST_NUMBER), Number] | None = None
     """Instead of max_stress: the limit is the material's yield strength divided by this."""
     max_displacement: Size | None = None
     """A limit on the motion of every loaded point, in every load case."""
-    min_buckling: Annotated[float, Field(ge=1, lt=limits.LARGEST_NUMBER), _Number] | None = None
+    min_buckling: Annotated[float, Field(ge=1, lt=limits.LARGEST_NUMBER), Number] | None = None
     """The least linear buckling factor, in every load case. For the lightest part, by default the safety
     factor.
     """
-    min_frequency: Annotated[Positive, _quantity("frequency")] | None = None
+    min_frequency: Annotated[Positive, quantity("frequency")] | None = None
     """The least natural frequency, in Hz or with a unit."""
     case_weights: dict[CaseName, Annotated[Real, Field(ge=0)]] = field(default_factory=dict)
     """The weight of each load case in the objective, by name. Default 1."""
-    fairness: Annotated[float, Field(ge=0, le=100), _Number] = 1.0
+    fairness: Annotated[float, Field(ge=0, le=100), Number] = 1.0
     """How much bumps, ridges and knife edges cost. 0 turns that off."""
-    scheme: Annotated[Literal["default", "paper"], _Word] = "default"
+    scheme: Annotated[Literal["default", "paper"], Word] = "default"
 
     @model_validator(mode="after")
     def _one_stress_limit(self) -> Self:
@@ -409,13 +347,13 @@ class Optimize:
 class Gaussians:
     layout: Counts | None = None
     """Cells along each axis of the whole domain, each with 2 crossed Gaussians (4 in 3D)."""
-    threshold: Annotated[float, Field(gt=0, lt=1), _Number] = 0.5
+    threshold: Annotated[float, Field(gt=0, lt=1), Number] = 0.5
     """The part is where the sum of the Gaussians exceeds this."""
-    epsilon: Annotated[float, Field(gt=0, lt=1), _Number] = 0.02
+    epsilon: Annotated[float, Field(gt=0, lt=1), Number] = 0.02
     """The half-width, in field value, of the band between void and solid."""
     adaptive: bool | None = None
     """Grow, split and prune Gaussians during the run."""
-    seed: Annotated[int, Field(ge=0), _Number] = 0
+    seed: Annotated[int, Field(ge=0), Number] = 0
     """0 starts from the regular layout; any other value from a repeatable, disturbed one."""
 
 
@@ -429,15 +367,15 @@ class Manufacturing:
     """3D only: keep the cross-section constant along this axis."""
     build_direction: Side = "+z"
     """Up, on the printer. In 2D, z stands for y."""
-    overhang_angle: Annotated[float, Field(ge=15, le=75), _quantity("angle")] | None = None
+    overhang_angle: Annotated[float, Field(ge=15, le=75), quantity("angle")] | None = None
     """Every face that looks down rises at least this steeply from the plate, in degrees, or lies on it."""
     no_cavities: bool = False
     """Every void is open to the outside, by at least min_hole if that is given."""
     draw: Side | None = None
     """An axis, as in "z", for a two-part mould; or "+z" for one part, with the flat back on z_min."""
-    draft_angle: Annotated[float, Field(ge=0, le=30), _quantity("angle")] | None = None
+    draft_angle: Annotated[float, Field(ge=0, le=30), quantity("angle")] | None = None
     """With draw: the least angle between the free surface and that direction, in degrees."""
-    mill: Annotated[tuple[Tool, ...], Field(max_length=26), BeforeValidator(_sides)] | None = None
+    mill: Annotated[tuple[Tool, ...], Field(max_length=26), BeforeValidator(as_sides)] | None = None
     """3-axis milling: the sides from which the tool comes, by name or as vectors."""
     tool_diameter: Size | None = None
     """With mill: of the ball-end cutter."""
@@ -450,12 +388,12 @@ class Manufacturing:
 
 @_table
 class Export:
-    formats: Annotated[tuple[Format, ...], Field(min_length=1), _Listed] | None = None
+    formats: Annotated[tuple[Format, ...], Field(min_length=1), Listed] | None = None
     tolerance: Size | None = None
     """The largest distance from the true boundary. Default: 1e-4 of the diagonal in 2D, 1e-3 in 3D."""
-    resolution: Annotated[int, Field(ge=8), _Number] | None = None
+    resolution: Annotated[int, Field(ge=8), Number] | None = None
     """Samples along the longest side."""
-    dxf_curves: Annotated[Literal["spline", "bezier", "polyline"], _Word] = "spline"
+    dxf_curves: Annotated[Literal["spline", "bezier", "polyline"], Word] = "spline"
     on_plate: bool = False
     """The 3MF stands on the plate, with manufacturing.build_direction up."""
 
@@ -486,12 +424,12 @@ class Problem:
     material: Material
     region: dict[CaseName, Annotated[Where, BeforeValidator(as_table)]] = field(default_factory=dict)
     """Places by name, for `where = "NAME"`."""
-    support: Annotated[tuple[Support, ...], _Listed] = ()
-    load: Annotated[tuple[Load, ...], _Listed] = ()
-    mass: Annotated[tuple[Mass, ...], _Listed] = ()
-    solid: Annotated[tuple[Solid, ...], _Listed] = ()
-    void: Annotated[tuple[Void, ...], _Listed] = ()
-    spring: Annotated[tuple[Spring, ...], _Listed] = ()
+    support: Annotated[tuple[Support, ...], Listed] = ()
+    load: Annotated[tuple[Load, ...], Listed] = ()
+    mass: Annotated[tuple[Mass, ...], Listed] = ()
+    solid: Annotated[tuple[Solid, ...], Listed] = ()
+    void: Annotated[tuple[Void, ...], Listed] = ()
+    spring: Annotated[tuple[Spring, ...], Listed] = ()
     output_port: OutputPort | None = None
     optimize: Optimize = field(default_factory=Optimize)
     gaussians: Gaussians = field(default_factory=Gaussians)
@@ -504,7 +442,7 @@ class Problem:
     def _in_its_units(cls, data: Any, build: Callable[[Any], Self]) -> Self:
         keys = data if isinstance(data, dict) else getattr(data, "kwargs", None) or {}
         token = units.current_system.set(
-            units.SYSTEMS.get(str(_word(keys.get("units"))), units.SYSTEMS["mm"])
+            units.SYSTEMS.get(str(as_word(keys.get("units"))), units.SYSTEMS["mm"])
         )
         named = _regions.set(keys.get("region"))
         try:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from getcad.model.model import Model
 from getcad.optimization.editing.start import start_layout
 from getcad.optimization.requirement import Moment, Needs
-from getcad.problem.schema import is_given
+from getcad.problem.values import is_given
 
 _LONGEST_RAMP = 450
 _FORMED = 0.35

@@ -15,7 +15,8 @@ from getcad.optimization.requirements.soundness import fine_element, is_tender
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.rims import Rims
-from getcad.optimization.structures.structure import Response, Structure
+from getcad.optimization.structures.shape import Shape
+from getcad.optimization.structures.structure import Response
 
 _BLUNT = {True: 50.0, False: 42.0}
 """The angle of the material from which an edge is free: on a tender part, and on any other."""
@@ -44,13 +45,15 @@ class Wedges(Requirement):
         """Over the walls within an element of the level set: how nearly φ rises straight through them."""
         return self._rims.cost(ensemble, self._tariff)
 
-    def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
+    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
+        self._add(iterate.ensemble, moment, found, price_of_material(iterate, found))
+
+    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
+        self._add(shape.ensemble, moment, found, 1 / shape.volume_fraction.value)
+
+    def _add(self, ensemble: Ensemble, moment: Moment, found: Evaluation, price: float) -> None:
         if moment.progress > _START:
             share = min(2 * (moment.progress - _START) / (1 - _START), 1) ** 2
-            price = 1 / structure.volume_fraction.value
-            price = price_of_material(structure, found) if isinstance(structure, Iterate) else price
-            cost = self.sharpness(structure.ensemble).scaled(
-                (1 + min(found.pressure, 4)) * _COST * share * price
-            )
+            cost = self.sharpness(ensemble).scaled((1 + min(found.pressure, 4)) * _COST * share * price)
             found.objective += cost
             found.merit += cost.value

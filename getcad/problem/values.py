@@ -1,0 +1,105 @@
+"""The kinds of value that a key takes, and the ways in which people write them."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, PlainSerializer, WrapValidator
+
+from getcad import limits
+from getcad.problem import units
+from getcad.problem.objects import as_file
+
+
+def quantity(kind: str) -> BeforeValidator:
+    return BeforeValidator(partial(units.convert, kind=kind), json_schema_input_type=float | str)
+
+
+def as_word(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | dict) else value
+
+
+def _points(value: Any) -> Any:
+    is_one = isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple)
+    return [value] if is_one else value
+
+
+def as_sides(value: Any) -> Any:
+    is_vector = isinstance(value, list | tuple) and value and all(isinstance(n, int | float) for n in value)
+    return [value] if is_vector else _listed(value)
+
+
+def _tool(value: Any) -> Any:
+    is_name = isinstance(value, str) and re.fullmatch("[+-]?[xyz]", as_word(value))
+    is_vector = isinstance(value, list | tuple) and len(value) in (2, 3)
+    if not is_name and not (
+        is_vector and all(isinstance(n, int | float) and abs(n) < 1e30 for n in value) and any(value)
+    ):
+        raise ValueError('must be a side such as "+z", or a direction such as [1, 0, 1]')
+    return value
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+Word, Listed, Number = BeforeValidator(as_word), BeforeValidator(_listed), BeforeValidator(_not_boolean)
+Share = BeforeValidator(units.share, json_schema_input_type=float | str)
+Vector = Field(min_length=2, max_length=3)
+Real = Annotated[float, Field(gt=-limits.LARGEST_NUMBER, lt=limits.LARGEST_NUMBER)]
+Positive = Annotated[float, Field(gt=0, lt=limits.LARGEST_NUMBER)]
+Length = Annotated[Real, quantity("length")]
+Size = Annotated[Positive, quantity("length")]
+Strength = Annotated[Positive, quantity("stress")]
+Point = Annotated[tuple[Length, ...], Vector]
+Points = Annotated[
+    tuple[Point, ...],
+    Field(min_length=1),
+    BeforeValidator(_points, json_schema_input_type=list[float | str] | list[list[float | str]]),
+]
+File = Annotated[str, BeforeValidator(as_file)]
+Direction = Annotated[tuple[Real, ...], Vector]
+Counts = Annotated[tuple[Annotated[int, Field(ge=1), Number], ...], Vector]
+Axis = Annotated[Literal["x", "y", "z"], Word]
+Side = Annotated[Literal["+x", "-x", "+y", "-y", "+z", "-z", "x", "y", "z"], Word]
+Tool = Annotated[Side | Direction, BeforeValidator(_tool)]
+Held = Annotated[Literal["x", "y", "z", "radial", "axial", "tangential"], Word]
+Face = Annotated[Literal["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"], Word]
+Format = Annotated[Literal["dxf", "svg", "stl", "3mf", "step", "vtu", "inp"], Word]
+System = Annotated[Literal["mm", "m", "in"], Word]
+CaseName = Annotated[str, Field(min_length=1, max_length=200), Word]
+
+
+class Unstated(int):
+    """A default that the run may replace by a choice of its own."""
+
+
+def is_given(value: int) -> bool:
+    return not isinstance(value, Unstated)
+
+
+def as_given(value: Any, validate: Callable[[Any], int]) -> int:
+    return value if isinstance(value, Unstated) else validate(value)
+
+
+class _InSi(float):
+    """A density whose unit is settled."""
+
+
+def _density(value: Any, validate: Callable[[Any], float]) -> float:
+    is_settled = isinstance(value, _InSi) or (isinstance(value, str) and "/" in value)
+    return _InSi(validate(value) if is_settled else units.density_in_si(validate(value)))
+
+
+def _density_key(value: float) -> float | str:
+    return float(value) if value >= units.LEAST_PLAIN_DENSITY else f"{value!r} kg/m^3"
+
+
+Density = Annotated[Positive, quantity("density"), WrapValidator(_density), PlainSerializer(_density_key)]
