@@ -14,6 +14,11 @@ CUTOFF = 36.0
 """Squared Mahalanobis distance beyond which a Gaussian counts as zero: six sigma."""
 
 
+def upper_of(matrices: Array) -> Array:
+    """Rows of xx, xy, xz, yy, yz and zz."""
+    return matrices.reshape(-1, 9)[:, [0, 1, 2, 4, 5, 8]]
+
+
 def _in_grid_units(ensemble: Ensemble, grid: Grid) -> Array:
     """Rows of mean (3), precision (xx, xy, xz, yy, yz, zz) and reach (2), with 2D laid out as (x, 0, y)."""
     axes = np.array([0, 2] if grid.dim == 2 else [0, 1, 2])
@@ -23,8 +28,7 @@ def _in_grid_units(ensemble: Ensemble, grid: Grid) -> Array:
     precisions[:, axes[:, None], axes] = ensemble.precisions * np.outer(grid.spacing, grid.spacing)
     variances = ((ensemble.rotations * ensemble.sigmas[:, None, :]) ** 2).sum(axis=2)
     reach[:, axes] = np.sqrt(CUTOFF * variances) / grid.spacing
-    rows, columns = np.triu_indices(3)
-    return np.ascontiguousarray(np.hstack([means, precisions[:, rows, columns], reach[:, :2]]))
+    return np.ascontiguousarray(np.hstack([means, upper_of(precisions), reach[:, :2]]))
 
 
 @inlined

@@ -7,25 +7,25 @@ import numpy as np
 
 from getcad.compiled import Array, inlined, kernel, prange, threaded, threads_for
 from getcad.gaussians.ensemble import Ensemble
-from getcad.gaussians.field import CUTOFF
+from getcad.gaussians.field import CUTOFF, upper_of
 
-_BATCH, _FEW = 64, 10_000
+_BATCH, _RUN, _FEW = 64, 12, 10_000
 _WORK = 3
 """A scattered point costs about as much as this many nodes of a grid."""
 
 
 def _padded(points: Array) -> Array:
-    return np.ascontiguousarray(points if points.shape[1] == 3 else np.pad(points, ((0, 0), (0, 1))), float)
+    whole = points if points.shape[1] == 3 else np.column_stack([points, np.zeros(len(points))])
+    return np.ascontiguousarray(whole, float)
 
 
 @lru_cache(maxsize=4)
 def point_table(ensemble: Ensemble) -> Array:
     """Rows of mean (3), precision (xx, xy, xz, yy, yz, zz) and the inverse of the least sigma."""
-    extra = 3 - ensemble.dim
-    precisions = np.pad(ensemble.precisions, ((0, 0), (0, extra), (0, extra)))
-    rows, columns = np.triu_indices(3)
+    dim, precisions = ensemble.dim, np.zeros((len(ensemble), 3, 3))
+    precisions[:, :dim, :dim] = ensemble.precisions
     return np.column_stack(
-        [_padded(ensemble.means), precisions[:, rows, columns], 1 / ensemble.sigmas.min(axis=1)]
+        [_padded(ensemble.means), upper_of(precisions), 1 / ensemble.sigmas.min(axis=1)]
     ).copy()
 
 
@@ -107,15 +107,23 @@ def exponents(ensemble: Ensemble, points: Array) -> tuple[Array, Array]:
 
 @kernel
 def _moments(first: Array, second: Array, table: Array, points: Array, weights: Array) -> None:
-    for g in range(len(table)):
-        for p in range(len(points)):
-            form = _form(table, g, points[p, 0], points[p, 1], points[p, 2])[0]
-            if form < CUTOFF:
-                term = weights[p] * np.exp(-0.5 * form)
-                for i in range(3):
-                    first[g, i] += term * (points[p, i] - table[g, i])
-                    for j in range(3):
-                        second[g, i, j] += term * (points[p, i] - table[g, i]) * (points[p, j] - table[g, j])
+    for start in range(0, len(points), _RUN):
+        stop, radius = min(start + _RUN, len(points)), 0.0
+        x, y, z = points[start, 0], points[start, 1], points[start, 2]
+        for p in range(start, stop):
+            radius = max(radius, (points[p, 0] - x) ** 2 + (points[p, 1] - y) ** 2 + (points[p, 2] - z) ** 2)
+        for g in range(len(table)):
+            if _form(table, g, x, y, z)[0] > (np.sqrt(CUTOFF) + np.sqrt(radius) * table[g, 9]) ** 2:
+                continue
+            for p in range(start, stop):
+                form = _form(table, g, points[p, 0], points[p, 1], points[p, 2])[0]
+                if form < CUTOFF:
+                    term = weights[p] * np.exp(-0.5 * form)
+                    for i in range(3):
+                        moment = term * (points[p, i] - table[g, i])
+                        first[g, i] += moment
+                        for j in range(3):
+                            second[g, i, j] += moment * (points[p, j] - table[g, j])
 
 
 def evaluate_gradient(ensemble: Ensemble, points: Array, weights: Array) -> Array:

@@ -98,10 +98,9 @@ def idle(
     def broken() -> float:
         return sum(guard(projection.fill(remaining)) for guard in guards)
 
-    breach = broken()
+    breach, threshold = broken(), on.model.problem.gaussians.threshold
     for row in range(len(x)):
-        images = on.mirrors.unfold(x[row : row + 1])
-        if evaluate(images, covered)[0].max(initial=0) > 0.2 * on.model.problem.gaussians.threshold:
+        if len(covered) and evaluate(on.mirrors.unfold(x[[row]]), covered)[0].max() > 0.2 * threshold:
             continue
         if not (losses := exchanged(on, x[[row]], [x[:0]], remaining, projection)):
             found[row] = True
