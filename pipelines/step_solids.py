@@ -16,31 +16,35 @@ from pipelines.meshing import tetrahedra
 from pipelines.second_kernel import gaps
 
 BENCHMARKS = ("cantilever-3d", "mbb-3d", "chair")
-HOLES = 12
+HOLES, _RIGHT, _FUZZY = 12, 0.03, 1e-5
+"""The last is a share of the part's length."""
 
 
-def drilled(solid: Any, mesh: Any) -> list[float]:
+def drilled(solid: Any, mesh: Any) -> np.ndarray:
     """The error in the volume that each drill removes, against a mesh boolean on the STL.
 
     The drills take the axes in turn, through random points of the surface. An invalid result gives NaN.
+    A second column has the error once the cuts that failed are made again with a fuzzy value.
     """
     random, errors = np.random.default_rng(0), []
     radius, length = 0.06 * mesh.extents.min(), 3 * mesh.extents.max()
-    whole = solid.Volume(1e-7)
+    whole = solid.Volume(1e-6)
     for direction in np.eye(3)[np.arange(HOLES) % 3]:
         start = (
             mesh.triangles_center[random.choice(len(mesh.faces), p=mesh.area_faces / mesh.area)]
             - direction * length / 2
         )
         start += random.uniform(0.1, 0.4, 3) * radius
-        rest = solid.cut(cq.Solid.makeCylinder(radius, length, tuple(start), tuple(direction)))
+        drill = cq.Solid.makeCylinder(radius, length, tuple(start), tuple(direction))
         tool = trimesh.creation.cylinder(radius, segment=[start, start + direction * length], sections=256)
-        errors.append(
-            (whole - rest.Volume(1e-7)) / mesh.intersection(tool).volume - 1
-            if rest.isValid()
-            else float("nan")
-        )
-    return errors
+        wanted, tries = mesh.intersection(tool).volume, []
+        for fuzzy in (None, _FUZZY * mesh.extents.max()):
+            rest = solid.cut(drill, tol=fuzzy)
+            tries.append((whole - rest.Volume(1e-6)) / wanted - 1 if rest.isValid() else np.nan)
+            if abs(tries[-1]) < _RIGHT:
+                break
+        errors.append((tries[0], tries[-1]))
+    return np.array(errors)
 
 
 def in_freecad(step: Path) -> str:
@@ -61,8 +65,8 @@ def main(names: list[str]) -> None:
         "volume error",
         "deviation / tolerance",
         "kink °",
-        "valid drilled solids",
-        "their worst volume error",
+        "holes that are right",
+        "with a fuzzy value",
         "largest gap, µm in 100 mm",
         "gmsh",
         "FreeCAD",
@@ -88,8 +92,7 @@ def main(names: list[str]) -> None:
             f"{check_value(report, 'step_volume_error'):.3%}",
             round(figures["max_deviation"] / tolerance, 2),
             round(figures["max_kink"], 1),
-            f"{np.isfinite(errors).sum()} of {HOLES}",
-            f"{np.nanmax(np.abs(errors)):.2%}",
+            *(f"{count} of {HOLES}" for count in (np.abs(errors) < _RIGHT).sum(axis=0)),
             gaps(step).max() / mesh.extents.max() * 1e5,
             f"{len(meshed[1]):,} tetrahedra" if meshed else "FAILED",
             in_freecad(step),
