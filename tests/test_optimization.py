@@ -8,6 +8,8 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.part import part_of
 from getcad.model.model import Model
 from getcad.optimization.editing import growth, pruning, splitting
+from getcad.optimization.editing.renewal import renewal
+from getcad.optimization.requirement import Evaluation, Moment
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from pipelines.random_problems import random_problem, write_problem
@@ -173,6 +175,21 @@ def test_a_split_does_not_cut_a_joint_of_two_tips():
         for rows in (x, splitting.halves(iterate.ensemble, None), fitted)
     )
     assert plain < 0.5 < min(whole, kept)
+
+
+def test_a_thin_gaussian_stays_while_the_load_hangs_on_it():
+    iterate = iterate_of(
+        struts(
+            ([-14, 15], [24, 15], 9),
+            ([36, 15], [74, 15], 9),
+            ([20, 15], [40, 15], 1.6),
+            ([5, 28], [20, 28], 1.6),
+        )
+    )
+    work = iterate.compliance
+    found, x = Evaluation(worth=np.abs(work.by_fill) / work.value), iterate.ensemble.parameters
+    keep = renewal(x, len(x), iterate, found, Moment(0, 0.0, 0.0), least_sigma=0.75)[0]
+    assert keep.tolist() == [True, True, True, False]
 
 
 def test_halves_that_could_stand_apart_are_joined():

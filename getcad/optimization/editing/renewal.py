@@ -29,7 +29,9 @@ def renewal(
     on, own, progress = iterate.on, Ensemble.from_parameters(x), moment.progress
     settings, flat = on.model.problem.gaussians, on.model.flat_axis
     dead, added = pruning.degenerate(on, own, least_sigma), x[:0]
-    if found.exertion.ndim and dead.any():  # against buckling, ties give up all they can to the struts
+    # Under a least size, thin members must make way for thick ones, but not the ties of struts that buckle.
+    making = on.model.problem.manufacturing
+    if dead.any() and not on.is_paper and (found.exertion.ndim or not (making.min_member or making.min_hole)):
         dead = pruning.expendable(iterate, dead, found.worth)
     if not on.is_paper and is_due(moment):
         covered = np.vstack([np.zeros((0, own.dim)), *found.covered])

@@ -87,7 +87,8 @@ class Schedule:
         """A Gaussian that wants to be thinner than this is of no use. It rises as the run goes on."""
         model, element = self.model, self.model.grid.cell_size
         # A thinner plate than this has a rim like a knife.
-        plate = 0.85 * element * (model.dim == 3 and model.problem.optimize.scheme != "paper")
+        has_rims = model.dim == 3 and model.flat_axis is None and model.problem.optimize.scheme != "paper"
+        plate = 0.85 * element * has_rims
         early, late = min(2 * moment.progress, 1), min(1.2 * moment.progress, 1) ** 2
         # A coarsened start has no members to spare, and each must find its place before it is judged.
         asked = self.needs.least_sigma * (early if self.layout == model.layout else late)
