@@ -2,6 +2,7 @@
 
 import json
 
+import cadquery as cq
 import numpy as np
 import pytest
 import shapely
@@ -81,6 +82,15 @@ def test_a_bore_across_the_draw_is_listed_and_a_pocket_of_the_space_is_not_excus
         checks, found = findings(Model(problem(BLOCK, void=given["void"])).space.allowed, **given)
         assert checks["draw"].passed == passed
         assert [hole.diameter for hole in found.drilled] == pytest.approx([6] * passed)
+
+
+def test_the_chamfered_mouth_of_a_bore_is_drilled_with_it(tmp_path):
+    block = cq.Workplane("XZ").box(30, 18, 12).faces(">Y").workplane().hole(10).edges("%CIRCLE").chamfer(0.6)
+    cq.exporters.export(block.translate((15, 6, 9)), str(path := tmp_path / "block.step"))
+    base = BLOCK | {"domain": {"file": str(path), "element_size": 1.5}}
+    checks, found = findings(Model(problem(base)).space.allowed, base, {"draw": "z"})
+    assert checks["draw"].passed
+    assert [hole.diameter for hole in found.drilled] == pytest.approx([10])
 
 
 def test_what_kept_solids_hide_is_shown_apart():

@@ -30,11 +30,12 @@ class Round:
     """In 2D both are the centre."""
     radius: float
 
-    def holds(self, points: Array, margin: float) -> Array:
+    def holds(self, points: Array, margin: float, beyond: float = 0.0) -> Array:
+        """It counts as longer by `beyond` at each end."""
         length, arms = float(np.linalg.norm(self.end - self.start)), points - self.start
         axis = (self.end - self.start) / (length or 1)
         along = arms @ axis
-        is_within = (along >= -margin) & (along <= length + margin)
+        is_within = (along >= -margin - beyond) & (along <= length + margin + beyond)
         return is_within & (np.linalg.norm(arms - np.outer(along, axis), axis=1) <= self.radius + margin)
 
 

@@ -27,6 +27,8 @@ _FACES = 3
 """The faces of a sheet count as at most so many times its edge."""
 _RAYS = {2: 4000, 3: 700}
 """Along the diagonal."""
+_MOUTH = 0.2
+"""Of a bore's radius: the depth of a chamfered mouth, which the same drill passes through."""
 _MOST_MARKS = 20_000
 _CURE = "leave out optimize.max_iterations, use a finer grid, or raise optimize.volume_fraction"
 
@@ -142,7 +144,9 @@ class _Inspector:
         model, kept, found = self._model, self._model.space.kept, self.found
         flat, excused = points[:, : model.dim].copy(), np.zeros(len(points), bool)
         for bore in bores_of(model):
-            inside = bore.holds(flat, model.tolerance / 2) & ~model.space.allowed.contains(flat)
+            inside = bore.holds(
+                flat, model.tolerance / 2, _MOUTH * bore.radius
+            ) & ~model.space.allowed.contains(flat)
             excused |= inside
             drilled = Drilled(tuple(bore.start.tolist()), tuple(bore.end.tolist()), 2 * bore.radius)
             if volumes[inside].sum() > 0.05 * bore.radius**3 and drilled not in found.drilled:
