@@ -11,7 +11,7 @@ import getcad
 from getcad.design import ensemble_of
 from getcad.gaussians.points import evaluate
 from getcad.model.model import Model
-from getcad.optimization.editing.growth import horned
+from getcad.optimization.editing.splitting import horned
 from getcad.optimization.engine import mma, stepping
 from getcad.optimization.engine.loop import Optimizer
 from getcad.optimization.engine.sizing import with_own_grid
