@@ -182,13 +182,13 @@ def test_a_thin_gaussian_stays_while_the_load_hangs_on_it():
         struts(
             ([-14, 15], [24, 15], 9),
             ([36, 15], [74, 15], 9),
-            ([20, 15], [40, 15], 1.6),
-            ([5, 28], [20, 28], 1.6),
+            ([20, 15], [40, 15], 2.2),
+            ([5, 28], [20, 28], 2.2),
         )
     )
     work = iterate.compliance
     found, x = Evaluation(worth=np.abs(work.by_fill) / work.value), iterate.ensemble.parameters
-    keep = renewal(x, len(x), iterate, found, Moment(0, 0.0, 0.0), least_sigma=0.75)[0]
+    keep = renewal(x, len(x), iterate, found, Moment(0, 0.0, 0.0), least_sigma=1.2)[0]
     assert keep.tolist() == [True, True, True, False]
 
 

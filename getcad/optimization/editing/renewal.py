@@ -27,12 +27,15 @@ def renewal(
 ) -> tuple[Array, Array]:
     """Marks the rows of x to keep, and gives the rows to add. `iterate` is from before the step."""
     on, own, progress = iterate.on, Ensemble.from_parameters(x), moment.progress
-    settings, flat = on.model.problem.gaussians, on.model.flat_axis
+    settings, making, flat = on.model.problem.gaussians, on.model.problem.manufacturing, on.model.flat_axis
     dead, added = pruning.degenerate(on, own, least_sigma), x[:0]
-    # Under a least size, thin members must make way for thick ones, but not the ties of struts that buckle.
-    making = on.model.problem.manufacturing
-    if dead.any() and not on.is_paper and (found.exertion.ndim or not (making.min_member or making.min_hole)):
+    if found.exertion.ndim and dead.any():  # against buckling, ties give up all they can to the struts
         dead = pruning.expendable(iterate, dead, found.worth)
+    elif dead.any() and not (making.min_member or making.min_hole):
+        # The bound rises during a run, and overtakes sound members. What the grid cannot hold goes anyway.
+        dead = pruning.expendable(iterate, dead, found.worth) | pruning.degenerate(
+            on, own, on.grid.cell_size / 2
+        )
     if not on.is_paper and is_due(moment):
         covered = np.vstack([np.zeros((0, own.dim)), *found.covered])
         dead |= pruning.idle(

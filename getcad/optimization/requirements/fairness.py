@@ -61,6 +61,7 @@ class Fairness(Requirement):
         self.memory = Memory(np.zeros((0, on.grid.dim)))
         fineness = fine_element(on.model) / on.model.grid.cell_size
         self._cost = _COST[on.grid.dim] * fineness**2 * on.model.problem.optimize.fairness
+        self._tiny = _TINY[on.grid.dim] * fineness**2 * min(on.model.problem.optimize.fairness, 2)
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
@@ -87,7 +88,7 @@ class Fairness(Requirement):
         if iterate is None or problem.gaussians.adaptive is False:
             return rows
         if _PLUGGED[0] <= moment.progress <= _PLUGGED[1]:
-            rows.append(plugs(iterate, _TINY[self.model.dim] * min(problem.optimize.fairness, 2)))
+            rows.append(plugs(iterate, self._tiny))
         if self._rims and _FOOTED[0] <= moment.progress <= _FOOTED[1]:
             size = max(_FILLET * self.on.grid.cell_size, 0.4 * max(least_sizes(self.model)))
             creased = self._rims.steeper_than(iterate.ensemble, 0.6)

@@ -25,12 +25,14 @@ class Drips:
         return marked[tuple(np.clip(cells, 0, np.array(marked.shape) - 1).T)]
 
     def of(self, ensemble: Ensemble, band: Band, up: Array) -> Array:
-        """`band` holds the cosines to `up`. What ends on a floor is none, and beyond a wall is air."""
+        """`band` holds the cosines to `up`. What ends on a floor is none. One that ends at a wall is."""
         size, across = self._grid.cell_size, np.eye(len(up))[up == 0]
         ways = (
             np.array([way for way in itertools.product((-1, 0, 1), repeat=len(across)) if any(way)]) @ across
         )
-        level, found = band.facing(_LEVEL), []
+        sloping, found = band.facing(0.0), []
+        is_at_wall = np.any([~self._in(self._free, sloping + 0.3 * size * way) for way in ways], axis=0)
+        level = np.vstack([band.facing(_LEVEL), sloping[is_at_wall]])
         level = level[self._in(self._free, level - 0.7 * size * up)]
         for radius in _RADII:
             points = level
