@@ -201,7 +201,7 @@ def test_a_contradiction_names_both_keys(changes, words):
     ids=["print", "mill"],
 )
 def test_a_flat_part_keeps_its_rule(making, tmp_path):
-    changes = {"domain": {"elements": [60, 30], "thickness": 1}, "optimize": {"max_iterations": 130}}
+    changes = {"domain": {"elements": [60, 30], "thickness": 1}, "optimize": {"max_iterations": 300}}
     design = getcad.optimize(problem(manufacturing=making, **changes))
     getcad.export(design, tmp_path, formats=["stl"])
     report = getcad.validate(tmp_path)
