@@ -163,5 +163,5 @@ def check_model(model: Model, optimizing: bool = True) -> None:
     if optimizing:
         _check_volume(model)
         _check_mould(model)
-    _check_cavities(model)
+        _check_cavities(model)
     _check_conditions(model)
