@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from getcad.compiled import Array
-from getcad.geometry.brep.loose import loose_patch
+from getcad.geometry.brep.loose import drawn_to, loose_patch
 from getcad.geometry.brep.patches import Patch
 from getcad.shapes.body import facet_normals
 from getcad.shapes.recognition import grouped
@@ -20,6 +21,8 @@ _WIDER = 3.0
 _LONGER = 8.0
 """Strips that are so much longer than their neighbours belong to another surface."""
 _MOST_POINTS, _ALONG = 2500, 24
+_REACH = 3.0
+"""In plays: how far a pole may move to close the border."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +45,12 @@ class Drape(Surface):
 
     def through(self, border: Array, gap: float) -> Patch | None:
         """Within `gap` of a border if it can be, and at least within a third of its play."""
-        patch = loose_patch(self.points, self.offsets(self.points)[1], 1.8 * self.play, border, gap)
-        return patch if patch and np.abs(patch.offsets(border)[0]).max() <= self.play / 3 else None
+        normals = self.offsets(self.points)[1]
+        normals = np.vstack([normals, normals[KDTree(self.points).query(border)[1]]])
+        if not (near := loose_patch(np.vstack([self.points, border]), normals, 1.5 * self.play)):
+            return None
+        patch = drawn_to(near, border, gap, _REACH * self.play)
+        return patch if np.abs(patch.offsets(border)[0]).max() <= self.play / 3 else None
 
 
 def _samples(facets: Array) -> tuple[Array, Array]:

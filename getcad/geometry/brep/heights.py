@@ -10,6 +10,8 @@ from getcad.geometry.brep.splines import DEGREE, bases, surface_at
 MOST_POLES = 300
 _BENDING = 2e-5
 """Keeps a surface tame past its border. Where it swings there, a CAD program loses intersections with it."""
+_SMALL, _PRICINGS = 1e-3, 4
+"""The price of a pole's move in a correction, in that of a miss; and the most fits that it takes."""
 _LOCAL, _ROW = (DEGREE + 1) ** 2, 40
 """The poles that have a say at one point, and room for them and the right side in whole vector registers."""
 
@@ -113,3 +115,21 @@ class Heights:
         """The poles, and what they make of `data`."""
         stiffness = _stiffness(*(len(k) - DEGREE - 1 for k in knots))
         return _fit(*knots, self._flat, self.data, weights, tameness * stiffness)
+
+
+def correction(
+    knots: tuple[Array, Array], flat: Array, rises: Array, weights: Array, reach: float
+) -> tuple[Array, Array]:
+    """Small, smooth poles for these heights at (2, n) points, and the heights that they give.
+
+    No pole exceeds `reach`: one that would is made dearer, and in the end cut off.
+    """
+    bending = _stiffness(*(len(k) - DEGREE - 1 for k in knots))
+    prices, wanted = np.full(len(bending), _SMALL), [np.outer(row, [1, 0, 0]) for row in (rises, weights)]
+    for _ in range(_PRICINGS):
+        poles = _fit(*knots, flat, *wanted, bending + np.diag(prices))[0]
+        if (excess := np.abs(poles).ravel() / reach).max() <= 1:
+            break
+        prices *= np.maximum(2 * excess, 1) ** 2
+    poles = poles.clip(-reach, reach)
+    return poles, surface_at(*bases(knots[0], flat[0]), *bases(knots[1], flat[1]), poles)[:, 0]

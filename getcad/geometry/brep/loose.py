@@ -1,73 +1,105 @@
 """A height field that stays near facets, which have no true slopes to go by, and passes through a border."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from getcad.compiled import Array
-from getcad.geometry.brep.heights import MOST_POLES, Heights
-from getcad.geometry.brep.patches import HOLD, LEAST_FACING, Patch, axes_of
-from getcad.geometry.brep.splines import DEGREE
+from getcad.geometry.brep.heights import MOST_POLES, Heights, correction
+from getcad.geometry.brep.patches import LEAST_FACING, Patch, axes_of
+from getcad.geometry.brep.splines import DEGREE, abscissae, curve_at
+
+Knots = tuple[Array, Array]
 
 _TAME = 10.0
 """Times the usual stiffness."""
-_EVEN_POLES, _ALL_POLES = MOST_POLES // 2, 3 * MOST_POLES
-"""The most poles with evenly spread spans, and with those that close a border where it kinks."""
+_EVEN_POLES, _ALL_POLES = MOST_POLES // 3, 3 * MOST_POLES
+"""The poles up to which all spans are halved, and the most with those that close a border where it kinks."""
+_PATIENCE, _GAIN = 14, 0.8
+"""So many further knots must bring the gap down to this share."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Trial:
-    patch: Patch
-    cost: float
-    gap: float
-    """The largest along the border. It is infinite if the patch leaves the facets."""
-    worst: Array
-    """Where that is."""
+    knots: Knots
+    heights: Array
+    misses: Array
+
+    @property
+    def cost(self) -> float:
+        return float(self.misses @ self.misses)
+
+    @property
+    def gap(self) -> float:
+        return float(self.misses.max())
 
 
-def _poles(knots: tuple[Array, Array]) -> int:
+def _poles(knots: Knots) -> int:
     return (len(knots[0]) - DEGREE - 1) * (len(knots[1]) - DEGREE - 1)
 
 
-def _halved(knots: Array, at: float) -> Array:
-    """With a knot more, in the longest of the span at a place and half its neighbours."""
+def loose_patch(points: Array, normals: Array, play: float) -> Patch | None:
+    """Within `play` of points on facets."""
+    origin = points.mean(axis=0)
+    axes, facing = axes_of(points - origin, normals)
+    if not facing > LEAST_FACING:
+        return None
+    local, turned = (points - origin) @ axes.T, normals @ axes.T
+    field, weights = Heights(local, turned), np.outer(turned[:, 2] ** 2, [1, play**2, play**2])
+
+    def tried(knots: Knots) -> _Trial:
+        heights, found = field.fit(knots, weights, _TAME)
+        return _Trial(knots, heights, np.abs(found[:, 0] - local[:, 2]) * turned[:, 2])
+
+    last = tried(field.knots(1, 1))
+    while not last.gap <= play:  # more spans go to the direction in which they help more
+        m, n = np.subtract(last.heights.shape, DEGREE).tolist()
+        finer = [field.knots(m + 1 + m // 2, n), field.knots(m, n + 1 + n // 2)]
+        if not (finer := [knots for knots in finer if _poles(knots) <= MOST_POLES]):
+            return None
+        last = min(map(tried, finer), key=lambda trial: trial.cost)
+    return Patch(origin, axes, last.knots, last.heights)
+
+
+def _halved(knots: Array, at: float | None) -> Array:
+    """With a knot more in every span, or in the longest of the span at a place and half its neighbours."""
+    if at is None:
+        return np.sort(np.append(knots, np.convolve(knots[DEGREE:-DEGREE], [0.5, 0.5], "valid")))
     own = int(np.searchsorted(knots, at)) - 1
     span = own - 1 + int((np.diff(knots[own - 1 : own + 3]) * [0.4, 1, 0.4]).argmax())
     return np.insert(knots, span + 1, knots[span : span + 2].mean())
 
 
-def loose_patch(
-    points: Array, normals: Array, play: float, border: Array | None = None, gap: float = np.inf
-) -> Patch | None:
-    """Within `play` of points on facets. It comes within `gap` of a border, or as near as it can."""
-    origin, count = points.mean(axis=0), 0 if border is None else len(border)
-    axes, facing = axes_of(points - origin, normals)
-    if not facing > LEAST_FACING:
-        return None
-    if border is not None:
-        normals = np.vstack([normals[KDTree(points).query(border)[1]], normals])
-        points = np.vstack([border, points])
-    local, turned = (points - origin) @ axes.T, normals @ axes.T
-    field, weights = Heights(local, turned), np.outer(turned[:, 2] ** 2, [1, play**2, play**2])
-    weights[:count, 0] *= HOLD
+def _refiner(coarse: Array, fine: Array) -> Array:
+    """Turns the poles of a spline into those of the same one on more knots."""
+    at = abscissae(fine)
+    new, old = (curve_at(knots, np.eye(len(knots) - DEGREE - 1), at)[0].T for knots in (fine, coarse))
+    return np.linalg.solve(new, old)
 
-    def tried(knots: tuple[Array, Array]) -> _Trial:
-        heights, found = field.fit(knots, weights, _TAME)
-        misses = np.nan_to_num(np.abs(found[:, 0] - field.data[:, 0]) * turned[:, 2], nan=np.inf)
-        widest = misses[:count].max(initial=0) if misses.max() <= play else np.inf
-        worst = local[misses[: count or 1].argmax()]
-        return _Trial(Patch(origin, axes, knots, heights), float(weights[:, 0] @ misses**2), widest, worst)
 
-    best = last = tried(field.knots(1, 1))
-    while best.gap > gap or np.isinf(best.gap):  # more spans go to the direction in which they help more
-        (m, n), (u, v) = np.subtract(last.patch.heights.shape, DEGREE).tolist(), last.patch.knots
-        finer = [field.knots(m + 1 + m // 2, n), field.knots(m, n + 1 + n // 2)]
-        most = MOST_POLES
-        if np.isfinite(last.gap) and last.patch.heights.size > _EVEN_POLES:
-            finer, most = [(_halved(u, last.worst[0]), v), (u, _halved(v, last.worst[1]))], _ALL_POLES
-        if not (finer := [knots for knots in finer if _poles(knots) <= most]):
+def drawn_to(patch: Patch, border: Array, gap: float, reach: float) -> Patch:
+    """Within `gap` of points over it, or as near as it comes while no pole moves by more than `reach`.
+
+    No point of a spline moves further than its poles, so it cannot swing where no point holds it.
+    """
+    offsets, normals = patch.offsets(border)
+    flat, facing = patch.axes[:2] @ (border - patch.origin).T, normals @ patch.axes[2]
+
+    def tried(knots: Knots) -> _Trial:
+        moves, found = correction(knots, flat, offsets / facing, facing**2, reach)
+        return _Trial(knots, moves, np.abs(found * facing - offsets))
+
+    best = _Trial(patch.knots, np.zeros_like(patch.heights), np.abs(offsets))
+    last, waited = tried(patch.knots), 0
+    while best.gap > gap and waited < _PATIENCE:
+        waited += last.heights.size > _EVEN_POLES
+        if last.gap <= max(_GAIN * best.gap, gap):
+            best, waited = last, 0
+        at = flat[:, last.misses.argmax()] if last.heights.size > _EVEN_POLES else (None, None)
+        u, v = last.knots
+        finer = [own for own in ((_halved(u, at[0]), v), (u, _halved(v, at[1]))) if _poles(own) <= _ALL_POLES]
+        if not finer or best.gap <= gap:
             break
         last = min(map(tried, finer), key=lambda trial: trial.cost)
-        best = last if last.gap < 0.8 * best.gap or last.gap <= gap < np.inf else best
-    return best.patch if np.isfinite(best.gap) else None
+    along, across = map(_refiner, patch.knots, best.knots)
+    return replace(patch, knots=best.knots, heights=along @ patch.heights @ across.T + best.heights)
