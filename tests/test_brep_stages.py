@@ -5,7 +5,7 @@ import pytest
 from scipy.interpolate import BSpline
 
 from getcad.gaussians.ensemble import Ensemble
-from getcad.geometry.brep import imported, network, patches, splines
+from getcad.geometry.brep import imported, loose, network, patches, splines
 from getcad.geometry.brep.assembly import assemble
 from getcad.geometry.brep.charts import Charts
 from getcad.geometry.brep.contraction import contracted
@@ -128,3 +128,15 @@ def test_a_face_that_shrinks_to_a_line_is_dropped():
     assert len(contracted(chains, 4, 0.05, set())) == 6  # between exact faces, it is the user's own
     loops = network.loops_of(contracted(chains, 3, 0.05, set()))
     assert {face: [len(loop) for loop in own] for face, own in loops.items()} == {0: [3], 2: [3], 3: [2]}
+
+
+@pytest.mark.parametrize("noise", [0, 0.3])
+def test_a_patch_is_drawn_to_a_border_and_never_swings_past_its_reach(noise):
+    random, reach = np.random.default_rng(0), 0.05
+    flat, turn = random.uniform(-5, 5, (400, 2)), np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    near = loose.loose_patch(np.column_stack([flat, np.zeros(400)]), np.tile([0.0, 0, 1], (400, 1)), 0.01)
+    rises = 0.01 * np.sin(3 * turn) + noise * random.normal(size=200)
+    border = np.column_stack([3 * np.cos(turn), 3 * np.sin(turn), rises])
+    drawn = loose.drawn_to(near, border, 1e-4, reach)
+    assert np.abs(drawn.poles[..., 2]).max() <= reach + 1e-9
+    assert (np.abs(drawn.offsets(border)[0]).max() <= 1e-4) == (not noise)
