@@ -10,7 +10,7 @@ import pytest
 import getcad
 from getcad.design import ensemble_of
 from getcad.gaussians.points import evaluate
-from getcad.model.model import Model
+from getcad.model.model import Model, model_of
 from getcad.optimization.editing.splitting import horned
 from getcad.optimization.engine import mma, stepping
 from getcad.optimization.engine.loop import Optimizer
@@ -18,6 +18,7 @@ from getcad.optimization.engine.sizing import with_own_grid
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.requirements.horns import Horns
+from getcad.optimization.requirements.sizes import least_sizes
 from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
@@ -178,3 +179,12 @@ def test_a_requirement_can_forbid_a_symmetry_that_was_not_asked_for():
     model = Model(problem())
     assert Optimizer(model, requirements_of(model)).on.mirrors.axes == (1,)
     assert Optimizer(model, [*requirements_of(model), Lopsided]).on.mirrors.axes == ()
+
+
+def test_a_light_frame_gets_only_the_least_sizes_that_its_volume_pays_for():
+    def least(share):
+        goal = {"volume_fraction": share, "min_buckling": 2}
+        return least_sizes(model_of(problem(BLOCK, optimize=goal)))[0]
+
+    assert least(0.5) == least(0.3) > least(0.02) > 0
+    assert least(0.02) == pytest.approx(2 * least(0.005))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
-from getcad.optimization.requirements.soundness import bears_itself, fine_element, is_tender
+from getcad.optimization.requirements.soundness import bears_itself, is_tender, sound_element
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Structure
@@ -23,7 +23,7 @@ def least_sizes(model: Model) -> tuple[float, float]:
     """The narrowest member and gap, or zero. Without one, a mechanism's hinges would shrink to points."""
     goal, making = model.problem.optimize, model.problem.manufacturing
     hinge = 3 * model.grid.cell_size * (goal.objective == "mechanism" and goal.scheme != "paper")
-    member, hole = (size * fine_element(model) * is_tender(model) for size in _SOUND[model.dim])
+    member, hole = (size * sound_element(model) * is_tender(model) for size in _SOUND[model.dim])
     hole *= bool(model.stress_limit)
     return making.min_member or hinge or member, making.min_hole or hole
 

@@ -7,6 +7,8 @@ from getcad.optimization.requirement import Needs
 
 _SIGMA_FLOOR = {2: 1.0, 3: 1.2}
 """In elements. Thinner Gaussians make notches and hairs that are too fine for the grid to see."""
+_FRAME = 15.0
+"""In diagonals: the length of the thinnest bars that the volume must be enough for."""
 _MUCH = 0.5
 
 
@@ -30,6 +32,16 @@ def fine_element(model: Model) -> float:
     return min(model.grid.cell_size, model.space.diagonal / (150 if model.dim == 2 else 70))
 
 
+def sound_element(model: Model) -> float:
+    """The unit of the least sizes. A light frame that cannot pay for them would give up whole members."""
+    share = model.problem.optimize.volume_fraction
+    if model.dim == 2 or not share:
+        return fine_element(model)
+    section = share * model.space.domain.measure / (_FRAME * model.space.diagonal)
+    sigma = np.sqrt(section / (-2 * np.pi * np.log(model.problem.gaussians.threshold)))
+    return min(fine_element(model), float(sigma) / _SIGMA_FLOOR[3])
+
+
 def sound_needs(model: Model) -> Needs:
-    floor = _SIGMA_FLOOR[model.dim] * fine_element(model)
+    floor = _SIGMA_FLOOR[model.dim] * sound_element(model)
     return Needs(renewal_until=0.85, sigma_floor=floor, true_shape=True, no_films=True)
