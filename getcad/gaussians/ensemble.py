@@ -56,7 +56,8 @@ class Ensemble:
     def from_parameters(cls, parameters: Array) -> Self:
         """From rows of five or nine numbers: mean, sigma, angles."""
         dim = 2 if parameters.shape[1] == 5 else 3
-        return cls(*(np.ascontiguousarray(part, float) for part in np.hsplit(parameters, [dim, 2 * dim])))
+        parts = parameters[:, :dim], parameters[:, dim : 2 * dim], parameters[:, 2 * dim :]
+        return cls(*(np.ascontiguousarray(part, float) for part in parts))
 
     def __len__(self) -> int:
         return len(self.means)

@@ -98,18 +98,20 @@ def idle(
     def broken() -> float:
         return sum(guard(projection.fill(remaining)) for guard in guards)
 
-    breach, threshold = broken(), on.model.problem.gaussians.threshold
+    def covers(row: int) -> bool:
+        values = evaluate(on.mirrors.unfold(x[[row]]), covered)[0]
+        return bool(values.max(initial=0) > 0.2 * on.model.problem.gaussians.threshold)
+
+    breach = broken()
     for row in range(len(x)):
-        if len(covered) and evaluate(on.mirrors.unfold(x[[row]]), covered)[0].max() > 0.2 * threshold:
-            continue
         if not (losses := exchanged(on, x[[row]], [x[:0]], remaining, projection)):
-            found[row] = True
+            found[row] = not covers(row)
             continue
         loss, lost = losses[0], np.abs(losses[0].lost)
         work = np.vdot(lost, worth[loss.cells])
         useless = work < max(_NEGLIGIBLE * whole, _IDLE_WORTH * price * np.vdot(lost, on.free[loss.cells]))
         # `worth` is only true of small changes, so a limit holds on what goes at one time.
-        if useless and spent + work <= _MOST_AT_ONCE * whole:
+        if useless and spent + work <= _MOST_AT_ONCE * whole and not covers(row):
             before, remaining[loss.nodes] = remaining[loss.nodes].copy(), loss.field
             if (after := broken()) > breach + 0.5:
                 remaining[loss.nodes] = before
