@@ -8,18 +8,16 @@ Usage: python -m pipelines.modal beams | column | frame    known results
 """
 
 import sys
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import getcad
 from getcad.model.model import model_of
-from getcad.optimization.engine.loop import Optimizer
-from getcad.optimization.requirements import requirements_of
 from getcad.problem.reader import problem_from_dict
 from pipelines import reference
 from pipelines.common import OUT, header, own_problem, result, row, sample, verdict
+from pipelines.iterations import seconds_on_grid
 from pipelines.modal_problems import dimension_of, modal_problem
 from pipelines.random_problems import write_problem
 
@@ -121,18 +119,6 @@ def statics() -> None:
                 row(label, name, *moved, moved[0] / moved[1])
 
 
-def _seconds(path: Path, *settings: str) -> tuple[float, dict[str, float]]:
-    """An iteration's mean time on the grid, once the kernels are loaded; and the last iteration's figures."""
-    model = model_of(getcad.load_problem(path, settings))
-    optimizer = Optimizer(model, requirements_of(model))
-    state = optimizer.start()
-    while state.on_grid:
-        optimizer.advance(state)
-    return float(np.mean(state.history["seconds"][1:])), {
-        name: column[-1] for name, column in state.history.items()
-    }
-
-
 def speed(*chosen: str) -> None:
     """Each limit is well above what the stiffest design has, so that it governs all through."""
     header("problem", "limit", "ms an iteration", "without it", "ratio")
@@ -144,10 +130,10 @@ def speed(*chosen: str) -> None:
         if chosen and label not in chosen:
             continue
         settings = [f"validate.held_flat={str(flat).lower()}", "material.density=2700"]
-        plain = _seconds(path, *settings)[0]
+        plain = seconds_on_grid(path, *settings)[0]
         for key, gain in (("min_buckling", 1.5), ("min_frequency", 1.15)):
-            own = _seconds(path, *settings, "optimize.max_iterations=90", f"optimize.{key}=1")[1][key]
-            limited = _seconds(path, *settings, f"optimize.{key}={gain * own}")[0]
+            own = seconds_on_grid(path, *settings, "optimize.max_iterations=90", f"optimize.{key}=1")[1][key]
+            limited = seconds_on_grid(path, *settings, f"optimize.{key}={gain * own}")[0]
             row(label, key, 1e3 * limited, 1e3 * plain, limited / plain)
 
 

@@ -2,6 +2,7 @@
 
 Usage: python -m pipelines.processes print|mould|mill [PARTS_FOLDER]    with the GE bracket, five parts
        python -m pipelines.processes random [FIRST_SEED LAST_SEED]
+       python -m pipelines.processes speed [PART ...]    the cost of an iteration; run nothing else
 """
 
 import json
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from pipelines.common import OUT, check_value, header, own_problem, result, row, sample, timed, verdict
+from pipelines.iterations import seconds_on_grid
 from pipelines.random_problems import random_problem, write_problem
 
 _RULES = ("overhang_angle", "overhang_islands", "no_cavities", "draw", "draft_angle", "mill")
@@ -67,6 +69,10 @@ def _flaws(report: dict[str, Any]) -> str:
     return ", ".join(f"{name} {value:.2g}" for name, value in found.items() if np.isfinite(value))
 
 
+def _problem(name: str, parts: list[str]) -> Path:
+    return sample(name) if sample(name).exists() else own_problem(name, *map(Path, parts))
+
+
 def compare(process: str, parts: list[str]) -> None:
     header(
         "part",
@@ -74,13 +80,12 @@ def compare(process: str, parts: list[str]) -> None:
         "flaws",
         "compliance",
         "STEP faces",
-        "time of an iteration",
         "supports, or against extrude",
     )
     for name, making in CASES[process].items():
         if name == "ge-bracket" and not parts:
             continue
-        path = sample(name) if sample(name).exists() else own_problem(name, *map(Path, parts))
+        path = _problem(name, parts)
         (plain, free), last = result(name, path), ""
         folder, report = result(f"{name}-{process}", path, settings_of(process, name))
         if process == "print":
@@ -96,9 +101,18 @@ def compare(process: str, parts: list[str]) -> None:
             _flaws(report),
             f"{report['reanalysis']['compliance'] / free['reanalysis']['compliance'] - 1:+.1%}",
             " / ".join(str(r["exports"].get("step", {}).get("faces")) for r in (report, free)),
-            report["optimization"]["seconds_per_iteration"] / free["optimization"]["seconds_per_iteration"],
             last,
         )
+
+
+def speed(names: list[str]) -> None:
+    """Run it twice after an install, since kernels are compiled in the course of the first run."""
+    header("part", "process", "ms an iteration", "free", "ratio")
+    for name in names or ("cantilever", "mbb-180", "l-beam", "small-3d", "cantilever-3d", "bolted-bracket"):
+        free = seconds_on_grid(path := _problem(name, []))[0]
+        for process in (process for process, cases in CASES.items() if name in cases):
+            own = seconds_on_grid(path, *settings_of(process, name))[0]
+            row(name, process, 1e3 * own, 1e3 * free, own / free)
 
 
 def process_problem(seed: int) -> dict[str, Any]:
@@ -135,5 +149,7 @@ def randoms(first: int = 0, last: int = 19) -> None:
 if __name__ == "__main__":
     if sys.argv[1] == "random":
         randoms(*map(int, sys.argv[2:]))
+    elif sys.argv[1] == "speed":
+        speed(sys.argv[2:])
     else:
         compare(sys.argv[1], sys.argv[2:])
