@@ -1,12 +1,15 @@
 """The re-analysis against known answers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import getcad
+from getcad.analysis.effort import EFFORT
 from getcad.analysis.field import Field
 from getcad.analysis.refinement import Analysis
-from getcad.analysis.response import response_of
+from getcad.analysis.response import peak_of, response_of
 from getcad.analysis.rounding import rounding_of
 from getcad.analysis.statics import Statics
 from getcad.analysis.wishes import Wishes
@@ -68,6 +71,25 @@ def test_a_notch_finer_than_the_grid_is_found():
         problem(void=[disc(30, 15, 0.05)], load=[{"where": {"face": "x_max"}, "pressure": -1}])
     )
     assert peak.von_mises == pytest.approx(3, rel=0.02)
+
+
+@pytest.mark.parametrize("rounds", [0, 6])
+def test_a_limit_is_not_passed_while_a_place_may_break_it(rounds, monkeypatch):
+    """The search for the peak gets no cells, and takes the rim of the large hole for it."""
+    monkeypatch.setitem(EFFORT, 2, replace(EFFORT[2], rounds=1, extra_rounds=0, proving_rounds=rounds))
+    given = {
+        "void": [disc(30, 15, 4), disc(30, 20, 0.1)],
+        "load": [{"where": {"face": "x_max"}, "pressure": -1}],
+    }
+
+    def peak(**limit):
+        model = Model(problem(optimize=limit, **given))
+        return peak_of(Analysis(model, model.space.allowed.facets).peaks_of(0))
+
+    assert peak().bound < 4.2
+    found = peak(max_stress=4.2)
+    assert found.bound > 4.2
+    assert (found.von_mises > 4.2) == bool(rounds)
 
 
 def test_the_wall_of_a_held_hole_has_the_shear_that_statics_gives():

@@ -23,6 +23,8 @@ class Effort:
     rounds: int
     extra_rounds: int
     """For a peak whose error is still large, and as many again for a mode."""
+    proving_rounds: int = 6
+    """For places that may still be over a limit which the peak keeps."""
 
 
 EFFORT = {2: Effort((1500, 3000, 40_000), 40_000, 10, 3), 3: Effort((3000, 4000, 15_000), 18_000, 5, 3)}

@@ -77,6 +77,13 @@ class Search:
         leader = np.where(survey.owners == owners[best], counted, -1).argmax()
         return Highest(float(values[best]), points[best], float(error)), int(leader)
 
+    def threats(self, limit: float) -> Array:
+        """(samples, cases): the worst that finer cells could find, if that is over the limit; else zero."""
+        survey, counted = self._survey, self._counted[:, None]
+        worst = self.counted_stress + survey.risks * counted
+        is_vague = survey.risks / 2 * counted >= AIM[survey.cells.dim] * limit
+        return worst * (is_vague & (worst > limit) & (self.room[:, None] > 0))
+
     def wishes(self, peaks: Array) -> Wishes:
         """Wherever the stress may be above that given for its case, and is not known well enough."""
         survey, aim = self._survey, AIM[self._survey.cells.dim]

@@ -94,7 +94,7 @@ class Analysis:
             np.concatenate([np.zeros(0, int), *(s.on_skin for s in surfaces)])
         ]
         self._looks: tuple[Skin, list[Zone], Texture, Array] | None = None
-        self._foreseen, self._is_whole = 0.0, True
+        self._foreseen, self._is_whole, self._unproven = 0.0, True, np.zeros(len(model.cases))
         with serial_blas():
             tree = first_tree(model, self.skin, self.contacts, start[0] if start else None)
             if start and len(start[1].points):
@@ -119,6 +119,8 @@ class Analysis:
             ):
                 found = wishes.granted(self.statics.cells.tree, budget)
             if not found and self._is_whole:
+                if count != most_rounds:
+                    self._prove()
                 return
             if not found:
                 self.rounds.pop()
@@ -130,6 +132,30 @@ class Analysis:
                 self._foreseen, tree, granted = cells_between(tree, more[0]), more[0], granted + more[1]
             is_early = count + 1 < min(effort.rounds, most_rounds or effort.rounds)
             self.refine(tree, granted, locally=self.model.dim == 3 and goes_on and is_early)
+
+    def _prove(self) -> None:
+        """Refine wherever a limit that the peak keeps may still be broken.
+
+        An optimized part has more places near its limit than the search for the peak has cells for.
+        """
+        effort, limits = EFFORT[self.model.dim], (self._limit, self.model.material.yield_strength or np.inf)
+        for done in range(effort.proving_rounds + 1):
+            # A peak that has only just come to light can overshoot.
+            least = max(peak.value - 2 * peak.error * bool(done) for peak in self.rounds[-1].highest)
+            threats = self.search.threats(min((limit for limit in limits if limit > least), default=np.inf))
+            survey, chosen = self.survey, np.flatnonzero(threats.any(axis=1))
+            levels = survey.cells.levels[survey.owners[chosen]] + 1
+            wishes = Wishes(survey.points[chosen], levels, threats[chosen].max(axis=1))
+            found = wishes.granted(survey.cells.tree, effort.added_cells / 2)
+            if not found or done == effort.proving_rounds:
+                self._unproven = threats.max(axis=0)
+                return
+            self.refine(*found)
+
+    def peaks_of(self, case: int) -> list[Highest]:
+        """One for each round. The last one's error covers the threats that no round was left for."""
+        *earlier, last = (found.highest[case] for found in self.rounds)
+        return [*earlier, replace(last, error=max(last.error, float(self._unproven[case]) - last.value))]
 
     def _facet_keys(self) -> Array:
         """What each facet is known by, though rounding renumbers them."""

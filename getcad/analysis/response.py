@@ -113,10 +113,7 @@ def evidence_of(analysis: Analysis, found: Stability | None) -> Evidence:
         return Lowest(mode.value, error, mode.out_of_plane, _moves_most(mode, analysis), case)
 
     model = analysis.model
-    peaks = {
-        name: peak_of([each.highest[case] for each in analysis.rounds])
-        for case, name in enumerate(model.loaded_cases)
-    }
+    peaks = {name: peak_of(analysis.peaks_of(case)) for case, name in enumerate(model.loaded_cases)}
     if found is None:
         return Evidence(model, peaks, analysis.field)
     modes = [(mode, name) for mode, name in zip(found.modes.buckling, model.cases) if mode]
@@ -133,7 +130,7 @@ def _figures(analysis: Analysis, prestress: Prestress, modes: Modes, file: str) 
     compliances, strength, cases = statics.work / model.modulus, model.material.yield_strength, {}
     found_in = zip(model.loaded_cases, zip(*_reactions(analysis)), modes.buckling)
     for case, (name, reactions, mode) in enumerate(found_in):
-        peak = peak_of([found.highest[case] for found in analysis.rounds])
+        peak = peak_of(analysis.peaks_of(case))
         cases[name] = CaseResult(
             float(compliances[case]),
             float(moved[case]),
