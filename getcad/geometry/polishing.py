@@ -11,7 +11,8 @@ from getcad.shapes.body import facet_normals
 from getcad.shapes.recognition import twins
 from getcad.shapes.volume import Labelled, manifold_of, mesh_of, shells_of
 
-_FOLDED = np.cos(np.radians(170))
+_FOLDED, _SLIGHT = np.radians([10, 30]), 0.1
+"""Within the wider angle, which a true edge can have too, a fold has at most this share of the depth."""
 
 
 def balanced(vertices: Array, triangles: Array, level: Level, tolerance: float) -> Array:
@@ -163,25 +164,32 @@ def _folds(vertices: Array, triangles: Array, depth: float) -> Array:
     normals, twin = facet_normals(vertices[triangles]), twins(triangles)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     sides = np.flatnonzero(np.arange(len(twin)) < twin)
-    sides = sides[np.einsum("ij,ij->i", normals[sides // 3], normals[twin[sides] // 3]) < _FOLDED]
+    sides = sides[np.einsum("ij,ij->i", normals[sides // 3], normals[twin[sides] // 3]) < -np.cos(_FOLDED[1])]
     opening = np.linalg.norm(np.cross(normals[sides // 3], normals[twin[sides] // 3]), axis=1)
     heights = np.minimum(*(_heights(vertices, triangles[side // 3]) for side in (sides, twin[sides])))
-    return sides[opening * heights < depth]
+    return sides[opening * heights < depth * np.where(opening < np.sin(_FOLDED[0]), 1, _SLIGHT)]
 
 
 def _unfolded(vertices: Array, triangles: Array, firmness: Array, depth: float) -> Array:
     """A fold would be measured as a knife edge, and as a member of no width. Each is mended if it can be."""
-    folds, thinnest = _folds(vertices, triangles, depth), 8 * grain_of(vertices)
-    for _ in range(6):
+    folds, thinnest, widens = _folds(vertices, triangles, depth), 8 * grain_of(vertices), True
+    for _ in range(10):
         if not len(folds):
             break
-        surgery = _Surgery(triangles, firmness, folds // 3)
-        for side in folds.tolist():
-            surgery.unfold(*divmod(side, 3))
+        pairs = np.column_stack([folds, twins(triangles)[folds]]) // 3
+        surgery = _Surgery(triangles, firmness, pairs.ravel())
+        for side, pair in zip(folds.tolist(), pairs):
+            if widens:  # mostly one of the two is a sliver whose tip has slipped over its long edge
+                face = int(pair[_heights(vertices, triangles[pair]).argmin()])
+                corners = vertices[triangles[face]]
+                surgery.mend(face, int(np.linalg.norm(corners[[1, 2, 0]] - corners, axis=1).argmax()), False)
+            else:
+                surgery.unfold(*divmod(side, 3))
         trial = _without_slivers(vertices, np.delete(surgery.triangles, surgery.dead, 0), firmness, thinnest)
-        if len(flaws(vertices, trial)) or len(left := _folds(vertices, trial, depth)) > len(folds):
-            break
-        triangles, folds = trial, left
+        left = None if len(flaws(vertices, trial)) else _folds(vertices, trial, depth)
+        widens ^= left is None or len(left) >= len(folds)
+        if left is not None and len(left) <= len(folds):
+            triangles, folds = trial, left
     return triangles
 
 
