@@ -19,6 +19,8 @@ from pipelines.iterations import seconds_on_grid
 from pipelines.random_problems import random_problem, write_problem
 
 _RULES = ("overhang_angle", "overhang_islands", "no_cavities", "draw", "draft_angle", "mill")
+_LENGTH = "optimize.max_iterations=300"
+_EXTRUDED = ["manufacturing.extrude=y", "export.formats=stl", _LENGTH]
 _FLAT = {"mill": ["+y", "-y", "-x"], "tool_diameter": 3}
 _SOLID = {"mill": ["+z", "-z", "+y", "-y"], "tool_diameter": 4}
 CASES: dict[str, dict[str, dict[str, Any]]] = {
@@ -41,7 +43,7 @@ CASES: dict[str, dict[str, dict[str, Any]]] = {
 def settings_of(process: str, name: str) -> list[str]:
     """The samples set their own lengths, which are a free run's."""
     keys = [f"manufacturing.{key}={json.dumps(value)}" for key, value in CASES[process][name].items()]
-    return [*keys, "optimize.max_iterations=300"]
+    return [*keys, _LENGTH]
 
 
 def support(stl: Path, angle: float, is_flat: bool) -> float:
@@ -69,6 +71,11 @@ def _flaws(report: dict[str, Any]) -> str:
     return ", ".join(f"{name} {value:.2g}" for name, value in found.items() if np.isfinite(value))
 
 
+def _softer(report: dict[str, Any], other: dict[str, Any]) -> str:
+    ours, theirs = report["reanalysis"], other["reanalysis"]
+    return f"{ours['compliance'] / theirs['compliance'] - 1:+.1%}" if ours and theirs else "not analysed"
+
+
 def _problem(name: str, parts: list[str]) -> Path:
     return sample(name) if sample(name).exists() else own_problem(name, *map(Path, parts))
 
@@ -93,13 +100,13 @@ def compare(process: str, parts: list[str]) -> None:
             own, other = (support(next(f.glob("[!i]*.stl")), 45, is_flat) for f in (folder, plain))
             last = f"{own:.0f} / {other:.0f} mm"
         elif making.get("draw") == "y":
-            straight = result(f"{name}-extruded", path, ["manufacturing.extrude=y", "export.formats=stl"])[1]
-            last = f"{report['reanalysis']['compliance'] / straight['reanalysis']['compliance'] - 1:+.1%}"
+            straight = result(f"{name}-extruded", path, _EXTRUDED)[1]
+            last = _softer(report, straight)
         row(
             name,
             verdict(report),
             _flaws(report),
-            f"{report['reanalysis']['compliance'] / free['reanalysis']['compliance'] - 1:+.1%}",
+            _softer(report, free),
             " / ".join(str(r["exports"].get("step", {}).get("faces")) for r in (report, free)),
             last,
         )
