@@ -9,7 +9,11 @@ from getcad.geometry.part import part_of
 from getcad.model.model import Model
 from getcad.optimization.editing import growth, pruning, splitting
 from getcad.optimization.editing.renewal import renewal
+from getcad.optimization.editing.welds import welds
+from getcad.optimization.engine.layout import SETTINGS
+from getcad.optimization.engine.loop import Optimizer
 from getcad.optimization.requirement import Evaluation, Moment
+from getcad.optimization.requirements import requirements_of
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from pipelines.random_problems import random_problem, write_problem
@@ -188,8 +192,47 @@ def test_a_thin_gaussian_stays_while_the_load_hangs_on_it():
     )
     work = iterate.compliance
     found, x = Evaluation(worth=np.abs(work.by_fill) / work.value), iterate.ensemble.parameters
-    keep = renewal(x, len(x), iterate, found, Moment(0, 0.0, 0.0), least_sigma=1.2)[0]
+    keep = renewal(x, len(x), iterate, found, Moment(0, 0.0, 0.0), least_sigma=1.2).keep
     assert keep.tolist() == [True, True, True, False]
+
+
+@pytest.mark.parametrize("row, is_missed", [(2, True), (3, False)])
+def test_a_dropped_gaussian_comes_back_if_it_is_missed(row, is_missed):
+    model = Model(
+        problem(optimize={"max_iterations": 4}, load=[{"where": {"point": [60, 15]}, "force": [1, -9]}])
+    )
+    optimizer = Optimizer(model, requirements_of(model))
+    state = optimizer.start()
+    x = struts(
+        ([-14, 15], [24, 15], 9), ([36, 15], [74, 15], 9), ([15, 15], [45, 15], 7), ([5, 28], [20, 28], 3)
+    ).parameters
+    state.replace_rows(np.zeros(len(state.x), bool), x, SETTINGS)
+    moment = optimizer.schedule.moment(1)
+    found = optimizer.layout.evaluate(optimizer.layout.iterate(x, moment), moment)
+    state.record(found.figures | {"violation": found.violation})
+    state.replace_rows(np.arange(4) != row, x[:0], SETTINGS)
+    optimizer.layout.memory.dropped = x[[row]]
+    optimizer.advance(state)
+    assert (state.x == x[row]).all(axis=1).any() == is_missed
+
+
+@pytest.mark.parametrize("base", [BEAM, BLOCK])
+@pytest.mark.parametrize("gap, count", [(3.6, 1), (12, 0), (-6, 0)])
+def test_a_near_touch_that_is_strained_is_welded(base, gap, count):
+    on = GridModel(Model(problem(base)))
+    size, axis = on.model.space.size, np.eye(on.grid.dim)[0]
+    place = size * [0.5, *[0.25] * (on.grid.dim - 1)]
+    x = struts(*((place + side * gap / 2 * axis, place + side * (gap / 2 + 8) * axis, 5) for side in (1, -1)))
+    iterate, everywhere = Iterate(on, x, 0.02), np.ones(on.grid.shape, bool)
+    rows = welds(iterate, everywhere, 3.0, 1.2)
+    assert len(rows) == count and not len(welds(iterate, ~everywhere, 3.0, 1.2))
+    if count:
+        line = place + np.outer(np.linspace(-4, 4, 41), axis)
+        assert (
+            plain_field(x, line).min()
+            < 0.5
+            < plain_field(on.mirrors.unfold(np.vstack([x.parameters, rows])), line).min()
+        )
 
 
 def test_halves_that_could_stand_apart_are_joined():

@@ -1,5 +1,7 @@
 """Which Gaussians go after a step, and which come."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from getcad.compiled import Array
@@ -22,10 +24,19 @@ def is_due(moment: Moment) -> bool:
     return (moment.iteration + 1) % _EVERY == 0 and moment.progress > _FIRST_PRUNING
 
 
+@dataclass(frozen=True, eq=False)
+class Renewal:
+    keep: Array
+    """Marks the rows that stay."""
+    added: Array
+    dropped: Array
+    """Marks those that go as being of no use, with none in their place."""
+
+
 def renewal(
     x: Array, budget: int, iterate: Iterate, found: Evaluation, moment: Moment, least_sigma: float
-) -> tuple[Array, Array]:
-    """Marks the rows of x to keep, and gives the rows to add. `iterate` is from before the step."""
+) -> Renewal:
+    """`iterate` is from before the step that gave x."""
     on, own, progress = iterate.on, Ensemble.from_parameters(x), moment.progress
     settings, making, flat = on.model.problem.gaussians, on.model.problem.manufacturing, on.model.flat_axis
     dead, added = pruning.degenerate(on, own, least_sigma), x[:0]
@@ -41,6 +52,8 @@ def renewal(
         dead |= pruning.idle(
             iterate, iterate.ensemble.parameters[: len(own)], found.worth, covered, found.guards
         )
+    dropped = dead.copy()
+    if not on.is_paper and is_due(moment):
         if len(spurs := np.vstack([covered[:0], *found.spurs])):
             rows, added = splitting.clipped(iterate, own, spurs, covered)
             dead[rows] = True
@@ -63,4 +76,5 @@ def renewal(
             split = split[~dead[split]]
             dead[split] = True
             added = np.vstack([added, bars, splitting.fitting_halves(iterate, x, split, found.worth)])
-    return (~dead if len(added) or not dead.all() else dead), added
+    keep = ~dead if len(added) or not dead.all() else dead
+    return Renewal(keep, added, dropped & ~keep)

@@ -29,7 +29,7 @@ class Optimizer:
     def start(self) -> State:
         state = self.layout.start()
         state.memories = {r.name: r.memory for r in self.requirements if r.memory is not None}
-        state.memories["finishing"] = self.finishing.memory
+        state.memories |= {"layout": self.layout.memory, "finishing": self.finishing.memory}
         return state
 
     def advance(self, state: State) -> None:

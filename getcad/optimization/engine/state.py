@@ -29,7 +29,7 @@ class State:
     starts: dict[str, Array] = field(default_factory=dict)
     """The solver's last solutions."""
     memories: dict[str, Any] = field(default_factory=dict)
-    """The dataclass that each requirement, and the last stage, keeps; by its owner's name."""
+    """The dataclass that each requirement and each stage keeps; by its owner's name."""
 
     @property
     def iteration(self) -> int:

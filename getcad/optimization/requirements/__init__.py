@@ -10,6 +10,7 @@ from getcad.optimization.requirements.draft import Draft
 from getcad.optimization.requirements.fairness import Fairness
 from getcad.optimization.requirements.frequency import FrequencyLimit, Highest
 from getcad.optimization.requirements.horns import Horns
+from getcad.optimization.requirements.joints import Joints
 from getcad.optimization.requirements.objectives import Lightest, Mechanism, Stiffest
 from getcad.optimization.requirements.overhang import Overhang
 from getcad.optimization.requirements.perimeter import Perimeter
@@ -30,6 +31,7 @@ _ALL: list[type[Requirement]] = [
     Perimeter,
     Fairness,
     Horns,
+    Joints,
     VolumeLimit,
     Cover,
     StressLimit,

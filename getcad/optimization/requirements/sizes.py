@@ -12,7 +12,8 @@ from getcad.optimization.structures.widths import Widths
 
 _SOUND = {2: (2.0, 0.0), 3: (2.4, 4.0)}
 """In elements: the least member and gap of a tender part. A member that does little would thin to a hair.
-In 3D, members that touch each other also leave pits and small holes, whose stress no grid sees."""
+In 3D, members that touch each other also leave pits and small holes, whose stress no grid sees,
+and the thinnest ones turn into beads."""
 _START, _MET = 0.25, 4e-4
 """The progress at which the penalty starts, and the share of the part that may stay too narrow."""
 _WEIGHTS = 0.1, 4.0, 300.0
@@ -24,7 +25,6 @@ def least_sizes(model: Model) -> tuple[float, float]:
     goal, making = model.problem.optimize, model.problem.manufacturing
     hinge = 3 * model.grid.cell_size * (goal.objective == "mechanism" and goal.scheme != "paper")
     member, hole = (size * sound_element(model) * is_tender(model) for size in _SOUND[model.dim])
-    hole *= bool(model.stress_limit)
     return making.min_member or hinge or member, making.min_hole or hole
 
 
