@@ -188,3 +188,9 @@ def test_a_light_frame_gets_only_the_least_sizes_that_its_volume_pays_for():
 
     assert least(0.5) == least(0.3) > least(0.02) > 0
     assert least(0.02) == pytest.approx(2 * least(0.005))
+
+
+def test_the_lightest_part_is_held_to_its_yield_strength_under_any_limit():
+    assert Model(lightest(min_buckling=2)).stress_limit == 200
+    assert Model(lightest(min_buckling=2, max_stress=50)).stress_limit == 50
+    assert Model(problem(optimize={"min_buckling": 2})).stress_limit == 0

@@ -9,11 +9,11 @@ from getcad.geometry.part import part_of
 from getcad.model.model import Model
 from getcad.optimization.editing import growth, pruning, splitting
 from getcad.optimization.editing.renewal import renewal
-from getcad.optimization.editing.welds import welds
 from getcad.optimization.engine.layout import SETTINGS
 from getcad.optimization.engine.loop import Optimizer
 from getcad.optimization.requirement import Evaluation, Moment
 from getcad.optimization.requirements import requirements_of
+from getcad.optimization.requirements.joints import Joints
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from pipelines.random_problems import random_problem, write_problem
@@ -217,22 +217,24 @@ def test_a_dropped_gaussian_comes_back_if_it_is_missed(row, is_missed):
 
 
 @pytest.mark.parametrize("base", [BEAM, BLOCK])
-@pytest.mark.parametrize("gap, count", [(3.6, 1), (12, 0), (-6, 0)])
-def test_a_near_touch_that_is_strained_is_welded(base, gap, count):
+@pytest.mark.parametrize("gap, is_near", [(3.6, True), (12, False), (-6, False)])
+def test_a_near_touch_has_a_price_with_the_right_gradient(base, gap, is_near):
     on = GridModel(Model(problem(base)))
-    size, axis = on.model.space.size, np.eye(on.grid.dim)[0]
+    size, axis, everywhere = on.model.space.size, np.eye(on.grid.dim)[0], np.ones(on.grid.shape, bool)
     place = size * [0.5, *[0.25] * (on.grid.dim - 1)]
     x = struts(*((place + side * gap / 2 * axis, place + side * (gap / 2 + 8) * axis, 5) for side in (1, -1)))
-    iterate, everywhere = Iterate(on, x, 0.02), np.ones(on.grid.shape, bool)
-    rows = welds(iterate, everywhere, 3.0, 1.2)
-    assert len(rows) == count and not len(welds(iterate, ~everywhere, 3.0, 1.2))
-    if count:
-        line = place + np.outer(np.linspace(-4, 4, 41), axis)
-        assert (
-            plain_field(x, line).min()
-            < 0.5
-            < plain_field(on.mirrors.unfold(np.vstack([x.parameters, rows])), line).min()
-        )
+
+    def looseness(change, among=everywhere):
+        return Joints(on).looseness(Iterate(on, Ensemble.from_parameters(x.parameters + change), 0.02), among)
+
+    middle, step = (
+        plain_field(x, place[None])[0],
+        1e-4 * np.random.default_rng(0).normal(size=x.parameters.shape),
+    )
+    assert looseness(0).value == pytest.approx(is_near * np.log(0.75 / middle) ** 2, rel=1e-3)
+    assert looseness(0, ~everywhere).value == 0
+    rise = (looseness(step).value - looseness(-step).value) / 2
+    assert np.vdot(looseness(0).by_parameters, step) == pytest.approx(rise, rel=1e-3)
 
 
 def test_halves_that_could_stand_apart_are_joined():

@@ -130,9 +130,11 @@ class Model:
 
     @property
     def stress_limit(self) -> float:
-        """Zero if there is none."""
+        """Zero if there is none. The lightest part must not yield, whatever else limits it."""
         goal, strength = self.problem.optimize, self.material.yield_strength
-        return strength / goal.safety_factor if goal.safety_factor and strength else goal.max_stress or 0.0
+        if goal.safety_factor and strength:
+            return strength / goal.safety_factor
+        return goal.max_stress or (strength or 0.0) * (goal.objective == "volume" and bool(self.problem.load))
 
     @property
     def buckling_limit(self) -> float:

@@ -170,6 +170,8 @@ class StressLimit(Requirement):
     def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
         lowest = max(peak.bound for peak in evidence.peaks.values())
         way = f"raise it to {1.005 * lowest:.4g}"
+        if not model.problem.optimize.max_stress:
+            way = f"choose a material that yields above {1.005 * lowest:.4g}"
         if model.problem.optimize.safety_factor and model.material.yield_strength:
             way = f"lower safety_factor to {0.995 * model.material.yield_strength / lowest:.3g}"
         yield evidence.stress_check(cls.name, model.stress_limit, "the limit", cls.out_of_reach(model, way))
