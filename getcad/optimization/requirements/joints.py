@@ -1,6 +1,7 @@
 """A brace needs little stiffness to hold a mode, and the grid gives it that much across a small gap.
 
-Braces would stop short of what they hold, or turn into dashed lines. So such gaps have a price.
+Braces would stop short of what they hold, or turn into dashed lines. So such gaps have a price. So have
+the hinges that a rule on overhang would make, by driving the crown of an arch through the member above it.
 """
 
 import numpy as np
@@ -19,10 +20,12 @@ from getcad.optimization.structures.structure import Response
 
 _RAMP = 0.3, 0.6
 """The progress over which the price comes in."""
-_STRAINED = 1.0
-"""Times the mean strain energy of the modes that are near their limit."""
+_STRAINED, _LOADED = 1.0, 0.3
+"""Times the mean strain energy of the modes that are near their limit, and times that of the loads."""
 _JOINED, _COST = 1.5, 10.0
 """In thresholds, the field from which a saddle is free; and the price of less, in the least member cubed."""
+_AGAINST_RULE = 10.0
+"""Times that price, since a rule's own rises until it is kept."""
 
 
 class Joints(Requirement):
@@ -30,7 +33,8 @@ class Joints(Requirement):
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
-        return is_tender(model) and bool(model.buckling_limit or model.problem.optimize.minds_vibration)
+        has_modes = is_tender(model) and (model.buckling_limit or model.problem.optimize.minds_vibration)
+        return bool(has_modes or model.problem.manufacturing.overhang_angle)
 
     def looseness(self, iterate: Iterate, among: Array) -> Response:
         """Of the saddles in some cells. The field is level there, so their motion has no gradient."""
@@ -41,12 +45,16 @@ class Joints(Requirement):
         return Response(float(lack @ lack), by_parameters=gradient)
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        if found.exertion.ndim and (share := float(np.interp(moment.progress, _RAMP, (0, 1)))):
-            model, strained = self.model, ndimage.maximum_filter(found.exertion > _STRAINED, 3)
-            cube = (
-                least_sizes(model)[0] ** model.dim * len(self.on.mirrors.signs) / model.space.domain.measure
-            )
-            price = share * _COST * cube * price_of_material(iterate, found)
-            cost = self.looseness(iterate, strained).scaled(price)
+        model, strained = self.model, found.exertion > _STRAINED
+        if not (weight := _COST * float(np.interp(moment.progress, _RAMP, (0, 1)))):
+            return
+        if model.problem.manufacturing.overhang_angle:
+            mean = np.vdot(iterate.energies, iterate.density) / (iterate.density.sum() + 1e-300)
+            strained, weight = strained | (iterate.energies > _LOADED * mean), weight * _AGAINST_RULE
+        if strained.any():
+            size = least_sizes(model)[0] or 2 * self.on.grid.cell_size
+            share = size**model.dim * len(self.on.mirrors.signs) / model.space.domain.measure
+            cost = self.looseness(iterate, ndimage.maximum_filter(strained, 3))
+            cost = cost.scaled(weight * share * price_of_material(iterate, found))
             found.objective += cost.scaled(1 + min(found.pressure, 4))
             found.merit += cost.value
