@@ -17,6 +17,7 @@ from getcad.optimization.editing.splitting import clipped
 from getcad.optimization.requirement import Moment
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.requirements.rule import Rule
+from getcad.optimization.requirements.seating import Seating
 from getcad.optimization.structures.drips import Drips
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
@@ -263,3 +264,13 @@ def test_the_report_shows_flaws_and_the_best_axis_and_the_3mf_stands_on_the_plat
     assert facets.min(axis=(0, 1)) == pytest.approx([0, 0, 0], abs=1e-6) and facets[..., 2].max() < 9
     assert trimesh.Trimesh(**trimesh.triangles.to_kwargs(facets)).volume > 0
     assert "process rules</option>" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize("end, is_slit", [(0.6, True), (-3, False), (4, False)])
+def test_a_slit_along_a_support_has_a_price_with_the_right_gradient(end, is_slit):
+    seating = Seating(GridModel(Model(problem(manufacturing={"draw": "y"}))))
+    x = struts(([end, 15], [end + 12, 15], 60 if end > 0 else 12)).parameters
+    step = 1e-5 * np.random.default_rng(0).normal(size=x.shape)
+    less, found, more = (seating.slits(Ensemble.from_parameters(x + side * step)) for side in (-1, 0, 1))
+    assert (found.value > 0) == is_slit
+    assert np.vdot(found.by_parameters, step) == pytest.approx((more.value - less.value) / 2, rel=1e-4)
