@@ -1,7 +1,7 @@
-"""A brace needs little stiffness to hold a mode, and the grid gives it that much across a small gap.
+"""The grid takes a small gap or a thin neck for a joint, so those that are strained have a price.
 
-Braces would stop short of what they hold, or turn into dashed lines. So such gaps have a price. So have
-the hinges that a rule on overhang makes in a flat part, by driving a crown through the member above it.
+A brace needs little stiffness to hold a mode: it would stop short, or turn into a dashed line. And a rule on
+overhang makes hinges in a flat part, by driving a crown through the member above it.
 """
 
 import numpy as np
@@ -18,8 +18,8 @@ from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.saddles import saddles
 from getcad.optimization.structures.structure import Response
 
-_RAMP = 0.3, 0.6
-"""The progress over which the price comes in."""
+_RAMP = {True: (0.3, 0.6), False: (0.7, 0.9)}
+"""The progress over which the price comes in: under modes or overhang, and else after the layout is set."""
 _STRAINED, _LOADED = 1.0, 0.3
 """Times the mean strain energy of the modes that are near their limit, and times that of the loads."""
 _JOINED, _COST = 1.5, 10.0
@@ -28,8 +28,15 @@ _AGAINST_RULE = 10.0
 """Times that price, since a rule's own rises until it is kept."""
 
 
-def _has_flat_arches(model: Model) -> bool:
-    return model.dim == 2 and bool(model.problem.manufacturing.overhang_angle)
+def _minds_loads(model: Model) -> bool:
+    """In 3D, a least sigma and the sizes keep a loaded joint whole. A mechanism needs its hinges."""
+    goal = model.problem.optimize
+    return (
+        model.dim == 2
+        and goal.scheme != "paper"
+        and goal.objective != "mechanism"
+        and bool(model.problem.load)
+    )
 
 
 class Joints(Requirement):
@@ -38,7 +45,7 @@ class Joints(Requirement):
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
         has_modes = is_tender(model) and (model.buckling_limit or model.problem.optimize.minds_vibration)
-        return bool(has_modes) or _has_flat_arches(model)
+        return bool(has_modes) or _minds_loads(model)
 
     def looseness(self, iterate: Iterate, among: Array) -> Response:
         """Of the saddles in some cells. The field is level there, so their motion has no gradient."""
@@ -50,13 +57,19 @@ class Joints(Requirement):
 
     def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
         model, strained = self.model, found.exertion > _STRAINED
-        if not (weight := _COST * float(np.interp(moment.progress, _RAMP, (0, 1)))):
+        is_printed = model.dim == 2 and bool(model.problem.manufacturing.overhang_angle)
+        is_early = is_printed or bool(found.exertion.ndim)
+        if not (weight := _COST * float(np.interp(moment.progress, _RAMP[is_early], (0, 1)))):
             return
-        if _has_flat_arches(model):
+        if _minds_loads(model):
             mean = np.vdot(iterate.energies, iterate.density) / (iterate.density.sum() + 1e-300)
-            strained, weight = strained | (iterate.energies > _LOADED * mean), weight * _AGAINST_RULE
+            strained = strained | (iterate.energies > _LOADED * mean)
+        size = least_sizes(model)[0] or 2 * fine_element(model)
+        if is_printed:
+            weight *= _AGAINST_RULE
+        elif model.dim == 2:
+            size = max(size, 2 * self.on.grid.cell_size)
         if strained.any():
-            size = least_sizes(model)[0] or 2 * fine_element(model)
             share = size**model.dim * len(self.on.mirrors.signs) / model.space.domain.measure
             cost = self.looseness(iterate, ndimage.maximum_filter(strained, 3))
             cost = cost.scaled(weight * share * price_of_material(iterate, found))
