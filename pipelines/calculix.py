@@ -15,7 +15,7 @@ import numpy as np
 import getcad
 from getcad.analysis.response import Response
 from getcad.analysis.results import Reaction
-from getcad.analysis.zones import weights
+from getcad.analysis.zones import depths_in
 from getcad.geometry.part import part_of
 from getcad.model.model import Model, model_of
 from getcad.validation.audit import audit
@@ -30,14 +30,14 @@ PARTS = [
 
 
 def outside_zones(response: Response) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda points: weights(response.zones, points) >= 1
+    return lambda points: depths_in(response.zones, points)[0] >= 1
 
 
 def _clearance(response: Response) -> Callable[[np.ndarray], np.ndarray]:
     return lambda points: np.min(
         [
             np.full(len(points), np.inf),
-            *(zone.distances(points, 10 * zone.radius) for zone in response.zones),
+            *(zone.nearest(points)[0] for zone in response.zones),
         ],
         axis=0,
     )

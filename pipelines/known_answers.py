@@ -6,11 +6,8 @@ from pathlib import Path
 import ezdxf
 import numpy as np
 
-from getcad import Problem
-from getcad.analysis.refinement import Analysis
-from getcad.analysis.response import peak_of as summarized
+from getcad import Problem, analyse
 from getcad.analysis.results import Peak
-from getcad.model.model import model_of
 from getcad.problem.reader import problem_from_dict
 from pipelines.common import header, row
 
@@ -20,8 +17,9 @@ LE1_STRESS = 92.7
 
 def peak_of(problem: Problem) -> Peak:
     """The peak stress of the whole design space."""
-    model = model_of(problem)
-    return summarized([found.highest[0] for found in Analysis(model, model.space.allowed.facets).rounds])
+    found = analyse(problem).reanalysis
+    assert found
+    return found.cases["main"].peak
 
 
 def strip_stress(ratio: float) -> float:

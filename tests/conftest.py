@@ -2,18 +2,24 @@ from types import SimpleNamespace
 
 import pytest
 
-from getcad.analysis.effort import EFFORT, Effort
+from getcad.analysis import proof
 from getcad.cli.main import main
+from getcad.optimization.cut_cells import effort
 from tests.helpers import BEAM_TOML
 
 
 @pytest.fixture(autouse=True)
 def rough_analysis(request, monkeypatch):
-    """The re-analysis gets few cells, unless a test is marked `accurate` for its dimension."""
+    """The re-analysis gets few elements, unless a test is marked `accurate` for its dimension."""
     accurate = {dim for marker in request.node.iter_markers("accurate") for dim in marker.args}
-    for dim, effort in ((2, Effort((400, 400, 400), 4000, 5, 0)), (3, Effort((400, 400, 400), 800, 2, 0))):
+    rough = (
+        (2, proof.Effort(12, 0.5, 0.02, 2, 4, 100, 20_000), effort.Effort(400, 800)),
+        (3, proof.Effort(6, 0.9, 0.05, 2, 2, 6, 20_000), effort.Effort(400, 264)),
+    )
+    for dim, elements, cells in rough:
         if dim not in accurate:
-            monkeypatch.setitem(EFFORT, dim, effort)
+            monkeypatch.setitem(proof.EFFORT, dim, elements)
+            monkeypatch.setitem(effort.EFFORT, dim, cells)
 
 
 @pytest.fixture(autouse=True)

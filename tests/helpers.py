@@ -8,8 +8,13 @@ from pathlib import Path
 import numpy as np
 
 import getcad
+from getcad.analysis.response import response_of
+from getcad.analysis.sources import source_of
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.layout import bars
+from getcad.model.model import Model
+from getcad.validation.given import given_part
+from getcad.validation.readback import boundary_of
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -109,6 +114,14 @@ def run_python(*arguments, cwd, **options):
     return subprocess.run(
         [sys.executable, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options
     )
+
+
+def proof_of(given):
+    """Of a problem's whole design space."""
+    model = Model(given)
+    found = given_part(model, None)
+    source = source_of(boundary_of(found.facets, model.dim), found.chord_error, model, None, found.faces)
+    return response_of(model, source)
 
 
 def failed(report):

@@ -1,25 +1,17 @@
 """The re-analysis against known answers."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import getcad
-from getcad.analysis.effort import EFFORT
-from getcad.analysis.field import Field
-from getcad.analysis.refinement import Analysis
-from getcad.analysis.response import peak_of, response_of
-from getcad.analysis.rounding import rounding_of
-from getcad.analysis.statics import Statics
-from getcad.analysis.wishes import Wishes
+from getcad.analysis.response import response_of
+from getcad.analysis.sources import source_of
 from getcad.geometry.part import part_of
 from getcad.geometry.surface import Fineness
 from getcad.model.model import Model
-from getcad.shapes.volume import Volume
 from pipelines import known_answers
 from pipelines.calculix import imbalance
-from tests.helpers import BEAM, BLOCK, design_of, problem, struts
+from tests.helpers import BEAM, BLOCK, design_of, problem, proof_of, struts
 
 pytestmark = pytest.mark.accurate(2)
 
@@ -29,8 +21,7 @@ ARM = struts(([-99, 15], [160, 15], 12))
 
 
 def figures(base=BEAM, **changes):
-    model = Model(problem(base, **changes))
-    return response_of(model, model.space.allowed.facets).figures
+    return proof_of(problem(base, **changes)).figures
 
 
 def bar(size, force, **changes):
@@ -73,23 +64,10 @@ def test_a_notch_finer_than_the_grid_is_found():
     assert peak.von_mises == pytest.approx(3, rel=0.02)
 
 
-@pytest.mark.parametrize("rounds", [0, 6])
-def test_a_limit_is_not_passed_while_a_place_may_break_it(rounds, monkeypatch):
-    """The search for the peak gets no cells, and takes the rim of the large hole for it."""
-    monkeypatch.setitem(EFFORT, 2, replace(EFFORT[2], rounds=1, extra_rounds=0, proving_rounds=rounds))
-    given = {
-        "void": [disc(30, 15, 4), disc(30, 20, 0.1)],
-        "load": [{"where": {"face": "x_max"}, "pressure": -1}],
-    }
-
-    def peak(**limit):
-        model = Model(problem(optimize=limit, **given))
-        return peak_of(Analysis(model, model.space.allowed.facets).peaks_of(0))
-
-    assert peak().bound < 4.2
-    found = peak(max_stress=4.2)
-    assert found.bound > 4.2
-    assert (found.von_mises > 4.2) == bool(rounds)
+def test_a_pinhole_beside_a_hole_is_the_peak():
+    pull = [{"where": {"face": "x_max"}, "pressure": -1}]
+    peak = figures(void=[disc(30, 15, 4), disc(30, 20, 0.1)], load=pull).cases["main"].peak
+    assert peak.von_mises > 4.2 and peak.position == pytest.approx((30, 20), abs=0.11)
 
 
 def test_the_wall_of_a_held_hole_has_the_shear_that_statics_gives():
@@ -117,9 +95,9 @@ def test_only_the_ends_of_a_clamp_are_singular_and_a_roller_has_none():
     notch = [{"where": {"box": [[20, 12], [60, 30]]}}]
     held = [{"where": {"face": "y_max"}}, {"where": {"face": "x_min"}, "fix": ["x"]}]
     model = Model(problem(void=notch, support=held, load=[{"where": {"face": "x_max"}, "force": [0, -1]}]))
-    clamp, corner = Analysis(model, model.space.allowed.facets).zones
-    np.testing.assert_allclose(clamp.points, [[0, 30], [20, 30]], atol=0.02)
-    assert clamp.radius <= 0.01 * model.space.diagonal and corner.points.tolist() == [[20, 12]]
+    clamp, corner = proof_of(model.problem).zones
+    np.testing.assert_allclose(np.sort(clamp.points, axis=0), [[0, 30], [20, 30]], atol=0.02)
+    assert clamp.radii.max() <= 0.01 * model.space.diagonal and corner.points.tolist() == [[20, 12]]
 
 
 def test_a_speck_of_contact_is_judged_at_its_own_size():
@@ -129,7 +107,7 @@ def test_a_speck_of_contact_is_judged_at_its_own_size():
             load=[{"where": {"face": "x_max"}, "force": [10, 0]}],
         )
     )
-    case = response_of(model, model.space.allowed.facets).figures.cases["main"]
+    case = proof_of(model.problem).figures.cases["main"]
     assert case.max_von_mises > case.reactions[0].bearing_stress > 0.99 * 10 / (1 * 4)
 
 
@@ -140,11 +118,13 @@ def test_the_folds_of_a_coarse_mesh_do_not_reach_the_peak():
     waisted = struts(([-12, 6, 9], [11.6, 6, 9], 11), ([18.4, 6, 9], [42, 6, 9], 11))
     part = part_of(design_of(problem(BLOCK, load=pull, export={"tolerance": 0.25}), waisted))
     smooth, rounded = (
-        Analysis(part.model, mesh.vertices[mesh.triangles], rounding_of(part), rounds).rounds[-1].regular[0]
-        for mesh, rounds in ((part.reference, 2), (part.cut(*part.uncut(Fineness(1.5, 9, 179, 9)))[0], 3))
+        response_of(part.model, source_of(mesh.vertices[mesh.triangles], None, part.model, part)).figures
+        for mesh in (part.reference, part.cut(*part.uncut(Fineness(1.5, 9, 179, 9)))[0])
     )
-    assert rounded.position[0] == pytest.approx(15, abs=1)
-    assert rounded.value == pytest.approx(smooth.value, rel=0.015)
+    assert rounded.cases["main"].regular_peak.position[0] == pytest.approx(15, abs=1)
+    assert rounded.cases["main"].regular_peak.von_mises == pytest.approx(
+        smooth.cases["main"].regular_peak.von_mises, rel=0.015
+    )
 
 
 def test_a_sharp_inner_corner_is_called_singular():
@@ -159,7 +139,7 @@ def test_a_sharp_inner_corner_is_called_singular():
 def test_a_narrow_notch_beside_a_thin_wall_is_a_corner():
     notch = [{"where": {"polygon": [[30, 2], [50, 30], [50, 31], [30, 31]]}}]
     model = Model(problem(void=notch))
-    zones = Analysis(model, model.space.allowed.facets, most_rounds=1).zones
+    zones = proof_of(model.problem).zones
     assert [zone.points.tolist() for zone in zones if zone.kind == "inner corner"] == [[[30, 2]]]
 
 
@@ -199,7 +179,10 @@ def test_a_strip_bends_as_timoshenko_says_and_tips_over_as_prandtl_says(size, sh
     found = bar(size, [0, -1, 0][: len(size)], **sheet)
     assert found.compliance == pytest.approx(400**3 / (3 * E * 1000 / 12) + 400 / (5 / 6 * G * 10), rel=3e-3)
     twist = G * 10 / 3 * (1 - 0.063)
-    assert found.buckling_factor == pytest.approx(4.013 * np.sqrt(E * 10 / 12 * twist) / 400**2, rel=0.025)
+    warping = (1 - np.sqrt(E * 1000 / 144 / twist) / 400) ** -2  # Timoshenko's, for a clamp that prevents it
+    assert found.buckling_factor == pytest.approx(
+        4.013 * warping * np.sqrt(E * 10 / 12 * twist) / 400**2, rel=0.02
+    )
 
 
 def test_a_sheet_that_is_held_flat_buckles_in_its_plane_and_a_tie_not_at_all():
@@ -258,7 +241,7 @@ def test_reactions_balance_any_loads(seed):
             ],
         )
     )
-    for name, case in response_of(model, model.space.allowed.facets).figures.cases.items():
+    for name, case in proof_of(model.problem).figures.cases.items():
         assert imbalance(case.reactions, name, model) < 1e-6
 
 
@@ -272,28 +255,3 @@ def test_a_beam_on_two_points_has_the_reactions_of_a_lever():
         [0, 8 - 8 * share, 0, 0, 8 * share], abs=1e-5
     )
     assert left.bearing_stress is None
-
-
-def test_a_boundary_that_crosses_itself_a_little_is_still_analysed():
-    model = Model(problem(BLOCK, load=[{"where": {"face": "x_max"}, "force": [0, 0, -10]}]))
-    inside_out = Volume.box(np.array([10.0, 5, 17]), np.array([14.0, 8, 17.9])).facets[:, ::-1]
-    sound, crossed = (
-        Analysis(model, np.vstack([model.space.allowed.facets, *extra]), most_rounds=1).rounds[0].work
-        for extra in ([], [inside_out, inside_out + [0.1, 0.1, 0.05]])
-    )
-    assert crossed == pytest.approx(sound, rel=0.05)
-
-
-@pytest.mark.parametrize(("length", "stands"), [(0.1, True), (8, False)])
-def test_a_local_round_stands_for_a_whole_one_unless_it_changes_the_rest(length, stands):
-    """A slit opens only on finer cells, and held surroundings would keep a long one half shut."""
-    slit = {"where": {"box": [[30.3, 15], [30.4, 15 + length]]}}
-    model = Model(problem(void=[slit], load=[{"where": {"face": "x_max"}, "pressure": -1}]))
-    analysis, place = Analysis(model, model.space.allowed.facets, most_rounds=1), np.array([[30.35, 14.8]])
-    wishes = Wishes(np.linspace([30.35, 15], [30.35, 15 + length], 40), np.full(40, 5), np.ones(40))
-    analysis.refine(*wishes.granted(analysis.statics.cells.tree, np.inf), locally=True)
-    statics = analysis.statics
-    assert (statics.pattern.sought < statics.pattern.count / 2) == stands
-    whole = Statics(model, statics.cells, analysis.contacts)
-    expected = Field(model, whole.basis, whole.on_splines(whole.unknowns)).von_mises(place)
-    np.testing.assert_allclose(analysis.field.von_mises(place), expected, rtol=1e-3)

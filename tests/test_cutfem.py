@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 from scipy import linalg, sparse
 
-from getcad.analysis.skin import Skin
-from getcad.analysis.statics import elasticity, material_moments
-from getcad.analysis.survey import Texture, _outer_points
-from getcad.cutfem import cholesky
 from getcad.cutfem.assembly import Pattern
 from getcad.cutfem.basis import Basis
 from getcad.cutfem.cells import Cells
-from getcad.cutfem.eigen import Sought, largest
 from getcad.cutfem.tree import Tree
+from getcad.geometry.skin import Skin
 from getcad.grid import Grid
+from getcad.linalg import cholesky
+from getcad.linalg.eigen import Sought, largest
+from getcad.model.elasticity import elasticity
+from getcad.optimization.cut_cells.statics import material_moments
+from getcad.optimization.cut_cells.survey import Texture, _outer_points
 from getcad.readers.stl import indexed
 from getcad.shapes.area import Area
 from getcad.shapes.body import facet_normals

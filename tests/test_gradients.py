@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from getcad.analysis.wishes import Wishes
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import bisect_edges, evaluate, evaluate_gradient
 from getcad.gaussians.slopes import advances
 from getcad.model.model import Model
+from getcad.optimization.cut_cells.wishes import Wishes
 from getcad.optimization.editing.variables import Variables
 from getcad.optimization.requirements.cover import contact_points
 from getcad.optimization.requirements.displacement import Gauges, largest_motion

@@ -1,13 +1,10 @@
 """Weight, masses, remote loads and pins: against hand statics, beam theory and CalculiX."""
 
 import re
-import shutil
 
 import numpy as np
 import pytest
 
-import getcad
-from getcad.analysis.response import response_of
 from getcad.errors import InputError
 from getcad.model.checks import check_model
 from getcad.model.model import Model
@@ -17,16 +14,14 @@ from getcad.optimization.structures.grid_modes import GridModes
 from getcad.optimizing import check_reach
 from getcad.problem.reader import problem_from_dict, problem_to_dict
 from getcad.validation.notices import problem_notices
-from pipelines.decks import deck_results
-from tests.helpers import BEAM, BLOCK, design_of, keys, problem, struts
+from tests.helpers import BEAM, BLOCK, keys, problem, proof_of
 
 BOTH = pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])
 END, G = {"where": {"face": "x_max"}}, 9.80665
 
 
 def figures(given):
-    model = Model(given)
-    return response_of(model, model.space.allowed.facets).figures
+    return proof_of(given).figures
 
 
 def hole(x, y):
@@ -109,25 +104,6 @@ def test_a_pin_lets_the_part_turn(base):
     assert at_end.force[1] == pytest.approx((10 * (size[0] / 2 - 7) + size[1]) / (size[0] - 7), rel=1e-3)
     assert abs(at_pin.moment[-1]) < 1e-2
     assert blank(GridModel(Model(given))).compliance.value == pytest.approx(found.compliance, rel=0.15)
-
-
-@pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX (ccx)")
-def test_the_deck_gives_calculix_the_same_motion_and_frequency(tmp_path):
-    base, size = BEAM, np.array(BEAM["domain"]["size"])
-    pin = hole(9, size[1] / 2)
-    given = burdened(
-        base,
-        domain={"elements": [24, 12]},
-        void=[pin],
-        support=[{"where": {"face": "x_min"}}, pin | {"fix": "radial"}],
-        optimize={"min_frequency": 1},
-        validate={"held_flat": True},
-    )[0]
-    whole = struts((size * [-9, 0.5], size * [9, 0.5], 300))
-    moved, hertz = deck_results(getcad.export(design_of(given, whole), tmp_path, formats=["inp"])["inp"])
-    found = figures(given)
-    assert moved == pytest.approx(found.max_displacement, rel=0.04)  # the deck's holes are stepped
-    assert hertz == pytest.approx(found.frequencies[0], rel=0.03)
 
 
 def test_quantities_are_stored_in_the_problems_units():

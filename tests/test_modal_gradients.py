@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
 
-from getcad.analysis.wishes import Wishes
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
+from getcad.optimization.cut_cells.wishes import Wishes
 from getcad.optimization.structures.cells import tree_for
 from getcad.optimization.structures.grid import Iterate, blank
 from getcad.optimization.structures.grid_model import GridModel

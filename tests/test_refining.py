@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import trimesh
 
-from getcad.analysis.rounding import rounding_of
-from getcad.analysis.skin import Skin
 from getcad.geometry.flipping import flattened
 from getcad.geometry.level import Level
 from getcad.geometry.part import part_of
 from getcad.geometry.refining import refined
+from getcad.geometry.skin import Skin
+from getcad.optimization.cut_cells.rounding import rounding_of
 from tests.helpers import BLOCK, design_of, problem, random_ensemble, struts
 
 BALL = Level(struts(([-1, 0, 0], [1, 0, 0], 2)), 0.5)

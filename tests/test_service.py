@@ -158,6 +158,7 @@ def test_impossible_materials_name_the_likely_slip(units, modulus, strength, hin
     assert len(found) == len(hints) and all(hint in text for hint, text in zip(hints, found))
 
 
+@pytest.mark.accurate(2)
 def test_a_part_a_kilometre_away_has_the_same_stress(tmp_path):
     found = []
     for shift in (0, 1e6):

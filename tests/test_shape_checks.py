@@ -19,10 +19,10 @@ from getcad.model.model import Model, model_of
 from getcad.readers.svg_paths import mapped, matrix_of, subpaths
 from getcad.shapes.area import Area
 from getcad.shapes.curves import flatten
+from getcad.shapes.nearest import contacts, from_facet, is_clear, tree_of
 from getcad.shapes.volume import Volume, mesh_of
 from getcad.validation import fidelity, making
 from getcad.validation.contact import contact_checks
-from getcad.validation.nearest import contacts, from_facet, is_clear, tree_of
 from getcad.validation.readback import boundary_of, read_back
 from getcad.writers import write_shape
 from tests.helpers import BEAM, BLOCK, design_of, problem, random_ensemble, struts

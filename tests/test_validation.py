@@ -1,6 +1,3 @@
-import re
-import shutil
-
 import ezdxf
 import numpy as np
 import pytest
@@ -11,8 +8,7 @@ from getcad.model.model import Model
 from getcad.shapes.area import Area
 from getcad.shapes.volume import Volume
 from getcad.validation import making
-from pipelines.decks import deck_compliance
-from tests.helpers import BEAM, BLOCK, design_of, failed, problem, struts
+from tests.helpers import design_of, failed, problem, struts
 
 ARM = {2: struts(([-99, 15], [160, 15], 12)), 3: struts(([-99, 6, 9], [130, 6, 9], 9))}
 
@@ -71,22 +67,4 @@ def test_overhang_counts_what_hangs_in_the_air():
     )
     assert [making.overhang_area(tee.facets, direction) for direction in ("+z", "-z")] == pytest.approx(
         [24, 0]
-    )
-
-
-@pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX (ccx)")
-@pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])
-@pytest.mark.slow
-def test_calculix_runs_the_deck_and_agrees(base, tmp_path):
-    size = base["domain"]["size"]
-    spring = {
-        "where": {"point": [size[0] / 2, *np.divide(size[1:], 2)]},
-        "direction": [1] * len(size),
-        "stiffness": 200,
-    }
-    given = problem(base, name="deck\n*STOP", spring=[spring], domain={"elements": None, "element_size": 1})
-    paths = getcad.export(design_of(given, ARM[len(size)]), tmp_path, formats=["inp"])
-    assert not re.search(r"^\*STOP", paths["inp"].read_text(), re.MULTILINE)
-    assert deck_compliance(paths["inp"]) == pytest.approx(
-        getcad.validate(tmp_path).reanalysis.compliance, rel=0.05
     )

@@ -1,15 +1,39 @@
 """What an analysis shows of a part, as far as checks need it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from getcad.analysis.field import Field
+from getcad.analysis.gauges import Gauges
 from getcad.analysis.results import Peak
+from getcad.analysis.stresses import CONVERGED
 from getcad.checks import Check, check
+from getcad.compiled import Array
 from getcad.errors import place
 from getcad.model.model import Model
+
+LEAST_SAFE_BUCKLING = 1.05
+SMALL_MOTION = 0.05
+"""Of the part's diagonal. A beam that bends so far is already 1% off the linear answer."""
+STIFFER = {2: 0.004, 3: 0.012}
+"""Finite elements are too stiff. This share is added to a motion, or twice the error of the energy if that is
+more.
+"""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One that a check turns on."""
+
+    name: str
+    value: float
+    error: float
+    limit: float
+    position: tuple[float, ...]
+    case: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,11 +59,91 @@ class Evidence:
     peaks: dict[str, Peak]
     """By load case."""
     field: Field
+    energy_error: float
+    """An estimate of the share by which the compliance is too low, in the worst case."""
     buckling: Lowest | None = None
     """None if nothing is in compression. The optimizer seeks no modes unless a requirement needs them."""
     vibration: Lowest | None = None
-    safe_buckling: float = 1.0
-    """The least factor at which the part is sure to stand."""
+
+    @property
+    def safe_buckling(self) -> float:
+        """Finite elements overstate a buckling factor, so it must be above 1 by more than they may."""
+        return max(LEAST_SAFE_BUCKLING, 1 + 2 * self.buckling.error if self.buckling else 0)
+
+    @property
+    def stress_limits(self) -> list[float]:
+        return [limit for limit in (self.model.stress_limit, self.model.material.yield_strength) if limit]
+
+    def _motion(self, name: str, motions: Array, places: Array, limit: float) -> Figure:
+        sizes = np.linalg.norm(motions, axis=1)
+        point, case = np.unravel_index(sizes.argmax(), sizes.shape)
+        value, share = float(sizes.max()), max(STIFFER[self.model.dim], 2 * self.energy_error)
+        return Figure(
+            name, value, share * value, limit, tuple(places[point].tolist()), self.model.cases[case]
+        )
+
+    @cached_property
+    def loaded_motion(self) -> Figure:
+        """The largest of any loaded point."""
+        mesh, limit = self.field.mesh, self.model.problem.optimize.max_displacement or np.inf
+        gauges = Gauges(self.model, lambda: mesh.nodes[np.unique(mesh.faces)])
+        motions = gauges.motions(self.field.displacements(gauges.points))
+        return self._motion("the motion of a loaded point", motions, gauges.places, limit)
+
+    @property
+    def largest_motion(self) -> Figure:
+        nodes = self.field.mesh.nodes
+        sides = np.append(np.ptp(nodes, axis=0), [self.model.thickness] * (self.model.dim == 2))
+        return self._motion(
+            "the largest motion", self.field.motions, nodes, SMALL_MOTION * float(np.linalg.norm(sides))
+        )
+
+    def _figures(self) -> Iterator[tuple[Figure, float]]:
+        """Each with the share that its error is at most, if it has converged."""
+        model, goal, is_strong = (
+            self.model,
+            self.model.problem.optimize,
+            bool(self.model.material.yield_strength),
+        )
+        for case, peak in self.peaks.items():
+            for limit in self.stress_limits:
+                yield (
+                    Figure("the peak stress", peak.von_mises, peak.error, limit, peak.position, case),
+                    CONVERGED[model.dim],
+                )
+        if goal.max_displacement:
+            yield self.loaded_motion, CONVERGED[3]
+        if is_strong and self.peaks and goal.objective != "mechanism":
+            yield self.largest_motion, CONVERGED[3]
+        if mode := self.buckling:
+            for limit in filter(None, (model.buckling_limit, LEAST_SAFE_BUCKLING * is_strong)):
+                yield (
+                    Figure(
+                        "the buckling factor",
+                        mode.value,
+                        mode.value - mode.bound,
+                        limit,
+                        mode.position,
+                        mode.case,
+                    ),
+                    CONVERGED[3],
+                )
+        if (mode := self.vibration) and goal.min_frequency:
+            yield (
+                Figure(
+                    "the frequency", mode.value, mode.value - mode.bound, goal.min_frequency, mode.position
+                ),
+                CONVERGED[3],
+            )
+
+    def undecided(self, unconverged_only: bool = False) -> list[Figure]:
+        """The figures that are within their error of a limit."""
+        return [
+            figure
+            for figure, share in self._figures()
+            if abs(figure.value - figure.limit) <= figure.error
+            and (figure.error > share * figure.value or not unconverged_only)
+        ]
 
     def describe(self, position: Iterable[float], case: str = "") -> str:
         digits = 4 - int(np.log10(self.model.space.diagonal))
@@ -64,10 +168,10 @@ class Evidence:
         finding = f"the stress reaches {peak.von_mises:.4g} ± {peak.error:.2g} {model.units.stress} "
         finding += self.describe(peak.position, case)
         cure = f"{first_cure}allow more volume or thickness, or lower the loads"
-        if peak.averaged_over:
-            finding += f", as a mean over {peak.averaged_over:.3g} {model.problem.units} around {peak.place}"
+        if peak.place:
+            finding += f", as {peak.describe_method(model.problem.units)}"
         if peak.status == "singular":
             cure += ". A sharp corner has no finite stress: round it"
-        elif peak.averaged_over and not peak.place.startswith("the end"):
+        elif peak.place and not peak.place.startswith("the end"):
             cure += f". No real joint is a point: spread {peak.place} over a face or a hole"
         return check(name, peak.bound, limit, f"{finding}, and {what} is {limit:g}", cure)

@@ -1,69 +1,63 @@
-"""A solution at any point of the part, in the problem's units."""
+"""A solution all over the part, in the problem's units."""
 
-import itertools
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from getcad.analysis.statics import elasticity
 from getcad.compiled import Array
-from getcad.cutfem.basis import Basis
-from getcad.model.model import Model
+from getcad.fitted import simplex
+from getcad.fitted.mesh import Located, Mesh, weighted_sums
+from getcad.model.elasticity import equivalent
 
-_CHUNK = 8000
+_PICTURED = 2e-4
+"""Of the part's size: a point this close to an element takes its value from it."""
 
 
-def equivalent(stress: Array) -> Array:
-    """Von Mises stress (n, cases) of tensors (n, dim, dim, cases). In 2D it is plane stress."""
-    squared = 1.5 * np.einsum("nijc,nijc->nc", stress, stress) - 0.5 * np.einsum("niic->nc", stress) ** 2
-    return np.sqrt(np.maximum(squared, 0))
+def located(mesh: Mesh, points: Array) -> Located:
+    return mesh.locate(
+        points, min(_PICTURED * float(np.ptp(mesh.nodes, axis=0).max()), 0.02 * mesh.sizes.min())
+    )[0]
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    model: Model
-    basis: Basis
-    coefficients: Array
-    """(splines, dim, cases): the displacement at unit modulus and thickness."""
-    is_mode: bool = False
-
-    @property
-    def weights(self) -> Array:
-        """(cases, dim): the force on a unit of volume."""
-        return (
-            np.zeros((1, self.model.dim)) if self.is_mode else self.model.accelerations * self.model.density
-        )
+    mesh: Mesh
+    motions: Array
+    """(nodes, dim, cases)"""
+    stresses: Array
+    """(elements, their nodes, dim, dim, cases). They jump a little from one element to the next."""
 
     @cached_property
-    def _law(self) -> tuple[Array, Array]:
-        """The derivatives to take, and the matrix from them to the stress and its divergence."""
-        dim, unit = self.model.dim, np.eye(self.model.dim, dtype=int)
-        law = elasticity(dim, self.model.material.poisson_ratio) / self.model.thickness
-        pairs = list(itertools.combinations_with_replacement(range(dim), 2))
-        matrix = np.zeros((dim + 1, dim, dim + len(pairs), dim))
-        matrix[:dim, :, :dim] = law.transpose(0, 2, 1, 3)
-        for p, q in itertools.product(range(dim), repeat=2):
-            matrix[dim, :, dim + pairs.index((min(p, q), max(p, q)))] += law[p, q]
-        return np.vstack([unit, *(unit[p] + unit[q] for p, q in pairs)]), matrix
+    def smooth_stresses(self) -> Array:
+        return self.mesh.averaged(self.stresses)
 
-    def stresses(self, points: Array, cells: Array, with_divergence: bool = False) -> Array:
-        """(n, dim, dim, cases), with the divergence as one more row if asked."""
-        dim, (orders, matrix) = self.model.dim, self._law
-        if not with_divergence:
-            orders, matrix = orders[:dim], matrix[:dim, :, :dim]
-        out = np.empty((len(points), len(matrix) * dim, self.coefficients.shape[2]))
-        for chunk in (slice(start, start + _CHUNK) for start in range(0, len(points), _CHUNK)):
-            slopes = self.basis.derivatives(self.coefficients, points[chunk], cells[chunk], orders)
-            out[chunk] = np.tensordot(
-                slopes, matrix.reshape(-1, len(orders), dim), ([1, 2], [1, 2])
-            ).swapaxes(1, 2)
-        return out.reshape(len(points), len(matrix), dim, out.shape[2])
+    @cached_property
+    def nodal_von_mises(self) -> Array:
+        """(nodes, cases), of the mean stress at each node."""
+        return equivalent(self.smooth_stresses)
+
+    @cached_property
+    def jumps(self) -> Array:
+        """Shaped as `stresses`: how far each element's is from the mean at its nodes.
+
+        The exact stress is continuous, so this measures the error, as Zienkiewicz and Zhu showed (1987).
+        """
+        return self.mesh.jumps(self.stresses)
+
+    def stresses_at(self, points: Located) -> Array:
+        """(n, dim, dim, cases), as their own elements have it."""
+        count = self.stresses.shape[1]
+        weights, rows = (
+            simplex.quadratic(self.mesh.dim).at(points.shares),
+            points.elements[:, None] * count + np.arange(count),
+        )
+        return weighted_sums(weights, rows, self.stresses.reshape(-1, *self.stresses.shape[2:]))
 
     def von_mises(self, points: Array) -> Array:
         """(n, cases)"""
-        return equivalent(self.stresses(points, self.basis.cells.hosts(points)))
+        return np.maximum(self.mesh.interpolated(self.nodal_von_mises, located(self.mesh, points)), 0)
 
     def displacements(self, points: Array) -> Array:
         """(n, dim, cases)"""
-        return self.basis.values(self.coefficients, points) / self.model.modulus
+        return self.mesh.interpolated(self.motions, self.mesh.locate(points)[0])

@@ -1,174 +1,218 @@
-"""Linear buckling under each load case, and free vibration."""
+"""Linear buckling under each load case and free vibration, for a sheet out of its plane too."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
+from scipy import sparse
 
-from getcad.analysis.motions import Kinematics, Motions
-from getcad.analysis.prestress import Prestress
-from getcad.analysis.statics import Statics, material_moments
+from getcad.analysis.field import located
+from getcad.analysis.statics import Statics
 from getcad.compiled import Array
-from getcad.cutfem.cholesky import Cholesky
-from getcad.cutfem.eigen import Sought, Spectrum, largest
-from getcad.errors import SolverError
-from getcad.model.model import Model
-from getcad.progress import Stage
+from getcad.fitted.mesh import Mesh
+from getcad.fitted.space import Factor, Spring
+from getcad.linalg.eigen import Buckling, Sought, largest
+from getcad.model.elasticity import hertz
+from getcad.model.loads import coupling_across
+from getcad.model.sheets import Kinematics, mass_fields, restraints_of
 
 FREQUENCIES = 4
-_MOST_RIVALS, _RIVAL = 12, 0.75
-"""An optimized part has many buckling modes near its limit. Those within this share of it are found too."""
+_OF_JUMPS = 1.0
+"""The error of an eigenvalue, for each unit of its mode's energy that lies in the jumps between elements."""
 
 
 @dataclass(frozen=True, eq=False)
 class Mode:
     value: float
     """A buckling factor, or a frequency in Hz."""
-    eigenvalue: float
-    """The mode's product with the softening, or with the mass at unit density."""
-    fields: Array
-    """(splines, fields), scaled so that its product with the stiffness is 1."""
+    out_of_plane: bool
+    mesh: Mesh
+    shape: Array
+    """(nodes, 3). The largest motion is 1."""
+    errors: Array
+    """For each element: its part of the share by which the factor, or the frequency's square, is too high."""
+
+    @property
+    def position(self) -> tuple[float, ...]:
+        """Where it moves most."""
+        return tuple(self.mesh.nodes[np.linalg.norm(self.shape, axis=1).argmax()].tolist())
+
+    def motions(self, points: Array) -> Array:
+        return self.mesh.interpolated(self.shape, located(self.mesh, points))
+
+
+@dataclass(frozen=True, eq=False)
+class _Body:
+    """One way in which the part can move, per unit of modulus and of thickness."""
+
+    statics: Statics
     kinematics: Kinematics
+    blocks: Array
+    springs: list[Spring]
+    factor: Factor
+    carried: list[Array]
+    """For each point mass (functions, fields, k): its motions, from the unknowns."""
 
-    @property
-    def shape(self) -> Array:
-        """(splines, 3), at any scale."""
-        return self.fields @ self.kinematics.shown
+    @classmethod
+    def plain(cls, statics: Statics) -> "_Body":
+        kinematics = Kinematics.plain(statics.model.dim, statics.model.material.poisson_ratio)
+        carried = [shares for _, shares in statics.masses]
+        return cls(statics, kinematics, statics.space.stiffness, statics.springs, statics.factor, carried)
 
-    @property
-    def out_of_plane(self) -> bool:
-        return self.kinematics.out_of_plane
+    @classmethod
+    def bending(cls, statics: Statics, thickness: float) -> "_Body":
+        model, holds = statics.model, statics.holds
+        kinematics = Kinematics.bending(thickness, model.material.poisson_ratio)
+        blocks = (statics.space.products.reshape(-1, 9) @ kinematics.form.reshape(9, -1)).reshape(-1, 6, 6)
+        restraints = restraints_of([hold.on.contact.action for hold in holds], model.space.diagonal)
+        springs = [s for hold, own in zip(holds, restraints) for s in own.stiffness(hold.springs, hold.whole)]
+        carried = [
+            (
+                on.spread(coupling_across(on.patch, np.asarray(on.contact.action.at), thickness))
+                @ mass_fields(thickness)
+            )[:, :, None]
+            for on, _ in statics.masses
+        ]
+        return cls(statics, kinematics, blocks, springs, statics.factorized(blocks, springs), carried)
 
+    def times(self, matrix: sparse.csr_array, vectors: Array) -> Array:
+        """The product with a matrix that is the same for each direction of motion."""
+        count, inertia = self.statics.space.count, self.kinematics.inertia
+        spread = vectors.reshape(count, len(inertia), -1) * inertia.diagonal()[:, None]
+        return (matrix @ spread.reshape(count, -1)).reshape(vectors.shape)
 
-def hertz(model: Model, eigenvalue: float) -> float:
-    """From a mode's mass over its stiffness, at unit density and modulus."""
-    return float(np.sqrt(model.material.young_modulus / model.density / eigenvalue) / (2 * np.pi))
+    def times_mass(self, vectors: Array) -> Array:
+        """A point mass counts as so much of the part's material."""
+        model, found = self.statics.model, self.times(self.statics.space.mass, vectors)
+        for (on, _), shares in zip(self.statics.masses, self.carried):
+            columns = shares.reshape(len(vectors), -1)
+            found += (
+                columns
+                @ (columns.T @ vectors)
+                * (on.contact.action.inertia / (model.density * model.thickness))
+            )
+        return found
+
+    def loaded(self, softening: Array, factor: float) -> Factor:
+        blocks = self.blocks - factor * softening[:, None, None] * self.kinematics.inertia
+        return Factor.of(self.statics.ordering, blocks, self.springs)
+
+    def mode(self, value: float, vector: Array) -> Mode:
+        """From a vector whose product with the stiffness is 1."""
+        space, mesh, kinematics = self.statics.space, self.statics.mesh, self.kinematics
+        fields = vector.reshape(space.count, -1)
+        shape, slopes = (
+            mesh.averaged(space.at_nodes(fields @ kinematics.shown)),
+            space.slopes_at_nodes(fields),
+        )
+        jumps = mesh.jumps(slopes).reshape(*slopes.shape[:2], -1)
+        form = kinematics.form[1:, 1:].transpose(0, 2, 1, 3).reshape(jumps.shape[2], -1)
+        errors = _OF_JUMPS * mesh.integrals(jumps @ form, jumps)
+        return Mode(
+            float(value), kinematics.out_of_plane, mesh, shape / np.linalg.norm(shape, axis=1).max(), errors
+        )
 
 
 def _rising(modes: Iterable[Mode]) -> list[Mode]:
     return sorted(modes, key=lambda mode: mode.value)
 
 
+@dataclass(frozen=True, eq=False)
 class Modes:
-    def __init__(
-        self,
-        statics: Statics,
-        prestress: Prestress,
-        rough: bool = False,
-        stage: Stage | None = None,
-        cases: Iterable[int] | None = None,
-        vibrating: bool = True,
-    ) -> None:
-        """If `rough`, only the shapes of the lowest modes are sought, and none that takes a shift to find."""
-        self._rough, self._stage = rough, stage
-        self._statics, model, cells = statics, statics.model, statics.cells
-        self._softenings, self._mass = dict[int, Array](), None
-        loaded = range(len(model.loaded_cases))
-        for case in loaded if cases is None else cases:
-            terms = -prestress.terms[..., case] / model.modulus
-            self._mass, self._softenings[case] = statics.pattern.mass_and_tension(terms)
-        if not (vibrating and model.density):
-            self._mass = None
-        elif self._mass is None:
-            self._mass = statics.pattern.masses(np.arange(len(cells)), material_moments(cells))
-        self.endless = model.modulus * np.sqrt(cells.fill @ cells.volumes / prestress.energies.sum(axis=0))
-        """For each case, the factor that would strain the whole part by 100%. A higher one says nothing."""
-        found = [self._solve(Motions.of(statics))]
-        if model.is_free_sheet:
-            found.append(self._solve(Motions.of_sheet(statics, model.thickness)))
-        self._in_plane = [mode for modes in found[0][0].values() for mode in modes]
-        self.rivals = [_rising(m for own, _ in found for m in own.get(case, [])) for case in loaded]
-        """For each case its lowest buckling mode and, under a limit, those that come close to it."""
-        self.vibration = _rising(mode for _, modes in found for mode in modes)[:FREQUENCIES]
+    buckling: list[list[Mode]]
+    """For each case its lowest mode and those that come close to a limit; none if nothing is in compression.
+    """
+    vibration: list[Mode]
 
-    @property
-    def buckling(self) -> list[Mode | None]:
-        """For each case the lowest mode, or None if nothing is in compression."""
-        return [modes[0] if modes else None for modes in self.rivals]
 
-    def _product(self, matrix: Array, motions: Motions, vectors: Array) -> Array:
-        pattern, inertia = self._statics.pattern, motions.kinematics.inertia
-        spread = inertia @ vectors.reshape(pattern.count, len(inertia), -1)
-        found = pattern.times(matrix, spread).reshape(vectors.shape)
-        return found + motions.carried @ (motions.carried.T @ vectors) if matrix is self._mass else found
+class Eigenproblems:
+    def __init__(self, statics: Statics, peaks: Array) -> None:
+        """Small elements at a singular place would buckle on their own, under a stress that no part has.
 
-    def _mode(self, value: float, eigenvalue: float, vector: Array, motions: Motions) -> Mode:
-        fields = self._statics.on_splines(vector.reshape(self._statics.pattern.count, -1))
-        return Mode(float(value), float(eigenvalue), fields, motions.kinematics)
-
-    def _sought(self, case: int, motions: Motions, shift: float = 0.0) -> Sought:
-        product, limit = (
-            partial(self._product, self._softenings[case], motions),
-            self._statics.model.buckling_limit,
-        )
-        if self._rough or limit / _RIVAL <= shift:
-            return Sought(product)
-        return Sought(product, _MOST_RIVALS, _RIVAL * (not shift), 1 / (limit / _RIVAL - shift))
-
-    def _solve(self, motions: Motions, with_mass: bool = True) -> tuple[dict[int, list[Mode]], list[Mode]]:
-        model, problems = self._statics.model, [self._sought(case, motions) for case in self._softenings]
-        if self._mass is not None and with_mass:
-            problems.append(
-                Sought(partial(self._product, self._mass, motions), 1 if self._rough else FREQUENCIES)
-            )
-        spectra = largest(motions.factor, problems, self._rough, self._stage) if problems else []
-        buckling = {case: self._buckling(case, own, motions) for case, own in zip(self._softenings, spectra)}
-        pairs = (pair for own in spectra[len(buckling) :] for pair in zip(own.values, own.vectors.T))
-        return buckling, [self._mode(hertz(model, value), value, vector, motions) for value, vector in pairs]
-
-    def _buckling(self, case: int, spectrum: Spectrum, motions: Motions) -> list[Mode]:
-        """Where tension prevails, the modes of the reversed load hide those of the load itself.
-
-        Then a share of the load goes into the stiffness. If that still has a Cholesky factor, no mode lies
-        below that share, and the next one stands out.
+        So modes are sought with the stress capped at each case's peak. The rest then enters their Rayleigh
+        quotients, since a column's factor would else be too high.
         """
-        softening, shift, unstable = self._softenings[case], 0.0, np.inf
-        for _ in range(30):
-            factor = shift + 1 / spectrum.values[0] if spectrum.values[0] > 0 else np.inf
-            if spectrum.converged:
-                factors, vectors = (
-                    shift + 1 / spectrum.values,
-                    spectrum.vectors / np.sqrt(1 + shift * spectrum.values),
-                )
-                found = [self._mode(own, 1 / own, vector, motions) for own, vector in zip(factors, vectors.T)]
-                return found if factor < 3 * self.endless[case] else []
-            if shift >= self.endless[case] or self._rough:
-                return []
-            trial = min(shift + 0.8 * (min(factor, unstable) - shift), self.endless[case])
-            trial = (
-                trial
-                if unstable == np.inf
-                else min(trial, np.sqrt(max(shift, 1 / spectrum.reach / 2) * unstable))
+        self._statics, model, field = statics, statics.model, statics.field
+        count, caps = len(model.loaded_cases), peaks + 1e-300
+        self._strains = field.smooth_stresses[..., :count] / -model.material.young_modulus
+        self._kept = (caps / np.maximum(field.nodal_von_mises, caps))[:, None, None, :count]
+        self._endless = model.modulus * np.sqrt(statics.mesh.volumes.sum() / statics.work)
+        """For each case, the factor that would strain the whole part by 100%."""
+
+    @cached_property
+    def _softenings(self) -> list[tuple[Array, sparse.csr_array]]:
+        space, strains = self._statics.space, (self._strains * self._kept)[self._statics.mesh.elements]
+        return [(values, space.symmetric(values)) for values in space.geometric_stiffness(strains)]
+
+    def _buckling_mode(self, body: _Body, case: int, factor: float, vector: Array) -> Mode:
+        mesh, space = self._statics.mesh, self._statics.space
+        rest = (self._strains[..., case] * (1 - self._kept[..., case]))[mesh.elements]
+        slopes = space.slopes_at_nodes(vector.reshape(space.count, -1))
+        pulls = (rest @ slopes * body.kinematics.inertia.diagonal()).reshape(*slopes.shape[:2], -1)
+        return body.mode(
+            1 / (1 / factor + max(mesh.integrals(pulls, slopes.reshape(pulls.shape)).sum(), 0)), vector
+        )
+
+    def _solve(self, body: _Body, vibrating: bool) -> Modes:
+        cases = [
+            Buckling(
+                partial(body.times, matrix),
+                partial(body.loaded, values),
+                self._statics.model.buckling_limit,
+                endless,
             )
-            try:
-                loaded = motions.stiffness - trial * softening[:, None, None] * motions.kinematics.inertia
-                stable = Cholesky(self._statics.pattern, loaded)
-            except np.linalg.LinAlgError:
-                unstable = trial
-                continue
-            shift, (spectrum,) = trial, largest(stable, [self._sought(case, motions, trial)])
-        raise SolverError("its buckling factor did not settle")
+            for (values, matrix), endless in zip(self._softenings, self._endless)
+        ]
+        spectra = largest(
+            body.factor,
+            [case.sought() for case in cases] + [Sought(body.times_mass, FREQUENCIES)] * vibrating,
+        )
+        pairs = (pair for own in spectra[len(cases) :] for pair in zip(own.values, own.vectors.T))
+        return Modes(
+            [
+                _rising(self._buckling_mode(body, n, *pair) for pair in case.modes(spectra[n]))
+                for n, case in enumerate(cases)
+            ],
+            [body.mode(hertz(self._statics.model, value), vector) for value, vector in pairs],
+        )
+
+    @cached_property
+    def _of_each_body(self) -> list[Modes]:
+        statics, model = self._statics, self._statics.model
+        bodies = [
+            _Body.plain(statics),
+            *(_Body.bending(statics, model.thickness) for _ in range(model.is_free_sheet)),
+        ]
+        return [self._solve(body, bool(model.density)) for body in bodies]
+
+    def modes(self) -> Modes:
+        found = self._of_each_body
+        return Modes(
+            [
+                _rising(mode for modes in own for mode in modes)
+                for own in zip(*(own.buckling for own in found))
+            ],
+            _rising(mode for own in found for mode in own.vibration)[:FREQUENCIES],
+        )
 
     def thickness_for(self, wanted: float) -> float:
         """At which a sheet of this outline has a buckling factor a little above the one wanted."""
-        model, aim = self._statics.model, 1.02 * wanted
-        own = model.thickness
-        lowest = min(mode.value for mode in self.buckling if mode)
-        in_plane = own * aim / min((mode.value for mode in self._in_plane), default=np.inf)
-        if model.problem.validate.held_flat:
-            return in_plane
+        in_plane, lowest, *_ = *map(_lowest_factor, self._of_each_body), np.inf
+        own, aim = self._statics.model.thickness, 1.02 * wanted
         # A thin sheet gains with the cube of its thickness, and a thick one more slowly.
         thickness, power = own, 3.0
         for _ in range(6):
-            step = (aim / lowest) ** (1 / power)
-            thickness *= step
-            modes = self._solve(Motions.of_sheet(self._statics, thickness), with_mass=False)[0]
-            before, lowest = (
-                lowest,
-                min((found[0].value for found in modes.values() if found), default=np.inf) * thickness / own,
-            )
             if lowest >= wanted:
                 break
+            step, before = (aim / lowest) ** (1 / power), lowest
+            thickness *= step
+            lowest = (
+                _lowest_factor(self._solve(_Body.bending(self._statics, thickness), False)) * thickness / own
+            )
             power = float(np.clip(np.log(lowest / before) / np.log(step), 1, 3))
-        return max(thickness, in_plane)
+        return max(thickness, own * aim / in_plane)
+
+
+def _lowest_factor(found: Modes) -> float:
+    return min((modes[0].value for modes in found.buckling if modes), default=np.inf)

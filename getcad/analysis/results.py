@@ -11,17 +11,26 @@ class Peak:
     status: Literal["converged", "singular", "unconverged"]
     """A singular peak sits in a sharp inner corner, where only a mean is finite."""
     refinements: tuple[float, ...]
-    """The value on the first cells, and after each refinement."""
+    """The value on the first mesh, and after each refinement."""
     error: float = 0.0
     """An estimate of how far it may be from the exact value."""
     averaged_over: float | None = None
     """The radius of the ball over which it is a mean, if it is one."""
     place: str = ""
     """What singular place that ball is around."""
+    section: float | None = None
+    """If the nominal stress of that place's section is higher than the mean, and so is the value: its length.
+    """
 
     @property
     def bound(self) -> float:
         return self.von_mises + self.error
+
+    def describe_method(self, unit: str) -> str:
+        """Of a peak at a singular place."""
+        if self.section:
+            return f"the nominal stress of the section of {self.section:.3g} {unit} at {self.place}"
+        return f"the mean over {self.averaged_over:.3g} {unit} around {self.place}"
 
 
 @dataclass(frozen=True)
@@ -77,13 +86,15 @@ class Mesh:
     largest_cell: float
     smallest_cell: float
     solves: int
+    order: int = 3
+    """Of the elements' polynomials."""
 
 
 @dataclass(frozen=True)
 class Reanalysis:
     file: str
     elements: tuple[int, ...]
-    """The grid on which the VTU file samples it."""
+    """The grid whose spacing the places of the loads and supports are sampled at."""
     compliance: float
     """Summed over the load cases with their weights."""
     regular_compliance: float

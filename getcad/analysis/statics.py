@@ -1,248 +1,221 @@
-"""One solve of all load cases on one tree of cells. Young's modulus is 1, and so is the thickness in 2D."""
+"""One solve of all load cases on one mesh. Young's modulus is 1, and so is the thickness in 2D."""
 
 import itertools
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from getcad.analysis.seats import Region, Seat, Spots, Surface
-from getcad.analysis.zones import Contact
+from getcad.analysis.contacts import AtPoints, Contact, InVolume, OnSurface
+from getcad.analysis.field import Field
+from getcad.analysis.results import Reaction
 from getcad.compiled import Array
-from getcad.cutfem.assembly import Pattern
-from getcad.cutfem.basis import Basis
-from getcad.cutfem.cells import DEGREE, Cells, Pieces
-from getcad.cutfem.cholesky import Cholesky, Room
-from getcad.cutfem.moments import point_moments, whole_cell
-from getcad.cutfem.patches import Patches
 from getcad.errors import SolverError
-from getcad.model.loads import coupling, coupling_across, rebalanced
+from getcad.fitted.mesh import Located, Mesh
+from getcad.fitted.space import Factor, Ordering, Space, Spring
+from getcad.linalg.cholesky import Room
+from getcad.model.elasticity import lame_constants
+from getcad.model.loads import coupling, moment_of, rebalanced
 from getcad.model.model import Model
 from getcad.model.patches import Patch
-from getcad.shapes.body import unit_normals
 
-_BED_OF_WIDTH, _THICKEST_BED = 1e-3, 2e-4
-"""A support is a bed of springs, as stiff as a layer of the material with this share of the support's width,
-and at most this share of the diagonal. A stiffer bed would make the stress on a curved wall ripple, and so
-would one that changed with the cells."""
-_VOID = 1e-9
-"""The stiffness of the empty part of a cut cell, which holds splines that barely reach the material."""
-
-
-def elasticity(dim: int, poisson_ratio: float) -> Array:
-    """C[p, q, i, j], with the stress σ_ip = C[p, q, i, j]·∂u_j/∂x_q. In 2D it is plane stress."""
-    nu, unit = poisson_ratio, np.eye(dim)
-    lame = nu / (1 - nu**2) if dim == 2 else nu / ((1 + nu) * (1 - 2 * nu))
-    shear = np.einsum("pq,ij->pqij", unit, unit) + np.einsum("pj,qi->pqij", unit, unit)
-    return lame * np.einsum("pi,qj->pqij", unit, unit) + shear / (2 * (1 + nu))
+_FIXED, _YIELDING = 1e-5, 1e-2
+"""A support is a penalty spring, as stiff as a layer of material with this share of the element's size. The
+second is for directions that turn along a curved wall, and for places inside elements, which the first would
+lock."""
+_FADING = 2e-3
+"""Of the diagonal: the depth over which a support of a volume takes hold, if it is no clamp."""
+_BALANCE = 1e-3
+"""The work of what a solution leaves unbalanced, as a share of the loads' own."""
 
 
-def material_moments(cells: Cells, void: Array | float = 0.0) -> Array:
-    """(cells, *(5,) * dim): what a matrix over the material is assembled from."""
-    own = cells.moments[(slice(None), *[slice(DEGREE)] * cells.dim)]
-    each = (-1, *(1,) * cells.dim)
-    moments = own + whole_cell(cells.dim, DEGREE - 1) * np.reshape(void, each)
-    moments *= cells.volumes.reshape(each)
-    return moments
+def forces_on(contact: Contact, patch: Patch) -> Array:
+    """At the points of a contact, with the sum and the moment that the problem gives."""
+    action = contact.action
+    if isinstance(contact, AtPoints):
+        forces = contact.means.T @ contact.vectors
+    else:
+        forces = action.law(patch) if action.law else np.zeros_like(patch.points)
+    return rebalanced(patch, forces, action.patch, action.vectors)
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """A contact on a mesh."""
+
+    contact: Contact
+    patch: Patch
+    located: Located
+    sampler: sparse.csr_array
+
+    def spread(self, amounts: Array) -> Array:
+        """From the points to the functions."""
+        return (self.sampler.T @ amounts.reshape(len(amounts), -1)).reshape(-1, *amounts.shape[1:])
 
 
 @dataclass(frozen=True, eq=False)
 class Hold:
-    """A support or a spring."""
+    """A support or a spring, as springs at points."""
 
-    seat: Seat
-    beds: list[tuple[Array, Array]]
-    """Its stiffness is the sum of these: a matrix for one field, times one (dim, dim) over the axes."""
-    whole: Array
-    """What its bed would be in a direction that it holds everywhere."""
+    on: Sampled
+    points: Array
+    sampler: sparse.csr_array
+    strengths: Array
+    directions: Array
+    """(points, k, dim)"""
 
+    def _matrix(self, weights: Array | float) -> sparse.csr_array:
+        return sparse.csr_array(self.sampler.T @ (self.sampler * (self.strengths * weights)[:, None]))
 
-@dataclass(frozen=True, eq=False)
-class Carried:
-    """A point mass. Its motion is the product of its shares with the unknowns."""
+    @cached_property
+    def whole(self) -> sparse.csr_array:
+        """Its stiffness in a direction that it holds everywhere."""
+        return self._matrix(1.0)
 
-    inertia: float
-    shares: Array
-    """(unknowns, dim, dim), with the axis of its motion last."""
-    across: Array | None
-    """(unknowns, 3): out of a sheet's plane, from the sheet's motion and from its tilts."""
+    @cached_property
+    def springs(self) -> list[Spring]:
+        along, unit = self.directions, np.eye(self.points.shape[1])
+        if not self.on.contact.action.pin:
+            return [(self.whole, along[0].T @ along[0])]
+        return [
+            (
+                self._matrix((along[:, :, i] * along[:, :, j]).sum(axis=1)),
+                np.maximum(np.outer(unit[i], unit[j]), np.outer(unit[j], unit[i])),
+            )
+            for i, j in itertools.combinations_with_replacement(range(len(unit)), 2)
+        ]
 
-
-def factorized(
-    pattern: Pattern, form: Array, beds: list[tuple[Array, Array]], room: Room | None = None
-) -> tuple[Array, Cholesky]:
-    """The stiffness of a material (a form for `Pattern.assemble`) on beds for some fields, and its factor."""
-    cells = pattern.basis.cells
-    for mended in (False, True):
-        moments = material_moments(cells, 100 * _VOID + 1.1 * cells.deficits if mended else _VOID)
-        stiffness = pattern.assemble(np.arange(len(cells)), moments, form)
-        for bed, fields in beds:
-            entries = np.flatnonzero(bed)
-            stiffness[entries] += bed[entries, None, None] * fields
-        try:
-            return stiffness, Cholesky(pattern, stiffness, room)
-        except np.linalg.LinAlgError:
-            continue
-    raise SolverError("its stiffness matrix is not positive definite: a piece of it is barely held")
-
-
-def _gauss(count: int, dim: int) -> tuple[Array, Array]:
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    points, shares = (np.array(list(itertools.product(v / 2, repeat=dim))) for v in (nodes + 1, weights))
-    return points, shares.prod(axis=1)
+    def forces(self, unknowns: Array) -> Array:
+        """(cases, points, dim): on the part."""
+        moved = (self.sampler @ unknowns.reshape(len(unknowns), -1)).reshape(-1, *unknowns.shape[1:])
+        stretches = self.directions @ moved * self.strengths[:, None, None]
+        return -np.einsum("nkd,nkc->cnd", self.directions, stretches)
 
 
-def surface_points(pieces: Pieces) -> tuple[Patch, Array]:
-    """Gauss points on pieces of facets, and the cell of each."""
-    dim = pieces.corners.shape[1]
-    nodes, weights = _gauss(3, dim - 1)
-    shares = np.column_stack([1 - nodes[:, 0], nodes[:, 0]])
-    if dim == 3:
-        shares = np.column_stack([shares[:, 0], shares[:, 1] * nodes[:, 1], shares[:, 1] * (1 - nodes[:, 1])])
-        weights = 2 * weights * nodes[:, 0]
-    normals = unit_normals(pieces.corners)
-    points, sizes = (shares @ pieces.corners).reshape(-1, dim), np.outer(pieces.sizes, weights).ravel()
-    return Patch(points, sizes, dim - 1, normals.repeat(len(weights), axis=0)), pieces.cells.repeat(
-        len(weights)
-    )
-
-
-def _volume_points(cells: Cells, within: Array, moments: Array) -> tuple[Patch, Array]:
-    """Points all over each cell, whose weights integrate cubics over just the region with these moments."""
-    dim, nodes = cells.dim, _gauss(4, cells.dim)[0]
-    powers = np.array(list(itertools.product(range(4), repeat=dim)))
-    cubic = moments[(slice(None), *[slice(4)] * dim)].reshape(len(within), -1)
-    weights = np.linalg.solve((nodes[None] ** powers[:, None]).prod(axis=2), cubic.T).T
-    points = cells.origins[within, None] + nodes * cells.spacings[within, None]
-    return Patch(points.reshape(-1, dim), weights.ravel(), dim), within.repeat(len(nodes))
+def _hold(on: Sampled, mesh: Mesh, model: Model) -> Hold:
+    contact, action, patch, sampler = on.contact, on.contact.action, on.patch, on.sampler
+    points = patch.points
+    if isinstance(contact, AtPoints):
+        patch, points, sampler = contact.patch, contact.means @ points, contact.means @ sampler
+        strengths = contact.footprints ** (model.dim - 2) / _FIXED
+    elif isinstance(contact, InVolume):
+        strengths = patch.weights / (_FADING * model.space.diagonal) ** 2
+    else:
+        is_firm = np.asarray(patch.normals).any(axis=1) & (action.pin is None)
+        strengths = patch.weights / (np.where(is_firm, _FIXED, _YIELDING) * mesh.sizes[on.located.elements])
+    if action.kind == "spring":
+        strengths = (action.vectors**2).sum() / model.modulus * patch.shares
+    return Hold(on, points, sampler, strengths, action.directions(points))
 
 
 class Statics:
     def __init__(
-        self,
-        model: Model,
-        cells: Cells,
-        contacts: dict[Seat, list[Contact]],
-        room: Room | None = None,
-        patches: Patches | None = None,
+        self, model: Model, mesh: Mesh, contacts: list[Contact], order: int, room: Room | None = None
     ) -> None:
-        """Solves that follow each other are faster in one `room`, if each is dropped before the next.
-
-        With `patches`, only they are solved, and the stiffness and its factor are theirs alone.
-        """
-        self.model, self.cells, self.basis = model, cells, patches.basis if patches else Basis(cells)
-        dim, basis, seats = cells.dim, self.basis, list(contacts)
-        self.pieces = self._pieces([seat for seat in seats if isinstance(seat, Surface)])
-        self._regions = {s: cells.moments_of(s.boundary) for s in seats if isinstance(s, Region)}
-        holding = [seat for seat in seats if seat.action.kind in ("support", "spring")]
-        self._means = {
-            s: s.means @ basis.sampler(s.around, cells.hosts(s.around))
-            for s in holding
-            if isinstance(s, Spots)
-        }
-        self.pattern = Pattern(basis, list(self._means.values()), patches.free if patches else None)
-        self.holds = [self._hold(seat, contacts[seat]) for seat in holding]
-        self.masses = [self._carried(seat) for seat in seats if seat.action.kind == "mass"]
-        forces, self.port = np.zeros((self.pattern.count, dim, len(model.cases))), None
+        self.model, self.mesh, dim = model, mesh, mesh.dim
+        self._constants = lame_constants(dim, model.material.poisson_ratio)
+        self.space = space = Space(mesh, order, *self._constants)
+        self.contacts = [self._sampled(contact) for contact in contacts]
+        self.holds = [_hold(on, mesh, model) for on in self._of_kind("support", "spring")]
+        self.springs = [spring for hold in self.holds for spring in hold.springs]
+        self.masses = [(on, on.spread(_coupling(on))) for on in self._of_kind("mass")]
+        """With (functions, dim, dim): the motion of each along every axis (last), from the unknowns."""
+        forces = np.zeros((space.count, dim, len(model.cases)))
         if model.accelerations.any():
-            forces += (self.pattern.expansion.T @ basis.integrals())[:, None, None] * model.body_forces.T
-            forces += sum(mass.inertia * mass.shares @ model.accelerations.T for mass in self.masses)
-        for seat in seats:
-            if seat.action.kind == "load":
-                forces[:, :, model.cases.index(seat.action.case)] += self._forces(seat)
-            elif seat.action.kind == "output_port":
-                self.port = self._forces(seat) + (0 if self.port is None else self.port)
-        self.form = np.pad(elasticity(dim, model.material.poisson_ratio), ((1, 0), (1, 0), (0, 0), (0, 0)))
-        self.stiffness, self.factor = factorized(
-            self.pattern, self.form, [bed for hold in self.holds for bed in hold.beds], room
-        )
-        self.unknowns = patches.values[self.pattern.order] if patches else np.zeros_like(forces)
-        """(unknowns, dim, cases)"""
-        flat, loads = (v.reshape(-1, len(model.cases)) for v in (self.unknowns, forces))
-        if patches:
-            loads = loads - sparse.bsr_array((self.stiffness, *self.pattern.rows[::-1])) @ flat
-        flat[: self.factor.size] = self.factor.solve(loads[: self.factor.size])
+            forces += (space.mass @ self._ones())[:, None, None] * model.body_forces.T
+            forces += sum(
+                on.contact.action.inertia * shares @ model.accelerations.T for on, shares in self.masses
+            )
+        for on in self._of_kind("load"):
+            forces[:, :, model.cases.index(on.contact.action.case)] += on.spread(
+                forces_on(on.contact, on.patch)
+            )
+        self.ordering = Ordering(space, [hold.whole for hold in self.holds])
+        self.factor = self.factorized(space.stiffness, self.springs, room)
+        self.unknowns = self.factor.solve(forces.reshape(-1, len(model.cases))).reshape(forces.shape)
+        """(functions, dim, cases)"""
         self.work = (forces * self.unknowns).sum(axis=(0, 1))
+        self._require_balance()
 
-    def _pieces(self, seats: list[Surface]) -> dict[Seat, Pieces]:
-        if not seats:
-            return {}
-        pieces = self.cells.pieces_of(np.concatenate([seat.facets for seat in seats]))
-        owners = np.repeat(np.arange(len(seats)), [len(seat.facets) for seat in seats])[pieces.facets]
-        found: dict[Seat, Pieces] = {
-            seat: pieces.subset(owners == number) for number, seat in enumerate(seats)
-        }
-        if missed := [seat.action.key for seat, own in found.items() if not own.sizes.sum() > 0]:
-            raise SolverError(f"it touches {missed[0]} at a mere speck")
-        return found
+    def _of_kind(self, *kinds: str) -> list[Sampled]:
+        return [on for on in self.contacts if on.contact.action.kind in kinds]
 
-    def _bed_depth(self, contacts: list[Contact]) -> float:
-        width = max(self.model.corner_radius, *(contact.width for contact in contacts))
-        return min(_BED_OF_WIDTH * width, _THICKEST_BED * self.model.space.diagonal)
+    def _sampled(self, contact: Contact) -> Sampled:
+        patch, located = contact.on(self.mesh)
+        if not patch.weights.sum() > 0:
+            raise SolverError(f"it touches {contact.action.key} at a mere speck")
+        return Sampled(contact, patch, located, self.space.sampler(located))
 
-    def _hold(self, seat: Seat, contacts: list[Contact]) -> Hold:
-        if not seat.action.pin:
-            along, bed = seat.action.directions(seat.points[:1])[0], self._bed(seat, contacts)
-            return Hold(seat, [(bed, along.T @ along)], bed)
-        (patch, cells), unit, beds = surface_points(self.pieces[seat]), np.eye(self.model.dim), []
-        along, local = seat.action.directions(patch.points), self.cells.local(patch.points, cells)
-        for i, j in itertools.combinations_with_replacement(range(self.model.dim), 2):
-            weights = (
-                patch.weights * (along[:, :, i] * along[:, :, j]).sum(axis=1) / self._bed_depth(contacts)
+    def _ones(self) -> Array:
+        """The coefficients of 1. The functions of the corners come first, and sum to it."""
+        return (np.arange(self.space.count) <= self.mesh.elements[:, self.mesh.dim].max()) * 1.0
+
+    def factorized(self, blocks: Array, springs: list[Spring], room: Room | None = None) -> Factor:
+        try:
+            return Factor.of(self.ordering, blocks, springs, room)
+        except np.linalg.LinAlgError:
+            raise SolverError(
+                "its stiffness matrix is not positive definite: a piece of it is barely held"
+            ) from None
+
+    def _require_balance(self) -> None:
+        """The energy in NGSolve's own matrix must be the loads' work. Rounding breaks that in a near
+        mechanism.
+        """
+        space, (count, dim, _) = self.space, self.unknowns.shape
+        flat = self.unknowns.reshape(count * dim, -1)
+        lower = sparse.bsr_array((space.stiffness, space.columns, space.starts.astype(space.columns.dtype)))
+        energies = 2 * (flat * (lower @ flat)).sum(axis=0)
+        energies -= (self.unknowns * (space.stiffness[space.starts[1:] - 1] @ self.unknowns)).sum(axis=(0, 1))
+        for matrix, axes in self.springs:
+            pulls = (matrix @ self.unknowns.reshape(count, -1)).reshape(self.unknowns.shape)
+            energies += (self.unknowns * (axes @ pulls)).sum(axis=(0, 1))
+        if (np.abs(energies - self.work) > _BALANCE * self.work).any():
+            raise SolverError("its solution is lost in rounding: a piece of it is barely held")
+
+    @cached_property
+    def field(self) -> Field:
+        (lame, shear), model = self._constants, self.model
+        slopes = self.space.slopes_at_nodes(self.unknowns / model.thickness)
+        stresses = shear * (slopes + slopes.swapaxes(2, 3))
+        stresses += lame * np.einsum("eniic->enc", slopes)[:, :, None, None] * np.eye(model.dim)[:, :, None]
+        return Field(
+            self.mesh, self.mesh.averaged(self.space.at_nodes(self.unknowns)) / model.modulus, stresses
+        )
+
+    @property
+    def output_motion(self) -> float | None:
+        ports = [on.spread(forces_on(on.contact, on.patch)) for on in self._of_kind("output_port")]
+        if not ports:
+            return None
+        return float(
+            np.tensordot(np.sum(ports, axis=0), self.unknowns) @ self.model.case_weights / self.model.modulus
+        )
+
+    def reactions(self, hold: Hold) -> list[Reaction]:
+        """In each case."""
+        model, contact, places, forces = self.model, hold.on.contact, hold.points, hold.forces(self.unknowns)
+        centre, area, bearing = hold.on.patch.centre, None, [None] * len(forces)
+        if isinstance(contact, OnSurface):
+            area = float(hold.on.patch.weights.sum() * model.thickness)
+            bearing = (np.linalg.norm(forces, axis=2).sum(axis=1) / area).tolist()
+            if contact.buried:
+                places = np.vstack([places, contact.buried.centroid])
+                forces = np.hstack([forces, -contact.buried.measure * model.body_forces[:, None]])
+        return [
+            Reaction(
+                contact.action.key,
+                tuple(centre.tolist()),
+                tuple(force.sum(axis=0).tolist()),
+                tuple(moment_of(places, force, centre)[6 - 2 * model.dim :].tolist()),
+                area,
+                stress,
             )
-            if weights.any():
-                bed = self.pattern.masses(*point_moments(local, weights, cells, DEGREE))
-                beds.append((bed, np.maximum(np.outer(unit[i], unit[j]), np.outer(unit[j], unit[i]))))
-        return Hold(seat, beds, self._bed(seat, contacts))
+            for force, stress in zip(forces, bearing)
+        ]
 
-    def _bed(self, seat: Seat, contacts: list[Contact]) -> Array:
-        action, model = seat.action, self.model
-        spring = (action.vectors**2).sum() / model.modulus
-        if isinstance(seat, Spots):
-            rigid = np.full(len(seat.points), 1e4 * model.footprint ** (model.dim - 2))
-            strengths = rigid if action.kind == "support" else spring * seat.patch.shares
-            return self.pattern.entries(self._means[seat].T @ (self._means[seat] * strengths[:, None]))
-        within, moments = self._regions[seat] if isinstance(seat, Region) else self.pieces[seat].moments()
-        if action.kind == "spring":
-            return self.pattern.masses(
-                within, moments * spring / moments.reshape(len(within), -1)[:, 0].sum()
-            )
-        if isinstance(seat, Region):  # its hold fades in over a depth that fine cells can follow
-            return self.pattern.masses(within, moments / (10 * _THICKEST_BED * model.space.diagonal) ** 2)
-        return self.pattern.masses(within, moments / self._bed_depth(contacts))
 
-    def _points(self, seat: Seat) -> tuple[Patch, Array]:
-        """That integrate over a seat, and the cell of each."""
-        if isinstance(seat, Spots):
-            patch = Patch(seat.around, seat.means.T @ seat.patch.shares, seat.patch.order)
-            return patch, self.cells.hosts(seat.around)
-        if isinstance(seat, Region):
-            return _volume_points(self.cells, *self._regions[seat])
-        return surface_points(self.pieces[seat])
-
-    def _on_unknowns(self, patch: Patch, within: Array, amounts: Array) -> Array:
-        spread = self.basis.spread(patch.points, within, amounts.reshape(len(amounts), -1))
-        return (self.pattern.expansion.T @ spread).reshape(-1, *amounts.shape[1:])
-
-    def _forces(self, seat: Seat) -> Array:
-        action, (patch, within) = seat.action, self._points(seat)
-        if isinstance(seat, Spots):
-            forces = seat.means.T @ seat.vectors
-        else:
-            forces = action.law(patch) if action.law else np.zeros_like(patch.points)
-        return self._on_unknowns(patch, within, rebalanced(patch, forces, action.patch, action.vectors))
-
-    def _carried(self, seat: Seat) -> Carried:
-        (patch, within), at, across = self._points(seat), seat.action.at, None
-        assert at is not None
-        if len(at) == 2:
-            across = self._on_unknowns(patch, within, coupling_across(patch, at, self.model.thickness))
-        shares = self._on_unknowns(patch, within, coupling(patch, at).transpose(1, 2, 0))
-        return Carried(seat.action.inertia, shares, across)
-
-    def on_splines(self, unknowns: Array) -> Array:
-        return (self.pattern.expansion @ unknowns.reshape(len(unknowns), -1)).reshape(-1, *unknowns.shape[1:])
-
-    def reaction(self, hold: Hold) -> Array:
-        """(unknowns, dim, cases): the forces of a hold on the part, which act at `pattern.centres`."""
-        return -np.sum([axes @ self.pattern.times(bed, self.unknowns) for bed, axes in hold.beds], axis=0)
+def _coupling(on: Sampled) -> Array:
+    assert on.contact.action.at is not None
+    return coupling(on.patch, on.contact.action.at).transpose(1, 2, 0)

@@ -1,182 +1,274 @@
-"""The small zones around places where elasticity has no finite stress.
+"""The places where elasticity has no finite stress, each with its section and the small zone around it.
 
-No zone is blind. Stress inside one counts in proportion to a power of the distance from its singular place,
-which tames the singularity and still shows a neck. And the singular place itself is judged by a mean.
+No zone is blind. Its radius is a share of the material's own thickness there, so it reaches no other surface,
+and stress inside it still counts in proportion to a power of the distance from the singular place.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from getcad.analysis.seats import Seat, Spots, Surface, extents
-from getcad.analysis.skin import Skin
+from getcad.analysis.contacts import AtPoints, Contact, OnSurface
 from getcad.compiled import Array
-from getcad.model.actions import Action
+from getcad.fitted.boundary import Boundary
+from getcad.fitted.creases import unit
+from getcad.fitted.search import Facets
+from getcad.fitted.sizing import thinned
 from getcad.model.model import Model
-from getcad.shapes.body import SHARP, facet_normals, joints_of, split_facets, unit_normals
-from getcad.shapes.distance import distances
+from getcad.readers.stl import indexed
+from getcad.shapes.body import extents, facet_normals, split_facets
 from getcad.shapes.recognition import components, grouped
 
-_JUNCTION = np.radians(8)
-"""The least fold that is a corner, where there is reason to think that it is no facet of a curve."""
-_OF_WIDTH, _LARGEST_RIM = 0.1, 0.01
-"""A clamp's end has a radius of this share of the clamp's width, and at most this share of the diagonal."""
+_CORNER, _OVERHANG = np.radians(8), np.radians(-85)
+"""A hollow fold is singular from the first angle on. So is the end of a roller from the second: at a square
+edge, it is a plane of symmetry. The end of a load is singular where the surface runs on."""
+_LARGEST = 0.01
+"""Of the diagonal."""
+_OF_WIDTH = 0.1
+"""Of a clamp's contact."""
+_OF_THICKNESS, _OF_CORNER = 0.25, 0.03
+"""Shares of the thickness: the most for any zone, and for the mean in a corner."""
+_PARALLEL, _WEDGE = 0.2, 0.25
+"""The sine under which walls are parallel, and a slope."""
+_MOST_POINTS = 30_000
 
-Kind = Literal["clamp end", "point", "inner corner"]
+Kind = Literal["clamp end", "load end", "point", "inner corner"]
 
 
 @dataclass(frozen=True, eq=False)
 class Zone:
+    """Arrays have a row for each of many points along the singular place."""
+
     kind: Kind
     key: str
     """The support or load that it belongs to."""
-    radius: float
     points: Array
-    """All along the singular place."""
-    mean_radius: float
-    """Of the ball whose mean stress judges a singular place."""
+    radii: Array
+    mean_radii: Array
+    """Of the ball whose mean stress judges the place."""
+    sections: Array
+    """(n, 2, dim): the ends of the shortest line through the material. Infinite if there is none."""
+    axes: Array
+    """(n, 2, dim): along a section's breadth, and from it into the member that it is the root of. Or zero."""
     power: int = 2
 
     @property
     def name(self) -> str:
-        names = {"clamp end": f"the end of {self.key}", "point": self.key}
-        return names.get(self.kind, "a sharp inner corner")
+        return {"inner corner": "a sharp inner corner", "point": self.key}.get(
+            self.kind, f"the end of {self.key}"
+        )
 
     @cached_property
     def _tree(self) -> KDTree:
         return KDTree(self.points)
 
-    def distances(self, points: Array, reach: float) -> Array:
-        """Those beyond `reach` are infinite."""
-        found = np.full(len(points), np.inf)
-        low, high = self._tree.mins - reach, self._tree.maxes + reach
-        near = np.flatnonzero(reduce(np.logical_and, ((points > low) & (points < high)).T))
-        found[near] = self._tree.query(points[near], distance_upper_bound=reach)[0]
-        return found
-
-    def shares(self, distances: Array) -> Array:
-        """Of the stress, that count so far from the singular place."""
-        return np.minimum(distances / self.radius, 1) ** self.power
+    def nearest(self, points: Array) -> tuple[Array, Array]:
+        """The distance to the singular place and its radius there. Far outside the zone it may be infinite."""
+        distances, numbers = self._tree.query(points, distance_upper_bound=4 * self.radii.max())
+        return distances, self.radii[np.minimum(numbers, len(self.radii) - 1)]
 
 
-def weights(zones: list[Zone], points: Array, slack: Array | None = None) -> Array:
-    """The share of the stress that counts at each point; or (n, k), at most within each `slack` of it."""
-    slack = np.transpose(np.zeros(len(points)) if slack is None else slack)
-    found = np.ones(slack.shape)
+def depths_in(zones: list[Zone], points: Array, hollows: Array | float = np.inf) -> tuple[Array, Array]:
+    """How far points are from a singular place, as a share of its zone's radius, up to 4; and that radius.
+
+    The square of a share under 1 is that of the stress which counts. A small fillet or hole has a true peak
+    of its own, so for a point in one of the given radius, a zone is no larger than that.
+    """
+    found, sizes = np.full(len(points), 4.0), np.zeros(len(points))
     for zone in zones:
-        found = np.minimum(found, zone.shares(zone.distances(points, zone.radius) + slack))
-    return found.T
+        distances, radii = zone.nearest(points)
+        shares = distances / np.clip(hollows, radii / 4, radii)
+        shares = np.where(shares < 1, shares ** (zone.power / 2), shares)
+        found, sizes = np.minimum(found, shares), np.where(shares < found, radii, sizes)
+    return found, sizes
 
 
-def _along(joints: Array, step: float) -> Array:
-    """Points no more than `step` apart on joints: points in 2D, and edges in 3D."""
-    return np.unique(
-        (joints if joints.shape[1] == 1 else split_facets(joints, step)).reshape(-1, joints.shape[2]), axis=0
-    )
+class _Lines:
+    """Finds the zones along the joints of one boundary."""
 
-
-def _on_walls(model: Model, points: Array) -> Array:
-    return distances(model.space.walls, points, model.tolerance) < model.tolerance / 4
-
-
-def sharp_folds(skin: Skin, hollow: Array, model: Model) -> Array:
-    """Marks the hollow folds that are inner corners. The others are a curved surface, seen as facets."""
-    folds = skin.folds
-    hollow = hollow & (folds.angles > _JUNCTION)
-    sharp = hollow & ((folds.angles > SHARP) | (folds.widths * folds.angles / 8 > model.tolerance))
-    gentle = np.flatnonzero(hollow & ~sharp)
-    gentle = gentle[_on_walls(model, folds.joints(gentle).mean(axis=1))]
-    if len(gentle):  # where the free surface runs into a wall, one side leaves the wall at once
-        sides = skin.facets[folds.facets[gentle]].mean(axis=2).reshape(-1, skin.dim)
-        gaps = distances(model.space.walls, sides, model.tolerance).reshape(-1, 2)
-        sharp[gentle] = np.ptp(gaps, axis=1) > np.minimum(
-            folds.widths[gentle] * _JUNCTION / 6, model.tolerance / 4
+    def __init__(self, boundary: Boundary) -> None:
+        skin, joints, self._least = boundary.source.skin, boundary.joints, 1e-5 * boundary.source.diagonal
+        self._joints, is_notch = joints, joints.angles > 0
+        roots, normals = (
+            joints.corners[is_notch][:, [0, -1, -1][: boundary.dim]],
+            unit(joints.normals[is_notch].sum(axis=1)),
         )
-    return sharp
+        self._far_sides = Facets(np.vstack([skin.facets, roots]), np.vstack([skin.normals, normals]))
+        """A section ends on a facet, or in the root of a sharp notch."""
+        self._roots = Facets(roots, normals) if len(roots) else None
+
+    def _paths(self, joints: Array, points: Array) -> tuple[Array, Array, Array, Array]:
+        """At points of joints: their axes, the way out, the path across, and whether its far wall is
+        parallel.
+        """
+        axes = unit(self._joints.corners[joints, -1] - self._joints.corners[joints, 0])
+        outward = unit(self._joints.normals[joints].sum(axis=1))
+        paths, slants = self._far_sides.across(points, axes, outward, self._least)
+        return axes, outward, paths, slants < _PARALLEL
+
+    def _thick_places(self, joints: Array) -> tuple[Array, Array]:
+        """Points along joints, and the thickness at each."""
+        ends, shares = self._joints.corners[joints], np.arange(0.1, 1, 0.2)[:, None, None]
+        points = (ends[:, 0] + shares * (ends[:, -1] - ends[:, 0])).reshape(-1, ends.shape[2])
+        thicknesses = np.linalg.norm(self._paths(np.tile(joints, len(shares)), points)[2], axis=1)
+        order = np.argsort(-thicknesses)[np.count_nonzero(np.isinf(thicknesses)) :]
+        chosen = order[thinned(points[order], thicknesses[order])]
+        return points[chosen], thicknesses[chosen]
+
+    def _measured(
+        self, joints: Array, points: Array, limits: Array, share: float, thick: tuple[Array, Array]
+    ) -> tuple[Array, ...]:
+        """The columns of a `Zone` at points of joints.
+
+        Where an edge runs out into a tip, the material is as thin as one likes and carries nothing. So
+        between walls that are not parallel, the thickness falls no faster than a wedge's of _WEDGE, and has
+        no section.
+        """
+        axes, outward, paths, is_parallel = self._paths(joints, points)
+        thicknesses = np.linalg.norm(paths, axis=1)
+        least, tapered = np.zeros(len(points)), np.flatnonzero(~is_parallel)
+        for place, thickness in zip(*thick):
+            least[tapered] = np.maximum(
+                least[tapered], thickness - _WEDGE * np.linalg.norm(points[tapered] - place, axis=1)
+            )
+        paths[thicknesses < 0.7 * least], thicknesses = np.inf, np.maximum(thicknesses, least)
+        radii, means = np.minimum(limits, thicknesses[:, None] * [_OF_THICKNESS, share]).T
+        if self._roots:  # the floor of a narrow groove counts in full
+            apart = np.linalg.norm(self._roots.across(points, axes, 0 * axes, self._least, -2.0)[0], axis=1)
+            radii = np.maximum(np.minimum(radii, apart / 2), means)
+        along, is_hollow = unit(np.nan_to_num(paths, posinf=0)), self._joints.angles[joints, None] > 0
+        aside = outward - along * (outward * along).sum(axis=1, keepdims=True)
+        aside = (
+            unit(aside) * np.where(is_hollow, 1, -1) * (np.linalg.norm(aside, axis=1, keepdims=True) > 0.1)
+        )
+        return (
+            points,
+            radii,
+            means,
+            np.stack([points, points + paths], axis=1),
+            np.stack([axes, aside], axis=1),
+        )
+
+    def zone(
+        self, kind: Kind, key: str, joints: Array, radius: Array | float, mean: Array | float, share: float
+    ) -> Zone:
+        """Its radius and that of its mean are at most those given. The mean's is at most a share of the
+        thickness.
+        """
+        corners, limits, found = self._joints.corners[joints], np.zeros((len(joints), 2)), []
+        limits[:, 0], limits[:, 1], thick = radius, mean, self._thick_places(joints)
+        while len(joints):
+            rows = self._measured(joints, corners.mean(axis=1), limits, share, thick)
+            is_long = np.linalg.norm(corners[:, -1] - corners[:, 0], axis=1) > rows[1] / 3
+            is_long &= is_long.sum() < _MOST_POINTS / 2
+            found.append([column[~is_long] for column in rows])
+            corners, joints, limits = (rows[is_long].repeat(2, axis=0) for rows in (corners, joints, limits))
+            corners[::2, -1] = corners[1::2, 0] = corners[::2].mean(axis=1)
+        points, radii, means, sections, axes = map(np.concatenate, zip(*found))
+        return Zone(kind, key, points, radii, means, sections, axes)
 
 
-def corner_zones(skin: Skin, sharp: Array, model: Model) -> list[Zone]:
-    if not sharp.any():
-        return []
-    points = _along(skin.folds.joints(sharp), model.corner_radius)
-    return [Zone("inner corner", "", _LARGEST_RIM * model.space.diagonal, points, model.corner_radius)]
+def _widths(contact: OnSurface, rim: Array) -> Array:
+    """Of the connected piece of a contact that each joint of its rim belongs to."""
+    vertices, facets = indexed(contact.facets)
+    pieces, dim = components(len(vertices), facets[:, :-1].ravel(), facets[:, 1:].ravel()), vertices.shape[1]
+    owners, widths = pieces[KDTree(vertices).query(rim[:, 0])[1]], np.empty(len(rim))
+    for piece, members in enumerate(grouped(pieces)):
+        own, width = owners == piece, extents(vertices[members])[dim - 2]
+        if dim == 3 and own.any():  # a narrow ring is as wide as its area for the length of its rim says
+            area = np.linalg.norm(facet_normals(contact.facets[pieces[facets[:, 0]] == piece]), axis=1).sum()
+            width = min(width, 4 * area / np.linalg.norm(rim[own, 1] - rim[own, 0], axis=1).sum())
+        widths[own] = width
+    return widths
 
 
-@dataclass(frozen=True, eq=False)
-class Contact:
-    """One connected piece of a surface seat."""
-
-    facets: Array
-    rim: Array
-    """Its joints with the rest of the skin. Those of a load are not sought."""
-    width: float
-    inner: Array
-    """Those of its facets that run through the material."""
-
-    @property
-    def is_flat(self) -> bool:
-        return bool(extents(self.facets.reshape(-1, self.facets.shape[2]))[-1] <= 0.02 * self.width)
+def _clamp_radii(widths: Array, model: Model) -> Array:
+    if given := model.problem.validate.averaging_length:
+        return np.minimum(given, _OF_THICKNESS * widths)
+    return np.minimum(_OF_WIDTH * widths, _LARGEST * model.space.diagonal)
 
 
-def _rim_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -> Array:
-    """(facets, dim): marks the joints at which a support ends in a singularity."""
-    dim, step, held = skin.dim, 3e-5 * diagonal, seat.action.vectors[0]
-    joints, normals = joints_of(seat.facets), unit_normals(seat.facets)
-    middles, outward = joints.mean(axis=2), joints.mean(axis=2) - seat.facets.mean(axis=1, keepdims=True)
-    if dim == 3:
-        outward = np.cross(joints[:, :, 1] - joints[:, :, 0], normals[:, None])
-    outward /= np.maximum(np.linalg.norm(outward, axis=2, keepdims=True), 1e-300)
-    firm = [
-        s.facets
-        for s in seats
-        if isinstance(s, Surface) and s.action.kind == "support" and (s.action.vectors[0] >= held).all()
-    ]
-    beyond = (middles + step * outward).reshape(-1, dim)
-    ends = distances(np.concatenate(firm), beyond, step) > 0.8 * step
-    # A roller is a plane of symmetry, and singular only where the part overhangs it.
-    if not (held.all() or {"radial", "axial"} <= set(seat.action.held)):
-        inward = (middles + step * (outward - 8 * normals[:, None])).reshape(-1, dim)
-        ends[ends] = skin.contains(inward[ends])
-    return ends.reshape(-1, dim)
+def _breadths(contact: AtPoints) -> Array:
+    """In 3D, a line alone through a point load would have no finite stress. Its section spreads sideways."""
+    points, ways = contact.points, np.nan_to_num(contact.sections[:, 1] - contact.points, posinf=0)
+    if points.shape[1] == 2:
+        return 0 * points
+    if contact.patch.order:
+        return unit(points[-1] - points[0]) + 0 * points
+    return unit(np.cross(ways, np.eye(3)[np.abs(ways).argmin(axis=1)]))
 
 
-def contacts_of(seat: Surface, seats: list[Seat], skin: Skin, diagonal: float) -> list[Contact]:
-    dim, is_held = skin.dim, seat.action.kind == "support"
-    rim = _rim_of(seat, seats, skin, diagonal) if is_held else np.zeros(seat.facets.shape[:2], bool)
-    index = np.unique(seat.points, axis=0, return_inverse=True)[1].reshape(-1, dim)
-    pieces = components(index.max() + 1, index[:, :-1].ravel(), index[:, 1:].ravel())[index[:, 0]]
-    found = []
-    for members in grouped(np.unique(pieces, return_inverse=True)[1]):
-        facets = seat.facets[members]
-        joints, width = joints_of(facets)[rim[members]], extents(facets.reshape(-1, dim))[dim - 2]
-        if dim == 3 and len(joints):  # a narrow ring is as wide as its area for the length of its rim says
-            length = np.linalg.norm(joints[:, 1] - joints[:, 0], axis=1).sum()
-            width = min(width, 4 * np.linalg.norm(facet_normals(facets), axis=1).sum() / length)
-        found.append(Contact(facets, joints, float(width), facets[members >= seat.outer]))
-    return found
+def _through_material(contact: OnSurface, model: Model) -> Zone:
+    """The displacement has a kink at a support inside the material, so all of that is its end."""
+    dim = model.dim
+    (radius,) = _clamp_radii(extents(contact.inner.reshape(-1, dim))[dim - 2, None], model)
+    points = split_facets(contact.inner, radius / 2).mean(axis=1)
+    radii, sections = np.full(len(points), radius), np.stack([points, points + np.inf], axis=1)
+    return Zone("clamp end", contact.action.key, points, radii, radii, sections, np.zeros(sections.shape))
 
 
-def point_zone(action: Action, model: Model) -> Zone:
-    """Of a load, support or spring at a point or, in 3D, on a line."""
-    radius, patch = model.point_radius, action.patch
-    return Zone("point", action.key, radius, patch.points, radius, model.dim - patch.order)
+def zones_of(boundary: Boundary, contacts: list[Contact], model: Model) -> Iterator[Zone]:
+    joints, lines = boundary.joints, _Lines(boundary)
+    sides, surfaces = boundary.labels[joints.facets], [c for c in contacts if isinstance(c, OnSurface)]
 
+    def held_as(axes: Array) -> Array:
+        """Marks the sides of the joints on which a support holds at least these axes."""
+        firm = [
+            c.labels for c in surfaces if c.action.kind == "support" and (c.action.vectors[0] >= axes).all()
+        ]
+        return np.isin(sides, np.concatenate([np.zeros(0, int), *firm]))
 
-def seat_zones(seat: Seat, contacts: list[Contact], model: Model) -> list[Zone]:
-    action, given = seat.action, model.problem.validate.averaging_length
-    if action.kind == "output_port":
-        return []
-    if isinstance(seat, Spots):
-        return [point_zone(action, model)]
-    zones = []
-    for contact in contacts if action.kind == "support" else ():
-        radius = min(_OF_WIDTH * contact.width, _LARGEST_RIM * model.space.diagonal)
-        radius = given or max(radius, model.corner_radius)
-        # Where a clamp runs through the material the displacement has a kink, so all of that is its end.
-        inner = split_facets(contact.inner, radius / 2).reshape(-1, model.dim)
-        if len(points := np.vstack([_along(contact.rim, radius / 6), np.unique(inner, axis=0)])):
-            zones.append(Zone("clamp end", action.key, radius, points, radius))
-    return zones
+    loaded = set()
+    for contact in contacts:
+        action = contact.action
+        if isinstance(contact, AtPoints) and action.kind != "output_port":
+            radii, power = contact.radii, model.dim - contact.patch.order
+            yield Zone(
+                "point",
+                action.key,
+                contact.points,
+                radii,
+                radii,
+                contact.sections,
+                np.stack([_breadths(contact), 0 * contact.points], axis=1),
+                power,
+            )
+        if not isinstance(contact, OnSurface) or action.kind == "output_port":
+            continue
+        is_end = np.isin(sides, contact.labels).sum(axis=1) == 1
+        if action.kind != "support":
+            ends = np.flatnonzero(is_end & (np.abs(joints.angles) < _CORNER))
+            if len(ends) and ends.tobytes() not in loaded:
+                loaded.add(ends.tobytes())
+                yield lines.zone(
+                    "load end",
+                    action.key,
+                    ends,
+                    3 * model.corner_radius,
+                    model.corner_radius,
+                    _OF_CORNER,
+                )
+            continue
+        is_clamp = action.vectors[0].all() or {"radial", "axial"} <= set(action.held)
+        ends = np.flatnonzero(
+            is_end & ~held_as(action.vectors[0]).all(axis=1) & (is_clamp | (joints.angles > _OVERHANG))
+        )
+        if len(ends):
+            radii = _clamp_radii(_widths(contact, joints.corners[ends]), model)
+            yield lines.zone("clamp end", action.key, ends, radii, radii, _OF_THICKNESS)
+        if len(contact.inner):
+            yield _through_material(contact, model)
+    corners = np.flatnonzero((joints.angles > _CORNER) & ~held_as(np.ones(model.dim)).all(axis=1))
+    if len(corners):
+        yield lines.zone(
+            "inner corner",
+            "",
+            corners,
+            _LARGEST * model.space.diagonal,
+            model.corner_radius,
+            _OF_CORNER,
+        )

@@ -18,7 +18,7 @@ from getcad.runtime.lifeline import can_start_python
 from getcad.writers import printable
 
 _LOOK_SECONDS = 0.2
-_SHOWN_AFTER = 0.5
+_SHOWN_AFTER, _OVERDUE = 0.5, 2.0
 _FIRST_LINE, _LINE_SECONDS, _SILENT_SECONDS = 2.0, 10.0, 15.0
 """A log gets a line when a stage turns out long, then regular ones, and the watchdog's if those stop."""
 
@@ -47,8 +47,12 @@ class Line:
             steps.append((now, share))
         while len(steps) > 2 and (steps[1][0] < (began + now) / 2 or (not steps[0][1] and len(steps) > 4)):
             steps.popleft()
-        since, first = steps[0]
-        return (1 - share) * (now - since) / (share - first) if share > first else None
+        (since, first), risen = steps[0], steps[-1][0]
+        if share <= first:
+            return None
+        # A step that has outlasted all that was thought to be left shows that the pace says nothing.
+        is_overdue = now - risen > (1 - share) * (risen - since) / (share - first) + _OVERDUE
+        return None if is_overdue else (1 - share) * (now - since) / (share - first)
 
     def text(self, now: float) -> str:
         stage, left = self.stage, self.seconds_left(now)

@@ -9,9 +9,10 @@ from scipy import sparse
 from getcad.compiled import Array, kernel, side_by_side, thread_count
 from getcad.cutfem.basis import Basis
 from getcad.cutfem.cells import DEGREE
-from getcad.cutfem.dissection import Fronts, dissect
-from getcad.cutfem.elements import add_cells, aligned, products
+from getcad.cutfem.elements import add_cells, products
 from getcad.fea.simd import LANES
+from getcad.linalg.dense import aligned
+from getcad.linalg.dissection import Fronts, dissect
 
 _CHUNK = 4096
 """So many entries of a matrix are converted at a time."""
@@ -86,19 +87,13 @@ class Pattern:
     A matrix is an array (entries, fields, fields), or (entries,) for one field.
     """
 
-    def __init__(self, basis: Basis, ties: list[sparse.csr_array], free: Array | None = None) -> None:
-        """Each row of the `ties` names splines that interact though they may share no cell.
-
-        If only the unknowns marked `free` are sought, they come first, and only their rows are assembled.
-        """
+    def __init__(self, basis: Basis, ties: list[sparse.csr_array]) -> None:
+        """Each row of the `ties` names splines that interact though they may share no cell."""
         self.basis, cells = basis, basis.cells
         tied = [(abs(tie) @ basis.expansion).astype(bool) for tie in ties]
         groups = sparse.vstack([basis.members, *tied], "csr").tocsc()
-        free = np.ones(groups.shape[1], bool) if free is None else free
-        order, tree = dissect(*(ends[free] for ends in self._boxes(groups, cells.index, cells.levels)))
+        order, tree = dissect(*self._boxes(groups, cells.index, cells.levels))
         self.sought = len(order)
-        self.order = order = np.append(np.flatnonzero(free)[order], np.flatnonzero(~free))
-        """The basis's number of each unknown."""
         self.expansion, self.centres = basis.expansion[:, order], basis.centres[order]
         self._expansion, self.count = (*_compressed(self.expansion), self.expansion.data), len(order)
         by_unknown = groups[:, order]
@@ -182,8 +177,8 @@ class Pattern:
 
         # Each thread has rows of its own, so a cell on the border between them is made twice.
         threads = thread_count() if moments.size > 1e5 else 1
-        ranked = np.sort(np.append(0, lowest[lowest < self.sought]))
-        edges = [*ranked[np.arange(threads) * len(ranked) // threads].tolist(), self.sought]
+        ranked = np.sort(np.append(0, lowest))
+        edges = [*ranked[np.arange(threads) * len(ranked) // threads].tolist(), self.count]
         side_by_side(add_rows, list(itertools.pairwise(edges)))
         return values
 

@@ -64,24 +64,6 @@ def _add_fluxes(fluxes: Array, rows: Array, owners: Array) -> None:
 
 
 @kernel
-def _add_sides(sums: Array, rows: Array, owners: Array) -> None:
-    """(cells, dim, 2, 1 + 2·dim): size, first moment and normal of what faces each way along each axis."""
-    dim = rows.shape[2]
-    for n in range(len(rows)):
-        size = np.sqrt(
-            rows[n, dim, 0] ** 2 + rows[n, dim, 1] ** 2 + (rows[n, dim, 2] ** 2 if dim == 3 else 0)
-        )
-        for axis in range(dim):
-            if abs(rows[n, dim, axis]) > size / 2:
-                side = int(rows[n, dim, axis] < 0)
-                sums[owners[n], axis, side, 0] += size
-                for k in range(dim):
-                    middle = (rows[n, 0, k] + rows[n, 1, k] + (rows[n, 2, k] if dim == 3 else 0)) / dim
-                    sums[owners[n], axis, side, 1 + k] += size * middle
-                    sums[owners[n], axis, side, 1 + dim + k] += rows[n, dim, k]
-
-
-@kernel
 def _locate(cells: Array, local: Array, keys: Array, starts: Array) -> None:
     """Of points in the coarsest grid's own units. Those whose entry is -1 lie outside it."""
     dim = local.shape[1]
@@ -210,18 +192,6 @@ class Cells:
         found, cut = np.zeros(len(self)), np.unique(self.boundary.cells)
         found[cut] = -np.linalg.eigvalsh(unit @ self.moments[cut][(slice(None), *products)] @ unit.T)[:, 0]
         return np.maximum(found, 0)
-
-    def across_gaps(self) -> Array:
-        """The cells in which two surfaces face each other. Their splines tie those together."""
-        sums = np.zeros((len(self), self.dim, 2, 1 + 2 * self.dim))
-        _add_sides(sums, self.boundary.rows, self.boundary.cells)
-        cells, axes = np.nonzero(np.minimum(sums[:, :, 0, 0], sums[:, :, 1, 0]) > 0.01)
-        (area, centre, facing), (other_area, other_centre, other_facing) = (
-            np.hsplit(sums[cells, axes, side], [1, 1 + self.dim]) for side in range(2)
-        )
-        apart = ((other_centre * area - centre * other_area) * (facing - other_facing)).sum(axis=1) > 0
-        opposed = (facing * other_facing).sum(axis=1) < -0.6 * (area * other_area)[:, 0]
-        return np.unique(cells[apart & opposed])
 
     def local(self, points: Array, cells: Array) -> Array:
         return (points - self.origins.take(cells, axis=0)) / self.spacings.take(cells, axis=0)

@@ -4,7 +4,6 @@ The integral of a product of two splines, or of their slopes, factors axis by ax
 one such kind of product, so all kinds are made and moved at once.
 """
 
-import math
 from functools import cache
 
 import numpy as np
@@ -67,12 +66,6 @@ def _integrate(room: Array, moments: Array, picks: Array, mix: Array, factors: A
         outer //= 5
         _contract(room[axis % 2], room[1 - axis % 2], factors[axis], outer, side)
         side *= 3
-
-
-def aligned(*shape: int) -> Array:
-    """Zeros, whose packs straddle no more cache lines than they must."""
-    room = np.zeros(math.prod(shape) + 8)
-    return room[-room.ctypes.data // 8 % 8 :][: math.prod(shape)].reshape(shape)
 
 
 @kernel

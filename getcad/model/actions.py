@@ -80,13 +80,6 @@ class Action:
             return f'{text}, in all {total} {units.force}{at}, case "{self.case}"'
         return text
 
-    def subdivided(self, patch: Patch, source: Array) -> "Action":
-        """The same action on finer points. Each shares out the old point that `source` names."""
-        power = {"support": 0.0, "spring": 0.5}.get(self.kind, 1.0)
-        return replace(
-            self, patch=patch, vectors=self.vectors[source] / np.bincount(source)[source, None] ** power
-        )
-
     def mirrored(self, axis: int, at: float) -> "Action":
         sign = 1 - 2 * np.eye(self.vectors.shape[1])[axis] * (self.kind != "support")
         own = self.law

@@ -8,8 +8,9 @@ from scipy import ndimage
 
 from getcad import limits
 from getcad.compiled import Array
-from getcad.errors import InputError, place
+from getcad.errors import InputError, SolverError
 from getcad.fea.load_path import largest_of
+from getcad.model.actions import Action, place
 from getcad.model.conditions import Conditions
 from getcad.model.memory import check_memory
 from getcad.model.model import Model
@@ -134,6 +135,15 @@ def unresisted_motion(points: Array, directions: Array, size: float) -> str | No
         return None
     turn = np.abs(motions[dim:, 0])
     return f"turn about {AXES[3 - sum(planes[turn.argmax()])]}" if turn.max() > 1e-6 else "slide"
+
+
+def require_held(contacts: list[tuple[Action, Array]], model: Model) -> None:
+    """Raise SolverError unless actions hold a part that meets each at the given points."""
+    pairs = [(points, action.directions(points)) for action, points in contacts]
+    points = np.vstack([points.repeat(held.shape[1], axis=0) for points, held in pairs])
+    directions = np.vstack([held.reshape(-1, model.dim) for _, held in pairs])
+    if motion := unresisted_motion(points, directions, model.space.diagonal):
+        raise SolverError(f"the part is free to {motion}, since it misses a support")
 
 
 def _check_conditions(model: Model) -> None:

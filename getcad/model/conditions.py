@@ -65,9 +65,7 @@ def _point_mass(action: Action, nodes: Array, weights: Array, thickness: float) 
     return PointMass(action.inertia, used, shares, across)
 
 
-def conditions_on(
-    model: "Model", grid: Grid, actions: list[Action], alive: Array, firmness: float = _FIRMNESS
-) -> Conditions:
+def conditions_on(model: "Model", grid: Grid, actions: list[Action], alive: Array) -> Conditions:
     """`alive` marks the nodes that touch material."""
     cases, modulus, masses, seated = model.cases, model.modulus, [], [np.zeros(0, np.int64)]
     dim = grid.dim
@@ -83,7 +81,7 @@ def conditions_on(
             if action.pin:
                 spring_nodes.append(held := held[alive.ravel()[held] > 0])
                 along, stiffness = action.directions(grid.positions(held)), grid.cell_size ** (dim - 2)
-                spring_matrices.append(firmness * stiffness * np.einsum("nki,nkj->nij", along, along))
+                spring_matrices.append(_FIRMNESS * stiffness * np.einsum("nki,nkj->nij", along, along))
             continue
         if action.patch not in spreads:  # load cases mostly share their places
             spreads[action.patch] = _spread(grid, action.patch.points, alive)

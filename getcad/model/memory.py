@@ -18,6 +18,7 @@ _SHAPE = {2: 0.12e9, 3: 0.2e9}
 """The meshes, and the libraries that write and draw them."""
 _REANALYSIS = {2: (0.05e9, 0.0), 3: (0.9e9, 0.25e9)}
 """At its peak, and what stays for the pictures. Its cells follow the shape, not the grid."""
+_PER_CUBIC_ELEMENT = {2: 4e4, 3: 1e5}
 _MODEL_PER_ELEMENT, _OPTIMIZER_PER_ELEMENT, _PER_ELEMENT_AND_CASE = 50, {2: 90, 3: 420}, 80
 _MODES_PER_ELEMENT = 1500
 """Not fitted: about twenty vectors, each with its two products."""
@@ -75,6 +76,11 @@ def needed_bytes(model: Model) -> float:
     if second_process_allowed() and fits_second_process(model):
         return _first_process(model) + _with_shape(model)
     return in_one_process(model)
+
+
+def most_elements(model: Model) -> int:
+    """Of the proof's cubic elements, that half of the memory holds."""
+    return int(room_for_one()[0] / 2 / _PER_CUBIC_ELEMENT[model.dim])
 
 
 def shared_bytes() -> float:

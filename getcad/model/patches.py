@@ -245,20 +245,24 @@ def select(
 
 
 def footprint(
-    patch: Patch, touches: Callable[[Array, float], Array], radius: float, slack: float
+    patch: Patch,
+    touches: Callable[[Array, float], Array],
+    radius: float | Array,
+    slack: float,
+    across: int = 5,
 ) -> tuple[Array, Array]:
     """Spread each point over the material within a radius: the new points, and the index of their source.
 
     Offsets are taken in opposite pairs, which keeps the line of action. A corner has no such pair.
     """
     dim = patch.points.shape[1]
-    offsets = np.array(list(itertools.product(np.linspace(-1, 1, 5), repeat=dim)))
-    offsets = offsets[np.linalg.norm(offsets, axis=1) <= 1] * radius
-    points = patch.points[:, None] + offsets
+    offsets = np.array(list(itertools.product(np.linspace(-1, 1, across), repeat=dim)))
+    offsets = offsets[np.linalg.norm(offsets, axis=1) <= 1]
+    points = patch.points[:, None] + offsets * np.reshape(radius, (-1, 1, 1))
     inside = touches(points.reshape(-1, dim), slack).reshape(points.shape[:2])
     inside[:, len(offsets) // 2] = True
     paired = inside & inside[:, ::-1]
     source, offset = np.nonzero(
-        np.where(paired.sum(axis=1, keepdims=True) > 4 * patch.order + 1, paired, inside)
+        np.where(paired.sum(axis=1, keepdims=True) > (across - 1) * patch.order + 1, paired, inside)
     )
     return points[source, offset], source

@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib import colormaps
 
 from getcad.analysis.modes import Mode
-from getcad.analysis.zones import Zone, weights
+from getcad.analysis.zones import Zone, depths_in
 from getcad.compiled import Array
-from getcad.cutfem.basis import Basis
+from getcad.fitted.creases import unit
+from getcad.fitted.sizing import thinned
 from getcad.model.model import Model
 from getcad.readers.stl import indexed
 from getcad.report.canvas import ABOVE, BELOW, LOAD, STRESS_COLOURS, Panel, Sheet
@@ -29,12 +30,12 @@ def outline_of(zone: Zone) -> Array:
         (1 - 2 * turns / count, 2.399963 * turns) if dim == 3 else (0 * turns, 2 * np.pi * turns / count)
     )
     ball = np.column_stack([np.cos(angles), np.sin(angles), heights / np.sqrt(1 - heights**2)])[:, :dim]
-    ball *= zone.radius / np.linalg.norm(ball, axis=1, keepdims=True)
-    centres = zone.points[np.unique(np.floor(zone.points / zone.radius), axis=0, return_index=True)[1]]
     if dim == 3 and zone.kind != "point":
         return zone.points[:: 1 + len(zone.points) // 1500]
-    points = (centres[:, None] + ball).reshape(-1, dim)
-    return points[zone.distances(points, 2 * zone.radius) > 0.95 * zone.radius]
+    chosen = thinned(zone.points, zone.radii)
+    points = (zone.points[chosen, None] + unit(ball) * zone.radii[chosen, None, None]).reshape(-1, dim)
+    distances, radii = zone.nearest(points)
+    return points[distances > 0.95 * radii]
 
 
 def _stripes(zones: list[Zone], points: Array, model: Model) -> Array:
@@ -42,7 +43,7 @@ def _stripes(zones: list[Zone], points: Array, model: Model) -> Array:
     if model.dim == 2:
         return np.zeros(0, np.int64)
     striped = np.flatnonzero(np.floor(points @ np.full(3, 400 / model.space.diagonal)) % 2 == 0)
-    return striped[weights(zones, points[striped]) < 1]
+    return striped[depths_in(zones, points[striped])[0] < 1]
 
 
 def stress_picture(model: Model, found: Audit, path: Path) -> None:
@@ -68,7 +69,7 @@ def stress_picture(model: Model, found: Audit, path: Path) -> None:
             if zones:
                 named = "zones around singular places" + " (striped)" * (model.dim == 3)
                 panel.axes.plot(*panel.xy(dots).T, "k.", ms=1.2, label=named * (panel is sheet.rows[0][0]))
-        kind = f"mean around {case.peak.place}" if case.peak.averaged_over else case.peak.status
+        kind = f"at {case.peak.place}" if case.peak.place else case.peak.status
         row[0].title(f"{name}: peak {top:.4g} {model.units.stress} (circled, {kind})")
     sheet.save(path)
 
@@ -78,25 +79,22 @@ def _outline(panel: Panel, segments: Array, colour: str) -> None:
     panel.axes.plot(*broken.reshape(-1, 2).T, color=colour, lw=0.6, clip_on=False)
 
 
-def _draw_modes(panels: list[Panel], modes: list[Mode], model: Model, basis: Basis, boundary: Array) -> None:
+def _draw_modes(panels: list[Panel], modes: list[Mode], model: Model, boundary: Array) -> None:
     """In colour, how far each point moves. A solid, or a sheet in its plane, is drawn moved as well."""
-    shapes, (vertices, corners) = np.stack([mode.shape for mode in modes], axis=1), indexed(boundary)
-    moved = basis.values(shapes, vertices)
-    scales = 1 / np.linalg.norm(moved, axis=2).max(axis=0)
+    vertices, corners = indexed(boundary)
     if model.dim == 2:
         flat = panels[0].look(boundary)
-        motions = basis.values(shapes, flat.points)
-    for number, (panel, mode, scale) in enumerate(zip(panels, modes, scales)):
-        motion = scale * moved[:, number]
+    for panel, mode in zip(panels, modes):
+        motion = mode.motions(vertices)
         swung = (vertices + _SWING * model.space.diagonal * motion[:, : model.dim])[corners]
         if model.dim == 3:
             seen = panel.look(swung, motion[corners])
             panel.paint(seen, colormaps["viridis"](np.linalg.norm(seen.points, axis=1)))
         elif mode.out_of_plane:
-            panel.paint(flat, colormaps["coolwarm"]((1 + scale * motions[:, number, 2]) / 2))
+            panel.paint(flat, colormaps["coolwarm"]((1 + mode.motions(flat.points)[:, 2]) / 2))
             _outline(panel, boundary, "#556")
         else:
-            panel.paint(flat, colormaps["viridis"](scale * np.linalg.norm(motions[:, number], axis=1)))
+            panel.paint(flat, colormaps["viridis"](np.linalg.norm(mode.motions(flat.points), axis=1)))
             _outline(panel, swung, "black")
 
 
@@ -120,7 +118,7 @@ def modes_picture(model: Model, found: Audit, path: Path) -> None:
     panels = [panel for row in sheet.rows for panel in row]
     if lowest:
         panels[0].mark(place, "", LOAD)
-    _draw_modes(panels, [mode for mode, _ in modes], model, found.response.field.basis, boundary)
+    _draw_modes(panels, [mode for mode, _ in modes], model, boundary)
     for panel, (mode, title) in zip(panels, modes):
         panel.title(title + ", out of the plane" * mode.out_of_plane)
     sheet.save(path)

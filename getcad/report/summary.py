@@ -19,7 +19,7 @@ def _stress(case: CaseResult, units: UnitSystem) -> str:
     peak, unit = case.peak, units.stress
     text = f"{peak.von_mises:.4g} ± {peak.error:.2g} {unit} at {where}, {_STATUS[peak.status]}"
     if peak.averaged_over:
-        text += f", the mean over {peak.averaged_over:.3g} {units.length} around {peak.place}"
+        text += f", {peak.describe_method(units.length)}"
         text += f"; elsewhere {case.regular_peak.von_mises:.4g} {unit}"
     return text + (f"; safety factor {case.safety_factor:.3g}" if case.safety_factor else "")
 

@@ -10,7 +10,7 @@ from getcad.problem.units import SYSTEMS, UnitSystem
 from getcad.validation.record import Inputs
 from getcad.validation.results import Report
 
-_NO_LIMITS = ("_valid", "one_body", "reanalysis")
+_NO_LIMITS = ("_valid", "one_body", "reanalysis", "proven")
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def _mesh(found: Reanalysis, unit: str) -> Iterator[Table]:
     if mesh := found.mesh:
         rows = [
             ["of", found.file],
-            ["elements", f"{mesh.cells:,} cells of quadratic splines, {mesh.unknowns:,} unknowns"],
+            ["elements", f"{mesh.cells:,} curved elements of order {mesh.order}, {mesh.unknowns:,} unknowns"],
             [
                 "cell size",
                 f"{mesh.smallest_cell:.3g} to {mesh.largest_cell:.3g} {unit}, after {mesh.solves} solves",
@@ -78,7 +78,8 @@ def _mesh(found: Reanalysis, unit: str) -> Iterator[Table]:
         yield Table("Mesh", rows)
     if found.zones:
         rows = [[z.kind, z.key, f"{z.radius:.3g}", f"{z.averaged_over:.3g}"] for z in found.zones]
-        note = "Elasticity has no finite stress at these places, so each is judged by a mean."
+        note = "Elasticity has no finite stress here, so each place is judged by a mean and by its section. "
+        note += "These radii are the largest: they shrink where the part is thin."
         yield Table("Singular places", rows, ["", "of", f"zone's radius, {unit}", f"mean over, {unit}"], note)
 
 

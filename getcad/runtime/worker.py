@@ -8,6 +8,8 @@ import queue
 import threading
 import traceback
 import warnings
+from collections.abc import Callable
+from contextlib import suppress
 from typing import IO, Any
 
 from getcad import progress
@@ -77,7 +79,8 @@ def _answer(request: bytes, pipe: IO[bytes]) -> bytes:
         return content
 
 
-def main() -> None:
+def main(prepare: Callable[[], object] | None = None) -> None:
+    """`prepare` runs first, while no call may be waiting yet. It may fail."""
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what a library prints must not get among the answers
@@ -89,5 +92,8 @@ def main() -> None:
 
     end_with_parent(listen)
     send(answers, greeting())
+    if prepare:
+        with suppress(Exception):
+            prepare()
     while True:
         send(answers, _answer(waiting.get(), answers))

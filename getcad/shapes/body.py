@@ -111,6 +111,12 @@ def centroid_of(facets: Array) -> Array:
     return facets[0, 0] + cones @ corners.sum(axis=1) / ((facets.shape[1] + 1) * cones.sum())
 
 
+def extents(points: Array) -> Array:
+    """Along the principal axes, from the longest to the shortest."""
+    arms = points - points.mean(axis=0)
+    return np.sort(np.ptp(arms @ np.linalg.eigh(arms.T @ arms)[1], axis=0))[::-1]
+
+
 def joints_of(facets: Array) -> Array:
     """The two ends of each segment, or the three edges of each triangle, as coordinates or vertex numbers."""
     return facets[:, [[0], [1]] if facets.shape[1] == 2 else [[0, 1], [1, 2], [2, 0]]]

@@ -10,7 +10,7 @@ import numpy as np
 
 from getcad import progress
 from getcad.analysis.response import Response, response_of
-from getcad.analysis.rounding import rounding_of
+from getcad.analysis.sources import source_of
 from getcad.checks import Check, check
 from getcad.compiled import Array
 from getcad.design import Design, Optimization, load_design
@@ -29,7 +29,7 @@ from getcad.validation.processes import Findings, process_findings
 from getcad.validation.readback import ReadBack, boundary_of, read_back
 from getcad.validation.record import inputs_of
 from getcad.validation.results import ExportResult, PartFigures, Report
-from getcad.validation.service import promise_checks, service_checks
+from getcad.validation.service import promise_checks, service_checks, unproven
 from getcad.validation.subject import RISKY_FORMAT, Subject, Written, crew_for, outcome_of
 from getcad.writers import SHAPE_FORMATS
 
@@ -129,13 +129,17 @@ def _proved(
     )
     try:
         with progress.stage(f"analysing {name}"):
-            response = response_of(model, boundary_of(found.facets, model.dim), name, rounding_of(part))
+            source = source_of(
+                boundary_of(found.facets, model.dim), found.chord_error, model, part, found.faces
+            )
+            response = response_of(model, source, name)
     except GetcadError as error:
         figures, checks, _ = crew.result(shape)
-        failure = Check("reanalysis", False, 1, 0, f"{name} could not be analysed: {error}")
-        return Audit(replace(report, checks=[*checks, failure], part=figures), {}, found.facets)
+        return Audit(
+            replace(report, checks=[*checks, *unproven(name, error)], part=figures), {}, found.facets
+        )
     figures, checks, rules = crew.result(shape)
-    service, notices = service_checks(response, float(np.linalg.norm(figures.size)), model)
+    service, notices = service_checks(response, model)
     checks = [*checks, *promise_checks(response.figures, promised, model), *service]
     report = replace(
         report,

@@ -7,7 +7,7 @@ it. It is zero in a neck, a wall or a pinhole, whether two sides touch the ball 
 import numpy as np
 
 from getcad.compiled import Array, kernel
-from getcad.validation.nearest import (
+from getcad.shapes.nearest import (
     MOST_CONTACTS,
     Tree,
     Vector,

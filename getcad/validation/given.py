@@ -4,12 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
+from getcad.analysis.sources import OF_CURVES, OF_SOLIDS
 from getcad.errors import InputError, place
+from getcad.fitted.tessellation import UNKNOWN
 from getcad.geometry.flat import span_of
 from getcad.model.model import Model
 from getcad.readers import read_body
 from getcad.shapes.area import Area
 from getcad.shapes.body import Body, facet_normals
+from getcad.shapes.surfaces import Facet
 from getcad.shapes.volume import Volume, shells_of
 from getcad.validation.readback import ReadBack
 
@@ -70,6 +73,16 @@ def given_part(model: Model, path: Path | None) -> ReadBack:
         raise InputError(f"--part: {path and path.name}: {error}") from None
     volumes = shells_of(solid.mesh.vertices, solid.mesh.triangles)[1]
     facets = solid.facets - [0, 0, solid.bounds[0, 2] * (model.dim == 2)]
+    suffix, surfaces = Path(path or model.problem.domain.file or "").suffix.lower(), solid.mesh.surfaces
+    chord_error = model.space.diagonal * (
+        OF_CURVES if model.dim == 2 and suffix in ("", ".dxf") else OF_SOLIDS
+    )
+    faces = np.where([isinstance(surface, Facet) for surface in surfaces], UNKNOWN, np.arange(len(surfaces)))
     return ReadBack(
-        facets, solid.measure, int((volumes > 0).sum()), None, {"cavities": int((volumes < 0).sum())}
+        facets,
+        solid.measure,
+        int((volumes > 0).sum()),
+        details={"cavities": int((volumes < 0).sum())},
+        chord_error=None if suffix == ".stl" else chord_error,
+        faces=None if suffix == ".stl" else faces[solid.mesh.labels],
     )

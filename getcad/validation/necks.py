@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from getcad.analysis.skin import Skin
 from getcad.compiled import Array
+from getcad.geometry.skin import Skin
 from getcad.readers.stl import indexed
 from getcad.shapes.body import facet_normals, split_facets
+from getcad.shapes.nearest import Tree, in_space, tree_of
 from getcad.shapes.raster import inside
 from getcad.validation.balls import roll, shrink
-from getcad.validation.nearest import Tree, in_space, tree_of
 
 _FOLD = np.cos(np.radians(20))
 _FAN = np.linspace(0, 1, 9)[1:-1]

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from getcad.analysis.sources import OF_CURVES
 from getcad.compiled import Array
 from getcad.errors import GetcadError, InputError
 from getcad.geometry.flat import extruded_mesh, span_of
@@ -37,6 +38,11 @@ class ReadBack:
     details: dict[str, float] = field(default_factory=dict)
     distance_to: Callable[[Array, float], float] | None = None
     """For a curved surface, of which the facets hold only points: the exact distance, given a bound."""
+    chord_error: float | None = None
+    """How far the facets may be from the file's smooth curves and faces. None if the file holds only facets.
+    """
+    faces: Array | None = None
+    """The number of each facet's face, where the file has faces."""
 
 
 def _of_mesh(facets: Array) -> ReadBack:
@@ -59,13 +65,21 @@ def _of_curves(curves: list[Curve], model: Model) -> ReadBack:
     axis, span = span_of(model)
     outline = area.polygon.simplify(1e-9 * model.space.diagonal)
     vertices, triangles = extruded_mesh(outline, axis, span, slivers=True)
+    is_polyline = model.problem.export.dxf_curves == "polyline"
+    error = model.tolerance if is_polyline else OF_CURVES * model.space.diagonal
     details = {
         "area": area.measure,
         "entities": len(curves),
         "holes": sum(len(p.interiors) for p in area.polygon.geoms),
     }
     return ReadBack(
-        vertices[triangles], area.measure * (span[1] - span[0]), len(area.pieces()), None, details
+        vertices[triangles],
+        area.measure * (span[1] - span[0]),
+        len(area.pieces()),
+        None,
+        details,
+        None,
+        error,
     )
 
 
@@ -107,7 +121,9 @@ def _step(path: Path, model: Model) -> ReadBack:
             vertices, triangles, _ = closed_mesh(facets, model.tolerance / 20)
             facets = vertices[triangles]
     details = {"faces": found.faces, "max_kink": kink}
-    return ReadBack(facets, found.volume, found.solids, found.fault, details, found.distance_to)
+    return ReadBack(
+        facets, found.volume, found.solids, found.fault, details, found.distance_to, model.tolerance
+    )
 
 
 _READERS: dict[str, Callable[[Path, Model], ReadBack]] = {

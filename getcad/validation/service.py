@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from getcad.analysis.evidence import SMALL_MOTION, Evidence, Figure
 from getcad.analysis.response import Response
 from getcad.analysis.results import Reanalysis
 from getcad.checks import Check, check
 from getcad.design import Optimization
+from getcad.errors import GeometryError, GetcadError, SolverError
 from getcad.model.model import Model
 from getcad.optimization.requirements import requirements_of
 from getcad.validation.results import Notice
 
 _COMPLIANCE_SLACK = 0.10
 _LEAST_OUTPUT = 0.7
-_SMALL = 0.05
-"""Of the part's diagonal. A beam that bends so far is already 1% off the linear answer."""
 
 
 def _rounded_up(value: float) -> float:
@@ -35,27 +35,60 @@ def _buckling(response: Response) -> Check:
     return check("buckling", mode.value, evidence.safe_buckling, finding, cure, at_least=True)
 
 
-def _small_displacement(found: Reanalysis, size: float, model: Model) -> Check:
-    moved = found.max_displacement
+def _small_displacement(motion: Figure, model: Model) -> Check:
+    moved, size = motion.value, motion.limit / SMALL_MOTION
     finding = f"the part moves by {moved:.4g} {model.problem.units}, {moved / size:.2%} of its size"
     cure = (
         "a linear analysis does not hold so far. Check the units of the modulus and the loads (here "
         f"{model.units.stress} and {model.units.force}), or make the part stiffer"
     )
-    return check("small_displacement", moved, _SMALL * size, finding, cure)
+    return check("small_displacement", moved + motion.error, motion.limit, finding, cure)
 
 
-def service_checks(response: Response, size: float, model: Model) -> tuple[list[Check], list[Notice]]:
+def _proven(evidence: Evidence) -> Check:
+    """Whether each figure that a check turns on has converged, or is far enough from its limit."""
+    doubts = evidence.undecided(unconverged_only=True)
+    if not doubts:
+        return Check(
+            "proven", True, 0, 0, "the mesh follows the part, and no verdict turns on an unconverged figure"
+        )
+    figure = max(doubts, key=lambda figure: figure.error / figure.value)
+    finding = (
+        f"{figure.name} {evidence.describe(figure.position, figure.case)} has not converged: it is "
+        f"{figure.value:.4g} ± {figure.error:.2g}, and the limit is {figure.limit:.4g}"
+    )
+    cure = "round or remove the smallest features there, or leave a wider margin"
+    return Check("proven", False, len(doubts), 0, f"{finding}; {cure}")
+
+
+def unproven(name: str, error: GetcadError) -> list[Check]:
+    """The checks of a part for which there are no figures."""
+    if isinstance(error, SolverError):
+        failure = Check("reanalysis", False, 1, 0, f"{name} could not be analysed: {error}")
+        return [failure, Check("proven", False, 1, 0, "there are no figures; see reanalysis")]
+    cure = "mend surfaces that touch or cross and remove slivers, or export it again with another tolerance"
+    return [
+        Check(
+            "proven",
+            False,
+            1,
+            0,
+            f"{name} could not be meshed: {error}" + f"; {cure}" * isinstance(error, GeometryError),
+        )
+    ]
+
+
+def service_checks(response: Response, model: Model) -> tuple[list[Check], list[Notice]]:
     """Without a yield strength the material may be a pure number, so what would fail is only a warning."""
-    found, strength = response.figures, model.material.yield_strength
-    evidence = response.evidence
+    evidence, strength = response.evidence, model.material.yield_strength
     limits = [verdict for kind in requirements_of(model) for verdict in kind.checks(model, evidence)]
+    limits.append(_proven(evidence))
     if not model.loaded_cases:
         return limits, []
     checks = [evidence.stress_check("yield", strength, "the yield strength")] if strength else []
     checks.append(_buckling(response))
     if model.problem.optimize.objective != "mechanism":
-        checks.append(_small_displacement(found, size, model))
+        checks.append(_small_displacement(evidence.largest_motion, model))
     notices = []
     if not strength:
         checks, notices = [], [Notice(failed.name, failed.message) for failed in checks if not failed.passed]
@@ -66,10 +99,8 @@ def service_checks(response: Response, size: float, model: Model) -> tuple[list[
     for name, peak in evidence.peaks.items():
         at = f"the peak {evidence.describe(peak.position, name)}"
         if peak.status == "singular":
-            mean = f"its mean over {peak.averaged_over:.3g} {model.problem.units}"
-            notices.append(
-                Notice("singular_peak", f"{at} is in a sharp inner corner, and is judged by {mean}")
-            )
+            mean = peak.describe_method(model.problem.units)
+            notices.append(Notice("singular_peak", f"{at} has no finite value, and is judged by {mean}"))
         elif peak.status == "unconverged":
             notices.append(
                 Notice("unconverged_peak", f"{at} may be off by {peak.error / peak.von_mises:.0%}")

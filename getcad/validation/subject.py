@@ -9,6 +9,7 @@ from typing import Self
 from getcad import progress
 from getcad.design import Design
 from getcad.files import file_stem
+from getcad.fitted import backend
 from getcad.geometry.part import Part, part_of
 from getcad.model import memory
 from getcad.model.model import Model, model_of
@@ -76,6 +77,7 @@ def prepare(crew: Crew, model: Model, formats: tuple[str, ...] | None = None) ->
     if not memory.fits_second_process(model):
         crew.stop()
         return
+    backend.start()
     if RISKY_FORMAT in (model.formats if formats is None else formats):
         crew.warm(require_cad)
     crew.share(model.problem)

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from getcad.analysis.wishes import Wishes
 from getcad.compiled import Array, serial_blas
 from getcad.errors import GeometryError, GetcadError
 from getcad.gaussians.ensemble import Ensemble
+from getcad.optimization.cut_cells.wishes import Wishes
 from getcad.optimization.engine import mma, stepping
 from getcad.optimization.engine.schedule import Schedule
 from getcad.optimization.engine.stage import Stage

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from getcad.analysis.evidence import Evidence
+from getcad.analysis.evidence import LEAST_SAFE_BUCKLING, Evidence
 from getcad.checks import Check, check
 from getcad.compiled import Array
 from getcad.errors import InputError
@@ -25,7 +25,6 @@ _AIM = {2: 1.012, 3: 1.02}
 _GRID_AIM = {2: 1.1, 3: 1.25}
 """Times the limit. The grid blurs a member, which makes it stiffer in bending."""
 _WATCHED = 1.6
-_STANDING = 1.05
 _UNBURDENED = 9.0
 """How much more than the blank a part may hold, where its own weight is among its loads."""
 _OF_BLANK = 0.8
@@ -34,7 +33,7 @@ _OF_BLANK = 0.8
 
 def _limit_of(model: Model) -> float:
     """A part with a yield strength must also pass the check that it stands."""
-    return max(model.buckling_limit, _STANDING * bool(model.material.yield_strength))
+    return max(model.buckling_limit, LEAST_SAFE_BUCKLING * bool(model.material.yield_strength))
 
 
 def _factors_of(solid: Iterate) -> Array:
@@ -105,7 +104,7 @@ class BucklingLimit(Requirement):
     def _weigh(self) -> None:
         """A default that is out of reach would only fill the space. The part should then at least stand."""
         reach = _OF_BLANK * _factors_of(blank(GridModel(self.model))).min()
-        self.memory.goal = next((goal for goal in (self._limit, _STANDING) if goal <= reach), 0.0)
+        self.memory.goal = next((goal for goal in (self._limit, LEAST_SAFE_BUCKLING) if goal <= reach), 0.0)
         self.memory.is_weighed = True
 
     def _due(self, moment: Moment, aim: float) -> list[int]:
@@ -178,7 +177,7 @@ class BucklingLimit(Requirement):
         default = ", by default the safety factor," * bool(goal.safety_factor and not goal.min_buckling)
         finding = f"{evidence.describe_buckling()}, and the limit{default} is {limit:.4g}"
         cure = _sturdier(model)
-        if mode.bound > _STANDING:
+        if mode.bound > LEAST_SAFE_BUCKLING:
             cure = cls.out_of_reach(model, f"set optimize.min_buckling to {0.995 * mode.bound:.3g}") + cure
         yield check(cls.name, mode.bound, limit, finding, cure, at_least=True)
 

@@ -1,16 +1,15 @@
 """`max_displacement`: a limit on the motion of every loaded point, in every case."""
 
-import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import softmax
 
-from getcad.analysis.evidence import Evidence
+from getcad.analysis.evidence import STIFFER, Evidence
+from getcad.analysis.gauges import Gauges
 from getcad.checks import Check, check
 from getcad.compiled import Array
-from getcad.model.loads import coupling
 from getcad.model.model import Model
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.structures.audit import Audit
@@ -20,36 +19,7 @@ from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response, Structure
 
 _SHARPNESS = 60
-_STIFFER = {2: 0.004, 3: 0.012}
-"""Finite elements are too stiff. This is more than the error that the re-analysis allows its compliance."""
 _AIM = 0.995
-
-
-class Gauges:
-    """The loaded points. Remote loads and masses follow their regions, and weight loads every point."""
-
-    def __init__(self, model: Model, outline: Callable[[], Array]) -> None:
-        actions = [action for action in model.validation_actions if action.kind in ("load", "mass")]
-        own = [action.patch.points for action in actions] + ([outline()] if model.accelerations.any() else [])
-        self.points, edges = np.vstack(own), np.cumsum([0, *map(len, own)])
-        self._remote = [
-            (slice(*ends), coupling(action.patch, action.at), action.at)
-            for action, ends in zip(actions, itertools.pairwise(edges))
-            if action.at is not None
-        ]
-        self.places = np.vstack([self.points, *(at for _, _, at in self._remote)])
-
-    def motions(self, at_points: Array) -> Array:
-        """(places, dim, cases), from the same at the points."""
-        remote = [np.tensordot(shares, at_points[own])[None] for own, shares, _ in self._remote]
-        return np.vstack([at_points, *remote])
-
-    def on_points(self, weights: Array) -> Array:
-        """The transpose of `motions`."""
-        found = weights[: len(self.points)].copy()
-        for (own, shares, _), weight in zip(self._remote, weights[len(found) :]):
-            found[own] += np.einsum("knd,kc->ndc", shares, weight)
-        return found
 
 
 def largest_motion(structure: Structure, gauges: Gauges, case: int) -> Response:
@@ -74,7 +44,7 @@ class DisplacementLimit(Requirement):
 
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
-        self.memory = Memory(1 + _STIFFER[on.model.dim])
+        self.memory = Memory(1 + STIFFER[on.model.dim])
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
@@ -111,12 +81,12 @@ class DisplacementLimit(Requirement):
 
     @classmethod
     def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
-        field, limit = evidence.field, model.problem.optimize.max_displacement or 1.0
-        gauges = Gauges(model, lambda: field.basis.cells.boundary.corners.reshape(-1, model.dim))
-        moved = np.linalg.norm(gauges.motions(field.displacements(gauges.points)), axis=1)
-        point, case = np.unravel_index(moved.argmax(), moved.shape)
-        bound, unit = float(moved.max() * (1 + _STIFFER[model.dim])), model.problem.units
-        where = evidence.describe(gauges.places[point], model.cases[case])
+        motion, unit = evidence.loaded_motion, model.problem.units
+        bound, limit, where = (
+            motion.value + motion.error,
+            motion.limit,
+            evidence.describe(motion.position, motion.case),
+        )
         finding = f"a loaded point moves by up to {bound:.4g} {unit} {where}, and the limit is {limit:g}"
         cure = (
             cls.out_of_reach(model, f"raise it to {1.005 * bound:.4g}")

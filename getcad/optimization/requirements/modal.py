@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import softmax
 
-from getcad.analysis.modes import Mode
 from getcad.compiled import Array
 from getcad.model.model import Model
+from getcad.optimization.cut_cells.modes import Mode
 from getcad.optimization.requirement import LIMIT_PRICE, Evaluation, Moment, Needs
 from getcad.optimization.requirements.soundness import sound_needs
 from getcad.optimization.structures.cells import mode_wishes

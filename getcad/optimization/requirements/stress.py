@@ -11,10 +11,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from getcad.analysis.evidence import Evidence
-from getcad.analysis.peaks import AIM
 from getcad.checks import Check
 from getcad.compiled import Array
 from getcad.model.model import Model
+from getcad.optimization.cut_cells.peaks import AIM
 from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
 from getcad.optimization.requirements.soundness import sound_needs
 from getcad.optimization.structures.audit import Audit

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from getcad.compiled import Array, kernel
-from getcad.cutfem.cholesky import Cholesky
-from getcad.cutfem.dissection import Fronts, dissect
 from getcad.fea.blocks import pattern_of
 from getcad.fea.element import Element
 from getcad.fea.mesh import Mesh
 from getcad.fea.solver import Solver
 from getcad.grid import corner_offsets
+from getcad.linalg.cholesky import Cholesky
+from getcad.linalg.dissection import Fronts, dissect
 from getcad.model.conditions import Conditions, PointMass
 
 _RIGID = 1e6

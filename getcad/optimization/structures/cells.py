@@ -3,31 +3,29 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from getcad.analysis.effort import EFFORT
-from getcad.analysis.modes import Mode
-from getcad.analysis.peaks import AIM
-from getcad.analysis.skin import Skin
-from getcad.analysis.stability import errors_of
-from getcad.analysis.wishes import Wishes
 from getcad.compiled import Array
 from getcad.cutfem.tree import Tree
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.part import part_from
+from getcad.geometry.skin import Skin
 from getcad.grid import Grid
 from getcad.model.model import Model
+from getcad.optimization.cut_cells.effort import EFFORT
+from getcad.optimization.cut_cells.modes import Mode
+from getcad.optimization.cut_cells.peaks import AIM
+from getcad.optimization.cut_cells.stability import errors_of
+from getcad.optimization.cut_cells.wishes import Wishes
 from getcad.optimization.structures.shape import Shape, boundary_of
 
-_ADDED = {2: 0.2, 3: 0.33}
-"""Of the cells that the full re-analysis may add."""
 _MODE_ERROR = {2: 5e-5, 3: 2e-4}
 """The share of an eigenvalue that one cell's error may be."""
 
 
 def cell_size_for(model: Model, ensemble: Ensemble) -> float:
-    """Such that the shape has as many first cells as in the full re-analysis."""
+    """Such that the shape fills the usual number of first cells."""
     skin = Skin.of(boundary_of(part_from(model, ensemble, model.problem.gaussians.threshold), model.dim))
     measure, surface = skin.measure, skin.sizes.sum()
-    dim, count, diagonal = model.dim, EFFORT[model.dim].first_cells[1], model.space.diagonal
+    dim, count, diagonal = model.dim, EFFORT[model.dim].first_cells, model.space.diagonal
     size = brentq(
         lambda h: measure / h**dim + 0.7 * surface / h ** (dim - 1) - count, 1e-9 * diagonal, 100 * diagonal
     )
@@ -38,7 +36,7 @@ def tree_for(model: Model, cell_size: float, wishes: Wishes) -> tuple[Tree, Wish
     """Over the whole space, so that it stays the same as the shape moves."""
     low, high = model.space.bounds + np.array([[-2e-6], [3e-6]]) * model.space.diagonal
     tree = Tree(Grid.spanning(low, high, tuple(np.ceil((high - low) / cell_size).astype(int))))
-    granted = wishes.granted(tree, _ADDED[model.dim] * EFFORT[model.dim].added_cells)
+    granted = wishes.granted(tree, EFFORT[model.dim].added_cells)
     return granted or (tree, Wishes(wishes.points[:0], wishes.levels[:0], wishes.urgency[:0]))
 
 

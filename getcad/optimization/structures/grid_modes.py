@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from getcad.analysis.modes import hertz
 from getcad.compiled import Array
 from getcad.fea import davidson, vectors
 from getcad.fea.forms import Form, mass_basis, tension_basis
 from getcad.fea.stress import CentreStress
+from getcad.model.elasticity import hertz
 from getcad.optimization.structures.bodies import Body, Elastic, Plate
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import SOLVER_TOLERANCE

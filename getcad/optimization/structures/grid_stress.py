@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
-from getcad.analysis.zones import point_zone, weights
 from getcad.compiled import Array
 from getcad.fea.element import von_mises
 from getcad.fea.stress import CentreStress
+from getcad.optimization.cut_cells.zones import point_zone, weights
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 
@@ -28,7 +28,11 @@ def hollowness(density: Array) -> Array:
 
 def counted_shares(on: GridModel) -> Array:
     """How much of each cell's stress counts: as in the re-analysis, less near a point load or support."""
-    zones = [point_zone(action, on.model) for action in on.model.actions if action.patch.is_singular]
+    zones = [
+        point_zone(action, on.model.point_radius, on.model)
+        for action in on.model.actions
+        if action.patch.is_singular
+    ]
     return ((on.kept + on.free).ravel() > 0.3) * weights(zones, on.grid.centres().positions())
 
 

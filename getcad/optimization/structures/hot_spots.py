@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from getcad.analysis.field import equivalent
-from getcad.analysis.zones import weights
 from getcad.compiled import Array
+from getcad.model.elasticity import equivalent
+from getcad.optimization.cut_cells.zones import weights
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response

@@ -1,4 +1,4 @@
-"""A design as its true shape, on the cut cells of the re-analysis.
+"""A design as its true shape, on cut cells.
 
 The splines stay where they are when the boundary moves. So a response changes only by what happens on the
 boundary: where it advances by v, the stiffness gains v·ε:D:ε.
@@ -10,11 +10,6 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from getcad.analysis.field import equivalent
-from getcad.analysis.refinement import Analysis
-from getcad.analysis.rounding import rounding_of
-from getcad.analysis.statics import elasticity
-from getcad.analysis.wishes import Wishes
 from getcad.compiled import Array
 from getcad.cutfem.basis import SPLINES
 from getcad.cutfem.tree import Tree
@@ -23,7 +18,11 @@ from getcad.gaussians.slopes import advances
 from getcad.geometry.flat import FlatPart
 from getcad.geometry.level import Level
 from getcad.geometry.part import Part, domain_volume, part_from
+from getcad.model.elasticity import elasticity, equivalent
 from getcad.model.model import Model
+from getcad.optimization.cut_cells.analysis import Analysis
+from getcad.optimization.cut_cells.rounding import rounding_of
+from getcad.optimization.cut_cells.wishes import Wishes
 from getcad.optimization.structures.structure import Response, Structure
 
 _FIRM = 0.12
@@ -55,9 +54,7 @@ class Shape(Structure):
         self.model, self.ensemble = model, ensemble
         self.level = Level(ensemble, model.problem.gaussians.threshold)
         self.part = part_from(model, ensemble, self.level.threshold)
-        self.analysis = Analysis(
-            model, boundary_of(self.part, model.dim), rounding_of(self.part), 1, start=cells
-        )
+        self.analysis = Analysis(model, boundary_of(self.part, model.dim), rounding_of(self.part), cells)
         self._statics, self._field = self.analysis.statics, self.analysis.field
         self._law = elasticity(model.dim, model.material.poisson_ratio)
         self.wishes = Wishes(np.zeros((0, model.dim)), np.zeros(0, int), np.zeros(0))

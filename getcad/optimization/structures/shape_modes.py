@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 
-from getcad.analysis.modes import Mode, Modes
-from getcad.analysis.prestress import Prestress
-from getcad.analysis.stability import without_singularities
 from getcad.compiled import Array
 from getcad.cutfem.cells import Cells
+from getcad.optimization.cut_cells.modes import Mode, Modes
+from getcad.optimization.cut_cells.prestress import Prestress
+from getcad.optimization.cut_cells.stability import without_singularities
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response
 

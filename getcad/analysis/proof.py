@@ -1,0 +1,294 @@
+"""The analysis of a part: solved again on a finer mesh, wherever that could change a figure or a verdict."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from getcad import progress
+from getcad.analysis import stresses
+from getcad.analysis.contacts import AtPoints, contacts_on
+from getcad.analysis.evidence import LEAST_SAFE_BUCKLING, Evidence, Lowest
+from getcad.analysis.modes import Eigenproblems, Mode, Modes
+from getcad.analysis.results import Peak
+from getcad.analysis.singular import at_singular_places
+from getcad.analysis.statics import Statics
+from getcad.analysis.stresses import CONVERGED, Readings
+from getcad.analysis.zones import zones_of
+from getcad.compiled import Array, serial_blas
+from getcad.fitted import backend, simplex
+from getcad.fitted.boundary import Boundary
+from getcad.fitted.mesh import Mesh
+from getcad.fitted.meshing import Mesher, MeshingError
+from getcad.fitted.sizing import Sizing, thinned
+from getcad.fitted.tessellation import Tessellation
+from getcad.linalg.cholesky import Room
+from getcad.model import memory
+from getcad.model.model import Model
+
+
+@dataclass(frozen=True)
+class Effort:
+    elements_across: int
+    """The diagonal over the largest element."""
+    angle: float
+    """By which the boundary may turn along an element, in radians."""
+    aim: float
+    """The error at which a hot spot is refined no further, as a share of the peak."""
+    rounds: int
+    most_rounds: int
+    """The most solves; and the most while a figure is within its error of a limit."""
+    places: int
+    """The most that one round refines."""
+    most_elements: int
+    """Of cubic elements. A first mesh with more gets quadratic ones, and no mesh with more is refined."""
+
+
+EFFORT = {2: Effort(25, 0.35, 0.005, 7, 12, 400, 150_000), 3: Effort(20, 0.75, 0.015, 3, 6, 60, 45_000)}
+_GRADING, _SMALLEST = 0.5, {2: 1e-5, 3: 4e-4}
+"""The second is of the diagonal: the least size that curvature alone asks for."""
+_ENERGY_AIM, _MODE_AIM = {2: 0.002, 3: 0.008}, 0.01
+_OF_ENERGY = 1.5
+"""The energy of the error, for each unit of the square of the stress's jumps."""
+_NEAR, _MOST_MODE_SOLVES = 1.5, 4
+"""Modes are solved again on finer meshes only within this factor of a limit, once their error is allowed for.
+"""
+_LEAST_MODE_ERROR = 0.01
+"""Of an eigenvalue, whatever its estimate."""
+
+_Requests = tuple[Array, Array]
+"""Places, and the size of the elements that each is to get."""
+
+
+def _first_sizing(model: Model, boundary: Boundary) -> Sizing:
+    """A stocky part needs fewer elements along its diagonal. `validate.elements` can ask for more."""
+    dim, effort, diagonal = model.dim, EFFORT[model.dim], boundary.source.diagonal
+    largest = max(diagonal, 3 * boundary.measure ** (1 / dim)) / effort.elements_across
+    if model.problem.validate.elements:
+        count = min(np.prod(model.validation_grid.shape) / 20, effort.most_elements / 4)
+        largest = min(largest, (boundary.measure * (2.3, 8.5)[dim - 2] / count) ** (1 / dim))
+    smallest = max(_SMALLEST[dim] * diagonal, 12 * boundary.source.grain * (dim == 3))
+    return Sizing(largest, smallest, effort.angle, _GRADING, np.zeros((0, dim)), np.zeros(0))
+
+
+def _for_peaks(found: Readings, marks: Array, effort: Effort) -> _Requests:
+    """Wherever the stress may be above that given for its case, and is not known well enough."""
+    threats, doubts = (found.values + 2 * found.errors) / marks, found.errors / marks
+    is_open = (threats >= 1) & (doubts > effort.aim) & (found.sizes > 1.3 * found.wanted)[:, None]
+    chosen = np.flatnonzero(is_open.any(axis=1))
+    chosen = chosen[np.argsort(-((threats - doubts) * is_open).max(axis=1)[chosen], kind="stable")]
+    chosen = chosen[thinned(found.points[chosen], found.sizes[chosen] / 1.5)][: effort.places]
+    # The error of cubic elements' stress falls as the cube of their size, once they are fine enough.
+    shares = (0.6 * effort.aim / (doubts * is_open).max(axis=1)[chosen]) ** 0.5
+    least = 0.3 if found.points.shape[1] == 3 else 0.2
+    return found.points[chosen], np.maximum(
+        found.sizes[chosen] * shares.clip(least, 0.6), found.wanted[chosen]
+    )
+
+
+def _for_energy(mesh: Mesh, errors: Array, aim: float, most: int) -> _Requests:
+    """The elements with most of the error, in those columns of `errors` (elements, k) that sum to over `aim`."""
+    worst = (errors * (errors.sum(axis=0) > aim)).max(axis=1, initial=0)
+    order = np.argsort(-worst, kind="stable")
+    chosen = order[: min(np.searchsorted(np.cumsum(worst[order]), 0.7 * worst.sum()) + worst.any(), most)]
+    return mesh.nodes[mesh.elements[chosen]].mean(axis=1), mesh.sizes[chosen] / 2.2
+
+
+def _lowest(modes: list[tuple[Mode, str]], power: float) -> Lowest | None:
+    """Its error allows for a higher mode that may in truth be the lowest. `power` turns eigenvalues to
+    values.
+    """
+    if not modes:
+        return None
+    (first, case), errors = (
+        min(modes, key=lambda pair: pair[0].value),
+        np.array([m.errors.sum() for m, _ in modes]),
+    )
+    errors = np.maximum(errors, _LEAST_MODE_ERROR) + np.maximum(errors - CONVERGED[3], 0)
+    bound = min(mode.value / (1 + error) ** power for (mode, _), error in zip(modes, errors))
+    return Lowest(first.value, float(first.value / bound - 1), first.out_of_plane, first.position, case)
+
+
+class Proof:
+    """The attributes are those of the last and finest solve. Modes may be of an earlier one.
+
+    Raises MeshingError if there is no mesh, and SolverError if the part misses a load or is not held.
+    """
+
+    def __init__(self, model: Model, source: Tessellation, with_modes: bool = True) -> None:
+        self.model, self._effort, self._with_modes = model, EFFORT[model.dim], with_modes
+        self.modes, self.history, self._room = Modes([], []), list[list[tuple[Peak, Peak]]](), Room()
+        """For each solve and case: the peak, and the peak away from singular places."""
+        self._mode_solves = 0
+        backend.start()
+        with serial_blas():
+            source, labels, self.contacts = contacts_on(source, model)
+            self._boundary = Boundary(source, labels)
+            self.zones = list(zones_of(self._boundary, self.contacts, model))
+            self._mesher = Mesher(self._boundary, _first_sizing(model, self._boundary))
+            self._most_elements = min(self._effort.most_elements, memory.most_elements(model))
+            requests = [contact.element_sizes() for contact in self.contacts]
+            # A sheet can afford its singular places from the start, and its modes need them.
+            self._converge(requests + [(z.points, z.mean_radii / 2) for z in self.zones if model.dim == 2])
+        self._room = Room()
+
+    def _converge(self, requests: list[_Requests]) -> None:
+        effort = self._effort
+        for done in range(effort.most_rounds):
+            # Later solves are larger, and there may always be one more.
+            with progress.stage(f"mesh {done + 1}", until=(done + 1) / (max(done + 1, effort.rounds) + 1)):
+                self._mesher.sizing = self._mesher.sizing.refined(*map(np.concatenate, zip(*requests)))
+                try:
+                    self._solve(self._mesher.mesh())
+                except MeshingError:
+                    if not done:
+                        raise
+                    break  # the figures of the last mesh stand, with their errors
+            requests = self._requests()
+            if self._is_done(sum(len(sizes) for _, sizes in requests)):
+                break
+        if self._with_modes and not self._mode_solves:
+            self._solve_modes()
+
+    def _is_done(self, requested: int) -> bool:
+        evidence, count = self.evidence, len(self.statics.mesh.elements)
+        if self.statics.space.order == 2 and count <= self._most_elements:
+            return False
+        if not requested or count > self._most_elements / 1.2:
+            return True
+        # A part that is far over a limit fails, whatever its other figures come to.
+        is_broken = any(
+            p.von_mises - p.error > 1.5 * limit
+            for p in evidence.peaks.values()
+            for limit in evidence.stress_limits
+        )
+        return len(self.history) >= self._effort.rounds and (is_broken or not evidence.undecided())
+
+    def _solve(self, mesh: Mesh) -> None:
+        """In 3D the first solve only shows where to refine, and quadratic elements do for that."""
+        model, count = self.model, len(mesh.elements)
+        if count > self._most_elements * (1 if self.history else 3):
+            raise MeshingError(f"its small features need {count:,} elements, which is too many")
+        progress.done(0.2, f"{count:,} elements")
+        vars(self).pop("statics", None)  # two factors at once would double the memory
+        is_rough = (model.dim == 3 and not self.history) or count > self._most_elements
+        self.statics: Statics = Statics(model, mesh, self.contacts, 2 if is_rough else 3, self._room)
+        field = self.statics.field
+        self.regular = stresses.at_nodes(field, self.zones, self._boundary.source.grain)
+        self.singular = at_singular_places(field, self.zones, self._boundary.source.grain)
+        self.history.append([self._peaks(case) for case in range(len(model.cases))])
+        self.energy_errors = self._energy_errors()
+        if self._with_modes and not is_rough and (not self._mode_solves or self._doubtful_modes()):
+            self._solve_modes()
+
+    def _solve_modes(self) -> None:
+        progress.done(0.6, "buckling and vibration")
+        problems = Eigenproblems(self.statics, np.array([pair[0].von_mises for pair in self.history[-1]]))
+        self.modes, self._mode_solves = problems.modes(), self._mode_solves + 1
+        self.sheet = problems if self.model.dim == 2 else None
+        """What finds the thickness that a flat part needs."""
+
+    def _peaks(self, case: int) -> tuple[Peak, Peak]:
+        """The error of each covers all other places too, any of which may in truth be the highest."""
+        regular, singular = self.regular, self.singular
+
+        def peak(found: Readings, number: int, bound: float, column: int) -> Peak:
+            value, earlier = (
+                float(found.values[number, case]),
+                (row[case][column].von_mises for row in self.history),
+            )
+            is_converged = bound - value <= CONVERGED[self.model.dim] * value
+            figures = value, tuple(found.points[number].tolist())
+            rest = (*earlier, value), float(bound - value)
+            if found is regular:
+                return Peak(*figures, "converged" if is_converged else "unconverged", *rest)
+            zone = singular.zones[number]
+            return Peak(
+                *figures,
+                "singular" if zone.kind == "inner corner" else "converged" if is_converged else "unconverged",
+                *rest,
+                float(singular.radii[number]),
+                zone.name,
+                float(singular.thicknesses[number]) if singular.is_nominal[number, case] else None,
+            )
+
+        own = int(regular.values[:, case].argmax()), regular.bounds[:, case].max()
+        found = max((regular, singular), key=lambda found: found.values[:, case].max(initial=-1))
+        bound = singular.bounds[:, case].max(initial=own[1])
+        return peak(found, int(found.values[:, case].argmax()), bound, 0), peak(regular, *own, 1)
+
+    def _energy_errors(self) -> Array:
+        """(elements, cases): as shares of the compliance. A point's own footprint is left as it is."""
+        mesh, statics = self.statics.mesh, self.statics
+        jumps = statics.field.jumps.reshape(*mesh.elements.shape, mesh.dim**2, -1) * self.model.thickness
+        errors = _OF_ENERGY * mesh.integrals(jumps, jumps) / (statics.work + 1e-300)
+        for on in statics.contacts:
+            errors[on.located.elements[: len(on.located.elements) * isinstance(on.contact, AtPoints)]] = 0
+        return errors
+
+    def _doubtful_modes(self) -> list[Mode]:
+        """Those near a limit whose error is not yet small, while solves are left for them."""
+        least = self.model.problem.optimize.min_frequency or 0.0
+        buckling = [
+            (mode, max(self.model.buckling_limit, LEAST_SAFE_BUCKLING), 1.0)
+            for modes in self.modes.buckling
+            for mode in modes
+        ]
+        return [
+            mode
+            for mode, limit, power in [*buckling, *((mode, least, 0.5) for mode in self.modes.vibration)]
+            if limit / _NEAR**power < mode.value < limit * (_NEAR + min(10 * mode.errors.sum(), 3)) ** power
+            and mode.errors.sum() > _MODE_AIM
+            and self._mode_solves < _MOST_MODE_SOLVES
+        ]
+
+    def _requests(self) -> list[_Requests]:
+        effort, mesh, last = self._effort, self.statics.mesh, self.history[-1]
+        peaks, regular = (np.array([pair[column].von_mises for pair in last]) + 1e-300 for column in (0, 1))
+        limits = [limit for limit in self.evidence.stress_limits if limit > 0.9 * peaks.max()]
+        marks = np.minimum(peaks, min(limits, default=np.inf))
+        # After the usual rounds, only what decides a check is followed.
+        if is_late := len(self.history) >= effort.rounds:
+            marks = np.maximum(marks, min(limits, default=0))
+        # Cubic elements on the same mesh would have a third of the error.
+        scale = 1 if self.statics.space.order == 3 else 1 / 3
+        nodes = replace(self.regular, errors=scale * self.regular.errors)
+        found = [
+            _for_peaks(self.singular, marks, effort),
+            _for_peaks(nodes, marks if is_late else np.minimum(marks, regular), effort),
+            _for_energy(mesh, scale * self.energy_errors, _ENERGY_AIM[mesh.dim], effort.places),
+        ]
+        near = [mode.errors for mode in self._doubtful_modes() if mode.mesh is mesh]
+        return found + [_for_energy(mesh, np.column_stack(near), _MODE_AIM, effort.places) for _ in near[:1]]
+
+    @property
+    def evidence(self) -> Evidence:
+        model, last = self.model, self.history[-1]
+        return Evidence(
+            model,
+            {name: pair[0] for name, pair in zip(model.loaded_cases, last)},
+            self.statics.field,
+            float(self.energy_errors.sum(axis=0).max()),
+            _lowest(
+                [(mode, name) for modes, name in zip(self.modes.buckling, model.cases) for mode in modes], 1
+            ),
+            _lowest([(mode, "") for mode in self.modes.vibration], 0.5),
+        )
+
+    @property
+    def regular_compliance(self) -> float:
+        """Twice the strain energy outside the optimizer's cells around singular points, over all cases."""
+        model, mesh, nu = self.model, self.statics.mesh, self.model.material.poisson_ratio
+        shares, points, sizes = mesh.quadrature(3)
+        index = ((points.reshape(-1, model.dim) - model.grid.origin) / model.grid.spacing).astype(int)
+        sizes *= model.regular_cells.ravel()[
+            np.ravel_multi_index(tuple(index.T), model.grid.shape, mode="clip")
+        ].reshape(sizes.shape)
+        total = 0.0
+        for case, weight in enumerate(model.case_weights):
+            own = self.statics.field.stresses[..., case]
+            stress = simplex.quadratic(model.dim).at(shares) @ own.reshape(*own.shape[:2], -1)
+            energies = (1 + nu) * (stress**2).sum(axis=2) - nu * stress[:, :, :: model.dim + 1].sum(
+                axis=2
+            ) ** 2
+            total += weight * float(np.vdot(energies, sizes))
+        return total * model.thickness / model.material.young_modulus

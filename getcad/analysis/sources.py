@@ -1,0 +1,44 @@
+"""What the proof takes of each kind of file: its facets, and how to tell their folds from true edges."""
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.fitted.tessellation import Tessellation
+from getcad.geometry.flat import FlatPart, extruded_mesh, span_of
+from getcad.geometry.part import Part
+from getcad.geometry.precision import is_single
+from getcad.geometry.solid import SolidPart
+from getcad.model.model import Model
+from getcad.readers.outlines import area_of
+
+OF_CURVES, OF_SOLIDS = 1e-5, 1e-4
+"""Shares of the diagonal: a few times the chord error of the facets into which curves and CAD solids are
+read.
+"""
+
+
+def source_of(
+    boundary: Array, chord_error: float | None, model: Model, part: Part | None, faces: Array | None = None
+) -> Tessellation:
+    """A file of facets has no `chord_error`. A design's facets stand for its smooth surface."""
+    source = Tessellation.of(boundary, chord_error or model.tolerance, chord_error is None, faces)
+    return (
+        source.on_level(part.level, model.space.walls, model.tolerance)
+        if isinstance(part, SolidPart)
+        else source
+    )
+
+
+def as_exported(part: Part, model: Model) -> Tessellation:
+    """What the DXF or the STL of a design will give."""
+    if not isinstance(part, FlatPart):
+        vertices, triangles = part.mesh
+        stored = vertices.astype(np.float32).astype(float) if is_single(vertices) else vertices
+        return source_of(stored[triangles], None, model, part)
+    area = area_of([loop for piece in part.profile for loop in piece])
+    boundary = area.facets
+    if model.dim == 3:
+        outline = area.polygon.simplify(1e-9 * model.space.diagonal)
+        vertices, triangles = extruded_mesh(outline, *span_of(model), slivers=True)
+        boundary = vertices[triangles]
+    return source_of(boundary, OF_CURVES * model.space.diagonal, model, part)

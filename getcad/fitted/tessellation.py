@@ -1,0 +1,73 @@
+"""A part's boundary as a file gives it, and what is known of the surface behind its facets."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.geometry.level import Level
+from getcad.geometry.skin import Skin
+from getcad.shapes.body import Body
+from getcad.shapes.distance import distances
+from getcad.shapes.volume import Volume, manifold_of
+
+UNKNOWN = -1
+_OWN = 1 << 30
+"""Added to the numbers of faces, which tells them from those of the other body in a boolean."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tessellation:
+    skin: Skin
+    faces: Array
+    """The number of the smooth face that each facet belongs to, or UNKNOWN."""
+    chord_error: float
+    """Facets that could be chords of a smooth surface within this distance are taken to be."""
+    is_faceted: bool = False
+    """Whether the facets are the part, as in an STL. Smoothing then keeps their volume."""
+    level: Level | None = None
+    """The exact surface of face 0."""
+
+    @classmethod
+    def of(
+        cls, facets: Array, chord_error: float, is_faceted: bool = False, faces: Array | None = None
+    ) -> "Tessellation":
+        """Of the largest body that segments or triangles enclose."""
+        skin, kept = Skin.with_numbers(facets)
+        known = (
+            faces[kept] if faces is not None and kept is not None else np.full(len(skin.elements), UNKNOWN)
+        )
+        return cls(skin, known, chord_error, is_faceted)
+
+    @cached_property
+    def diagonal(self) -> float:
+        return float(np.linalg.norm(np.ptp(self.skin.bounds, axis=0)))
+
+    @property
+    def grain(self) -> float:
+        """A smaller feature is rounding in the file or, on a level set, a sliver that cutting its facets
+        left.
+        """
+        return self.chord_error / 8 if self.level else 3e-6 * self.diagonal
+
+    def on_level(self, level: Level, walls: Array, tolerance: float) -> "Tessellation":
+        """The facets that lie on a level set within the tolerance, and on no wall, stand for that surface."""
+        skin, middles = self.skin, self.skin.facets.mean(axis=1)
+        offsets, normals = level.offsets(middles)
+        is_near = (np.abs(level.offsets(skin.vertices)[0]) < tolerance)[skin.elements].all(axis=1)
+        is_near &= (np.abs(offsets) < tolerance) & ((normals * skin.normals).sum(axis=1) > -0.5)
+        on_wall = (distances(walls, skin.vertices, tolerance) < tolerance / 40)[skin.elements].all(axis=1)
+        on_wall &= distances(walls, middles, tolerance) < tolerance / 40
+        return replace(self, faces=np.where(is_near & ~on_wall, 0, UNKNOWN), level=level)
+
+    def without(self, body: Body) -> "Tessellation":
+        if not isinstance(body, Volume):
+            skin = self.skin.cut_by(body, keep_inside=False)
+            return replace(self, skin=skin, faces=np.full(len(skin.elements), UNKNOWN))
+        own = manifold_of(
+            self.skin.vertices, self.skin.elements, face_id=(self.faces + _OWN).astype(np.uint64)
+        )
+        mesh = (own - body.manifold).to_mesh64()
+        skin = Skin(np.array(mesh.vert_properties[:, :3]), np.array(mesh.tri_verts, np.int64))
+        return replace(self, skin=skin, faces=np.maximum(np.array(mesh.face_id, np.int64) - _OWN, UNKNOWN))
