@@ -12,6 +12,7 @@ from PIL import Image, ImageChops
 
 import getcad
 from getcad.design import ensemble_of
+from getcad.geometry.flat import boundary_of
 from getcad.geometry.level import Level
 from getcad.geometry.part import part_of
 from getcad.geometry.solid import SolidPart
@@ -22,7 +23,6 @@ from getcad.report import canvas
 from getcad.report.render import View, render
 from getcad.shapes import cad
 from getcad.shapes.raster import coverage
-from getcad.validation.readback import boundary_of
 from pipelines.common import ROOT, own_problem, result, sample
 from pipelines.processes import settings_of
 from pipelines.zebra import picture

@@ -12,9 +12,9 @@ from getcad.analysis.response import response_of
 from getcad.analysis.sources import source_of
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.layout import bars
+from getcad.geometry.flat import boundary_of
 from getcad.model.model import Model
 from getcad.validation.given import given_part
-from getcad.validation.readback import boundary_of
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -14,6 +14,7 @@ import trimesh
 from manifold3d import Manifold
 
 from getcad.geometry import flat
+from getcad.geometry.flat import boundary_of
 from getcad.geometry.part import part_of
 from getcad.model.model import Model, model_of
 from getcad.readers.svg_paths import mapped, matrix_of, subpaths
@@ -23,7 +24,7 @@ from getcad.shapes.nearest import contacts, from_facet, is_clear, tree_of
 from getcad.shapes.volume import Volume, mesh_of
 from getcad.validation import fidelity, making
 from getcad.validation.contact import contact_checks
-from getcad.validation.readback import boundary_of, read_back
+from getcad.validation.readback import read_back
 from getcad.writers import write_shape
 from tests.helpers import BEAM, BLOCK, design_of, problem, random_ensemble, struts
 

@@ -213,8 +213,7 @@ def _places_of(action: Action, model: Model) -> list[Place]:
 def _inner_facets(action: Action, place: Place, skin: Skin) -> Array:
     """What a flat place cuts through."""
     patch, facets = action.patch, place.facets
-    is_inner = np.ones(len(patch.points), bool) if patch.normals is None else ~patch.normals.any(axis=1)
-    if patch.body or not is_inner[patch.weights > 0].any():
+    if patch.body or (patch.normals is not None and patch.normals[patch.weights > 0].any(axis=1).all()):
         return facets[:0]
     facets = split_facets(facets, extents(facets.reshape(-1, skin.dim))[0] / (512 if skin.dim == 2 else 48))
     middles, step = facets.mean(axis=1), place.slack * unit_normals(facets)

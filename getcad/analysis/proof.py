@@ -86,7 +86,7 @@ def _for_peaks(found: Readings, marks: Array, effort: Effort) -> _Requests:
 
 
 def _for_energy(mesh: Mesh, errors: Array, aim: float, most: int) -> _Requests:
-    """The elements with most of the error, in those columns of `errors` (elements, k) that sum to over `aim`."""
+    """The elements with most of the error, in the columns of `errors` that sum to over `aim`."""
     worst = (errors * (errors.sum(axis=0) > aim)).max(axis=1, initial=0)
     order = np.argsort(-worst, kind="stable")
     chosen = order[: min(np.searchsorted(np.cumsum(worst[order]), 0.7 * worst.sum()) + worst.any(), most)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.fitted.tessellation import Tessellation
-from getcad.geometry.flat import FlatPart, extruded_mesh, span_of
+from getcad.geometry.flat import FlatPart, boundary_of, drawn_out
 from getcad.geometry.part import Part
 from getcad.geometry.precision import is_single
 from getcad.geometry.solid import SolidPart
@@ -35,10 +35,5 @@ def as_exported(part: Part, model: Model) -> Tessellation:
         vertices, triangles = part.mesh
         stored = vertices.astype(np.float32).astype(float) if is_single(vertices) else vertices
         return source_of(stored[triangles], None, model, part)
-    area = area_of([loop for piece in part.profile for loop in piece])
-    boundary = area.facets
-    if model.dim == 3:
-        outline = area.polygon.simplify(1e-9 * model.space.diagonal)
-        vertices, triangles = extruded_mesh(outline, *span_of(model), slivers=True)
-        boundary = vertices[triangles]
-    return source_of(boundary, OF_CURVES * model.space.diagonal, model, part)
+    facets = drawn_out(area_of([loop for piece in part.profile for loop in piece]), model)
+    return source_of(boundary_of(facets, model.dim), OF_CURVES * model.space.diagonal, model, part)

@@ -67,7 +67,7 @@ class Zone:
         return KDTree(self.points)
 
     def nearest(self, points: Array) -> tuple[Array, Array]:
-        """The distance to the singular place and its radius there. Far outside the zone it may be infinite."""
+        """The distance to the singular place and its radius there. Far from the zone it may be infinite."""
         distances, numbers = self._tree.query(points, distance_upper_bound=4 * self.radii.max())
         return distances, self.radii[np.minimum(numbers, len(self.radii) - 1)]
 

@@ -100,7 +100,7 @@ class _Deck:
                     )
 
     def _means(self, contact: Contact, power: int = 0) -> sparse.csr_array:
-        """(points, nodes): the mean motion at each point of a point's or a line's contact, else of all of it."""
+        """(points, nodes): the mean motion around each point of a point or a line, else of the contact."""
         patch, located = contact.on(self._mesh.fitted)
         means = contact.means if isinstance(contact, AtPoints) else sparse.csr_array(patch.shares[None])
         return sparse.csr_array(means @ self._mesh.sampler(located, power))

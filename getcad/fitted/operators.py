@@ -34,7 +34,7 @@ def _apart(a: Vector, b: Vector) -> float:
 
 @inlined
 def _shape(a: Vector, b: Vector, c: Vector, surface: Vector) -> tuple[float, float]:
-    """The cosine between a triangle's normal and the surface's, and its quality, which is 1 if equilateral."""
+    """The cosine between a triangle's normal and the surface's, and its quality: 1 if equilateral."""
     first, second, third = moved(b, -1.0, a), moved(c, -1.0, a), moved(c, -1.0, b)
     normal = cross(first, second)
     area = np.sqrt(dot(normal, normal))
@@ -192,7 +192,7 @@ def collapse(mesh: Mesh, kinds: Array, order: Array, angle: float, grain: float)
 
 @inlined
 def _cotangent(mesh: Mesh, h: int, scale: float) -> float:
-    """Of the angle opposite a half-edge, where a turn of the normal counts as `scale` times as much length."""
+    """Of the angle opposite a half-edge, where a turn of the normal counts as `scale` times its length."""
     points, _, corners, _, data = mesh
     apex, first, second, product = _previous(h), 1e-300, 1e-300, 0.0
     for axis in range(3):

@@ -35,6 +35,11 @@ class Tessellation:
     ) -> "Tessellation":
         """Of the largest body that segments or triangles enclose."""
         skin, kept = Skin.with_numbers(facets)
+        if skin.dim == 2:  # ties shape a mesh, so a file's last digits must not count
+            step = np.exp2(np.ceil(np.log2(np.ptp(skin.bounds, axis=0).max())) - 27)
+            vertices, numbers = np.unique(np.rint(skin.vertices / step) * step, axis=0, return_inverse=True)
+            ends = np.unique(numbers.ravel()[skin.elements], axis=0)
+            skin = Skin(vertices, ends[ends[:, 0] != ends[:, 1]])
         known = (
             faces[kept] if faces is not None and kept is not None else np.full(len(skin.elements), UNKNOWN)
         )

@@ -102,7 +102,7 @@ class Triangulation:
         return Triangulation(points, triangles, data.reshape(-1, 6), np.pad(self.is_corner, (0, len(new))))
 
     def moved(self, targets: Array) -> tuple["Triangulation", Array]:
-        """With the vertices at targets, or short of them where a triangle would fold. Also which are short."""
+        """With the vertices at targets, or short of them where a triangle would fold. Also which are."""
         least, shares = np.minimum(self.alignments(self.points) - 1e-9, 0.5), np.ones((len(targets), 1))
         while True:
             points = np.where(shares == 1, targets, self.points + shares * (targets - self.points))

@@ -167,3 +167,25 @@ def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
         cut,
         bool(model.stress_limit),
     )
+
+
+def drawn_out(area: Area, model: Model) -> Array:
+    """The facets of the solid that an outline stands for, whichever points its loops start with."""
+    outline = shapely.normalize(area.polygon).simplify(1e-9 * model.space.diagonal)
+    vertices, triangles = extruded_mesh(outline, *span_of(model), slivers=True)
+    return vertices[triangles]
+
+
+def boundary_of(facets: Array, dim: int) -> Array:
+    """The boundary in the problem's own dimension: of a sheet, its section just above the bottom."""
+    if dim == 3:
+        return facets
+    height = facets[:, :, 2].min() + 1.2345e-3 * np.ptp(facets[:, :, 2])
+    low = facets[:, :, 2] < height
+    ends = []
+    for leaves in (~low & np.roll(low, -1, axis=1), low & ~np.roll(low, -1, axis=1)):
+        wall, corner = np.nonzero(leaves)
+        edge = facets[wall[:, None], np.column_stack([corner, (corner + 1) % 3])]
+        below, above = np.moveaxis(np.where(low[wall, corner, None, None], edge, edge[:, ::-1]), 1, 0)
+        ends.append((below + (above - below) * (height - below[:, 2:]) / (above - below)[:, 2:])[:, :2])
+    return np.stack(ends, axis=1)

@@ -105,7 +105,7 @@ class Skin:
             [np.zeros((0, 2, 2)), *(np.stack([ring, np.roll(ring, -1, 0)], 1) for ring in rings)]
         )
         vertices, index = np.unique(facets.reshape(-1, 2), axis=0, return_inverse=True)
-        return cls(vertices, index.reshape(-1, 2))
+        return cls(vertices, np.unique(index.reshape(-1, 2), axis=0))  # whichever point a ring starts with
 
     @classmethod
     def of(cls, boundary: Array) -> "Skin":

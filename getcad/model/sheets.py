@@ -38,7 +38,7 @@ class Kinematics:
 
     @classmethod
     def bending(cls, thickness: float, poisson_ratio: float) -> "Kinematics":
-        """Elasticity in three dimensions, for the displacements that a reflection in the mid-plane reverses."""
+        """Elasticity in 3D, for the displacements that a reflection in the mid-plane reverses."""
         nodes, weights = legendre.leggauss(4)
         series = np.eye(4)[:, _DEGREES]
         values, rates = legendre.legval(nodes, series), legendre.legval(nodes, legendre.legder(series))

@@ -401,11 +401,14 @@ class Export:
 @_table
 class Validate:
     elements: Counts | None = None
-    """The grid of the VTU file; more elements also give the re-analysis a finer start. Default: five times as
-    fine as the optimization's in 2D, twice in 3D.
+    """A finer start for the re-analysis: its first mesh gets at least one element for every 20 of this grid.
+    Loads are placed at its spacing. Default: five times as fine as the optimization's in 2D, twice in 3D.
     """
     averaging_length: Size | None = None
-    """The radius over which stress is averaged at point loads, point supports and the ends of clamps."""
+    """The radius over which stress is averaged at point loads, point supports and the ends of clamps.
+
+    Where the part is thin, it is cut down to a share of the thickness.
+    """
     held_flat: bool = False
     """2D only: something keeps the sheet in its plane, so it cannot buckle or vibrate out of it."""
 

@@ -10,12 +10,12 @@ from getcad.analysis.zones import Zone, depths_in
 from getcad.compiled import Array
 from getcad.fitted.creases import unit
 from getcad.fitted.sizing import thinned
+from getcad.geometry.flat import boundary_of
 from getcad.model.model import Model
 from getcad.readers.stl import indexed
 from getcad.report.canvas import ABOVE, BELOW, LOAD, STRESS_COLOURS, Panel, Sheet
 from getcad.shapes.body import split_facets
 from getcad.validation.audit import Audit
-from getcad.validation.readback import boundary_of
 
 _MOST_CASES = 6
 _SWING = 0.05

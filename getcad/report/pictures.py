@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from getcad.compiled import Array
 from getcad.design import Design
+from getcad.geometry.flat import boundary_of
 from getcad.model.model import Model
 from getcad.report import canvas
 from getcad.report.canvas import ABOVE, Sheet, label, save
 from getcad.validation.audit import Audit
-from getcad.validation.readback import boundary_of
 
 
 def part_picture(model: Model, design: Design | None, found: Audit, path: Path) -> None:

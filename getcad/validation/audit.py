@@ -16,6 +16,7 @@ from getcad.compiled import Array
 from getcad.design import Design, Optimization, load_design
 from getcad.errors import GetcadError
 from getcad.geometry.cleanup import Removed
+from getcad.geometry.flat import boundary_of
 from getcad.geometry.part import Part, domain_volume
 from getcad.model.checks import check_model
 from getcad.model.model import Model, model_of
@@ -26,7 +27,7 @@ from getcad.validation.given import given_part
 from getcad.validation.notices import lost_holes, problem_notices
 from getcad.validation.printing import SIDES
 from getcad.validation.processes import Findings, process_findings
-from getcad.validation.readback import ReadBack, boundary_of, read_back
+from getcad.validation.readback import ReadBack, read_back
 from getcad.validation.record import inputs_of
 from getcad.validation.results import ExportResult, PartFigures, Report
 from getcad.validation.service import promise_checks, service_checks, unproven

@@ -6,6 +6,7 @@ import numpy as np
 
 from getcad.checks import Check, check
 from getcad.compiled import Array
+from getcad.geometry.flat import boundary_of
 from getcad.model.actions import Action
 from getcad.model.model import Model
 from getcad.model.patches import boundary_patch
@@ -13,7 +14,7 @@ from getcad.model.regions import body_of
 from getcad.model.space import mirror_planes
 from getcad.shapes.distance import distances
 from getcad.shapes.raster import inside
-from getcad.validation.readback import boundary_of, spread_over
+from getcad.validation.readback import spread_over
 
 _REACH = 4
 """Straying is measured up to this many tolerances."""

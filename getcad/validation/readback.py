@@ -13,7 +13,7 @@ import numpy as np
 from getcad.analysis.sources import OF_CURVES
 from getcad.compiled import Array
 from getcad.errors import GetcadError, InputError
-from getcad.geometry.flat import extruded_mesh, span_of
+from getcad.geometry.flat import drawn_out, span_of
 from getcad.geometry.polishing import flaws
 from getcad.model.model import Model
 from getcad.model.processes import uprighting
@@ -62,9 +62,7 @@ def _of_mesh(facets: Array) -> ReadBack:
 
 def _of_curves(curves: list[Curve], model: Model) -> ReadBack:
     area = area_of(chain(curves, gap=1e-7 * model.space.diagonal))
-    axis, span = span_of(model)
-    outline = area.polygon.simplify(1e-9 * model.space.diagonal)
-    vertices, triangles = extruded_mesh(outline, axis, span, slivers=True)
+    span = span_of(model)[1]
     is_polyline = model.problem.export.dxf_curves == "polyline"
     error = model.tolerance if is_polyline else OF_CURVES * model.space.diagonal
     details = {
@@ -73,7 +71,7 @@ def _of_curves(curves: list[Curve], model: Model) -> ReadBack:
         "holes": sum(len(p.interiors) for p in area.polygon.geoms),
     }
     return ReadBack(
-        vertices[triangles],
+        drawn_out(area, model),
         area.measure * (span[1] - span[0]),
         len(area.pieces()),
         None,
@@ -160,18 +158,3 @@ def spread_over(facets: Array) -> Array:
     """All corners of the facets, and their edge midpoints and centres, evenly thinned if very many."""
     some = facets[:: 1 + len(facets) // _MOST_FACETS]
     return np.concatenate([indexed(facets)[0], some[:, :2].mean(axis=1), some.mean(axis=1)])
-
-
-def boundary_of(facets: Array, dim: int) -> Array:
-    """The boundary in the problem's own dimension: of a sheet, its section just above the bottom."""
-    if dim == 3:
-        return facets
-    height = facets[:, :, 2].min() + 1.2345e-3 * np.ptp(facets[:, :, 2])
-    low = facets[:, :, 2] < height
-    ends = []
-    for leaves in (~low & np.roll(low, -1, axis=1), low & ~np.roll(low, -1, axis=1)):
-        wall, corner = np.nonzero(leaves)
-        edge = facets[wall[:, None], np.column_stack([corner, (corner + 1) % 3])]
-        below, above = np.moveaxis(np.where(low[wall, corner, None, None], edge, edge[:, ::-1]), 1, 0)
-        ends.append((below + (above - below) * (height - below[:, 2:]) / (above - below)[:, 2:])[:, :2])
-    return np.stack(ends, axis=1)

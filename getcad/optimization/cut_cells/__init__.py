@@ -1,1 +1,1 @@
-"""The quick analysis of a true shape on cut cells, which gives the last stage its gradients and no verdict."""
+"""The quick analysis of a true shape on cut cells. It gives the last stage gradients, and no verdict."""
