@@ -13,8 +13,8 @@ def rough_analysis(request, monkeypatch):
     """The re-analysis gets few elements, unless a test is marked `accurate` for its dimension."""
     accurate = {dim for marker in request.node.iter_markers("accurate") for dim in marker.args}
     rough = (
-        (2, proof.Effort(12, 0.5, 0.02, 2, 4, 100, 20_000), effort.Effort(400, 800)),
-        (3, proof.Effort(6, 0.9, 0.05, 2, 2, 6, 20_000), effort.Effort(400, 264)),
+        (2, proof.Effort(12, 0.5, 0.02, 2, 4, 0, 100, 20_000), effort.Effort(400, 800)),
+        (3, proof.Effort(6, 0.9, 0.05, 2, 2, 0, 6, 20_000), effort.Effort(400, 264)),
     )
     for dim, elements, cells in rough:
         if dim not in accurate:

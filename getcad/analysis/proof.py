@@ -1,5 +1,6 @@
 """The analysis of a part: solved again on a finer mesh, wherever that could change a figure or a verdict."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,13 +38,18 @@ class Effort:
     rounds: int
     most_rounds: int
     """The most solves; and the most while a figure is within its error of a limit."""
+    spare_elements: int
+    """More solves also go to a peak that is still rough, while all have had fewer elements than this."""
     places: int
     """The most that one round refines."""
     most_elements: int
     """Of cubic elements. A first mesh with more gets quadratic ones, and no mesh with more is refined."""
 
 
-EFFORT = {2: Effort(25, 0.35, 0.005, 7, 12, 400, 150_000), 3: Effort(20, 0.75, 0.015, 3, 6, 60, 45_000)}
+EFFORT = {
+    2: Effort(25, 0.35, 0.005, 7, 12, 0, 400, 150_000),
+    3: Effort(20, 0.75, 0.015, 3, 6, 36_000, 60, 45_000),
+}
 _GRADING, _SMALLEST = 0.5, {2: 1e-5, 3: 4e-4}
 """The second is of the diagonal: the least size that curvature alone asks for."""
 _ENERGY_AIM, _MODE_AIM = {2: 0.002, 3: 0.008}, 0.01
@@ -80,9 +86,9 @@ def _for_peaks(found: Readings, marks: Array, effort: Effort) -> _Requests:
     # The error of cubic elements' stress falls as the cube of their size, once they are fine enough.
     shares = (0.6 * effort.aim / (doubts * is_open).max(axis=1)[chosen]) ** 0.5
     least = 0.3 if found.points.shape[1] == 3 else 0.2
-    return found.points[chosen], np.maximum(
-        found.sizes[chosen] * shares.clip(least, 0.6), found.wanted[chosen]
-    )
+    sizes, leaders = found.sizes[chosen] * shares.clip(least, 0.6), slice(effort.places // 8)
+    sizes[leaders] = np.minimum(sizes[leaders], found.suited[chosen[leaders]])
+    return found.points[chosen], np.maximum(sizes, found.wanted[chosen])
 
 
 def _for_energy(mesh: Mesh, errors: Array, aim: float, most: int) -> _Requests:
@@ -118,34 +124,45 @@ class Proof:
         self.model, self._effort, self._with_modes = model, EFFORT[model.dim], with_modes
         self.modes, self.history, self._room = Modes([], []), list[list[tuple[Peak, Peak]]](), Room()
         """For each solve and case: the peak, and the peak away from singular places."""
-        self._mode_solves = 0
+        self._mode_solves = self._solved = 0
         backend.start()
+        self._most_elements = min(self._effort.most_elements, memory.most_elements(model))
         with serial_blas():
+            self._begin(source)
+            self._converge()
+        self._room = Room()
+
+    def _begin(self, given: Tessellation) -> None:
+        model = self.model
+        for source in given.readings():
             source, labels, self.contacts = contacts_on(source, model)
             self._boundary = Boundary(source, labels)
             self.zones = list(zones_of(self._boundary, self.contacts, model))
             self._mesher = Mesher(self._boundary, _first_sizing(model, self._boundary))
-            self._most_elements = min(self._effort.most_elements, memory.most_elements(model))
             requests = [contact.element_sizes() for contact in self.contacts]
-            # A sheet can afford its singular places from the start, and its modes need them.
-            self._converge(requests + [(z.points, z.mean_radii / 2) for z in self.zones if model.dim == 2])
-        self._room = Room()
+            try:  # a sheet can afford its singular places from the start, and its modes need them
+                return self._round(
+                    requests + [(z.points, z.mean_radii / 2) for z in self.zones if model.dim == 2]
+                )
+            except MeshingError as error:
+                failure = error
+        raise failure
 
-    def _converge(self, requests: list[_Requests]) -> None:
-        effort = self._effort
-        for done in range(effort.most_rounds):
-            # Later solves are larger, and there may always be one more.
-            with progress.stage(f"mesh {done + 1}", until=(done + 1) / (max(done + 1, effort.rounds) + 1)):
-                self._mesher.sizing = self._mesher.sizing.refined(*map(np.concatenate, zip(*requests)))
-                try:
-                    self._solve(self._mesher.mesh())
-                except MeshingError:
-                    if not done:
-                        raise
-                    break  # the figures of the last mesh stand, with their errors
-            requests = self._requests()
-            if self._is_done(sum(len(sizes) for _, sizes in requests)):
-                break
+    def _round(self, requests: list[_Requests]) -> None:
+        count = len(self.history) + 1
+        # There may always be one more.
+        with progress.stage(f"mesh {count}", until=count / (max(count, self._effort.rounds) + 1)):
+            self._mesher.sizing = self._mesher.sizing.refined(*map(np.concatenate, zip(*requests)))
+            self._solve(self._mesher.mesh())
+
+    def _converge(self) -> None:
+        """If a finer mesh cannot be had, the figures of the last one stand, with their errors."""
+        with suppress(MeshingError):
+            while len(self.history) < self._effort.most_rounds:
+                requests = self._requests()
+                if self._is_done(sum(len(sizes) for _, sizes in requests)):
+                    break
+                self._round(requests)
         if self._with_modes and not self._mode_solves:
             self._solve_modes()
 
@@ -161,7 +178,14 @@ class Proof:
             for p in evidence.peaks.values()
             for limit in evidence.stress_limits
         )
-        return len(self.history) >= self._effort.rounds and (is_broken or not evidence.undecided())
+        is_rough = any(
+            peak.error > 2 * self._effort.aim * peak.von_mises for pair in self.history[-1] for peak in pair
+        )
+        if len(self.history) < self._effort.rounds or (
+            is_rough and self._solved + count < self._effort.spare_elements
+        ):
+            return False
+        return is_broken or not evidence.undecided()
 
     def _solve(self, mesh: Mesh) -> None:
         """In 3D the first solve only shows where to refine, and quadratic elements do for that."""
@@ -172,7 +196,7 @@ class Proof:
         vars(self).pop("statics", None)  # two factors at once would double the memory
         is_rough = (model.dim == 3 and not self.history) or count > self._most_elements
         self.statics: Statics = Statics(model, mesh, self.contacts, 2 if is_rough else 3, self._room)
-        field = self.statics.field
+        field, self._solved = self.statics.field, self._solved + count
         self.regular = stresses.at_nodes(field, self.zones, self._boundary.source.grain)
         self.singular = at_singular_places(field, self.zones, self._boundary.source.grain)
         self.history.append([self._peaks(case) for case in range(len(model.cases))])
@@ -247,7 +271,7 @@ class Proof:
         limits = [limit for limit in self.evidence.stress_limits if limit > 0.9 * peaks.max()]
         marks = np.minimum(peaks, min(limits, default=np.inf))
         # After the usual rounds, only what decides a check is followed.
-        if is_late := len(self.history) >= effort.rounds:
+        if is_late := len(self.history) >= effort.rounds and self._solved >= effort.spare_elements:
             marks = np.maximum(marks, min(limits, default=0))
         # Cubic elements on the same mesh would have a third of the error.
         scale = 1 if self.statics.space.order == 3 else 1 / 3

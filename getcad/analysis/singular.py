@@ -137,7 +137,7 @@ def at_singular_places(field: Field, zones: list[Zone], grain: float) -> Singula
     mesh, dim = field.mesh, field.mesh.dim
     if not zones:
         none, rows = np.zeros(0), np.zeros((0, field.stresses.shape[-1]))
-        return SingularReadings(mesh.nodes[:0], rows, rows, none, none, [], none, none, rows > 0)
+        return SingularReadings(mesh.nodes[:0], rows, rows, none, none, none, [], none, none, rows > 0)
     names = "points", "mean_radii", "sections", "axes"
     points, radii, sections, axes = (np.concatenate([getattr(z, name) for z in zones]) for name in names)
     owners = np.repeat(np.arange(len(zones)), [len(zone.points) for zone in zones])
@@ -173,12 +173,14 @@ def at_singular_places(field: Field, zones: list[Zone], grain: float) -> Singula
         np.maximum(means, nominal),
         np.maximum(means * (unseen + (1 - 1 / growths) / 4), nominal * (1 + missed)),
     )
+    wanted = np.minimum(0.7 * _BALL_ELEMENT[dim] * radii, thicknesses / _IN_SECTION[dim]).clip(FINEST * grain)
     return SingularReadings(
         points,
         values,
         bounds - values + _LEAST_ERROR[dim] * values,
         sizes,
-        np.minimum(0.7 * _BALL_ELEMENT[dim] * radii, thicknesses / _IN_SECTION[dim]).clip(FINEST * grain),
+        wanted,
+        wanted,
         [zones[number] for number in owners[chosen]],
         radii,
         thicknesses,

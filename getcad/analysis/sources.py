@@ -22,11 +22,9 @@ def source_of(
 ) -> Tessellation:
     """A file of facets has no `chord_error`. A design's facets stand for its smooth surface."""
     source = Tessellation.of(boundary, chord_error or model.tolerance, chord_error is None, faces)
-    return (
-        source.on_level(part.level, model.space.walls, model.tolerance)
-        if isinstance(part, SolidPart)
-        else source
-    )
+    if isinstance(part, SolidPart):
+        return source.on_level(part.level, model.space.walls, model.tolerance)
+    return source.without_slivers(source.grain) if source.is_faceted else source
 
 
 def as_exported(part: Part, model: Model) -> Tessellation:

@@ -36,6 +36,8 @@ class Readings:
     """Of the elements there."""
     wanted: Array
     """The finest elements that could still help there."""
+    suited: Array
+    """Near a singular place, the size that it is known to need. Elsewhere infinite."""
 
     @property
     def bounds(self) -> Array:
@@ -77,10 +79,12 @@ def at_nodes(field: Field, zones: list[Zone], grain: float) -> Readings:
         + _LEAST_ERROR[mesh.dim]
     )
     errors = _OF_JUMP[mesh.dim] * mesh.around_nodes(jumps) + shares[:, None] * stress
+    wanted = np.maximum(FINEST * grain, (depths < 2) * radii / _IN_ZONE[mesh.dim])
     return Readings(
         places,
         stress,
         errors,
         mesh.around_nodes(mesh.sizes),
-        np.maximum(FINEST * grain, (depths < 1) * radii / _IN_ZONE[mesh.dim]),
+        wanted,
+        np.where(depths < 2, 1.6 * wanted, np.inf),
     )

@@ -1,6 +1,6 @@
 """The smooth boundary behind a tessellation: its creases, its normals, and the nearest point on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -104,7 +104,7 @@ class Boundary:
         narrower, faces = np.minimum(heights, heights[twins]), source.faces
         is_border = faces[here] != faces[there]
         sharp = (faces[here] == UNKNOWN) & is_sharp(folds, narrower, source.chord_error)
-        normals = _corner_normals(mesh, skin, widths, sharp | is_border)
+        normals = _within(source.chord_error, _corner_normals(mesh, skin, widths, sharp | is_border), skin)
         if source.level:
             normals[self._exact[here]] = source.level.offsets(skin.vertices)[1][
                 mesh.starts[self._exact[here]]
@@ -146,13 +146,14 @@ class Boundary:
         if self.source.level:
             return mesh.points
         shifts = (self._mean_bulges(skin.facets) * skin.sizes).repeat(3)
-        count = len(mesh.points)
         # On a sharp edge only the curved side counts.
-        facing = np.where(np.abs(shifts) > 1e-12 * self.source.diagonal * skin.sizes.repeat(3), 1.0, 0.0)
-        curved = unit(sums_by(mesh.starts, normals * facing[:, None], count))
-        along = ((curved[mesh.starts] * normals).sum(axis=1) > np.cos(SHARP)) * skin.sizes.repeat(3)
-        areas = np.bincount(mesh.starts, along, count) + 1e-300
-        return mesh.points - curved * (np.bincount(mesh.starts, shifts * (along > 0), count) / areas)[:, None]
+        areas, count = skin.sizes.repeat(3), len(mesh.points)
+        curved = unit(sums_by(mesh.starts, normals * np.abs(shifts)[:, None], count))
+        counts = (curved[mesh.starts] * normals).sum(axis=1) > np.cos(SHARP)
+        means = np.bincount(mesh.starts, shifts * counts, count) / (
+            np.bincount(mesh.starts, areas * counts, count) + 1e-300
+        )
+        return replace(mesh, data=normals).moved(mesh.points - curved * means[:, None])[0].points
 
     @cached_property
     def _search(self) -> Facets:
@@ -222,3 +223,14 @@ def _corner_normals(mesh: Triangulation, skin: Skin, widths: Array, is_cut: Arra
     angles = angle_between(unit(mesh.ways), -unit(mesh.ways[mesh.following[mesh.following]]))
     weighted = (skin.normals * widths[:, None]).repeat(3, axis=0) * (angles[:, None] + 1e-9)
     return unit(sums_by(fans, weighted))[fans]
+
+
+def _within(chord_error: float, normals: Array, skin: Skin) -> Array:
+    """Corner normals, turned towards their facet's until its patch strays no further than the chord error."""
+    own, facet = normals.reshape(-1, 3, 3), skin.normals[:, None]
+    rises = np.abs(np.einsum("nijd,nid->nij", skin.facets[:, None] - skin.facets[:, :, None], own)).max(
+        axis=2
+    )
+    return unit(
+        facet + (own - facet) * np.minimum(4 * chord_error / (rises[:, :, None] + 1e-300), 1)
+    ).reshape(-1, 3)

@@ -5,19 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from getcad.compiled import Array
-from getcad.errors import GeometryError
+from getcad.errors import GeometryError, place
 from getcad.fitted import backend, simplex
 from getcad.fitted.boundary import Boundary, sums_by
 from getcad.fitted.creases import unit
 from getcad.fitted.curving import OuterEdges, keys_of, untangled
 from getcad.fitted.insertion import with_inner_vertices
 from getcad.fitted.mesh import Mesh, determinants
-from getcad.fitted.remeshing import remeshed
+from getcad.fitted.remeshing import crossings, remeshed
+from getcad.fitted.search import Facets
 from getcad.fitted.sizing import Sizing
 from getcad.fitted.triangulation import NORMAL, SPAN, Triangulation
 from getcad.shapes.body import facet_normals
 
-_LADDER = (1.0, 0.9, 0.75, 0.6)
+_LADDER = (1.0, 0.85, 0.65)
 """Each attempt's sizes and angle, as shares of those asked for."""
 _VOLUME_ERROR = 0.005
 _MOST_TURN = 1.1
@@ -31,6 +32,8 @@ class MeshingError(GeometryError):
 def _filled(surface: Triangulation, sizing: Sizing, is_careful: bool) -> tuple[Array, Array]:
     """Vertices, of which the surface's come first, and the tetrahedra that fill it exactly."""
     facets = surface.points[surface.triangles]
+    if len(places := crossings(surface, Facets(facets))[0]):
+        raise GeometryError(f"its surface touches or crosses itself at {place(places[0])}")
     points, elements = backend.call(
         "tetrahedra",
         *(surface.points, surface.triangles, sizing.points, sizing.sizes, sizing.largest, sizing.grading),
@@ -124,4 +127,4 @@ class Mesher:
                 return self._attempt(share)
             except (GeometryError, backend.Failed) as error:
                 reason = str(error)
-        raise MeshingError(f"{len(_LADDER)} attempts failed, the last since {reason}")
+        raise MeshingError(f"every attempt failed, the last since {reason}")

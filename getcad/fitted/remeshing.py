@@ -117,15 +117,22 @@ def _relaxed(mesh: Triangulation, boundary: Boundary, sizes: Array, angle: float
     return _placed(mesh, boundary, mesh.points + 0.7 * steps, is_far | (mesh.kinds == 1))
 
 
+def crossings(mesh: Triangulation, search: Facets) -> tuple[Array, Array]:
+    """The points at which an edge passes through a triangle, and the length of each such edge."""
+    first = np.flatnonzero(mesh.is_first)
+    starts, ways = mesh.points[mesh.starts[first]], mesh.ways[first]
+    hits, shares = search.first_hits(starts + 1e-4 * ways, 0.9998 * ways)
+    is_own = (mesh.triangles[hits] == mesh.starts[first, None]) | (
+        mesh.triangles[hits] == mesh.ends[first, None]
+    )
+    chosen = (hits >= 0) & ~is_own.any(axis=1)
+    return (starts + shares[:, None] * ways)[chosen], mesh.lengths[first[chosen]]
+
+
 def _crowded(mesh: Triangulation, sizing: Sizing) -> tuple[Array, Array]:
     """Places where triangles cross a narrow gap or are too large for a thin wall, and a size for each."""
-    facets, first = mesh.points[mesh.triangles], np.flatnonzero(mesh.is_first)
-    search, starts, ways = Facets(facets), mesh.points[mesh.starts[first]], mesh.ways[first]
-    hits, shares = search.first_hits(starts + 1e-4 * ways, 0.9998 * ways)
-    crossing = hits >= 0
-    crossing &= ~(
-        (mesh.triangles[hits] == mesh.starts[first, None]) | (mesh.triangles[hits] == mesh.ends[first, None])
-    ).any(axis=1)
+    search = Facets(facets := mesh.points[mesh.triangles])
+    places, lengths = crossings(mesh, search)
     longest, middles = mesh.lengths.reshape(-1, 3).max(axis=1), facets.mean(axis=1)
     inward = -unit(np.cross(mesh.ways[0::3], mesh.ways[1::3])) * longest[:, None]
     behind, depths = search.first_hits(middles + 1e-6 * inward, inward)
@@ -138,8 +145,8 @@ def _crowded(mesh: Triangulation, sizing: Sizing) -> tuple[Array, Array]:
     factors = np.minimum(_THIN_WALL * depths, np.sqrt(0.4 * depths / bulges))
     is_wall &= (factors < 0.75) & (longest > 8 * sizing.smallest)
     return (
-        np.vstack([(starts + shares[:, None] * ways)[crossing], middles[is_wall]]),
-        np.append(0.4 * mesh.lengths[first[crossing]], (longest * np.maximum(factors, 0.4))[is_wall]),
+        np.vstack([places, middles[is_wall]]),
+        np.append(0.4 * lengths, (longest * np.maximum(factors, 0.4))[is_wall]),
     )
 
 

@@ -1,5 +1,6 @@
 """A part's boundary as a file gives it, and what is known of the surface behind its facets."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,9 +11,11 @@ from getcad.geometry.level import Level
 from getcad.geometry.skin import Skin
 from getcad.shapes.body import Body
 from getcad.shapes.distance import distances
-from getcad.shapes.volume import Volume, manifold_of
+from getcad.shapes.volume import Volume, manifold_of, mesh_of
 
 UNKNOWN = -1
+_BARE = 1e-4, 1e-5
+"""Chord errors, as shares of the diagonal."""
 _OWN = 1 << 30
 """Added to the numbers of faces, which tells them from those of the other body in a boolean."""
 
@@ -65,6 +68,22 @@ class Tessellation:
         on_wall = (distances(walls, skin.vertices, tolerance) < tolerance / 40)[skin.elements].all(axis=1)
         on_wall &= distances(walls, middles, tolerance) < tolerance / 40
         return replace(self, faces=np.where(is_near & ~on_wall, 0, UNKNOWN), level=level)
+
+    def without_slivers(self, width: float) -> "Tessellation":
+        """Of a file of facets, in which their normals would be mostly rounding."""
+        if self.skin.dim == 2:
+            return self
+        solid = manifold_of(self.skin.vertices, self.skin.elements).simplify(width)
+        skin = Skin(*mesh_of(solid))
+        return replace(self, skin=skin, faces=np.full(len(skin.elements), UNKNOWN))
+
+    def readings(self) -> Iterator["Tessellation"]:
+        """Itself and then, for when no mesh of that is found, its bare facets with less and less smoothing.
+        """
+        yield self
+        for share in _BARE if self.skin.dim == 3 else ():
+            bare = replace(self, chord_error=share * self.diagonal, is_faceted=True, level=None)
+            yield bare.without_slivers(bare.chord_error / 3)
 
     def without(self, body: Body) -> "Tessellation":
         if not isinstance(body, Volume):
