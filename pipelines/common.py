@@ -24,6 +24,7 @@ class Finished:
     seconds: float
     peak_gb: float
     output: str
+    cpu_seconds: float
 
 
 def _watch_memory(pid: int, ended: threading.Event, sums: list[int]) -> None:
@@ -56,7 +57,8 @@ def timed(arguments: Sequence[object], **environment: str) -> Finished:
     process.returncode = os.waitstatus_to_exitcode(status)
     ended.set()
     peak = max([usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), *sums])
-    return Finished(process.returncode, time.perf_counter() - start, peak / 1e9, output)
+    seconds, cpu_seconds = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
+    return Finished(process.returncode, seconds, peak / 1e9, output, cpu_seconds)
 
 
 def getcad(*arguments: object, settings: Iterable[str] = ()) -> Finished:
@@ -86,9 +88,8 @@ def result(
         finished = getcad("optimize-and-export", problem or sample(label), "--out", folder, settings=settings)
         if finished.code not in (0, 1) or not (folder / "report.json").exists():
             raise RuntimeError(f"{label}: {finished.output}")
-        (folder / "timing.json").write_text(
-            json.dumps({"seconds": finished.seconds, "peak_gb": finished.peak_gb})
-        )
+        timing = {name: getattr(finished, name) for name in ("seconds", "cpu_seconds", "peak_gb")}
+        (folder / "timing.json").write_text(json.dumps(timing))
     report = json.loads((folder / "report.json").read_text()) | json.loads(
         (folder / "timing.json").read_text()
     )
