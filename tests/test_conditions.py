@@ -13,6 +13,12 @@ HOLE = {"circle": {"center": [40, 15], "radius": 6}}
 BORE = {"cylinder": {"start": [20, 0, 9], "end": [20, 12, 9], "radius": 4}}
 
 
+def test_a_face_smaller_than_an_element_gets_its_load_at_its_own_centre():
+    cut = [{"where": {"box": [[55, low], [61, high]]}} for low, high in ((-1, 7.01), (7.06, 31))]
+    model = Model(problem(void=cut, load=[{"where": {"face": "x_max"}, "force": [1, 0]}]))
+    np.testing.assert_allclose(model.actions[1].patch.centre, [60, 7.035])
+
+
 def resultants(model):
     forces = model.conditions().forces[0].reshape(model.dim, -1).T
     flat = ((0, 0), (0, 3 - model.dim))

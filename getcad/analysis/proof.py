@@ -188,13 +188,16 @@ class Proof:
         return is_broken or not evidence.undecided()
 
     def _solve(self, mesh: Mesh) -> None:
-        """In 3D the first solve only shows where to refine, and quadratic elements do for that."""
+        """In 3D the first solve only shows where to refine, and quadratic elements do for that. On a large
+        mesh they do until the last of the usual rounds.
+        """
         model, count = self.model, len(mesh.elements)
         if count > self._most_elements * (1 if self.history else 3):
             raise MeshingError(f"its small features need {count:,} elements, which is too many")
         progress.done(0.2, f"{count:,} elements")
         vars(self).pop("statics", None)  # two factors at once would double the memory
-        is_rough = (model.dim == 3 and not self.history) or count > self._most_elements
+        rough_rounds = self._effort.rounds - 1 if count > self._effort.spare_elements / 3 else 1
+        is_rough = (model.dim == 3 and len(self.history) < rough_rounds) or count > self._most_elements
         self.statics: Statics = Statics(model, mesh, self.contacts, 2 if is_rough else 3, self._room)
         field, self._solved = self.statics.field, self._solved + count
         self.regular = stresses.at_nodes(field, self.zones, self._boundary.source.grain)

@@ -78,8 +78,7 @@ class Tessellation:
         return replace(self, skin=skin, faces=np.full(len(skin.elements), UNKNOWN))
 
     def readings(self) -> Iterator["Tessellation"]:
-        """Itself and then, for when no mesh of that is found, its bare facets with less and less smoothing.
-        """
+        """Itself and then, in case that gives no mesh, its bare facets with less and less smoothing."""
         yield self
         for share in _BARE if self.skin.dim == 3 else ():
             bare = replace(self, chord_error=share * self.diagonal, is_faceted=True, level=None)

@@ -122,6 +122,16 @@ def boundary_patch(facets: Array, step: float) -> Patch:
     )
 
 
+def _own_face(lattice: Patch, axis: int, at: float, space: Space, step: float) -> Patch:
+    """The space's facets on a side of its box, unless the lattice is exact. It can miss a small face."""
+    facets = space.allowed.facets
+    facets = facets[(np.abs(facets[..., axis] - at) < 1e-6 * space.diagonal).all(axis=1)]
+    area = np.linalg.norm(facet_normals(facets), axis=1).sum()
+    if not area or np.isclose(lattice.weights.sum(), area, rtol=1e-6, atol=0):
+        return lattice
+    return boundary_patch(facets, step)
+
+
 def even_patch(facets: Array, step: float) -> Patch:
     """As `boundary_patch`, with no more points than the step calls for, however fine the facets are."""
     patch = boundary_patch(facets, step)
@@ -196,7 +206,8 @@ def _sample(key: str, where: Where, problem: Problem, space: Space, step: float,
             return Patch(np.zeros((0, space.dim)), np.zeros(0), 0)
         edges = np.diag(high - low)[high - low > _SLACK * space.diagonal]
         if len(edges) < space.dim:
-            return _parallelogram(low, edges, space, step)
+            patch = _parallelogram(low, edges, space, step)
+            return _own_face(patch, axis, low[axis], space, step) if where.face else patch
     if where.polygon and len(where.polygon[0]) == 3:
         return _flat_polygon(key, np.array(where.polygon), space, step)
     wall = wall_facets(where, space.allowed, step)

@@ -20,17 +20,27 @@ def read_body(
     file_units: str | None = None,
     layer: str | Sequence[str] | None = None,
     gap: float | None = None,
+    may_be_rough: bool = False,
 ) -> "Body":
     """An Area for a drawing or a flat face, else a Volume. `file_units` overrides a DXF's and an STL's."""
     with notes_about(path.name):
-        body = _read(path, units, file_units, [layer] if isinstance(layer, str) else layer or (), gap)
+        body = _read(
+            path, units, file_units, [layer] if isinstance(layer, str) else layer or (), gap, may_be_rough
+        )
         size = float((body.bounds[1] - body.bounds[0]).max()) * MILLIMETRES[units]
         if not _USUAL_MM[0] <= size <= _USUAL_MM[1]:
             note(f"it is {size:.4g} mm long; if that is wrong, give its true unit in domain.file_units")
     return body
 
 
-def _read(path: Path, units: str, file_units: str | None, layers: Sequence[str], gap: float | None) -> "Body":
+def _read(
+    path: Path,
+    units: str,
+    file_units: str | None,
+    layers: Sequence[str],
+    gap: float | None,
+    may_be_rough: bool,
+) -> "Body":
     suffix = path.suffix.lower()
     if suffix not in (".dxf", ".step", ".stp", ".stl"):
         raise InputError("is not a kind of file that getcad reads; save it as DXF, STEP or STL")
@@ -55,7 +65,7 @@ def _read(path: Path, units: str, file_units: str | None, layers: Sequence[str],
         require_cad()
         from getcad.readers.step import read_shape
 
-        return read_shape(path, MILLIMETRES[units])
+        return read_shape(path, MILLIMETRES[units], may_be_rough)
     except GeometryError as error:
         raise InputError(str(error)) from None
 

@@ -31,6 +31,8 @@ from getcad.shapes.surfaces import Cylinder, Imported, Plane, Surface
 from getcad.shapes.volume import Labelled, Volume
 
 _CHORD_ERROR, _CHORD_TURN = 3e-5, 0.15
+_ROUGH_ERROR, _MANY_FACETS = 3e-4, 20_000
+"""Errors are shares of the diagonal. The rough one serves a part that has many facets even so."""
 
 
 def _curves(edge: Any) -> list[Curve]:
@@ -119,11 +121,13 @@ def _surface(face: Any, to_mm: float) -> Surface:
     )
 
 
-def _volume(solid: Any, to_mm: float) -> Volume:
+def _volume(solid: Any, to_mm: float, may_be_rough: bool) -> Volume:
     box = Bnd_Box()
     BRepBndLib.Add_s(solid, box)
     size = box.SquareExtent() ** 0.5
-    faces = list(cad.tessellate(solid, _CHORD_ERROR * size, _CHORD_TURN))
+    faces = list(cad.tessellate(solid, _ROUGH_ERROR * size, _CHORD_TURN)) if may_be_rough else []
+    if sum(len(triangles) for _, _, triangles in faces) < _MANY_FACETS:
+        faces = list(cad.tessellate(solid, _CHORD_ERROR * size, _CHORD_TURN))
     facets = np.concatenate([vertices[triangles] for _, vertices, triangles in faces]) / to_mm
     labels = np.repeat(np.arange(len(faces)), [len(triangles) for _, _, triangles in faces])
     vertices, triangles, real = closed_mesh(facets, 1e-5 * size / to_mm)
@@ -132,7 +136,7 @@ def _volume(solid: Any, to_mm: float) -> Volume:
     )
 
 
-def read_shape(path: Path, to_mm: float) -> Body:
+def read_shape(path: Path, to_mm: float, may_be_rough: bool = False) -> Body:
     """All solids as one. They are fused in CAD, where faces that touch are exactly the same."""
     shape = cad.read_step(path)
     if shape is None:
@@ -145,4 +149,4 @@ def read_shape(path: Path, to_mm: float) -> Body:
         volumes = [cad.volume(solid) for solid in solids]
         if not fused.IsNull() and 0.999 * max(volumes) <= cad.volume(fused) <= 1.001 * sum(volumes):
             solids = cad.parts(fused, "solid")
-    return reduce(Volume.__or__, (_volume(solid, to_mm) for solid in solids))
+    return reduce(Volume.__or__, (_volume(solid, to_mm, may_be_rough) for solid in solids))

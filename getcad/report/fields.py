@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib import colormaps
 
+from getcad.analysis.field import located
 from getcad.analysis.modes import Mode
 from getcad.analysis.zones import Zone, depths_in
 from getcad.compiled import Array
@@ -81,11 +82,12 @@ def _outline(panel: Panel, segments: Array, colour: str) -> None:
 
 def _draw_modes(panels: list[Panel], modes: list[Mode], model: Model, boundary: Array) -> None:
     """In colour, how far each point moves. A solid, or a sheet in its plane, is drawn moved as well."""
-    vertices, corners = indexed(boundary)
+    mesh, (vertices, corners) = modes[0].mesh, indexed(boundary)
+    places = located(mesh, vertices)
     if model.dim == 2:
         flat = panels[0].look(boundary)
     for panel, mode in zip(panels, modes):
-        motion = mode.motions(vertices)
+        motion = mesh.interpolated(mode.shape, places)
         swung = (vertices + _SWING * model.space.diagonal * motion[:, : model.dim])[corners]
         if model.dim == 3:
             seen = panel.look(swung, motion[corners])

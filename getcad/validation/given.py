@@ -23,7 +23,7 @@ def _read(path: Path, model: Model) -> Body:
     choices = dict.fromkeys(
         [None, problem.domain.file_units if path.suffix.lower() in (".dxf", ".stl") else None]
     )
-    bodies = [read_body(path, problem.units, unit) for unit in choices]
+    bodies = [read_body(path, problem.units, unit, may_be_rough=True) for unit in choices]
     return min(
         bodies, key=lambda body: abs(np.log(np.ptp(body.bounds, axis=0).max() / model.space.size.max()))
     )
