@@ -1,23 +1,23 @@
 """How kernels are compiled, and how many threads they get."""
 
+import hashlib
 import os
+import re
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache, wraps
+from pathlib import Path
 from types import FunctionType
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numba
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from getcad.runtime import machine
-
-if TYPE_CHECKING:
-    from getcad.runtime.pool import Pool
 
 Array = NDArray[Any]
 Item = TypeVar("Item")
@@ -27,7 +27,8 @@ prange: Callable[..., range] = numba.prange
 # Below this many grid nodes, waking a second thread costs more than it saves.
 _SMALLEST_THREADED = 60_000
 _threads = ContextVar("threads", default=1)
-_lock = threading.RLock()
+_lock, _turn = threading.RLock(), threading.Lock()
+_IMPORT = re.compile(r"^from (getcad[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 # Idle threads give up their core quickly. Otherwise two programs side by side slow each other manyfold.
 os.environ.setdefault("GOMP_SPINCOUNT", "20000")
@@ -36,16 +37,40 @@ if "NUMBA_THREADING_LAYER_PRIORITY" not in os.environ:
     numba.config.THREADING_LAYER_PRIORITY = ["omp", "tbb", "workqueue"]  # type: ignore[attr-defined]
 
 
-def cached_if_possible(compiler: Any, function: Callable[..., Any], *signature: Any, **options: Any) -> Any:
-    try:
-        return compiler(*signature, cache=True, **options)(function)
-    except RuntimeError:  # no folder is writable, so compile on every run
-        return compiler(*signature, **options)(function)
+@cache
+def _source(module: str) -> bytes:
+    """Empty if it is no module of getcad."""
+    stem = Path(__file__).parents[1].joinpath(*module.split("."))
+    return next((p.read_bytes() for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), b"")
 
 
-def _compile(function: Callable[..., Any], **options: Any) -> Any:
+@cache
+def _imports(module: str) -> set[str]:
+    found = set()
+    for package, names in _IMPORT.findall(_source(module).decode()):
+        found |= {package, *(f"{package}.{name}" for name in re.findall(r"\b[a-z]\w*", names))}
+    return set(filter(_source, found))
+
+
+@cache
+def source_digest(module: str) -> str:
+    """Of a module and all that it imports of getcad, at any remove: whatever its kernels can inline."""
+    reached, new = set[str](), {module}
+    while new:
+        reached |= new
+        new = set[str]().union(*map(_imports, new)) - reached
+    return hashlib.sha256(b"\0".join(map(_source, sorted(reached)))).hexdigest()[:8]
+
+
+def _compile(function: Any, **options: Any) -> Any:
+    """numba names a cache file after the function, and heeds only changes in the function's own file."""
+    own = FunctionType(function.__code__, function.__globals__, function.__name__, function.__defaults__)
+    own.__qualname__ += "_threads" * options.get("parallel", False) + f"_{source_digest(function.__module__)}"
     options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    return cached_if_possible(numba.njit, function, **options)
+    try:
+        return numba.njit(own, cache=True, **options)
+    except RuntimeError:  # no folder is writable, so compile on every run
+        return numba.njit(own, **options)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -64,36 +89,17 @@ def threaded(function: Callable[..., Any]) -> Any:
     Elsewhere a serial copy runs, which compiles faster and has no launch cost. No kernel reduces across a
     `prange`, so results do not depend on how many threads share it. The serial copy may round differently.
     """
-    twin = FunctionType(function.__code__, function.__globals__, function.__name__)
-    twin.__qualname__ += "_threads"  # gives it a cache file of its own
-    serial = _compile(function)
-
-    @cache
-    def parallel() -> tuple[Any, "Pool | None"]:
-        dispatcher = _compile(twin, parallel=True)
-        with _lock:
-            pool = _own_pool()
-        if pool:
-            pool.adopt(dispatcher)
-        return dispatcher, pool
+    serial, parallel = _compile(function), cache(lambda: _compile(function, parallel=True))
 
     @wraps(function)
     def run(*args: Any) -> Any:
-        if (threads := _threads.get()) == 1:
+        if _threads.get() == 1:
             return serial(*args)
-        dispatcher, pool = parallel()
-        return pool.run(dispatcher, args, threads) if pool else dispatcher(*args)
+        # numba's last resort, where there is neither OpenMP nor TBB, aborts if two threads use it at once.
+        with _turn if numba.threading_layer() == "workqueue" else nullcontext():
+            return parallel()(*args)
 
     return run
-
-
-@cache
-def _own_pool() -> "Pool | None":
-    if numba.threading_layer() != "workqueue":
-        return None
-    from getcad.runtime.pool import Pool
-
-    return Pool()
 
 
 def thread_count() -> int:

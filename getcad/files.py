@@ -1,14 +1,22 @@
 """Writing files so that a failure or a kill never leaves half of one."""
 
+import errno
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from getcad.errors import InputError
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5, 2.0)
+"""Seconds before each further attempt. A virus scanner or an indexer holds a new file about so long."""
+
+
+class Refused(InputError):
+    """A complete file could not be moved into its place."""
 
 
 def file_stem(name: str) -> str:
@@ -24,30 +32,69 @@ def explained(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         raise InputError(
             f"{folder}: cannot write here ({error.strerror or error}). Any earlier result is untouched; "
-            "free some space, or choose another folder with --out"
+            f"{'free some space, or ' * is_full}choose another folder with --out"
+        ) from None
+
+
+def patiently(action: Callable[[], object]) -> None:
+    """On Windows, a file cannot be moved or removed while any program has it open."""
+    for pause in _PAUSES:
+        try:
+            action()
+            return
+        except OSError as error:
+            if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
+                raise
+            time.sleep(pause)
+    action()
+
+
+def move(source: Path, target: Path) -> None:
+    """Replace `target`. If that is refused, both stay as they are."""
+    try:
+        patiently(lambda: source.replace(target))
+    except PermissionError:
+        held = target if target.exists() else source
+        raise Refused(
+            f"{held}: cannot be moved, since it is protected or another program has it open"
         ) from None
 
 
 def sync(path: Path) -> None:
     """Wait until a file is on disk. Some systems report a full disk only then."""
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())
+
+    def flush() -> None:
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+
+    with suppress(PermissionError):  # it is complete, even if a scanner keeps others from opening it
+        patiently(flush)
+
+
+def partial_name(path: Path) -> Path:
+    return path.with_name(f".{path.stem}.partial{path.suffix}")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary name, which replaces `path` if the block succeeds."""
-    temporary = path.with_name(f".{path.stem}.partial{path.suffix}")
+    temporary = partial_name(path)
     with explained(path.parent):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield temporary
             sync(temporary)
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
+        except BaseException:
+            with suppress(OSError):
+                temporary.unlink()
+            raise
+        try:
+            move(temporary, path)
+        except Refused as error:
+            raise Refused(f"{error}. The new file is whole, as {temporary}") from None
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,23 +1,21 @@
 """An output folder, whose result is replaced as a whole or not at all.
 
-A result is built in a hidden folder inside it. Renaming that folder is the commit: before it the earlier
+A result is built in a hidden folder inside it. A mark in that folder is the commit: before it the earlier
 result is untouched, and after it the move can be finished by whichever command comes next.
 """
 
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from getcad import files
 from getcad.errors import InputError
+from getcad.locking import locked
 
-_BUILDING, _READY, LISTING, _KEEP_MARK = (
-    ".getcad-partial",
-    ".getcad-ready",
-    ".getcad-files",
-    ".keep-previous",
-)
+_BUILDING, LISTING, _KEEP_MARK, _COMPLETE = ".getcad-partial", ".getcad-files", ".keep-previous", ".complete"
+_RENAMED = ".getcad-ready"
+"""Earlier releases committed a result by giving its folder this name."""
 PREVIOUS, _ASIDE = "previous", ".earlier"
 CHECK_PICTURE = "check.png"
 """What `check` draws beside a result. It is stale once the result changes."""
@@ -43,43 +41,49 @@ def _report_first(paths: list[Path]) -> list[Path]:
 def _set_aside(folder: Path, aside: Path) -> None:
     """Move all of the earlier result, or none: on Windows, a file that a program holds open cannot move."""
     aside.mkdir(exist_ok=True)
-    for path in _report_first(result_files(folder)):
-        try:
-            path.replace(aside / path.name)
-        except PermissionError:
-            for moved in reversed(_report_first(list(aside.iterdir()))):
-                moved.replace(folder / moved.name)
-            raise InputError(
-                f"{path}: is open elsewhere, or protected. The earlier result is whole and the new one "
-                f"is waiting; close the file and run `getcad validate {folder}`"
-            ) from None
+    try:
+        for path in _report_first(result_files(folder)):
+            files.move(path, aside / path.name)
+    except files.Refused:
+        for moved in reversed(_report_first(list(aside.iterdir()))):
+            files.move(moved, folder / moved.name)
+        raise
+
+
+def _move_in(ready: Path, folder: Path) -> None:
+    if (ready / LISTING).exists():
+        _set_aside(folder, ready / _ASIDE)
+        old = list((ready / _ASIDE).iterdir())
+        if old and (ready / _KEEP_MARK).exists():
+            (folder / PREVIOUS).mkdir(exist_ok=True)
+            if (ready / _ASIDE / "report.json") in old:  # it moves first, so this happens once
+                for stale in result_files(folder / PREVIOUS):
+                    files.patiently(stale.unlink)
+            shutil.copyfile(folder / LISTING, folder / PREVIOUS / LISTING)
+            for path in _report_first(old):
+                files.move(path, folder / PREVIOUS / path.name)
+        files.move(ready / LISTING, folder / LISTING)
+    new = [path for path in ready.iterdir() if path.name not in (_ASIDE, _KEEP_MARK, _COMPLETE)]
+    for path in reversed(_report_first(new)):
+        files.move(path, folder / path.name)
+    with suppress(OSError):
+        (folder / CHECK_PICTURE).unlink()
+    shutil.rmtree(ready, ignore_errors=True)
 
 
 def finish_pending(folder: Path) -> None:
     """Move a committed result into place. Safe to repeat after a kill at any point."""
-    ready = folder / _READY
-    if not ready.is_dir():
-        return
-    with files.explained(folder):
-        if (ready / LISTING).exists():
-            _set_aside(folder, ready / _ASIDE)
-            old = list((ready / _ASIDE).iterdir())
-            if old and (ready / _KEEP_MARK).exists():
-                (folder / PREVIOUS).mkdir(exist_ok=True)
-                if (ready / _ASIDE / "report.json") in old:  # it moves first, so this happens once
-                    for stale in result_files(folder / PREVIOUS):
-                        stale.unlink()
-                shutil.copyfile(folder / LISTING, folder / PREVIOUS / LISTING)
-                for path in _report_first(old):
-                    path.replace(folder / PREVIOUS / path.name)
-            (ready / LISTING).replace(folder / LISTING)
-        shutil.rmtree(ready / _ASIDE, ignore_errors=True)
-        for path in sorted(
-            ready.iterdir(), key=lambda path: (path.name == "report.json", path.stem == "report")
-        ):
-            path.unlink() if path.name == _KEEP_MARK else path.replace(folder / path.name)
-        (folder / CHECK_PICTURE).unlink(missing_ok=True)
-        ready.rmdir()
+    for ready, mark in ((folder / _RENAMED, ""), (folder / _BUILDING, _COMPLETE)):
+        if not (ready / mark).exists():
+            continue
+        with locked(folder):
+            try:
+                _move_in(ready, folder)
+            except (files.Refused, OSError) as error:
+                raise InputError(
+                    f"{error}. Nothing is lost: the new result waits in {ready}. Close the file or clear the "
+                    f"fault, and `getcad validate {folder}` or any other command moves the result in"
+                ) from None
 
 
 def keep_previous(building: Path) -> None:
@@ -88,27 +92,28 @@ def keep_previous(building: Path) -> None:
 
 
 def ensure_writable(folder: Path) -> None:
-    """Fail now rather than after the optimization."""
-    finish_pending(folder)
-    with files.explained(folder):
-        shutil.rmtree(folder / _BUILDING, ignore_errors=True)
-        (folder / _BUILDING).mkdir(parents=True)
-        (folder / _BUILDING).rmdir()
+    """Fail now rather than after the optimization. What an earlier command left half done is cleared."""
+    with locked(folder), files.explained(folder):
+        finish_pending(folder)
+        if (folder / _BUILDING).exists():
+            files.patiently(lambda: shutil.rmtree(folder / _BUILDING))
 
 
 @contextmanager
 def new_result(folder: Path) -> Iterator[Path]:
     """Yield an empty folder, whose files replace the result in `folder` if the block succeeds."""
-    ensure_writable(folder)
     building = folder / _BUILDING
-    with files.explained(folder):
-        try:
-            building.mkdir()
-            yield building
-            write_listing(building, [path.name for path in building.glob("[!.]*")])
-            for path in building.iterdir():
-                files.sync(path)
-            building.replace(folder / _READY)
-        finally:
-            shutil.rmtree(building, ignore_errors=True)
-    finish_pending(folder)
+    with locked(folder):
+        ensure_writable(folder)
+        with files.explained(folder):
+            try:
+                building.mkdir()
+                yield building
+                write_listing(building, [path.name for path in building.glob("[!.]*")])
+                for path in building.iterdir():
+                    files.sync(path)
+                (building / _COMPLETE).touch()
+            except BaseException:
+                shutil.rmtree(building, ignore_errors=True)
+                raise
+        finish_pending(folder)

@@ -218,7 +218,7 @@ def to_cadquery(design: Design) -> "cadquery.Workplane":
 def analyse(
     problem: Problem | str | Path, part: str | Path | None = None, directory: str | Path | None = None
 ) -> Report:
-    """Check a DXF, STEP or STL file under a problem's loads; with no file, the problem's domain as it is.
+    """Check a drawing, solid or mesh under a problem's loads; with no file, the problem's domain as it is.
 
     `problem` may be the path of a problem file. The report and its pictures are written if a folder is given.
     """

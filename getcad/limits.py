@@ -10,3 +10,7 @@ RESOLUTION = {2: 20_000, 3: 2_000}
 FINEST_TOLERANCE = {2: 1e-6, 3: 2e-5}
 """Relative to the diagonal of the domain."""
 LARGEST_NUMBER = 1e18
+LEAST_NUMBER = 1e-18
+"""Of a load, and of any quantity that must be positive."""
+DIAGONAL = 1e-6, 1e9
+"""Of the domain, in the problem's unit."""

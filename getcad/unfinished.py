@@ -8,9 +8,10 @@ import os
 import shutil
 import threading
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from getcad import folder
+from getcad import files, folder
 
 NAME, _NOTE = "unfinished", "UNFINISHED.txt"
 _TEXT = """A run that did not end left these files. Each is complete, but only a report beside it says
@@ -50,7 +51,7 @@ class Unfinished:
                     os.link(self._building / name, temporary)
                 except OSError:
                     shutil.copyfile(self._building / name, temporary)
-                temporary.replace(self.place / name)
+                files.patiently(partial(temporary.replace, self.place / name))
                 temporary.unlink(missing_ok=True)  # it stays if both were links to one file
                 self.names += [name] * (name not in self.names)
 

@@ -66,7 +66,9 @@ def test_several_outlines_need_a_choice(drawing):
     assert choose_piece(read(), 2).measure == pytest.approx(25 * np.pi, rel=1e-4)
 
 
-@pytest.mark.parametrize("name", ["bad.dxf", "bad.stl", "bad.step", "bad.obj"])
+@pytest.mark.parametrize(
+    "name", ["bad.dxf", "bad.stl", "bad.step", "bad.obj", "bad.3mf", "bad.igs", "bad.svg"]
+)
 @pytest.mark.parametrize("content", [b"", b"solid \xff\x00 nonsense" * 20], ids=["empty", "noise"])
 def test_a_damaged_file_gets_a_message(tmp_path, name, content):
     (tmp_path / name).write_bytes(content)

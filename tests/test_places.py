@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 import getcad
-from getcad import folder
+from getcad import files, folder
 from getcad.model.model import Model
 from getcad.problem.reader import problem_from_dict
 from getcad.problem.text import parse_toml
@@ -140,8 +140,9 @@ def test_a_result_that_is_held_open_stays_whole_until_it_is_closed(tmp_path, mon
         return replace(path, target)
 
     write("old")
+    monkeypatch.setattr(files, "_PAUSES", ())
     replace = Path.replace
-    with monkeypatch.context() as patch, pytest.raises(getcad.InputError, match=r"b\.stl: is open elsewhere"):
+    with monkeypatch.context() as patch, pytest.raises(getcad.InputError, match=r"b\.stl: cannot be mo"):
         patch.setattr(Path, "replace", held)
         write("new")
     assert [path.read_text() for path in folder.result_files(tmp_path)] == ["old"] * 3

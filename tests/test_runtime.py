@@ -59,7 +59,7 @@ def test_a_containers_limits_are_found(tmp_path, monkeypatch, groups, mounts, va
 
 
 WITHOUT_OPENMP = """
-import threading, numpy as np
+import numpy as np
 from getcad import compiled
 from getcad.gaussians import field
 from getcad.grid import Grid
@@ -70,7 +70,6 @@ def sample(seed, size=10**9):
         return field.sample(random_ensemble(seed, (1, 1)), cells)
 for seed, found in enumerate(compiled.side_by_side(sample, range(60))):
     assert np.allclose(found, sample(seed, 0), rtol=1e-12)
-assert sum(thread.name == "getcad-pool" for thread in threading.enumerate()) == 2
 """
 
 

@@ -3,11 +3,14 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent import futures
 
 import pytest
 
+import getcad
+from getcad.study import cluster as cluster_runs
 from getcad.study import executors
-from getcad.study.plan import load_study
+from getcad.study.plan import Task, load_study
 
 STUDY = """base = "beam.toml"
 [set]
@@ -86,3 +89,49 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(cli, tmp_path, clus
     cli("sweep", "s.toml", "--out", "near")
     assert [task.keys["optimize"]["volume_fraction"] for task in repeated] == [1.5]
     assert "'=cmd()" in (tmp_path / "near" / "results.csv").read_text()
+
+
+def test_a_study_never_waits_without_a_timeout(monkeypatch):
+    """On Windows such a wait ignores Ctrl-C."""
+    timeouts = []
+    monkeypatch.setattr(executors, "perform", lambda *_: time.sleep(0.05) or "failed")
+    monkeypatch.setattr(executors, "wait", lambda *given: timeouts.append(given[1]) or futures.wait(*given))
+    assert list(executors.locally({"a": Task({}, {"a.stl": b""})}, 1)) == [("a", "failed")]
+    assert timeouts and all(timeout < 1 for timeout in timeouts)
+
+
+@pytest.fixture
+def threads(monkeypatch):
+    """A cluster within this process, whose worker sees what a test patches."""
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster_runs, "POLL_SECONDS", 0.02)
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as found:
+        yield found
+
+
+def test_geometry_goes_to_a_cluster_once(threads, monkeypatch):
+    content, sent, submit = bytes(300_000), [], type(threads.get_client()).submit
+    monkeypatch.setattr(cluster_runs, "perform", lambda task: str(len(task.files["a.step"])))
+    monkeypatch.setattr(
+        "distributed.Client.submit", lambda *given, **more: sent.append(given[2:]) or submit(*given, **more)
+    )
+    tasks = {label: Task({}, {"a.step": content}) for label in "abc"}
+    assert dict(cluster_runs.on_cluster(tasks, threads.scheduler_address)) == dict.fromkeys("abc", "300000")
+    assert sum(len(repr(arguments)) > 300_000 for arguments in sent) == 1
+
+
+def test_a_worker_with_another_version_is_refused(threads, monkeypatch):
+    monkeypatch.setattr(cluster_runs, "release", lambda: "getcad 9")
+    with pytest.raises(getcad.InputError, match=r"the worker .* has getcad 0.*, and this is getcad 9"):
+        list(cluster_runs.on_cluster({"a": Task({}, {})}, threads.scheduler_address))
+
+
+def test_a_lost_scheduler_is_an_error_that_says_so(threads, monkeypatch):
+    monkeypatch.setattr(cluster_runs, "_CONNECT_SECONDS", 1)
+    monkeypatch.setattr(cluster_runs, "perform", lambda _: time.sleep(0.5) or "done")
+    runs = cluster_runs.on_cluster({label: Task({}, {}) for label in "abc"}, threads.scheduler_address)
+    next(runs)
+    threads.sync(threads.scheduler.close)
+    with pytest.raises(getcad.InputError, match=r"was lost .* keeps the finished runs"):
+        list(runs)

@@ -10,6 +10,7 @@ from getcad.cli.display import print_report, print_rows, print_warnings
 from getcad.cli.given import problem_of, source_of
 from getcad.cli.status import status
 from getcad.design import load_design
+from getcad.locking import locked
 from getcad.model.model import model_of
 from getcad.optimization.engine.checkpoint import Checkpoint
 from getcad.optimizing import Run, missed_limits, run_optimizer
@@ -20,8 +21,13 @@ from getcad.validation.notices import problem_notices
 from getcad.validation.subject import prepare
 
 
-def _checkpoint(problem: Problem, out: Path, resume: bool) -> Checkpoint:
+def _claim(out: Path, options: Namespace) -> None:
+    """Until the command ends."""
+    options.held.enter_context(locked(out, f"`getcad {options.command} {options.source}`"))
     folder.ensure_writable(out)
+
+
+def _checkpoint(problem: Problem, out: Path, resume: bool) -> Checkpoint:
     checkpoint = Checkpoint(out, problem)
     if resume:
         found = checkpoint.path.exists()
@@ -35,23 +41,25 @@ def _checkpoint(problem: Problem, out: Path, resume: bool) -> Checkpoint:
 def optimize_and_export(options: Namespace) -> int:
     problem, out = problem_of(options)
     jobs.protect_inputs(problem, out)
+    _claim(out, options)
     prepare(options.crew, model_of(problem))
     warm_up(options.crew, model_of(problem))
     checkpoint = _checkpoint(problem, out, options.resume)
     with status():
         run = run_optimizer(problem, None, checkpoint, options.resume)
         report = jobs.export_and_validate(run, out, options.crew)
-    checkpoint.path.unlink(missing_ok=True)
+    checkpoint.remove()
     return print_report(report, out)
 
 
 def optimize(options: Namespace) -> int:
     problem, out = problem_of(options)
+    _claim(out, options)
     checkpoint = _checkpoint(problem, out, options.resume)
     with status():
         design = run_optimizer(problem, None, checkpoint, options.resume).design
     jobs.store_design(design, out)
-    checkpoint.path.unlink(missing_ok=True)
+    checkpoint.remove()
     print_warnings(problem_notices(model_of(problem)))
     assert design.optimization is not None
     ended = design.optimization
@@ -85,6 +93,7 @@ def export(options: Namespace) -> int:
             design = jobs.with_export_settings(
                 design, formats=formats, resolution=options.resolution, tolerance=options.tolerance
             )
+        _claim(options.out or home, options)
         prepare(options.crew, model_of(design.problem))
         run = Run(jobs.with_history(design, home), [])
         report = jobs.export_and_validate(run, options.out or home, options.crew, fresh=False)
@@ -92,6 +101,8 @@ def export(options: Namespace) -> int:
 
 
 def validate(options: Namespace) -> int:
+    if options.source.is_dir():
+        _claim(options.source, options)
     with status():
         report = jobs.validate_and_report(options.source, options.crew, options.set)
     return print_report(report, options.source)
@@ -100,6 +111,7 @@ def validate(options: Namespace) -> int:
 def analyse(options: Namespace) -> int:
     problem, out = problem_of(options, optimizing=False)
     out = options.out or out.with_name(f"{out.name}-analysis")
+    _claim(out, options)
     prepare(options.crew, model_of(problem), ())
     with status():
         report = jobs.analyse_and_report(problem, options.part, out, options.crew)
@@ -123,6 +135,7 @@ def sweep(options: Namespace) -> int:
 
     study = load_study(source_of(options), options.set)
     out = options.out or Path("out", files.file_stem(study.name))
+    _claim(out, options)
     total = len(study.runs)
     with status(), progress.stage("running the study") as stage:
         outcomes = run_study(

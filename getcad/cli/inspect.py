@@ -11,7 +11,7 @@ from getcad.cli.status import status
 from getcad.errors import InputError, place
 from getcad.model.places import describe, where_of
 from getcad.problem.schema import AXES
-from getcad.readers import read_body
+from getcad.readers import DRAWINGS, SUFFIXES, read_body, read_drawing
 from getcad.report.labels import curves_picture, labelled_picture
 from getcad.report.setup_page import page_for_file, page_for_problem
 from getcad.shapes.body import Body
@@ -24,13 +24,11 @@ def _sides(body: Body, unit: str) -> str:
     return f"{' x '.join(f'{side:.6g}' for side in body.bounds[1] - body.bounds[0])} {unit}"
 
 
-def _drawing(path: Path) -> list[tuple[str, str]]:
-    from getcad.readers.dxf import read_curves
-
-    _, millimetres, layers = read_curves(path)
+def _drawing(path: Path, layers: list[str]) -> list[tuple[str, str]]:
+    drawing = read_drawing(path, layers)
     return [
-        ("file's unit", f"{millimetres:g} mm" if millimetres else "none stated"),
-        ("layers", ", ".join(layers)),
+        ("file's unit", f"{drawing.millimetres:g} mm" if drawing.millimetres else "none stated"),
+        ("layers", ", ".join(drawing.layers)),
     ]
 
 
@@ -39,7 +37,7 @@ def _read(options: Namespace, picture: Path) -> Body:
     try:
         return read_body(path, options.units, options.file_units, options.layer)
     except InputError as error:
-        if path.suffix.lower() == ".dxf" and curves_picture(path, picture):
+        if path.suffix.lower() in DRAWINGS and curves_picture(path, picture):
             error.add_note(f"{picture} shows its curves, layer by layer")
         error.args = (f"{path}: {error}",)
         raise
@@ -63,7 +61,9 @@ def inspect(options: Namespace) -> int:
     rows = [("size", f"{_sides(body, unit)} ({extent})")]
     rows.append((("area", "volume")[dim - 2], f"{body.measure:.6g} {unit}{'²³'[dim - 2]}"))
     stated = "none stated" if path.suffix.lower() == ".stl" else f"stated in the file; figures are in {unit}"
-    rows += _drawing(path) if path.suffix.lower() == ".dxf" else [("file's unit", stated)]
+    rows += (
+        _drawing(path, options.layer or []) if path.suffix.lower() in DRAWINGS else [("file's unit", stated)]
+    )
     rows.append(
         (
             "holds",
@@ -83,7 +83,7 @@ def inspect(options: Namespace) -> int:
 
 
 def setup(options: Namespace) -> int:
-    is_problem = options.source.suffix.lower() not in (".dxf", ".step", ".stp", ".stl")
+    is_problem = options.source.suffix.lower() not in SUFFIXES
     path = source_of(options) if is_problem else options.source
     page = options.out or Path(f"{files.file_stem(path.stem)}-setup.html")
     if page.is_dir() or (page.exists() and path.exists() and os.path.samefile(page, path)):

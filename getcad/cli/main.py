@@ -9,7 +9,7 @@ import os
 import signal
 import sys
 import warnings
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -18,6 +18,7 @@ from getcad.errors import GetcadError, InputError, InputWarning
 from getcad.runtime.shortage import explained_memory, mind_address_space
 
 _EXIT_CODES = "exit codes: 0 all checks passed, 1 a check failed, 2 bad input, 130 interrupted"
+_KINDS = "a DXF, SVG, STEP, IGES, STL or 3MF"
 _HOMES = {"check": "check", "inspect": "inspect", "setup": "inspect"}
 _IN_TWO_PROCESSES = ("optimize-and-export", "export", "validate", "analyse")
 
@@ -63,9 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     command("validate", "read the exported files back, check them and analyse them", "DIR")
     job = "every check and the report for a part that was not optimized"
     sub = command("analyse", job, "PROBLEM.toml", "out/<name>-analysis", aliases=("analyze",))
-    sub.add_argument(
-        "--part", metavar="FILE", type=Path, help="a DXF, STEP or STL; default: the domain as it is"
-    )
+    sub.add_argument("--part", metavar="FILE", type=Path, help=f"{_KINDS}; default: the domain as it is")
     sub.set_defaults(command="analyse")
     command("check", "find errors, draw the problem and estimate the memory", "PROBLEM.toml", "out/<name>")
     for name, job, out, default in (
@@ -73,12 +72,12 @@ def _parser() -> argparse.ArgumentParser:
         ("setup", "write a page on which to click a problem together", "PAGE.html", "<name>-setup.html"),
     ):
         sub = command(name, job)
-        note = "a DXF, STEP or STL" + ", or a problem to edit" * (name == "setup")
+        note = _KINDS + ", or a problem to edit" * (name == "setup")
         sub.add_argument("source", metavar="FILE", type=Path, help=note)
         sub.add_argument("--out", metavar=out, type=Path, help=f"default: {default}")
         sub.add_argument("--units", choices=["mm", "m", "in"], default="mm", help="the problem's")
-        sub.add_argument("--file-units", choices=["mm", "cm", "m", "in", "ft"], help="of a DXF or an STL")
-        sub.add_argument("--layer", action="append", help="a DXF layer to read; repeatable")
+        sub.add_argument("--file-units", choices=["mm", "cm", "m", "in", "ft"], help="of a drawing or a mesh")
+        sub.add_argument("--layer", action="append", help="a drawing's layer to read; repeatable")
     command("init", "write a sample problem here, or list the samples").add_argument(
         "sample", nargs="?", metavar="SAMPLE"
     )
@@ -107,7 +106,7 @@ def _run(options: argparse.Namespace) -> int:
     from getcad.runtime.crew import Crew
 
     mind_address_space()
-    with Crew() as options.crew, warnings.catch_warnings():
+    with ExitStack() as options.held, Crew() as options.crew, warnings.catch_warnings():
         if options.command in _IN_TWO_PROCESSES:
             options.crew.start("getcad.jobs")  # now, so that both load their libraries at once
         warnings.showwarning = _show_warning

@@ -99,7 +99,7 @@ def call(name: str, *arguments: Any, seconds: float = 3600) -> Any:
                 answer := pickle.loads(content)
             )[0] == "progress":
                 pass
-        except (EOFError, OSError):
+        except EOFError:
             ended = (
                 f"ran for over {seconds:.0f} s" if timer.finished.wait(0.1) else how_it_ended(process.wait())
             )

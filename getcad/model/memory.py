@@ -9,6 +9,7 @@ from getcad import limits
 from getcad.errors import InputError
 from getcad.model.model import Model
 from getcad.problem.reader import map_files, problem_to_dict
+from getcad.readers import SOLIDS
 from getcad.runtime import machine
 from getcad.runtime.crew import second_process_allowed
 
@@ -35,7 +36,7 @@ def _libraries(model: Model) -> float:
         return name
 
     map_files(problem_to_dict(model.problem), note)
-    return _LIBRARIES + _CAD_KERNEL * any(Path(name).suffix.lower() in (".step", ".stp") for name in names)
+    return _LIBRARIES + _CAD_KERNEL * any(Path(name).suffix.lower() in SOLIDS for name in names)
 
 
 def _with_shape(model: Model) -> float:

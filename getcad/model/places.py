@@ -1,15 +1,20 @@
 """The holes and faces that the points of `hole` and `surface` name."""
 
 import numpy as np
+import shapely
 
 from getcad.compiled import Array
-from getcad.errors import InputError
+from getcad.errors import InputError, place
 from getcad.problem.schema import Where
 from getcad.shapes.body import Body, facet_normals
-from getcad.shapes.features import Feature, features_of
+from getcad.shapes.features import Feature, features_of, windows_of
+from getcad.shapes.tubes import regions, section
+from getcad.shapes.volume import frame
 
 _CLEARLY, _HAIR = 1.5, 1e-4
 """The next nearest must be so many times as far, and this share of the body's size more."""
+_PLATES = 4
+"""An opening is sought along the axes, and across so many of the largest faces."""
 
 
 def point_of(feature: Feature, body: Body) -> list[float]:
@@ -63,11 +68,46 @@ def _nearest(key: str, point: Array, choices: list[Feature], body: Body, unit: s
     return rivals[0]
 
 
+def _face_at(key: str, point: Array, body: Body, unit: str) -> Feature:
+    return _nearest(key, point, features_of(body)[1], body, unit)
+
+
+def _is_walled_off(point: Array, hole: Feature, body: Body) -> bool:
+    """Whether a cut through a solid shows the point in an opening that the hole does not lead into."""
+    if body.touches(point[None], _HAIR * float(np.ptp(body.bounds, axis=0).max()))[0]:
+        return False
+    normals = [facet_normals(face.facets[:1])[0] for face in features_of(body)[1][:_PLATES]]
+    for axes in map(frame, [*np.eye(3), *filter(np.any, normals)]):
+        (x, y, height), (*other, _) = point @ axes, hole.point @ axes
+        for region in regions(section(body.facets @ axes, height)[1]):
+            is_around = shapely.contains_xy(region, x, y) and not shapely.intersects_xy(region, *other)
+            if is_around and not shapely.dwithin(region.boundary, shapely.Point(x, y), _HAIR * region.length):
+                return True
+    return False
+
+
+def _hole_at(key: str, point: Array, body: Body, unit: str) -> Feature:
+    """The one that holds the point. Only a point that is in none goes to the nearest."""
+    holes = features_of(body)[0]
+    at_mouth = (h for h in holes if h.round and h.round.holds(point[None], 0.0, h.round.radius)[0])
+    if any(hole.holds(point) for hole in holes) or any(at_mouth):
+        return _nearest(key, point, holes, body, unit)
+    if around := [window for window in windows_of(body) if window.holds(point)]:
+        return min(around, key=lambda window: window.size)
+    if not holes:
+        raise InputError(f"{key}: the domain has no hole; name the walls of an opening with surface")
+    nearest = _nearest(key, point, holes, body, unit)
+    if len(point) == 3 and _is_walled_off(point, nearest, body):
+        raise InputError(
+            f"{key}: {place(point)} is in an opening that is no plain hole; name its walls with surface, or "
+            f"give {where_of(nearest, body)} for the nearest hole"
+        )
+    return nearest
+
+
 def named(key: str, where: Where, body: Body, unit: str) -> list[Feature]:
     """None for the other forms of a place."""
     if not (points := where.hole or where.surface):
         return []
-    if not (choices := features_of(body)[0 if where.hole else 1]):
-        raise InputError(f"{key}: the domain has no hole (in 3D, no round one); name its walls with surface")
-    key = f"{key}.{'hole' if where.hole else 'surface'}"
-    return list(dict.fromkeys(_nearest(key, np.array(point), choices, body, unit) for point in points))
+    key, pick = (f"{key}.hole", _hole_at) if where.hole else (f"{key}.surface", _face_at)
+    return list(dict.fromkeys(pick(key, np.array(point), body, unit) for point in points))

@@ -34,6 +34,8 @@ def _widened(holes: list[shapely.Polygon], thickness: float) -> Body:
 
 def rings(holes: list[Feature], thickness: float) -> Body:
     def ring(hole: Feature) -> Body:
+        if hole.tube:
+            return hole.tube.widened(thickness, _PROUD * thickness)
         if not (own := hole.round):
             return _widened([hole.outline], thickness)
         more = _PROUD * own.radius * (own.end - own.start) / (np.linalg.norm(own.end - own.start) or 1)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from getcad import limits
 from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.model.regions import body_from_file, body_of, box_body
@@ -81,11 +82,21 @@ class Space:
         ) and all((body - body.mirrored(axis, at)).measure < _LOPSIDED * body.measure for body in bodies)
 
 
+def _require_usable(key: str, sides: Array) -> None:
+    if not limits.DIAGONAL[0] <= (diagonal := np.linalg.norm(sides)) <= limits.DIAGONAL[1]:
+        raise InputError(
+            f"{key}: the diagonal of {diagonal:.3g} is outside the limits of {limits.DIAGONAL[0]:g} and "
+            f"{limits.DIAGONAL[1]:g}; check its units"
+        )
+
+
 def domain_of(problem: Problem) -> Body:
     domain = problem.domain
     if domain.file:
-        return body_from_file("domain.file", domain.file, problem, is_domain=True)
-    size = np.array(domain.size)
+        body = body_from_file("domain.file", domain.file, problem, is_domain=True)
+        _require_usable("domain.file", np.ptp(body.bounds, axis=0))
+        return body
+    _require_usable("domain.size", size := np.array(domain.size))
     return box_body(np.zeros_like(size), size)
 
 

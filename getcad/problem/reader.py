@@ -1,6 +1,7 @@
 """From a TOML file, or the same keys as a dict, to a checked Problem."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -56,15 +57,20 @@ def map_files(value: Any, change: Callable[[str], str]) -> Any:
     return value
 
 
+def _caseless(name: str) -> str:
+    """macOS stores an accented letter as two characters, and most editors type it as one."""
+    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).casefold())
+
+
 def locate(name: str, folder: Path) -> Path:
-    """A path written on any system: either slash, and any letter case if only one file fits."""
+    """A path written on any system: either slash, and any letter case or form of accents if one file fits."""
     path = Path(folder, name.replace("\\", "/").replace("\0", "")).absolute()
     found = Path(path.anchor)
     try:
         for part in path.parts[1:]:
             if not (found / part).exists():
                 (part,) = (
-                    entry.name for entry in found.iterdir() if entry.name.casefold() == part.casefold()
+                    entry.name for entry in found.iterdir() if _caseless(entry.name) == _caseless(part)
                 )
             found /= part
     except (OSError, ValueError):

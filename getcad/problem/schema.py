@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, Self, dataclass_transform
 from pydantic import BeforeValidator, ConfigDict, Field, WrapValidator, model_validator
 from pydantic.dataclasses import dataclass
 
-from getcad import limits
 from getcad.errors import suggestion
+from getcad.limits import ITERATIONS, LARGEST_NUMBER, LEAST_NUMBER
 from getcad.problem import materials, units
 from getcad.problem.objects import as_table
 from getcad.problem.values import (
@@ -92,7 +92,7 @@ class Where:
     flat patch.
     """
     file: File | None = None
-    """A DXF, STEP or STL file in the frame of the domain."""
+    """A DXF, SVG, STEP, IGES, STL or 3MF file in the frame of the domain."""
     hole: Points | None = None
     """The wall of the hole that this point is in or nearest to; or those of a list of points."""
     surface: Points | None = None
@@ -135,9 +135,9 @@ class Domain:
     size: Annotated[tuple[Size, ...], Vector] | None = None
     """A box from the origin. Two numbers mean plane stress, three mean 3D."""
     file: File | None = None
-    """A DXF, STEP or STL file, relative to the problem file."""
+    """A DXF, SVG, STEP, IGES, STL or 3MF file, relative to the problem file."""
     file_units: Annotated[Literal["mm", "cm", "m", "in", "ft"], Word] | None = None
-    """The unit of DXF and STL files. Default: what the file states, or else the problem's."""
+    """The unit of drawings and meshes. Default: what the file states, or else the problem's."""
     layer: str | tuple[str, ...] | None = None
     """The DXF layer to read, or a list. Default: all visible layers."""
     gap: Size | None = None
@@ -230,6 +230,11 @@ class Load:
             raise ValueError("at says where a force acts; give force, or remove at")
         if not any(self.force or self.moment or self.acceleration or [self.pressure]):
             raise ValueError("the load is zero; give it a size or remove it")
+        if (
+            max(map(abs, self.force or self.moment or self.acceleration or [self.pressure or 0]))
+            < LEAST_NUMBER
+        ):
+            raise ValueError(f"the load is under the limit of {LEAST_NUMBER:g}; check its units")
         if self.bearing and self.force is None:
             raise ValueError("bearing says how a force is spread; give force too")
         return self
@@ -294,17 +299,17 @@ class Optimize:
     objective: Annotated[Literal["compliance", "mechanism", "volume", "frequency"], Word] = "compliance"
     volume_fraction: Annotated[float, Field(gt=0, lt=1), Share] | None = None
     """The share of the domain that the part may fill, kept solids included."""
-    max_iterations: Annotated[int, Field(ge=1, le=limits.ITERATIONS), Number, WrapValidator(as_given)] = (
-        Unstated(200)
+    max_iterations: Annotated[int, Field(ge=1, le=ITERATIONS), Number, WrapValidator(as_given)] = Unstated(
+        200
     )
     """Default: 200, or more if a limit needs it."""
     max_stress: Strength | None = None
     """A limit on the von Mises stress in every load case."""
-    safety_factor: Annotated[float, Field(ge=1, lt=limits.LARGEST_NUMBER), Number] | None = None
+    safety_factor: Annotated[float, Field(ge=1, lt=LARGEST_NUMBER), Number] | None = None
     """Instead of max_stress: the limit is the material's yield strength divided by this."""
     max_displacement: Size | None = None
     """A limit on the motion of every loaded point, in every load case."""
-    min_buckling: Annotated[float, Field(ge=1, lt=limits.LARGEST_NUMBER), Number] | None = None
+    min_buckling: Annotated[float, Field(ge=1, lt=LARGEST_NUMBER), Number] | None = None
     """The least linear buckling factor, in every load case. For the lightest part, by default the safety
     factor.
     """

@@ -18,6 +18,7 @@ _MARKS = {
 _STRING = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
 _STRING_OR_COMMENT = re.compile(rf"{_STRING}|#.*")
 _PATH_VALUE = re.compile(r"""(\b(?:file|base)["']?\s*=\s*")([^"\n]*)""", re.IGNORECASE)
+_ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\u(?!00[0-7])[0-9a-fA-F]{4}|\\U00[0-9a-fA-F]{6})*+")
 _SPACES = str.maketrans(
     {"\u00a0": " ", "\u202f": " ", "\u3000": " ", "\u2212": "-", "\ufeff": "", "\u200b": ""}
 )
@@ -115,9 +116,15 @@ def _tidy_syntax(text: str) -> str:
     return re.sub(rf"""({_STRING_OR_COMMENT.pattern})|[^"'#]+""", mend, text)
 
 
+def _with_slashes(quoted: str) -> str:
+    """A program doubles each backslash of a path and may escape accents. A person pastes it as it is."""
+    if _ESCAPED.fullmatch(quoted):
+        return quoted.replace("\\\\", "/")
+    return "/" * quoted.startswith("\\\\") + re.sub(r"\\+", "/", quoted)
+
+
 def parse_toml(text: str, path: Path | str) -> dict[str, Any]:
-    # In a quoted Windows path, "\n" is a folder separator and a letter.
-    text = _tidy_syntax(_PATH_VALUE.sub(lambda m: m[1] + re.sub(r"\\\\?", "/", m[2]), text))
+    text = _tidy_syntax(_PATH_VALUE.sub(lambda match: match[1] + _with_slashes(match[2]), text))
     # tomllib takes quadratic time over the parts of one key.
     if re.search(r"(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){32}", _STRING_OR_COMMENT.sub("s", text)):
         raise InputError(f"{path}: a key has over 32 parts; no key of a problem has more than four")

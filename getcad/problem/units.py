@@ -55,6 +55,7 @@ current_system: ContextVar[UnitSystem | None] = ContextVar("current_system", def
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 _FRACTION = re.compile(r"([-+]?)(?:(\d{1,9})[ -])?(\d{1,9})/([1-9]\d{0,8})")
 _UNIT = re.compile(r"[^\W\d_]+(\^-?\d|[²³])?([ */·]+[^\W\d_]+(\^-?\d|[²³])?)*")
+_TON = re.compile(r"(?i)(?<![a-z])(?<!metric[ *])(?:kilo|k)?(tons?f?|tonf?s|tsi|tsf)(?![a-z])")
 # Spellings whose letter case cannot be meant any other way in a structural problem.
 _USUAL = [
     "GPa",
@@ -159,6 +160,11 @@ def convert(value: Any, kind: str) -> Any:
     if len(unit) > 40 or not _UNIT.fullmatch(unit):
         raise unknown
     unit = re.sub(r"[a-zA-Z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), unit)
+    if _TON.search(unit):
+        raise ValueError(
+            f'"{match[2]}" is ambiguous, since a ton is 907, 1,000 or 1,016 kg; write t or kg for a mass, '
+            "and kN or kip for a force"
+        )
     common = COMMON[kind]
     if size := common.get(unit.replace(" / ", "/").replace(" * ", "*").translate(_PLAIN)):
         return float(f"{number * (size / common[target.replace('**', '^')]):.14g}")

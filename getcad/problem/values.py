@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainSerializer, WrapValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WrapValidator
 
 from getcad import limits
 from getcad.problem import units
@@ -50,11 +50,17 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
+def _not_tiny(value: float) -> float:
+    if value < limits.LEAST_NUMBER:
+        raise ValueError(f"{value:g} is under the limit of {limits.LEAST_NUMBER:g}; check its units")
+    return value
+
+
 Word, Listed, Number = BeforeValidator(as_word), BeforeValidator(_listed), BeforeValidator(_not_boolean)
 Share = BeforeValidator(units.share, json_schema_input_type=float | str)
 Vector = Field(min_length=2, max_length=3)
 Real = Annotated[float, Field(gt=-limits.LARGEST_NUMBER, lt=limits.LARGEST_NUMBER)]
-Positive = Annotated[float, Field(gt=0, lt=limits.LARGEST_NUMBER)]
+Positive = Annotated[float, Field(gt=0, lt=limits.LARGEST_NUMBER), AfterValidator(_not_tiny)]
 Length = Annotated[Real, quantity("length")]
 Size = Annotated[Positive, quantity("length")]
 Strength = Annotated[Positive, quantity("stress")]

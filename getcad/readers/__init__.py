@@ -8,9 +8,12 @@ from getcad import limits
 from getcad.errors import GeometryError, InputError, note, notes_about, place
 
 if TYPE_CHECKING:
+    from getcad.readers.drawing import Drawing
     from getcad.shapes.body import Body
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
+DRAWINGS, MESHES, SOLIDS = (".dxf", ".svg"), (".stl", ".3mf"), (".step", ".stp", ".iges", ".igs")
+SUFFIXES, KINDS = (*DRAWINGS, *MESHES, *SOLIDS), "DXF, SVG, STEP, IGES, STL or 3MF"
 _USUAL_MM = 1.0, 20_000.0
 
 
@@ -22,7 +25,7 @@ def read_body(
     gap: float | None = None,
     may_be_rough: bool = False,
 ) -> "Body":
-    """An Area for a drawing or a flat face, else a Volume. `file_units` overrides a DXF's and an STL's."""
+    """An Area for a drawing or a flat face, else a Volume. `file_units` overrides all but a solid's."""
     with notes_about(path.name):
         body = _read(
             path, units, file_units, [layer] if isinstance(layer, str) else layer or (), gap, may_be_rough
@@ -42,8 +45,8 @@ def _read(
     may_be_rough: bool,
 ) -> "Body":
     suffix = path.suffix.lower()
-    if suffix not in (".dxf", ".step", ".stp", ".stl"):
-        raise InputError("is not a kind of file that getcad reads; save it as DXF, STEP or STL")
+    if suffix not in SUFFIXES:
+        raise InputError(f"is not a kind of file that getcad reads; save it as {KINDS}")
     try:
         size = path.stat().st_size
     except OSError:
@@ -52,14 +55,14 @@ def _read(
         raise InputError(f"is larger than the limit of {limits.GEOMETRY_BYTES >> 20} MB; simplify it")
     scale = MILLIMETRES[file_units] / MILLIMETRES[units] if file_units else None
     try:
-        if suffix == ".dxf":
-            from getcad.readers.dxf import read_area
+        if suffix in DRAWINGS:
+            from getcad.readers.drawing import area_in
 
-            return read_area(path, MILLIMETRES[units], scale, layers, gap)
-        if suffix == ".stl":
-            from getcad.readers.stl import read_volume
+            return area_in(read_drawing(path, layers), MILLIMETRES[units], scale, layers, gap)
+        if suffix in MESHES:
+            from getcad.readers.meshes import read_volume
 
-            return read_volume(path, scale or 1.0)
+            return read_volume(path, MILLIMETRES[units], scale)
         from getcad.shapes import require_cad
 
         require_cad()
@@ -68,6 +71,16 @@ def _read(
         return read_shape(path, MILLIMETRES[units], may_be_rough)
     except GeometryError as error:
         raise InputError(str(error)) from None
+
+
+def read_drawing(path: Path, layers: Sequence[str] = ()) -> "Drawing":
+    if path.suffix.lower() == ".svg":
+        from getcad.readers.svg_input import read_svg
+
+        return read_svg(path, layers)
+    from getcad.readers.dxf import read_dxf
+
+    return read_dxf(path, layers)
 
 
 def choose_piece(body: "Body", outline: int | None) -> "Body":

@@ -1,7 +1,7 @@
 """The outline in a DXF drawing."""
 
-import re
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,11 @@ from ezdxf.math import Matrix44
 from scipy.interpolate import make_interp_spline
 
 from getcad.compiled import Array
-from getcad.errors import InputError, note, suggestion
-from getcad.readers.dxf_entities import Drawn, curves_in, opened
-from getcad.readers.outlines import area_of, chain, without_borders
+from getcad.errors import InputError, note
+from getcad.readers.drawing import Drawing, Drawn, of_the_part
+from getcad.readers.dxf_entities import curves_in, opened
 from getcad.readers.planes import laid_flat
 from getcad.readers.splines import from_nurbs
-from getcad.readers.tidying import tidied
-from getcad.shapes.area import Area
 from getcad.shapes.curves import Arc, Curve, Line
 
 _SURVEY_FOOT = 1200e3 / 3937
@@ -24,12 +22,6 @@ _SURVEY_FOOT = 1200e3 / 3937
 _MILLIMETRES = {1: 25.4, 2: 304.8, 3: 1609344.0, 4: 1.0, 5: 10.0, 6: 1000.0, 7: 1e6, 8: 25.4e-6, 9: 0.0254}
 _MILLIMETRES |= {10: 914.4, 11: 1e-7, 12: 1e-6, 13: 1e-3, 14: 100.0, 15: 1e4, 16: 1e5}
 _MILLIMETRES |= {21 + n: feet * _SURVEY_FOOT for n, feet in enumerate((1, 1 / 12, 3, 5280))}
-_NOT_THE_PART = re.compile(
-    r"(?i)(?<![a-z])(border|title ?_?block|hidden|bend|fold|thread|construction|cent(er|re)[ _-]?(line|mark)"
-    r"|dim|dimension|annotation|hatch)(s|lines?)?(?![a-z])"
-)
-_GAP, _GAP_MM, _WIDEST_GAP = 1e-4, 0.025, 2e-3
-"""Ends are joined across this share of the drawing's size or so many millimetres, up to the last share."""
 
 
 def _xy(vector: Any) -> np.ndarray:
@@ -93,47 +85,23 @@ def _in_the_plane(entities: list[Any]) -> list[Any]:
     return [entity.copy().transform(Matrix44(matrix.ravel())) for entity in entities]
 
 
-def _left_out(drawn: list[Drawn], chosen: list[Drawn], why: str) -> list[Drawn]:
-    """The chosen ones, with a note of the others; or all, if none is chosen."""
-    if 0 < len(chosen) < len(drawn):
-        ids = set(map(id, chosen))
-        layers = ", ".join(sorted({one.layer for one in drawn if id(one) not in ids}))
-        note(f"{len(drawn) - len(chosen)} curves (layer {layers}) are left out, since {why}")
-    return chosen or drawn
+@lru_cache(1)
+def _contents(path: Path, data: bytes) -> tuple[list[Drawn], bool, int]:
+    """The entities, whether they are in paper space, and $INSUNITS. Parsing is most of the reading."""
+    document, unit = opened(path, data)
+    sheets = (
+        curves_in(document, document.layouts.get(name)) for name in document.layouts.names_in_taborder()
+    )
+    number, drawn = next(((n, found) for n, found in enumerate(sheets) if found), (0, []))
+    return drawn, number > 0, unit
 
 
-def _of_the_part(drawn: list[Drawn], layers: Sequence[str]) -> list[Drawn]:
-    present, wanted = sorted({one.layer for one in drawn}), {name.casefold() for name in layers}
-    for name in layers:
-        if name.casefold() not in map(str.casefold, present):
-            raise InputError(f'has no curves on layer "{name}"; {suggestion(name, present)}')
-    drawn = [one for one in drawn if one.layer.casefold() in wanted or not layers]
-    shown = [
-        one for one in drawn if not one.is_invisible and {n.casefold() for n in one.off_layers} <= wanted
-    ]
-    if not shown:
-        raise InputError(
-            f"all its curves are hidden; show the outline, or choose domain.layer from {', '.join(present)}"
-        )
-    drawn = _left_out(drawn, shown, "they are hidden")
-    drawn = _left_out(drawn, [one for one in drawn if not one.is_broken], "they are dashed")
-    named = [one for one in drawn if layers or not _NOT_THE_PART.search(one.layer)]
-    if all(one.entity.dxftype() == "CIRCLE" for one in named):  # holes, in an outline that is called a border
-        named = [one for one in drawn if "border" in one.layer.lower() and not layers] + named
-    return _left_out(drawn, named, "the layer's name is not that of an outline; domain.layer overrules this")
-
-
-def read_curves(path: Path, layers: Sequence[str] = ()) -> tuple[list[Curve], float | None, list[str]]:
-    """The curves, the millimetres in the drawing's unit if it states one, and the layers that hold curves."""
+def read_dxf(path: Path, layers: Sequence[str] = ()) -> Drawing:
     try:
-        document, unit = opened(path)
-        sheets = (
-            curves_in(document, document.layouts.get(name)) for name in document.layouts.names_in_taborder()
-        )
-        number, drawn = next(((n, found) for n, found in enumerate(sheets) if found), (0, []))
-        if number:
+        drawn, is_on_paper, unit = _contents(path, path.read_bytes())
+        if is_on_paper:
             note("its model space is empty, so its paper space is read")
-        entities = _in_the_plane([one.entity for one in _of_the_part(drawn, layers)]) if drawn else []
+        entities = _in_the_plane([one.entity for one in of_the_part(drawn, layers)]) if drawn else []
         curves = [curve for entity in entities for curve in _curves(entity)]
     except InputError:
         raise
@@ -143,23 +111,4 @@ def read_curves(path: Path, layers: Sequence[str] = ()) -> tuple[list[Curve], fl
         ) from None
     if not curves or not all(np.isfinite(curve.ends).all() for curve in curves):
         raise InputError("holds no usable lines, arcs, polylines or splines; export the outline as curves")
-    return curves, _MILLIMETRES.get(unit), sorted({one.layer for one in drawn})
-
-
-def read_area(
-    path: Path, unit_in_mm: float, scale: float | None, layers: Sequence[str], gap: float | None
-) -> Area:
-    curves, stated, present = read_curves(path, layers)
-    if not scale and not stated:
-        note("it states no unit, so it is read in the problem's; domain.file_units gives another")
-    scale = scale or (stated / unit_in_mm if stated else 1.0)
-    curves = [curve.transformed(np.full(2, scale), np.zeros(2)) for curve in curves]
-    size = float(np.linalg.norm(np.ptp([c.at(np.linspace(0, 1, 5)) for c in curves], axis=(0, 1))))
-    gap = gap or min(max(_GAP * size, _GAP_MM / unit_in_mm), _WIDEST_GAP * size)
-    try:
-        if not size or not (curves := tidied(curves, gap)):
-            raise InputError("holds no closed outline; close its gaps, or raise domain.gap")
-        return area_of(without_borders(chain(curves, gap, is_drawing=True), unit_in_mm))
-    except InputError as error:
-        choice = f", or list in domain.layer those to read of {', '.join(present)}"
-        raise InputError(f"{error}{choice * (len(present) > 1 and not layers)}") from None
+    return Drawing(curves, _MILLIMETRES.get(unit), sorted({one.layer for one in drawn}))

@@ -3,7 +3,7 @@
 import io
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from ezdxf import recover
 from ezdxf.entities import LWPolyline
 
 from getcad.errors import InputError
+from getcad.readers.drawing import Drawn
 
 _SHAPES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 _BROKEN = ("CENTER", "CENTRE", "DASH", "PHANTOM", "HIDDEN", "DOT", "DIVIDE", "BORDER", "ACAD_ISO")
@@ -19,20 +20,6 @@ _DEEPEST_BLOCK, _MOST_ENTITIES, _FRAME_POINT = 32, 500_000, 16
 _SUBCLASSES = {b"LWPOLYLINE": b"AcDbPolyline", b"ELLIPSE": b"AcDbEllipse", b"SPLINE": b"AcDbSpline"}
 _VERSION = b"0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n0\nENDSEC\n"
 _COMMON = {b"8", b"6", b"62", b"60", b"67", b"370", b"48", b"420"}
-
-
-@dataclass(frozen=True)
-class Drawn:
-    """An entity, with what it has or inherits from the blocks that hold it."""
-
-    entity: Any = None
-    layer: str = "0"
-    linetype: str = "CONTINUOUS"
-    is_invisible: bool = False
-    off_layers: frozenset[str] = frozenset()
-    """Those that hide it."""
-    is_broken: bool = False
-    """Whether its line is dashed or dotted."""
 
 
 def _with_subclasses(data: bytes) -> bytes:
@@ -59,9 +46,8 @@ def _with_subclasses(data: bytes) -> bytes:
     return text
 
 
-def opened(path: Path) -> tuple[Any, int]:
+def opened(path: Path, data: bytes) -> tuple[Any, int]:
     """The document, and its $INSUNITS. ezdxf makes up metres for a file that has none."""
-    data = path.read_bytes()
     is_bare = any(kind in data and name not in data for kind, name in _SUBCLASSES.items())
     try:
         document = None if is_bare and not data.startswith(b"AutoCAD Binary") else ezdxf.readfile(path)
@@ -98,7 +84,8 @@ def _within(document: Any, entity: Any, outer: Drawn) -> Drawn:
         outer.is_invisible or bool(entity.dxf.invisible),
         outer.off_layers | ({name} if is_off else set()),
     )
-    return Drawn(entity, name, linetype, is_invisible, off, _is_broken(document, linetype))
+    is_circle = entity.dxftype() == "CIRCLE"
+    return Drawn(entity, name, linetype, is_invisible, off, _is_broken(document, linetype), is_circle)
 
 
 def _segments(polyline: Any) -> Iterable[Any]:

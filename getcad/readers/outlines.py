@@ -14,6 +14,8 @@ from getcad.shapes.recognition import components
 
 _GAP = 1e-4
 """Ends this close, relative to the drawing's size, are joined."""
+_ROUND, _WIDEST_HEAD = 0.97, 3.5
+"""The share of its circle that a round loop fills; and the widest counterbore, over its hole."""
 _PAPERS = np.array(
     [[210, 297], [297, 420], [420, 594], [594, 841], [841, 1189]]
     + [[25.4 * a, 25.4 * b] for a, b in ((8.5, 11), (11, 17), (17, 22), (22, 34), (34, 44))]
@@ -95,6 +97,29 @@ def without_borders(loops: list[Loop], unit_in_mm: float) -> list[Loop]:
         note("its outermost rectangle is taken for the border of a sheet")
         loops = loops[:outer] + loops[outer + 1 :]
     return loops
+
+
+def without_countersinks(loops: list[Loop]) -> list[Loop]:
+    """A round hole that holds only smaller circles about its own centre is the top of the smallest."""
+    polygons = np.array([Area.inside(loop).polygon for loop in loops])
+    if len(loops) < 3 or not shapely.is_valid(polygons).all():
+        return loops
+    radii, centres = shapely.minimum_bounding_radius(polygons), shapely.centroid(polygons)
+    is_round = shapely.area(polygons) > _ROUND * np.pi * radii**2
+    outer, inner = shapely.STRtree(polygons).query(polygons, "contains_properly")
+    fits = is_round[inner] & (radii[outer] < _WIDEST_HEAD * radii[inner])
+    fits &= shapely.distance(centres[outer], centres[inner]) < 0.02 * radii[inner]
+    depths, is_top = np.bincount(inner, minlength=len(loops)), np.zeros(len(loops), bool)
+    is_top[outer], is_top[outer[~fits]] = True, False
+    is_top &= is_round
+    is_top &= (depths % 2 == 1) | np.isin(np.arange(len(loops)), inner[(is_top & (depths % 2 == 1))[outer]])
+    if is_top.any():
+        first = int(is_top.argmax())
+        note(
+            f"{is_top.sum()} circles around smaller ones are taken for countersinks or counterbores, and are "
+            f"left out; the first is {2 * radii[first]:.4g} wide, at {place(centres[first].coords[0])}"
+        )
+    return [loop for loop, is_left_out in zip(loops, is_top) if not is_left_out]
 
 
 def area_of(loops: list[Loop]) -> Area:

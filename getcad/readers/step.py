@@ -1,4 +1,4 @@
-"""Solids and flat faces from STEP files."""
+"""Solids and flat faces from STEP and IGES files."""
 
 from functools import reduce
 from pathlib import Path
@@ -18,8 +18,10 @@ from OCP.gp import gp_Trsf
 from OCP.ShapeFix import ShapeFix_Solid
 from OCP.TopAbs import TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopExp import TopExp_Explorer
+from OCP.TopTools import TopTools_ListOfShape
 
 from getcad.errors import InputError, note
+from getcad.readers.exchange import read_shown
 from getcad.readers.outlines import area_of, chain
 from getcad.readers.planes import laid_flat
 from getcad.readers.stl import closed_mesh
@@ -136,17 +138,25 @@ def _volume(solid: Any, to_mm: float, may_be_rough: bool) -> Volume:
     )
 
 
+def _fused(solids: list[Any]) -> list[Any]:
+    """All in one operation, since each of a series would go through the whole result again."""
+    if len(solids) == 1:
+        return solids
+    fuse, lists = BRepAlgoAPI_Fuse(), (TopTools_ListOfShape(), TopTools_ListOfShape())
+    for number, solid in enumerate(solids):
+        lists[number > 0].Append(solid)
+    fuse.SetArguments(lists[0])
+    fuse.SetTools(lists[1])
+    fuse.Build()
+    volumes = [cad.volume(solid) for solid in solids]
+    is_sound = fuse.IsDone() and 0.999 * max(volumes) <= cad.volume(fuse.Shape()) <= 1.001 * sum(volumes)
+    return cad.parts(fuse.Shape(), "solid") if is_sound else solids
+
+
 def read_shape(path: Path, to_mm: float, may_be_rough: bool = False) -> Body:
     """All solids as one. They are fused in CAD, where faces that touch are exactly the same."""
-    shape = cad.read_step(path)
-    if shape is None:
-        raise InputError("cannot be read as STEP: it is empty, cut short or damaged; export it again")
+    shape = read_shown(path)
     solids = [*cad.parts(shape, "solid"), *_closed_shells(shape)]
     if not solids:
         return _flat_area(_turned_flat(shape), to_mm)
-    if len(solids) > 1:
-        fused = reduce(lambda first, second: BRepAlgoAPI_Fuse(first, second).Shape(), solids)
-        volumes = [cad.volume(solid) for solid in solids]
-        if not fused.IsNull() and 0.999 * max(volumes) <= cad.volume(fused) <= 1.001 * sum(volumes):
-            solids = cad.parts(fused, "solid")
-    return reduce(Volume.__or__, (_volume(solid, to_mm, may_be_rough) for solid in solids))
+    return reduce(Volume.__or__, (_volume(solid, to_mm, may_be_rough) for solid in _fused(solids)))

@@ -1,29 +1,35 @@
-"""Closed meshes from STL files, and the repair of their winding."""
+"""The facets of an STL file, and their joining into a mesh."""
 
 import io
+import re
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from getcad.compiled import Array
-from getcad.errors import InputError, note, place
-from getcad.shapes.overlap import united
-from getcad.shapes.raster import inside_mesh
-from getcad.shapes.recognition import components, grouped, twins
-from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
+from getcad.errors import InputError, place
+from getcad.shapes.recognition import components
 
-_HEADER, _MOST_OPEN = 84, 5000
+_HEADER = 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+
+
+def _with_usual_end(text: bytes) -> bytes:
+    """If facets are missing too, the mesh leaks, and is refused for that."""
+    text = re.sub(rb"(?i)end[ \t_]+solid", b"endsolid", text)
+    return text + b"\nendsolid" * text.rstrip()[-8:].lower().endswith(b"facet")
 
 
 def _parsed(data: bytes) -> Array:
     count = int.from_bytes(data[_HEADER - 4 : _HEADER], "little")
-    if count and len(data) >= _HEADER + _RECORD.itemsize * count:  # text would give a count of many millions
+    room, rest = divmod(len(data) - _HEADER, _RECORD.itemsize)
+    count = count or room * (not rest)  # a writer to a pipe cannot go back to put the count in
+    if count > 0 and len(data) >= _HEADER + _RECORD.itemsize * count:  # text gives a count of many millions
         return np.frombuffer(data, _RECORD, count, _HEADER)["corners"].astype(float)
     from trimesh.exchange.stl import load_stl  # slower to load than a binary file is to read
 
-    loaded = load_stl(io.BytesIO(data))
+    loaded = load_stl(io.BytesIO(_with_usual_end(data)))
     solids = loaded.get("geometry", {"": loaded}).values()
     return np.concatenate([np.array(solid["vertices"], float)[solid["faces"]] for solid in solids])
 
@@ -77,87 +83,3 @@ def closed_mesh(facets: Array, widest_gap: float) -> tuple[Array, Array, Array]:
         f"{place(leaks[0, 1])}; "
         "close it in a mesh repair tool, or export the solid as STEP"
     )
-
-
-def _mended(facets: Array, gap: float) -> Array:
-    """Without facets that are listed twice, and with those split on whose open side a neighbour ends."""
-    vertices, triangles = indexed(facets, gap / 100)
-    triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
-    if not len(triangles) or not (edge_uses(triangles)[1] % 2).any():
-        return facets
-    turned = np.take_along_axis(triangles, (triangles.argmin(axis=1)[:, None] + np.arange(3)) % 3, axis=1)
-    if len(once := np.unique(turned, axis=0)) < len(triangles):
-        note(f"{len(triangles) - len(once)} facets are listed twice, and are read once")
-    edges, counts, _ = edge_uses(once)
-    open_, rows = {tuple(edge) for edge in edges[counts % 2 == 1].tolist()}, list[list[int]]()
-    corners, is_split = np.unique(list(open_)).astype(int), np.zeros(len(once), bool)
-    for number in np.flatnonzero(np.isin(once, corners).sum(axis=1) > 1 if len(corners) < _MOST_OPEN else []):
-        own, rim = once[number].tolist(), list[int]()
-        for start, end in zip(own, own[1:] + own[:1]):
-            run, arms = vertices[end] - vertices[start], vertices[corners] - vertices[start]
-            shares = arms @ run / (run @ run)
-            on = (
-                (shares > 1e-9)
-                & (shares < 1 - 1e-9)
-                & (np.linalg.norm(arms - np.outer(shares, run), axis=1) < gap)
-            )
-            rim += [
-                start,
-                *corners[on][np.argsort(shares[on])].tolist() * ((min(start, end), max(start, end)) in open_),
-            ]
-        if len(rim) > 3:
-            is_split[number] = True
-            rows += [[len(vertices), a, b] for a, b in zip(rim, rim[1:] + rim[:1])]
-            vertices = np.vstack([vertices, vertices[own].mean(axis=0)])
-    if rows:
-        note(f"{is_split.sum()} facets are split where others end on their sides")
-    return vertices[np.vstack([once[~is_split], *rows])]
-
-
-def _wound_alike(triangles: Array) -> Array:
-    """Turn triangles over until neighbours agree. In each shell, the majority stays."""
-    _, counts, balance = edge_uses(triangles)
-    if not balance.any() or (counts != 2).any():
-        return triangles
-    twin, count = twins(triangles), len(triangles)
-    here, clash = np.arange(3 * count) // 3, triangles.ravel() == triangles.ravel()[twin]
-    # Node t is the triangle as it is, and node t + count the triangle turned over.
-    sides = components(
-        2 * count,
-        np.append(here, here + count),
-        np.append(twin // 3 + count * clash, twin // 3 + count * ~clash),
-    )
-    votes = np.bincount(sides[:count], minlength=2 * count) + np.arange(2 * count) / (4 * count)
-    return np.where((votes[sides[:count]] < votes[sides[count:]])[:, None], triangles[:, ::-1], triangles)
-
-
-def read_volume(path: Path, scale: float) -> Volume:
-    """Shells are united. One inside another is a cavity if it is wound against the one around it."""
-    facets = read_facets(path) * scale
-    gap = 1e-5 * float(np.ptp(facets, axis=(0, 1)).max())
-    vertices, triangles, _ = closed_mesh(_mended(facets, gap), gap)
-    vertices, triangles = mesh_of(
-        manifold_of(vertices, _wound_alike(triangles))
-    )  # parts shells that only touch
-    if not len(triangles):
-        raise InputError("the mesh encloses no volume; export a solid, not a sheet")
-    shell, volumes = shells_of(vertices, triangles)
-    members, bodies = grouped(shell), list[tuple[Volume, float]]()
-    for number in np.argsort(-np.abs(volumes)):
-        if abs(volumes[number]) <= 1e-9 * np.abs(volumes).max():
-            continue
-        used, own = np.unique(triangles[members[number]], return_inverse=True)
-        sign = float(np.sign(volumes[number]))
-        body = Volume.of_triangles(vertices[used], own.reshape(-1, 3)[:, :: int(sign)])
-        around = (
-            n
-            for n, (outer, side) in enumerate(bodies)
-            if side != sign and inside_mesh(outer.facets, vertices[used]).all()
-        )
-        if (host := next(around, None)) is None:
-            bodies.append((body, sign))
-        else:
-            bodies[host] = (bodies[host][0] - body, bodies[host][1])
-    if not bodies:
-        raise InputError("the mesh encloses no volume; export a solid, not a sheet")
-    return united([body for body, _ in bodies])

@@ -10,7 +10,7 @@ import numpy as np
 from getcad.compiled import Array
 from getcad.errors import InputError
 
-_MILLIMETRES = {"micron": 1e-3, "millimeter": 1, "centimeter": 10, "inch": 25.4, "foot": 304.8, "meter": 1000}
+UNITS_IN_MM = {"micron": 1e-3, "millimeter": 1, "centimeter": 10, "inch": 25.4, "foot": 304.8, "meter": 1000}
 _DEEPEST, _MOST_MESHES = 32, 1000
 
 
@@ -55,7 +55,7 @@ def _placed(use: ElementTree.Element, objects: dict[str, ElementTree.Element], d
 def read_build(path: Path, unit_in_mm: float, as_drawn: bool = False) -> Array:
     """The triangles (n, 3, 3), in a unit of so many millimetres. `as_drawn` leaves the items unplaced."""
     model, meshes = _model(path), list[Array]()
-    if (unit := model.get("unit", "millimeter")) not in _MILLIMETRES:
+    if (unit := model.get("unit", "millimeter")) not in UNITS_IN_MM:
         raise InputError(f'"{unit}" is not a unit of 3MF')
     objects = {entry.attrib["id"]: entry for entry in model.iterfind("{*}resources/{*}object")}
     for item in model.iterfind("{*}build/{*}item"):
@@ -67,7 +67,7 @@ def read_build(path: Path, unit_in_mm: float, as_drawn: bool = False) -> Array:
                 raise InputError(f"it builds over {_MOST_MESHES} objects")
     if not meshes:
         raise InputError("its build holds nothing")
-    facets = np.concatenate(meshes) * (_MILLIMETRES[unit] / unit_in_mm)
+    facets = np.concatenate(meshes) * (UNITS_IN_MM[unit] / unit_in_mm)
     if not np.isfinite(facets).all():
         raise InputError("a coordinate is not a number")
     return facets

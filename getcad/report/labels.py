@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from getcad import files
 from getcad.errors import InputError
+from getcad.readers import read_drawing
 from getcad.report import canvas
 from getcad.report.render import View, render
 from getcad.shapes.body import Body
@@ -63,10 +64,8 @@ def labelled_picture(
 
 def curves_picture(drawing: Path, path: Path) -> bool:
     """False if not even its curves can be read."""
-    from getcad.readers.dxf import read_curves
-
     try:
-        layers = {name: read_curves(drawing, [name])[0] for name in read_curves(drawing)[2][:20]}
+        layers = {name: read_drawing(drawing, [name]).curves for name in read_drawing(drawing).layers[:20]}
     except InputError:
         return False
     figure = Figure((13, 7), layout="constrained")

@@ -49,6 +49,11 @@ def _lids(hole: Feature) -> Array:
     """Unseen triangles over a hole's ends, so that a click into it finds it."""
     if hole.facets.shape[1] == 2:
         return _lifted(np.insert(hole.facets, 0, hole.point, axis=1))
+    if tube := hole.tube:
+        pieces = shapely.get_coordinates(shapely.constrained_delaunay_triangles(tube.outline))
+        return (
+            np.vstack([_lifted(pieces.reshape(-1, 4, 2)[:, :3], along) for along in tube.span]) @ tube.axes.T
+        )
     assert hole.round
     turns = np.linspace(0, 2 * np.pi, _SPOKES + 1)
     rim = np.column_stack([np.cos(turns), np.sin(turns)]) @ frame(hole.round.end - hole.round.start)[:, :2].T

@@ -181,7 +181,7 @@ class Crew:
             try:
                 self._ask(task, process.stdin, process.stdout)
             except Exception as error:
-                if isinstance(error, EOFError | BrokenPipeError):
+                if isinstance(error, EOFError):
                     process.kill()
                     error = Crashed(f"its process {how_it_ended(process.wait())}")
                 if task.risky:

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-_PR_SET_PDEATHSIG = 1
+_PR_SET_PDEATHSIG, _WINDOWS_FAULT = 1, 0xC0000000
 
 
 def can_start_python() -> bool:
@@ -44,6 +44,8 @@ def end_with_parent(read_to_end: Callable[[], object]) -> None:
 
 def how_it_ended(code: int) -> str:
     """An exit code in words."""
+    if code >= _WINDOWS_FAULT:
+        return f"crashed (status 0x{code:08X})"
     if code >= 0:
         return f"ended with code {code}"
     if -code == getattr(signal, "SIGKILL", None):

@@ -28,14 +28,21 @@ class _Unpickler(pickle.Unpickler):
 
 
 def send(pipe: IO[bytes], content: bytes) -> None:
-    pipe.write(len(content).to_bytes(8, "little"))
-    pipe.write(content)
-    pipe.flush()
+    """Raises EOFError if the other process is gone, as `receive` does. Windows says EINVAL for that."""
+    try:
+        pipe.write(len(content).to_bytes(8, "little"))
+        pipe.write(content)
+        pipe.flush()
+    except OSError as error:
+        raise EOFError from error
 
 
 def receive(pipe: IO[bytes]) -> bytes:
-    head = pipe.read(8)
-    content = pipe.read(size := int.from_bytes(head, "little"))
+    try:
+        head = pipe.read(8)
+        content = pipe.read(size := int.from_bytes(head, "little"))
+    except OSError as error:
+        raise EOFError from error
     if len(head) < 8 or len(content) < size:
         raise EOFError
     return content

@@ -13,6 +13,7 @@ from getcad.shapes.body import Body, facet_normals, split_facets
 from getcad.shapes.curves import Arc
 from getcad.shapes.recognition import components, grouped, twins
 from getcad.shapes.surfaces import Cylinder, Facet
+from getcad.shapes.tubes import Tube, tubes_of
 from getcad.shapes.volume import Volume, frame
 
 _SMOOTH, _WIDER = np.cos(np.radians(31)), 3.0
@@ -21,6 +22,8 @@ _WIDE, _LONGER = 0.02, 6.0
 """So is one that is this wide beside the body. Strips that are so much longer belong to another patch."""
 _ROUND, _OPENING = 0.01, np.radians(200)
 """A hole's wall lies within this share of one radius, and is open by less than this, as in a half model."""
+_NEARLY_ROUND, _BORE = 0.89, 0.68
+"""Shares of its circle that a hole fills: an octagon's, and one between a square's and a teardrop's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,8 @@ class Feature:
     round: Round | None = None
     opening: float = 0.0
     """The angle that a round wall lacks to a full turn."""
+    tube: Tube | None = None
+    """Of a hole in a solid that is not round."""
 
     @cached_property
     def size(self) -> float:
@@ -66,6 +71,9 @@ class Feature:
         if self.is_hole:
             if self.round:
                 return (self.round.start + self.round.end) / 2
+            if self.tube:
+                middle = shapely.get_point(shapely.maximum_inscribed_circle(self.tube.outline), 0)
+                return self.tube.ends(middle).mean(axis=0)
             return shapely.get_coordinates(shapely.maximum_inscribed_circle(self.outline))[0]
         dim, extent = self.facets.shape[1], float(np.ptp(self.facets, axis=(0, 1)).max())
         sides = np.stack([self.facets, np.roll(self.facets, -1, axis=1)][: dim - 1], axis=2).reshape(
@@ -78,13 +86,16 @@ class Feature:
         marks = np.linspace(rim[:, 0], rim[:, -1], 2 + min(2000 // len(rim), 40)).reshape(-1, dim)
         return points[KDTree(marks).query(points)[0].argmax()]
 
+    def holds(self, point: Array) -> bool:
+        if self.round:
+            return bool(self.round.holds(point[None], 1e-9 * self.round.radius)[0])
+        if self.tube:
+            return self.tube.holds(point)
+        return self.is_hole and bool(shapely.intersects_xy(self.outline, *point))
+
     def distance(self, point: Array) -> float:
         """Zero inside a hole."""
-        if (
-            self.round.holds(point[None], 1e-9 * self.round.radius)[0]
-            if self.round
-            else self.is_hole and shapely.intersects_xy(self.outline, *point)
-        ):
+        if self.holds(point):
             return 0.0
         arms = point - self.facets
         runs = arms - np.roll(arms, -1, axis=1)
@@ -181,9 +192,27 @@ def _edges_of_area(body: Area) -> tuple[Array, list[Round | None]]:
     return components(len(facets), np.flatnonzero(joined), after[joined]), [rounds[n] for n in source]
 
 
-@lru_cache(8)
+def _as_hole(rows: Array, tube: Tube, body: Body) -> Feature:
+    """One with draft or few facets is as round as its widest circle."""
+    if tube.roundness < _NEARLY_ROUND:
+        return Feature(rows, body.facets[rows], True, tube=tube)
+    start, end = tube.ends(shapely.minimum_bounding_circle(tube.outline).centroid)
+    radius = float(shapely.minimum_bounding_radius(tube.outline))
+    return Feature(rows, body.facets[rows], True, Round(start, end, radius))
+
+
 def features_of(body: Body) -> tuple[list[Feature], list[Feature]]:
     """Its holes in the order of their places, and its faces from the largest. A hole's wall is a face too."""
+    return _features(body)[:2]
+
+
+def windows_of(body: Body) -> list[Feature]:
+    """A solid's pockets and openings that are too far from round to be listed as holes."""
+    return _features(body)[2]
+
+
+@lru_cache(8)
+def _features(body: Body) -> tuple[list[Feature], list[Feature], list[Feature]]:
     assert isinstance(body, Area | Volume)
     numbers, rounds = _edges_of_area(body) if isinstance(body, Area) else _faces_of_volume(body)
     faces = [Feature(rows, body.facets[rows]) for rows in grouped(numbers)]
@@ -205,6 +234,10 @@ def features_of(body: Body) -> tuple[list[Feature], list[Feature]]:
                     or Feature(rows, body.facets[rows], True)
                 )
                 holes = [*(hole for hole in holes if hole not in own), whole]
-    return sorted(holes, key=lambda hole: tuple(hole.point.round(6))), sorted(
-        faces, key=lambda face: -face.size
-    )
+    windows = list[Feature]()
+    if isinstance(body, Volume):
+        is_known = np.isin(numbers, [numbers[hole.rows[0]] for hole in holes])
+        for rows, tube in tubes_of(body, numbers, is_known):
+            (holes if tube.roundness > _BORE else windows).append(_as_hole(rows, tube, body))
+    holes.sort(key=lambda hole: tuple(hole.point.round(6)))
+    return holes, sorted(faces, key=lambda face: -face.size), windows

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from getcad import folder
-from getcad.study import executors
+from getcad.study import cluster, executors
 from getcad.study.comparison import Outcome, write_comparison
 from getcad.study.plan import Study
 
@@ -22,13 +22,12 @@ def run_study(
     study: Study, out: Path, scheduler: str | None, workers: int | None, progress: Callable[[int], None]
 ) -> list[Outcome]:
     """Runs that have a result in `out` are not repeated; those that ended in an error are."""
-    folder.ensure_writable(out)
     tasks = {run.label: run.task for run in study.runs if _report(out / "runs" / run.label) is None}
     errors, waiting = {}, len(tasks)
     progress(len(study.runs) - waiting)
     if tasks:
         for label, result in (
-            executors.on_cluster(tasks, scheduler) if scheduler else executors.locally(tasks, workers)
+            cluster.on_cluster(tasks, scheduler) if scheduler else executors.locally(tasks, workers)
         ):
             if isinstance(result, str):
                 errors[label] = result

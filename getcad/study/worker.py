@@ -1,13 +1,15 @@
 """One run of a study. It gets a process of its own, so that even a crash fails that run alone."""
 
+import hashlib
 import json
 import os
 import subprocess
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
-from getcad import jobs
+from getcad import __version__, jobs
 from getcad.errors import GetcadError
 from getcad.folder import result_files
 from getcad.model.model import model_of
@@ -21,6 +23,15 @@ from getcad.validation.subject import crew_for, prepare
 _FOLDER = "GETCAD_RUN_FOLDER"
 
 _running: set["subprocess.Popen[bytes]"] = set()
+
+
+@cache
+def release() -> str:
+    """The version, with a digest of the source, since installs from git share a version. Line ends differ."""
+    root = Path(__file__).parents[1]
+    paths = sorted(root.rglob("*.py"), key=lambda path: path.relative_to(root).parts)
+    digest = hashlib.sha256(b"".join(path.read_bytes().replace(b"\r", b"") for path in paths))
+    return f"getcad {__version__} ({digest.hexdigest()[:8]})"
 
 
 def perform(task: Task, threads: int = 1) -> dict[str, bytes] | str:

@@ -9,7 +9,7 @@ from getcad.errors import InputError, place
 from getcad.fitted.tessellation import UNKNOWN
 from getcad.geometry.flat import span_of
 from getcad.model.model import Model
-from getcad.readers import read_body
+from getcad.readers import DRAWINGS, MESHES, SOLIDS, read_body
 from getcad.shapes.area import Area
 from getcad.shapes.body import Body, facet_normals
 from getcad.shapes.surfaces import Facet
@@ -20,9 +20,7 @@ from getcad.validation.readback import ReadBack
 def _read(path: Path, model: Model) -> Body:
     """`domain.file_units` is of the user's own files, and not of getcad's exports. So the size decides."""
     problem = model.problem
-    choices = dict.fromkeys(
-        [None, problem.domain.file_units if path.suffix.lower() in (".dxf", ".stl") else None]
-    )
+    choices = dict.fromkeys([None, problem.domain.file_units if path.suffix.lower() not in SOLIDS else None])
     bodies = [read_body(path, problem.units, unit, may_be_rough=True) for unit in choices]
     return min(
         bodies, key=lambda body: abs(np.log(np.ptp(body.bounds, axis=0).max() / model.space.size.max()))
@@ -75,7 +73,7 @@ def given_part(model: Model, path: Path | None) -> ReadBack:
     facets = solid.facets - [0, 0, solid.bounds[0, 2] * (model.dim == 2)]
     suffix, surfaces = Path(path or model.problem.domain.file or "").suffix.lower(), solid.mesh.surfaces
     chord_error = model.space.diagonal * (
-        OF_CURVES if model.dim == 2 and suffix in ("", ".dxf") else OF_SOLIDS
+        OF_CURVES if model.dim == 2 and suffix in ("", *DRAWINGS) else OF_SOLIDS
     )
     faces = np.where([isinstance(surface, Facet) for surface in surfaces], UNKNOWN, np.arange(len(surfaces)))
     return ReadBack(
@@ -83,6 +81,6 @@ def given_part(model: Model, path: Path | None) -> ReadBack:
         solid.measure,
         int((volumes > 0).sum()),
         details={"cavities": int((volumes < 0).sum())},
-        chord_error=None if suffix == ".stl" else chord_error,
-        faces=None if suffix == ".stl" else faces[solid.mesh.labels],
+        chord_error=None if suffix in MESHES else chord_error,
+        faces=None if suffix in MESHES else faces[solid.mesh.labels],
     )

@@ -82,12 +82,12 @@ def _of_curves(curves: list[Curve], model: Model) -> ReadBack:
 
 
 def _dxf(path: Path, model: Model) -> ReadBack:
-    from getcad.readers.dxf import read_curves
+    from getcad.readers.dxf import read_dxf
 
-    curves, millimetres, _ = read_curves(path)
-    if not np.isclose(millimetres or 0, model.units.metres * 1000):
+    drawing = read_dxf(path)
+    if not np.isclose(drawing.millimetres or 0, model.units.metres * 1000):
         raise InputError(f"does not state its unit as {model.problem.units}")
-    return _of_curves(curves, model)
+    return _of_curves(drawing.curves, model)
 
 
 def _svg(path: Path, model: Model) -> ReadBack:

@@ -59,6 +59,7 @@ def write(path: Path, part: FlatPart, model: Model) -> None:
                 _add_curve(space, curve, mode == "bezier")
     low, high = part.area.bounds
     space.reset_extents((*low, 0), (*high, 0))
+    document.header["$EXTMIN"], document.header["$EXTMAX"] = (*low, 0), (*high, 0)  # ezdxf skips an origin
     zoom.window(space, low, high)
     for kind in sorted(document.entitydb.dxf_types_in_use()):  # ezdxf would list them in a set's order
         document.classes.add_class(kind)

@@ -3,8 +3,11 @@
 import hashlib
 import json
 import time
+import warnings
 import zipfile
+from contextlib import suppress
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +15,7 @@ import numpy as np
 
 from getcad import files
 from getcad.compiled import Array
-from getcad.errors import InputError
+from getcad.errors import InputError, InputWarning
 from getcad.optimization.engine import mma
 from getcad.optimization.engine.state import State
 from getcad.problem.reader import map_files, problem_to_dict
@@ -87,10 +90,19 @@ class Checkpoint:
         for owner, memory in state.memories.items():
             arrays |= {f"{owner}.{name}": np.asarray(value) for name, value in vars(memory).items()}
         arrays |= {f"frame.{number}": frame for number, frame in enumerate(state.frames)}
-        with files.replacing(self.path) as temporary:
-            np.savez(temporary, allow_pickle=False, **arrays)
+        try:
+            with files.replacing(self.path) as temporary:
+                np.savez(temporary, allow_pickle=False, **arrays)
+        except files.Refused as error:
+            warnings.warn(f"the run goes on without a new checkpoint. {error}", InputWarning, stacklevel=2)
         now = time.monotonic()
         self._due = now + max(_LEAST_INTERVAL, (now - start) / _MOST_OVERHEAD)
+
+    def remove(self) -> None:
+        """Once the result is safe. One that cannot be removed does no harm."""
+        for path in (self.path, files.partial_name(self.path)):
+            with suppress(OSError):
+                files.patiently(partial(path.unlink, missing_ok=True))
 
     def restore(self, state: State) -> None:
         """Bring a fresh state to where the stored one was, if there is one."""

@@ -1,0 +1,163 @@
+"""A user's STL or 3MF as a solid, with the repair of cracks and of its winding."""
+
+import zipfile
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from getcad import limits
+from getcad.compiled import Array
+from getcad.errors import InputError, note
+from getcad.readers.stl import closed_mesh, edge_uses, indexed, read_facets
+from getcad.readers.threemf import UNITS_IN_MM
+from getcad.shapes.overlap import united
+from getcad.shapes.raster import inside_mesh
+from getcad.shapes.recognition import components, grouped, twins
+from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
+
+_ROUNDING, _CRACKS = 1e-5, (3e-5, 1e-4, 3e-4, 1e-3)
+"""Shares of the longest side. The narrowest width that closes all cracks is taken."""
+_MOST_OPEN = 5000
+
+
+def _open_edges(triangles: Array) -> Array:
+    edges, counts, _ = edge_uses(triangles)
+    return edges[counts % 2 == 1]
+
+
+def _real(triangles: Array) -> Array:
+    return triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
+
+
+def _once(triangles: Array) -> Array:
+    turned = np.take_along_axis(triangles, (triangles.argmin(axis=1)[:, None] + np.arange(3)) % 3, axis=1)
+    if len(once := np.unique(turned, axis=0)) < len(triangles):
+        note(f"{len(triangles) - len(once)} facets are listed twice, and are read once")
+    return once
+
+
+def _welded(vertices: Array, triangles: Array, gap: float) -> Array:
+    """With the corners of open edges made one where they are close, unless such an edge joins them."""
+    edges = _open_edges(triangles)
+    corners = np.unique(edges)
+    pairs = corners[KDTree(vertices[corners]).query_pairs(gap, output_type="ndarray")]
+    group = components(
+        len(vertices), *pairs[~np.isin(pairs @ [len(vertices), 1], edges @ [len(vertices), 1])].T
+    )
+    return _real(np.unique(group, return_index=True)[1][group][triangles])
+
+
+def _split(vertices: Array, triangles: Array, gap: float) -> tuple[Array, Array]:
+    """With a fan in place of each facet on whose open side a neighbour ends."""
+    edges = _open_edges(triangles) if len(triangles) else triangles[:, :2]
+    open_, corners, rows = set(map(tuple, edges.tolist())), np.unique(edges), list[list[int]]()
+    is_split, middles = np.zeros(len(triangles), bool), list[Array]()
+    for number in np.flatnonzero(np.isin(triangles, corners).sum(axis=1) > 1):
+        own, rim = triangles[number].tolist(), list[int]()
+        for start, end in zip(own, own[1:] + own[:1]):
+            rim.append(start)
+            if (min(start, end), max(start, end)) in open_:
+                run, arms = vertices[end] - vertices[start], vertices[corners] - vertices[start]
+                shares = arms @ run / (run @ run)
+                on = (shares > 1e-9) & (shares < 1 - 1e-9) & ~np.isin(corners, own)
+                on &= np.linalg.norm(arms - np.outer(shares, run), axis=1) < gap
+                rim += corners[on][np.argsort(shares[on])].tolist()
+        if len(rim) > 3:
+            is_split[number] = True
+            rows += [[len(vertices) + len(middles), a, b] for a, b in zip(rim, rim[1:] + rim[:1])]
+            middles.append(vertices[own].mean(axis=0))
+    return np.vstack([vertices, *middles]), np.vstack([triangles[~is_split], *rows])
+
+
+def _mended(facets: Array, size: float) -> Array:
+    """Without facets that are listed twice, and with cracks closed if that can close them all."""
+    vertices, triangles = indexed(facets, _ROUNDING * size / 100)
+    if not len(triangles := _real(triangles)) or not len(_open_edges(triangles)):
+        return facets
+    if not len(edges := _open_edges(triangles := _once(triangles))):
+        return vertices[triangles]
+    for share in (_ROUNDING, *_CRACKS):
+        welded = _welded(vertices, triangles, share * size)
+        if not len(welded) or len(np.unique(_open_edges(welded))) > _MOST_OPEN:
+            continue
+        points, split = _split(vertices, welded, share * size)
+        if not len(_open_edges(split)):
+            if share > _ROUNDING:
+                note(f"{len(edges)} open edges are closed, across cracks of under {share * size:.2g}")
+            elif len(points) > len(vertices):
+                note(f"{len(points) - len(vertices)} facets are split where others end on their sides")
+            return points[split]
+    return vertices[triangles]
+
+
+def _facets_of_3mf(path: Path) -> tuple[Array, float]:
+    """All that its build places, and the millimetres in its unit."""
+    import trimesh
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            size = sum(entry.file_size for entry in archive.infolist())
+        if size > 4 * limits.GEOMETRY_BYTES:
+            raise InputError(f"unpacks to over {limits.GEOMETRY_BYTES >> 18} MB; simplify it")
+        scene = trimesh.load_scene(path, "3mf", process=False)
+        facets, unit = np.array(scene.to_mesh().triangles), UNITS_IN_MM[str(scene.units).removesuffix("s")]
+    except InputError:
+        raise
+    except Exception:  # a damaged file can fail anywhere in the parser
+        facets, unit = np.zeros(0), 1.0
+    if not facets.size or not np.isfinite(facets).all():
+        raise InputError("cannot be read as 3MF: it is empty, cut short or damaged; export it again")
+    return facets, unit
+
+
+def _wound_alike(triangles: Array) -> Array:
+    """Turn triangles over until neighbours agree. In each shell, the majority stays."""
+    _, counts, balance = edge_uses(triangles)
+    if not balance.any() or (counts != 2).any():
+        return triangles
+    twin, count = twins(triangles), len(triangles)
+    here, clash = np.arange(3 * count) // 3, triangles.ravel() == triangles.ravel()[twin]
+    # Node t is the triangle as it is, and node t + count the triangle turned over.
+    sides = components(
+        2 * count,
+        np.append(here, here + count),
+        np.append(twin // 3 + count * clash, twin // 3 + count * ~clash),
+    )
+    votes = np.bincount(sides[:count], minlength=2 * count) + np.arange(2 * count) / (4 * count)
+    return np.where((votes[sides[:count]] < votes[sides[count:]])[:, None], triangles[:, ::-1], triangles)
+
+
+def read_volume(path: Path, unit_in_mm: float, scale: float | None) -> Volume:
+    """Shells are united. One inside another is a cavity if it is wound against the one around it."""
+    facets, stated = (
+        _facets_of_3mf(path) if path.suffix.lower() == ".3mf" else (read_facets(path), unit_in_mm)
+    )
+    facets = facets * (scale or stated / unit_in_mm)
+    size = float(np.ptp(facets, axis=(0, 1)).max())
+    vertices, triangles, _ = closed_mesh(_mended(facets, size), _ROUNDING * size)
+    vertices, triangles = mesh_of(
+        manifold_of(vertices, _wound_alike(triangles))
+    )  # parts shells that only touch
+    if not len(triangles):
+        raise InputError("the mesh encloses no volume; export a solid, not a sheet")
+    shell, volumes = shells_of(vertices, triangles)
+    members, bodies = grouped(shell), list[tuple[Volume, float]]()
+    for number in np.argsort(-np.abs(volumes)):
+        if abs(volumes[number]) <= 1e-9 * np.abs(volumes).max():
+            continue
+        used, own = np.unique(triangles[members[number]], return_inverse=True)
+        sign = float(np.sign(volumes[number]))
+        body = Volume.of_triangles(vertices[used], own.reshape(-1, 3)[:, :: int(sign)])
+        around = (
+            n
+            for n, (outer, side) in enumerate(bodies)
+            if side != sign and inside_mesh(outer.facets, vertices[used]).all()
+        )
+        if (host := next(around, None)) is None:
+            bodies.append((body, sign))
+        else:
+            bodies[host] = (bodies[host][0] - body, bodies[host][1])
+    if not bodies:
+        raise InputError("the mesh encloses no volume; export a solid, not a sheet")
+    return united([body for body, _ in bodies])

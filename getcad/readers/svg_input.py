@@ -1,0 +1,97 @@
+"""The curves in a user's SVG. `svg.py` reads getcad's own back, and is far stricter."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import svgelements
+
+from getcad.compiled import Array
+from getcad.errors import InputError, note
+from getcad.readers.drawing import Drawing, Drawn, of_the_part
+from getcad.readers.svg_paths import mapped
+from getcad.shapes.curves import Arc, Curve, Line, Spline
+
+_INKSCAPE = "{http://www.inkscape.org/namespaces/inkscape}"
+_PIXELS_IN_MM = float(svgelements.Length("1mm").value(ppi=96))
+
+
+def _shapes(element: Any, outer: Drawn, depth: int = 0) -> Iterator[Drawn]:
+    """A layer is a group that Inkscape marks as one, or a named group at the top."""
+    values, own = element.values, element.values.get("attributes", {})
+    if isinstance(element, svgelements.Shape):
+        yield replace(
+            outer,
+            entity=element,
+            is_invisible=values.get("visibility") in ("hidden", "collapse") or values.get("opacity") == "0",
+            is_broken=values.get("fill") == "none" and values.get("stroke-dasharray", "none") != "none",
+            is_circle=isinstance(element, svgelements.Circle),
+        )
+    elif isinstance(element, svgelements.Group | svgelements.Use):
+        if own.get(f"{_INKSCAPE}groupmode") == "layer" or (depth == 1 and own.get("tag") == "g"):
+            outer = replace(outer, layer=own.get(f"{_INKSCAPE}label") or own.get("id") or outer.layer)
+        for child in element:
+            yield from _shapes(child, outer, depth + 1)
+
+
+def _curve(segment: Any) -> Curve:
+    start, end = np.array([tuple(segment.start), tuple(segment.end)], float)
+    if isinstance(segment, svgelements.Arc) and segment.sweep and segment.rx and segment.ry:
+        centre = np.array(tuple(segment.center), float)
+        major, ratio = np.array(tuple(segment.prx), float) - centre, segment.ry / segment.rx
+        first = np.arctan2((start - centre) @ [-major[1], major[0]] / ratio, (start - centre) @ major)
+        return Arc(centre, major, first, segment.sweep, ratio)
+    if isinstance(segment, svgelements.CubicBezier):
+        inner = np.array([tuple(segment.control1), tuple(segment.control2)], float)
+    elif isinstance(segment, svgelements.QuadraticBezier):
+        inner = (np.array([start, end]) + 2 * np.array(tuple(segment.control), float)) / 3
+    else:
+        return Line(start, end)
+    return Spline(np.repeat([0.0, 1.0], 4), np.vstack([start, inner, end]))
+
+
+def _array(matrix: Any) -> Array:
+    return np.array([[matrix.a, matrix.c, matrix.e], [matrix.b, matrix.d, matrix.f], [0, 0, 1]], float)
+
+
+def _curves(shape: Any, to_drawing: Array) -> Iterator[Curve]:
+    """What is filled is closed, whether or not its path says so."""
+    matrix, is_filled = to_drawing @ _array(shape.transform), shape.values.get("fill") != "none"
+    for chain in svgelements.Path(shape.segments(transformed=False)).as_subpaths():
+        own = [_curve(segment) for segment in chain if not isinstance(segment, svgelements.Move)]
+        if own and is_filled and shape.values.get("stroke", "none") == "none":
+            own.append(Line(own[-1].ends[1], own[0].ends[0]))
+        yield from (mapped(curve, matrix) for curve in own if abs(np.linalg.det(matrix)) > 0)
+
+
+def _frame(document: Any) -> tuple[Array, float]:
+    """From the page's pixels to the drawing's own unit, with y upwards; and the millimetres in that unit.
+
+    A page that begins at the drawing's origin gets its origin at the lower left, as in a DXF of it.
+    """
+    view = _array(svgelements.Matrix(document.viewbox_transform))
+    scale, origin = view[0, 0], view[:2, 2].copy()
+    if not origin.any() and (document.viewbox or "height" in document.values):
+        origin[1] = document.height
+    return np.array([[1, 0, -origin[0]], [0, -1, origin[1]], [0, 0, scale]]) / scale, scale / _PIXELS_IN_MM
+
+
+def read_svg(path: Path, layers: Sequence[str] = ()) -> Drawing:
+    try:
+        document = svgelements.SVG.parse(str(path), reify=False, on_error="raise")
+        drawn, (to_drawing, millimetres) = list(_shapes(document, Drawn())), _frame(document)
+        shapes = [one.entity for one in of_the_part(drawn, layers)] if drawn else []
+        curves = [curve for shape in shapes for curve in _curves(shape, to_drawing)]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged drawing can fail anywhere in the parser
+        raise InputError(f"cannot be read as SVG ({error}); save it again as plain SVG") from None
+    if not curves or not all(np.isfinite(curve.ends).all() for curve in curves):
+        raise InputError("holds no usable paths or shapes; turn its text and images into paths")
+    if any(shape.values.get(key, "none") != "none" for shape in shapes for key in ("clip-path", "mask")):
+        note("it clips or masks some shapes, and they are read whole")
+    if not str(document.values.get("width", "")).strip().endswith(("mm", "cm", "in", "pt", "pc")):
+        note("its size is in pixels, read as 96 to the inch; domain.file_units gives another unit")
+    return Drawing(curves, millimetres, sorted({one.layer for one in drawn}))
