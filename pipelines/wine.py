@@ -2,8 +2,8 @@
 
 Usage: python -m pipelines.wine [ARGUMENTS OF PYTHON]
 
-It needs wine and micromamba. The Python is conda-forge's, and so is the C runtime: numpy calls functions that
-wine's own lacks.
+It needs wine, micromamba and Debian's binutils-mingw-w64-x86-64. The Python is conda-forge's, and so is the C
+runtime: numpy calls functions that wine's own lacks.
 """
 
 import os
@@ -35,6 +35,12 @@ def _run(*command: str, check: bool = True) -> int:
     return subprocess.run(command, cwd=_HOME, env=_ENVIRONMENT, check=check).returncode
 
 
+def _add_random_source() -> None:
+    """Wheels built from Rust want a library that wine 8 lacks. This one forwards its only call."""
+    (_HOME / "random.def").write_text("EXPORTS\nProcessPrng = advapi32.SystemFunction036\n")
+    _run("x86_64-w64-mingw32-ld", "--shared", "--entry=0", "random.def", "-o", "python/bcryptprimitives.dll")
+
+
 def _install() -> None:
     """pip fetches outside wine and heeds this system's markers, so Windows' own needs are named."""
     _HOME.mkdir(parents=True, exist_ok=True)
@@ -54,6 +60,7 @@ def _install() -> None:
     needs += ["pytest", "pytest-xdist", "colorama", "tzdata"]
     wheels = ["--only-binary=:all:", "--platform=win_amd64", f"--python-version={_VERSION}", "--dest=wheels"]
     _run(sys.executable, "-m", "pip", "download", "-q", *wheels, "pip", *needs)
+    _add_random_source()
     _run("winecfg", "-v", "win10")
     pip = f"wheels/{next(_HOME.glob('wheels/pip-*.whl')).name}/pip"
     _run(*_PYTHON, pip, "--isolated", "install", "-q", "--no-compile", "--no-index", "-f", "wheels", *needs)

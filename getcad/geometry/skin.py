@@ -105,7 +105,9 @@ class Skin:
             [np.zeros((0, 2, 2)), *(np.stack([ring, np.roll(ring, -1, 0)], 1) for ring in rings)]
         )
         vertices, index = np.unique(facets.reshape(-1, 2), axis=0, return_inverse=True)
-        return cls(vertices, np.unique(index.reshape(-1, 2), axis=0))  # whichever point a ring starts with
+        skin = cls(vertices, np.unique(index.reshape(-1, 2), axis=0))  # whichever point a ring starts with
+        vars(skin)["_area"] = area  # it would be slow to build again
+        return skin
 
     @classmethod
     def of(cls, boundary: Array) -> "Skin":
