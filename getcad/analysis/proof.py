@@ -58,6 +58,8 @@ _OF_ENERGY = 1.5
 _NEAR, _MOST_MODE_SOLVES = 1.5, 4
 """Modes are solved again on finer meshes only within this factor of a limit, once their error is allowed for.
 """
+_FAR = 3.0
+"""Quadratic elements overstate no eigenvalue by so much."""
 _LEAST_MODE_ERROR = 0.01
 """Of an eigenvalue, whatever its estimate."""
 
@@ -117,11 +119,16 @@ def _lowest(modes: list[tuple[Mode, str]], power: float) -> Lowest | None:
 class Proof:
     """The attributes are those of the last and finest solve. Modes may be of an earlier one.
 
+    With `for_limits`, only the modes that a limit of the problem turns on are wanted, and only near it.
+
     Raises MeshingError if there is no mesh, and SolverError if the part misses a load or is not held.
     """
 
-    def __init__(self, model: Model, source: Tessellation, with_modes: bool = True) -> None:
-        self.model, self._effort, self._with_modes = model, EFFORT[model.dim], with_modes
+    def __init__(self, model: Model, source: Tessellation, for_limits: bool = False) -> None:
+        self.model, self._effort = model, EFFORT[model.dim]
+        self._with_modes = not for_limits or bool(
+            model.buckling_limit or model.problem.optimize.min_frequency
+        )
         self.modes, self.history, self._room = Modes([], []), list[list[tuple[Peak, Peak]]](), Room()
         """For each solve and case: the peak, and the peak away from singular places."""
         self._mode_solves = self._solved = 0
@@ -129,6 +136,8 @@ class Proof:
         self._most_elements = min(self._effort.most_elements, memory.most_elements(model))
         with serial_blas():
             self._begin(source)
+            if for_limits and self._with_modes and not self._mode_solves:
+                self._screen_modes()
             self._converge()
         self._room = Room()
 
@@ -201,7 +210,9 @@ class Proof:
         self.statics: Statics = Statics(model, mesh, self.contacts, 2 if is_rough else 3, self._room)
         field, self._solved = self.statics.field, self._solved + count
         self.regular = stresses.at_nodes(field, self.zones, self._boundary.source.grain)
-        self.singular = at_singular_places(field, self.zones, self._boundary.source.grain)
+        self.singular = at_singular_places(
+            field, self.zones, self._boundary.source.grain, self.statics.shear_tractions
+        )
         self.history.append([self._peaks(case) for case in range(len(model.cases))])
         self.energy_errors = self._energy_errors()
         if self._with_modes and not is_rough and (not self._mode_solves or self._doubtful_modes()):
@@ -213,6 +224,15 @@ class Proof:
         self.modes, self._mode_solves = problems.modes(), self._mode_solves + 1
         self.sheet = problems if self.model.dim == 2 else None
         """What finds the thickness that a flat part needs."""
+
+    def _screen_modes(self) -> None:
+        """Those of the first, rough solve stand if all are far from their limits. Else they are dropped."""
+        self._solve_modes()
+        self._with_modes = any(
+            mode.value < limit * _FAR**power for mode, limit, power in self._limited_modes()
+        )
+        if self._with_modes:
+            self.modes, self._mode_solves = Modes([], []), 0
 
     def _peaks(self, case: int) -> tuple[Peak, Peak]:
         """The error of each covers all other places too, any of which may in truth be the highest."""
@@ -252,17 +272,18 @@ class Proof:
             errors[on.located.elements[: len(on.located.elements) * isinstance(on.contact, AtPoints)]] = 0
         return errors
 
+    def _limited_modes(self) -> list[tuple[Mode, float, float]]:
+        """Each with its limit, and the power that turns its eigenvalue into its value."""
+        factor = max(self.model.buckling_limit, LEAST_SAFE_BUCKLING)
+        frequency = self.model.problem.optimize.min_frequency or 0.0
+        buckling = [(mode, factor, 1.0) for modes in self.modes.buckling for mode in modes]
+        return buckling + [(mode, frequency, 0.5) for mode in self.modes.vibration]
+
     def _doubtful_modes(self) -> list[Mode]:
         """Those near a limit whose error is not yet small, while solves are left for them."""
-        least = self.model.problem.optimize.min_frequency or 0.0
-        buckling = [
-            (mode, max(self.model.buckling_limit, LEAST_SAFE_BUCKLING), 1.0)
-            for modes in self.modes.buckling
-            for mode in modes
-        ]
         return [
             mode
-            for mode, limit, power in [*buckling, *((mode, least, 0.5) for mode in self.modes.vibration)]
+            for mode, limit, power in self._limited_modes()
             if limit / _NEAR**power < mode.value < limit * (_NEAR + min(10 * mode.errors.sum(), 3)) ** power
             and mode.errors.sum() > _MODE_AIM
             and self._mode_solves < _MOST_MODE_SOLVES

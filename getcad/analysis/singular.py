@@ -128,11 +128,12 @@ class SingularReadings(Readings):
     """(places, cases): whether the section's stress is above the mean."""
 
 
-def at_singular_places(field: Field, zones: list[Zone], grain: float) -> SingularReadings:
+def at_singular_places(field: Field, zones: list[Zone], grain: float, shears: Array) -> SingularReadings:
     """The greater of the section's nominal stress, and the mean in a small ball.
 
     Where the elements are too large for the ball, a larger one is measured and one twice as large again, and
-    the growth from that to this is carried on down to the true radius.
+    the growth from that to this is carried on down to the true radius. At the end of a load it is known:
+    the stress grows by under the shear traction for each factor of e below a sixth of an element.
     """
     mesh, dim = field.mesh, field.mesh.dim
     if not zones:
@@ -149,7 +150,8 @@ def at_singular_places(field: Field, zones: list[Zone], grain: float) -> Singula
     points, radii, sections, axes, sizes, thicknesses = (
         rows[chosen] for rows in (points, radii, sections, axes, sizes, thicknesses)
     )
-    trusted = sizes / _BALL_ELEMENT[dim]
+    is_mild = np.array([zone.kind == "load end" for zone in zones])[owners[chosen]]
+    trusted = np.where(is_mild, radii, sizes / _BALL_ELEMENT[dim])
     reach = np.maximum(radii, np.minimum(trusted, thicknesses / 4))
     missing, growths = np.log2(reach / radii), np.ones((len(points), field.stresses.shape[-1]))
 
@@ -168,10 +170,11 @@ def at_singular_places(field: Field, zones: list[Zone], grain: float) -> Singula
     )
     # Elements that are larger than the section itself show little of the singularity.
     unseen = np.clip(trusted / reach, 1, 4)[:, None] ** 0.25
-    missed = _OF_SECTION * np.minimum(sizes / thicknesses, 2)[:, None] ** 0.75
+    missed = _OF_SECTION * (np.minimum(sizes / thicknesses, 2) * ~is_mild)[:, None] ** 0.75
+    rises = np.outer(is_mild * np.log(np.maximum(sizes / radii / 6, 1)), shears)
     values, bounds = (
-        np.maximum(means, nominal),
-        np.maximum(means * (unseen + (1 - 1 / growths) / 4), nominal * (1 + missed)),
+        np.maximum(means + rises / 2, nominal),
+        np.maximum(means * (unseen + (1 - 1 / growths) / 4) + rises, nominal * (1 + missed)),
     )
     wanted = np.minimum(0.7 * _BALL_ELEMENT[dim] * radii, thicknesses / _IN_SECTION[dim]).clip(FINEST * grain)
     return SingularReadings(

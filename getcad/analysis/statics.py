@@ -185,6 +185,29 @@ class Statics:
         )
 
     @property
+    def shear_tractions(self) -> Array:
+        """For each case, the largest force along a unit of surface, from any load, mass or spring."""
+        model, found = self.model, np.zeros(len(self.model.cases))
+        springs = {hold.on: hold for hold in self.holds}
+        for on in self._of_kind("load", "mass", "spring"):
+            if not isinstance(on.contact, OnSurface):
+                continue
+            if (action := on.contact.action).kind == "load":
+                forces = np.multiply.outer(
+                    np.array(model.cases) == action.case, forces_on(on.contact, on.patch)
+                )
+            elif action.kind == "mass":
+                forces = np.moveaxis(action.inertia * _coupling(on) @ model.accelerations.T, 2, 0)
+            else:
+                forces = springs[on].forces(self.unknowns)
+            normals = np.asarray(on.patch.normals)
+            forces = forces - (forces * normals).sum(axis=2, keepdims=True) * normals
+            found = np.maximum(
+                found, (np.linalg.norm(forces, axis=2) / (on.patch.weights + 1e-300)).max(axis=1)
+            )
+        return found / model.thickness
+
+    @property
     def output_motion(self) -> float | None:
         ports = [on.spread(forces_on(on.contact, on.patch)) for on in self._of_kind("output_port")]
         if not ports:

@@ -18,11 +18,7 @@ class Audit:
     def __init__(self, model: Model, ensemble: Ensemble) -> None:
         """Raises a GetcadError if the shape misses a load, is not held or cannot be meshed."""
         part = part_from(model, ensemble, model.problem.gaussians.threshold)
-        proof = Proof(
-            model,
-            as_exported(part, model),
-            bool(model.buckling_limit or model.problem.optimize.min_frequency),
-        )
+        proof = Proof(model, as_exported(part, model), for_limits=True)
         self.evidence, self.regular_compliance = proof.evidence, proof.regular_compliance
         readings = proof.regular, proof.singular
         self.places = points = np.vstack([found.points for found in readings])
