@@ -14,3 +14,5 @@ LEAST_NUMBER = 1e-18
 """Of a load, and of any quantity that must be positive."""
 DIAGONAL = 1e-6, 1e9
 """Of the domain, in the problem's unit."""
+THICKNESS = 1e6
+"""Of a flat part, relative to that diagonal."""

@@ -51,6 +51,7 @@ def test_the_strip_with_a_hole_and_nafems_le1(tmp_path):
 
 
 @pytest.mark.accurate(3)
+@pytest.mark.slow
 def test_the_strip_with_a_hole_as_a_solid():
     peak = known_answers.peak_of(known_answers.strip(3, 25))
     assert peak.von_mises == pytest.approx(known_answers.strip_stress(0.2), rel=0.03)

@@ -92,6 +92,7 @@ def test_a_limit_that_is_out_of_reach_gives_way_to_the_volume():
     assert step.sum() < 5e-4
 
 
+@pytest.mark.slow
 def test_a_stress_limit_keeps_the_part_off_a_sharp_inner_corner():
     def field_at_corner(**limit):
         bent = problem(

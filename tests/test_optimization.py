@@ -237,6 +237,7 @@ def test_a_near_touch_has_a_price_with_the_right_gradient(base, gap, is_near):
     assert np.vdot(looseness(0).by_parameters, step) == pytest.approx(rise, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_halves_that_could_stand_apart_are_joined():
     pulls = [{"where": {"point": [60, y]}, "force": [10, 0]} for y in (3, 27)]
     design = getcad.optimize(problem(load=pulls, optimize={"volume_fraction": 0.3, "max_iterations": 60}))

@@ -251,6 +251,7 @@ def test_rafters_point_a_round_crown():
     )
 
 
+@pytest.mark.slow
 def test_the_report_shows_flaws_and_the_best_axis_and_the_3mf_stands_on_the_plate(cli, tmp_path):
     making, export = {"overhang_angle": 45, "build_direction": "-y"}, {"on_plate": True, "formats": ["3mf"]}
     design = design_of(

@@ -154,7 +154,8 @@ def test_3mf_has_its_unit_and_places_its_objects(tmp_path):
 
 
 SVG = """<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"
-  xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" width="10cm" height="5cm" viewBox="0 0 200 100">
+  xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"
+  width="10cm" height="5cm" viewBox="0 0 200 100">
   <style>.off { display: none } path, rect, circle { fill: none; stroke: red }</style>
   <defs><circle id="bore" r="5"/></defs>
   <g inkscape:groupmode="layer" inkscape:label="cut">

@@ -91,6 +91,7 @@ def test_a_leaf_behind_a_slit_moves_as_a_beam():
 
 @pytest.mark.accurate(3)
 @pytest.mark.parametrize("stud", [True, False], ids=["stud", "groove"])
+@pytest.mark.slow
 def test_a_round_section_has_its_nominal_stress(stud, tmp_path):
     import cadquery as cq
 
@@ -154,3 +155,12 @@ def test_the_ladder_outlives_a_crash_and_a_mesh_that_lacks_volume(fault, monkeyp
 
     monkeypatch.setattr(backend, "call", faulty)
     assert proof_of(problem(BLOCK)).figures.compliance > 0 and calls[:2] == ["tetrahedra"] * 2
+
+
+def test_the_end_of_a_shear_load_is_never_under_its_logarithm():
+    """On a half plane, a strip of shear τ and width w gives 2τ/π·ln(w/r) at a distance r from its end."""
+    load = [{"where": {"line": [[95, 100], [105, 100]]}, "force": [100, 0]}]
+    peak = getcad.analyse(sheet([200, 100], 1, load=load, support=[{"where": {"face": "y_min"}}]))
+    peak = peak.reanalysis.cases["main"].peak
+    assert peak.place == "the end of load[1]"
+    assert 1 < peak.bound / (20 / np.pi * np.log(10 / peak.averaged_over)) < 1.3

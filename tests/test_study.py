@@ -110,6 +110,7 @@ def threads(monkeypatch):
         yield found
 
 
+@pytest.mark.slow
 def test_geometry_goes_to_a_cluster_once(threads, monkeypatch):
     content, sent, submit = bytes(300_000), [], type(threads.get_client()).submit
     monkeypatch.setattr(cluster_runs, "perform", lambda task: str(len(task.files["a.step"])))
@@ -121,12 +122,14 @@ def test_geometry_goes_to_a_cluster_once(threads, monkeypatch):
     assert sum(len(repr(arguments)) > 300_000 for arguments in sent) == 1
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_version_is_refused(threads, monkeypatch):
     monkeypatch.setattr(cluster_runs, "release", lambda: "getcad 9")
     with pytest.raises(getcad.InputError, match=r"the worker .* has getcad 0.*, and this is getcad 9"):
         list(cluster_runs.on_cluster({"a": Task({}, {})}, threads.scheduler_address))
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_an_error_that_says_so(threads, monkeypatch):
     monkeypatch.setattr(cluster_runs, "_CONNECT_SECONDS", 1)
     monkeypatch.setattr(cluster_runs, "perform", lambda _: time.sleep(0.5) or "done")

@@ -164,9 +164,5 @@ def test_a_kill_while_a_result_moves_in_never_mixes_old_and_new(tmp_path, monkey
         write(["b", "c", "report.json"], "new")
     assert len({path.read_text() for path in tmp_path.glob("[!.]*")}) <= 1
     folder.finish_pending(tmp_path)
-    expected = (
-        dict.fromkeys(["b", "c", "report.json"], "new")
-        if moment
-        else dict.fromkeys(["a", "b", "report.json"], "old")
-    )
+    expected = dict.fromkeys(["b", "c", "report.json"], "new")
     assert {path.name: path.read_text() for path in tmp_path.glob("[!.]*")} == expected

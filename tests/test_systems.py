@@ -1,4 +1,4 @@
-"""What differs between systems and versions: Python's annotations, cached kernels, renames, pipes and locks."""
+"""What differs between systems and versions: annotations, cached kernels, renames, pipes and locks."""
 
 import ast
 import errno
@@ -177,6 +177,7 @@ def test_a_name_is_found_however_its_accents_are_stored(stored, typed, tmp_path)
         "material.young_modulus=1e-300",
         "domain.size=[1e-12, 2e-13]",
         "domain.size=[2e12, 1e12]",
+        "domain.thickness=1e17",
     ],
 )
 def test_a_magnitude_past_its_limit_is_refused(setting, cli):

@@ -35,6 +35,10 @@ def _check_sizes(model: Model) -> None:
     for key, shape in (("domain.elements", grid.shape), ("validate.elements", model.validation_grid.shape)):
         if min(shape) < 2:
             raise InputError(f"{key}: {list(shape)} is too coarse; use at least 2 elements along each axis")
+    if model.thickness > limits.THICKNESS * model.space.diagonal and model.dim == 2:
+        raise InputError(
+            f"domain.thickness: is over the limit of {limits.THICKNESS:g} diagonals; check its units"
+        )
     check_memory(model)
     if grid.cell_size > 8 * grid.spacing.min():
         sides = " x ".join(f"{side:.3g}" for side in grid.spacing)

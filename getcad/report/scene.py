@@ -33,7 +33,7 @@ def _thinned(points: Array, most: int) -> Array:
 def _meshes(facets: Array, most_vertices: float) -> Iterator[tuple[Array, Array]]:
     """Ever coarser meshes of a part: those with few enough vertices, and the last in any case."""
     diagonal = float(np.linalg.norm(np.ptp(facets, axis=(0, 1))))
-    whole = manifold_of(*indexed(facets, 1e-7 * diagonal))
+    whole = manifold_of(*indexed(facets, 1e-7 * np.median(np.ptp(facets, axis=(0, 1)))))
     edge = 2 * np.sqrt(whole.surface_area() / _TRIANGLES)
     for halvings in range(8):
         simpler = whole.simplify(_STRAY * 2**halvings * diagonal)
