@@ -8,11 +8,12 @@ from functools import cache
 import numpy as np
 
 from getcad.analysis.field import Field
-from getcad.analysis.stresses import FINEST, Readings
+from getcad.analysis.stresses import Readings
 from getcad.analysis.zones import Zone
 from getcad.compiled import Array
 from getcad.fitted.creases import unit
 from getcad.fitted.sizing import thinned
+from getcad.fitted.tessellation import FINEST
 from getcad.model.elasticity import equivalent
 
 _BALL_ELEMENT, _IN_SECTION = {2: 0.7, 3: 1.5}, {2: 100, 3: 8}

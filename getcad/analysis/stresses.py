@@ -8,14 +8,13 @@ from getcad.analysis.field import Field
 from getcad.analysis.zones import Zone, depths_in
 from getcad.compiled import Array
 from getcad.fitted import simplex
+from getcad.fitted.tessellation import FINEST
 from getcad.model.elasticity import equivalent
 
 CONVERGED = {2: 0.01, 3: 0.03}
 """A figure whose error is a larger share of it has not converged. The excess counts twice, since a large
 error is also ill known.
 """
-FINEST = 3
-"""The smallest element, over the grain of the tessellation."""
 _IN_ZONE = {2: 12, 3: 5}
 """The most elements along a zone's radius. More would tell apart the points of a footprint."""
 _LEAST_ERROR = {2: 0.002, 3: 0.005}

@@ -18,6 +18,7 @@ from getcad.fitted.boundary import Boundary
 from getcad.fitted.creases import unit
 from getcad.fitted.search import Facets
 from getcad.fitted.sizing import thinned
+from getcad.fitted.tessellation import FINEST
 from getcad.model.model import Model
 from getcad.readers.stl import indexed
 from getcad.shapes.body import extents, facet_normals, split_facets
@@ -92,6 +93,7 @@ class _Lines:
 
     def __init__(self, boundary: Boundary) -> None:
         skin, joints, self._least = boundary.source.skin, boundary.joints, 1e-5 * boundary.source.diagonal
+        self._finest = FINEST * boundary.source.grain
         self._joints, is_notch = joints, joints.angles > 0
         roots, normals = (
             joints.corners[is_notch][:, [0, -1, -1][: boundary.dim]],
@@ -126,7 +128,7 @@ class _Lines:
 
         Where an edge runs out into a tip, the material is as thin as one likes and carries nothing. So
         between walls that are not parallel, the thickness falls no faster than a wedge's of _WEDGE, and has
-        no section.
+        no section. Nor is its mean taken over less than the file's facets can tell.
         """
         axes, outward, paths, is_parallel = self._paths(joints, points)
         thicknesses = np.linalg.norm(paths, axis=1)
@@ -137,6 +139,8 @@ class _Lines:
             )
         paths[thicknesses < 0.7 * least], thicknesses = np.inf, np.maximum(thicknesses, least)
         radii, means = np.minimum(limits, thicknesses[:, None] * [_OF_THICKNESS, share]).T
+        means = np.maximum(means, np.minimum(limits[:, 1], self._finest) * ~is_parallel)
+        radii = np.maximum(radii, means)
         if self._roots:  # the floor of a narrow groove counts in full
             apart = np.linalg.norm(self._roots.across(points, axes, 0 * axes, self._least, -2.0)[0], axis=1)
             radii = np.maximum(np.minimum(radii, apart / 2), means)

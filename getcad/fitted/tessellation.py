@@ -14,6 +14,8 @@ from getcad.shapes.distance import distances
 from getcad.shapes.volume import Volume, manifold_of, mesh_of
 
 UNKNOWN = -1
+FINEST = 3
+"""The smallest element, over the grain of the tessellation."""
 _BARE = 1e-4, 1e-5
 """Chord errors, as shares of the diagonal."""
 _OWN = 1 << 30
