@@ -18,12 +18,11 @@ _LIBRARIES, _CAD_KERNEL = 0.25e9, 0.3e9
 _SHAPE = {2: 0.12e9, 3: 0.2e9}
 """The meshes, and the libraries that write and draw them."""
 _REANALYSIS = {2: (0.05e9, 0.0), 3: (0.9e9, 0.25e9)}
-"""At its peak, and what stays for the pictures. Its cells follow the shape, not the grid."""
+"""At its peak, and what stays for the pictures. Its elements follow the shape, not the grid."""
 _PER_CUBIC_ELEMENT = {2: 4e4, 3: 1e5}
 _MODEL_PER_ELEMENT, _OPTIMIZER_PER_ELEMENT, _PER_ELEMENT_AND_CASE = 50, {2: 90, 3: 420}, 80
 _MODES_PER_ELEMENT = 1500
 """Not fitted: about twenty vectors, each with its two products."""
-_FIELDS_PER_CELL, _FIELDS_PER_FILLED_CELL = 20, 280
 _UNTOUCHED = 0.4e9
 """Address space that libraries and threads will reserve later, beyond what they fill."""
 
@@ -44,23 +43,19 @@ def _with_shape(model: Model) -> float:
     return max(_libraries(model), _LIBRARIES + _CAD_KERNEL * ("step" in model.formats)) + _SHAPE[model.dim]
 
 
-def _arrays(model: Model) -> tuple[float, float]:
-    """What grows with the grids: the optimizer's arrays, and those of the VTU and the INP."""
-    cases, share = _PER_ELEMENT_AND_CASE * len(model.cases), model.problem.optimize.volume_fraction or 1.0
-    per_cell = _FIELDS_PER_CELL + share * (_FIELDS_PER_FILLED_CELL + cases)
+def _arrays(model: Model) -> float:
+    """The optimizer's, which grow with the grid."""
+    cases = _PER_ELEMENT_AND_CASE * len(model.cases)
     modes = _MODES_PER_ELEMENT * bool(model.buckling_limit or model.problem.optimize.minds_vibration)
-    return (
-        math.prod(model.grid.shape)
-        * (_MODEL_PER_ELEMENT + _OPTIMIZER_PER_ELEMENT[model.dim] + cases + modes),
-        math.prod(model.validation_grid.shape) * per_cell * bool({"vtu", "inp"} & set(model.formats)),
+    return math.prod(model.grid.shape) * (
+        _MODEL_PER_ELEMENT + _OPTIMIZER_PER_ELEMENT[model.dim] + cases + modes
     )
 
 
 def _first_process(model: Model) -> float:
     """All stages but the STEP."""
-    (optimizer, fields), (peak, kept) = _arrays(model), _REANALYSIS[model.dim]
     held = _SHAPE[model.dim] + _MODEL_PER_ELEMENT * math.prod(model.grid.shape)
-    return _libraries(model) + max(optimizer, held + peak, held + kept + fields)
+    return _libraries(model) + max(_arrays(model), held + _REANALYSIS[model.dim][0])
 
 
 def in_one_process(model: Model) -> float:
@@ -105,14 +100,13 @@ def room_for_one() -> tuple[float, str]:
 
 def check_memory(model: Model) -> None:
     """Refuse a grid that is too large for any command."""
-    optimizer, fields = _arrays(model)
     cells, elements = math.prod(model.validation_grid.shape), math.prod(model.grid.shape)
-    own = model.problem.validate.elements and (fields > optimizer or cells > max(limits.ELEMENTS, elements))
+    own = model.problem.validate.elements and cells > max(limits.ELEMENTS, elements)
     key, grid = ("validate.elements", model.validation_grid) if own else ("domain.elements", model.grid)
     count, (room, source) = math.prod(grid.shape), room_for_one()
     spare = max(room - _libraries(model), 1e8)
     after = max(spare - _SHAPE[model.dim] - _REANALYSIS[model.dim][1], 1e8)
-    excess = max(optimizer / spare, (fields + _MODEL_PER_ELEMENT * elements) / after, count / limits.ELEMENTS)
+    excess = max(_arrays(model) / spare, _MODEL_PER_ELEMENT * elements / after, count / limits.ELEMENTS)
     if excess > 1:
         fits = [max(int(n / (1.1 * excess) ** (1 / model.dim)) // 2 * 2, 2) for n in grid.shape]
         raise InputError(
