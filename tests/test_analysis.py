@@ -217,6 +217,7 @@ def test_a_slit_finer_than_the_cells_stays_open():
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_reactions_balance_any_loads(seed):
     random, base = np.random.default_rng(seed), (BEAM, BLOCK)[seed % 4 == 3]
     size = np.array(base["domain"]["size"], float)

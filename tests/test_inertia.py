@@ -89,6 +89,7 @@ def test_a_mass_on_a_rigid_arm_rings_as_on_a_spring(held_flat):
 
 
 @BOTH
+@pytest.mark.slow
 def test_a_pin_lets_the_part_turn(base):
     """With a roller, the pin makes the beam statically determinate."""
     size = base["domain"]["size"]

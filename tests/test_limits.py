@@ -57,6 +57,7 @@ def test_the_lightest_tie_under_a_displacement_limit_has_the_known_section(tmp_p
     assert report.exports["dxf"].volume == pytest.approx(60 * 40 * 60 / (1000 * 0.06), rel=0.1)  # L·F·L/(E·d)
 
 
+@pytest.mark.slow
 def test_the_lightest_part_of_a_thin_sheet_does_not_buckle_by_default(tmp_path):
     given = lightest(60, [END[0] | {"force": [-25, 0]}], safety_factor=2)
     report, checks = checked(replace(given, validate=Validate()), tmp_path)
@@ -118,6 +119,7 @@ def test_a_limit_that_cannot_be_met_gives_one_sound_part_and_the_limit_that_can(
 
 
 @pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])
+@pytest.mark.slow
 def test_the_optimizers_last_analysis_is_that_of_the_exported_file(tmp_path, base):
     size = np.array(base["domain"]["size"])
     bars = [(size * [-0.3, y, y][: len(size)], size * [1.2, 0.5, 0.5][: len(size)], 8) for y in (0.2, 0.8)]

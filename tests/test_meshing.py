@@ -64,6 +64,7 @@ def test_points_are_found_and_a_refinement_reaches_its_size(seed):
     assert finer.sizes[finer.locate(place)[0].elements] < 0.09
 
 
+@pytest.mark.slow
 def test_a_curved_slit_far_narrower_than_the_elements_stays_open():
     ring = shapely.Point(0, 0).buffer(20.01, 256) - shapely.Point(0, 0).buffer(20, 256)
     area = Area(shapely.box(-30, -30, 30, 30) - (ring & shapely.box(-25, -25, 15, 25)))

@@ -75,6 +75,7 @@ def test_a_kept_solid_and_a_support_that_carry_nothing_are_tied_in(tmp_path):
     assert failed(validated(getcad.optimize(given), tmp_path)) == set()
 
 
+@pytest.mark.slow
 def test_a_mechanism_moves_its_output_and_has_real_hinges(tmp_path):
     settings = ["domain.elements=[80, 80]", "optimize.max_iterations=120", "gaussians.layout=[4, 6]"]
     report = validated(
@@ -99,6 +100,7 @@ def test_minimum_sizes_hold_under_an_independent_opening():
     assert (shape.buffer(radius).buffer(-1.002 * radius) - shape).area < 1e-3 * (1800 - shape.area)
 
 
+@pytest.mark.slow
 def test_an_extruded_part_has_one_cross_section(tmp_path):
     pocket = [{"where": {"box": [[12, 0, 7], [16, 5, 11]]}}]
     design = getcad.optimize(

@@ -52,7 +52,7 @@ def load(tmp_path):
         ("domain.size=[-60, 30]", "greater than 0"),
         ("domain.thickness=true", "not true or false"),
         ("domain.elements=[400000, 200000]", r"elements = \[\d+, \d+\] would fit"),
-        ("domain.element_size=1e-300", "would fit"),
+        ("domain.element_size=1e-12", "would fit"),
         ("domain.elements=[400, 2]", "too slender"),
         ("gaussians.layout=[500, 500]", "the limit is 20,000"),
         ("export.resolution=1000000", "above the limit"),

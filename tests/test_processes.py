@@ -201,6 +201,7 @@ def test_a_contradiction_names_both_keys(changes, words):
     [{"overhang_angle": 45}, {"mill": ["+y", "-y", "-x"], "tool_diameter": 4}],
     ids=["print", "mill"],
 )
+@pytest.mark.slow
 def test_a_flat_part_keeps_its_rule(making, tmp_path):
     changes = {"domain": {"elements": [60, 30], "thickness": 1}, "optimize": {"max_iterations": 300}}
     design = getcad.optimize(problem(manufacturing=making, **changes))

@@ -76,6 +76,7 @@ def test_a_hole_beside_a_point_load_counts_in_full():
     assert response.figures.cases["main"].regular_peak.von_mises >= on_wall > 150
 
 
+@pytest.mark.slow
 def test_a_leaf_behind_a_slit_moves_as_a_beam():
     given = problem(
         BLOCK,

@@ -86,6 +86,7 @@ def test_multigrid_needs_no_more_steps_on_a_finer_grid():
     assert counts[1] <= counts[0] + 6 <= 25
 
 
+@pytest.mark.slow
 def test_threads_do_not_change_a_bit():
     grid, scale, restraints, force = hard_case((131, 64), 1e-6)
     results = []

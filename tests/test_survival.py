@@ -88,6 +88,7 @@ def test_a_checkpoint_of_format_1_resumes_and_a_damaged_one_is_explained(cli, tm
 
 
 @pytest.mark.parametrize("name", ["checkpoint-1-stress", "checkpoint-2"])
+@pytest.mark.slow
 def test_a_stored_checkpoint_under_a_stress_limit_resumes_on_the_true_shape(cli, tmp_path, name):
     stored = ROOT / "tests" / "stored" / f"{name}.npz"
     (tmp_path / "old").mkdir()
@@ -99,6 +100,7 @@ def test_a_stored_checkpoint_under_a_stress_limit_resumes_on_the_true_shape(cli,
     assert len(after) > len(before) and after[: len(before)] == pytest.approx(before, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_earlier_result_whole(cli, monkeypatch, tmp_path):
     cli("optimize-and-export", "beam.toml", "--out", "a")
     before, sync = contents(tmp_path / "a"), files.sync

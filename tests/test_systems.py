@@ -35,6 +35,7 @@ def test_no_annotation_uses_a_name_that_its_class_defines_later():
                 assert not members & used, f"{path}: {node.name}"
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_when_what_it_inlines_changes(tmp_path):
     home = tmp_path / "getcad"
     shutil.copytree(ROOT / "getcad", home, ignore=shutil.ignore_patterns("__pycache__"))
@@ -190,3 +191,18 @@ def test_a_ton_is_ambiguous(mass):
     with pytest.raises(ValueError, match="907, 1,000 or 1,016 kg"):
         problem(mass=[{"where": {"point": [60, 15]}, "mass": mass}])
     assert problem(mass=[{"where": {"point": [60, 15]}, "mass": "1 tonne"}]).mass[0].mass == 1000
+
+
+def test_a_signal_that_lands_in_a_finalizer_is_not_lost():
+    code = """
+import signal, time
+from getcad.cli import main
+class Doomed:
+    def __del__(self): signal.raise_signal(signal.SIGTERM)
+def run(_):
+    Doomed()
+    for _ in range(500): time.sleep(0.01)
+main._run = run
+main.program()
+"""
+    assert subprocess.run([sys.executable, "-c", code, "schema"], cwd=ROOT).returncode == 143

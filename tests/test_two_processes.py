@@ -80,6 +80,7 @@ def test_an_interrupted_step_leaves_the_other_files_and_the_earlier_result(cli, 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="signals")
 @pytest.mark.parametrize(("name", "code"), [("SIGTERM", 143), ("SIGKILL", -9)])
+@pytest.mark.slow
 def test_a_signal_during_the_step_leaves_files_and_no_process(tmp_path, name, code):
     hang = "import ctypes; open('begun', 'w'); ctypes.PyDLL(None).sleep(100)"  # holds the interpreter's lock
     (tmp_path / "OCP.py").write_text(hang)

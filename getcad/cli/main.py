@@ -1,5 +1,6 @@
 """The command line. It imports nothing heavy until a command runs, so that --help is instant."""
 
+import _thread
 import argparse
 import atexit
 import gc
@@ -8,6 +9,7 @@ import io
 import os
 import signal
 import sys
+import threading
 import warnings
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -102,6 +104,14 @@ def _terminate(*_: object) -> None:
     raise _Terminated
 
 
+def _repeat_signal(lost: Any) -> None:
+    """Python drops an exception that is raised in a finalizer, so a signal that lands there is sent again."""
+    if not isinstance(lost.exc_value, KeyboardInterrupt):
+        return sys.__unraisablehook__(lost)
+    number = signal.SIGTERM if isinstance(lost.exc_value, _Terminated) else signal.SIGINT
+    threading.Timer(0.05, _thread.interrupt_main, (number,)).start()
+
+
 def _run(options: argparse.Namespace) -> int:
     from getcad.runtime.crew import Crew
 
@@ -156,6 +166,7 @@ def program() -> NoReturn:
             os._exit(code)
 
     signal.signal(signal.SIGTERM, _terminate)
+    sys.unraisablehook = _repeat_signal
     gc.disable()  # until the libraries are loaded: there is no garbage in them to find
     code = main()
     sys.exit(code)
