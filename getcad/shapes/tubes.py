@@ -99,8 +99,8 @@ def tubes_of(body: Volume, faces: Array, is_known: Array) -> list[tuple[Array, T
     ways = (np.roll(facets, -1, axis=1) - facets).reshape(-1, 3)
     turns = (np.cross(normals[here], normals[there]) * ways).sum(axis=1)
     is_joined = (faces[here] == faces[there]) | (turns < _FLAT * np.linalg.norm(ways, axis=1))
-    walls, sizes = components(len(facets), here[is_joined], there[is_joined]), facet_normals(facets)
-    sizes, found = np.linalg.norm(sizes, axis=1), []
+    walls = components(len(facets), here[is_joined], there[is_joined])
+    sizes, found = np.linalg.norm(facet_normals(facets), axis=1), []
     leanings = np.linalg.norm([np.bincount(walls, sizes * column) for column in normals.T], axis=0)
     is_open = (leanings > 0.99 * np.bincount(walls, sizes)) | (np.bincount(walls, is_known) > 0)
     for rows in (rows for rows in grouped(walls) if len(rows) > 5 and not is_open[walls[rows[0]]]):

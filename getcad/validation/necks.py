@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from getcad.compiled import Array
+from getcad.fitted.creases import unit
 from getcad.geometry.skin import Skin
 from getcad.readers.stl import indexed
 from getcad.shapes.body import facet_normals, split_facets
@@ -21,16 +22,12 @@ _HEADROOM = 1.3
 _BATCH = 256
 
 
-def _unit(vectors: Array) -> Array:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
-
-
 def _fans(points: Array, first: Array, second: Array) -> tuple[Array, Array]:
     """Each point with directions between two."""
-    middle = _unit(first + second)
+    middle = unit(first + second)
     shares = 2 * _FAN[:, None, None] - 1
     between = middle * (1 - np.abs(shares)) + np.where(shares < 0, first, second) * np.abs(shares)
-    return np.tile(points, (len(_FAN), 1)), _unit(between).reshape(-1, points.shape[1])
+    return np.tile(points, (len(_FAN), 1)), unit(between).reshape(-1, points.shape[1])
 
 
 def _on_folds(skin: Skin, side: int, step: float) -> tuple[Array, Array]:
@@ -48,11 +45,11 @@ def _on_folds(skin: Skin, side: int, step: float) -> tuple[Array, Array]:
     if dim == 2:
         return points, directions
     # The point of a needle has no sharp edge if its facets are many.
-    sides = _unit(np.roll(boundary, -1, axis=1) - boundary)
+    sides = unit(np.roll(boundary, -1, axis=1) - boundary)
     angles = np.arccos(np.clip(-(sides * np.roll(sides, 1, axis=1)).sum(axis=2), -1, 1))
     axes = np.column_stack([np.bincount(cells.ravel(), (angles * n[:, None]).ravel()) for n in normals.T])
     jutting = np.zeros(len(vertices), bool)
-    axes, jutting[joints[juts]] = _unit(axes), True
+    axes, jutting[joints[juts]] = unit(axes), True
     pointed = jutting & (np.bincount(cells.ravel(), angles.ravel()) < 2 * np.pi * _FOLD)
     facet, corner = np.nonzero(pointed[cells])
     tips = _fans(boundary[facet, corner], axes[cells[facet, corner]], normals[facet])
@@ -87,7 +84,7 @@ class Necks:
         boundary = boundary[facet_normals(boundary).any(axis=1)] - origin
         pieces = split_facets(boundary, step)
         trees = tree_of(pieces), tree_of(walls - origin)
-        return cls(origin, boundary, *trees, pieces.mean(axis=1), _unit(facet_normals(pieces)), step)
+        return cls(origin, boundary, *trees, pieces.mean(axis=1), unit(facet_normals(pieces)), step)
 
     @cached_property
     def _skin(self) -> Skin:
