@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -67,7 +68,7 @@ def installs() -> None:
 def floors() -> None:
     """The oldest versions that pyproject.toml allows run the main job, and the commands with pages."""
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    pins = " ".join(need.replace(">=", "==") for need in needs)
+    pins = shlex.join(need.replace(">=", "==") for need in needs)
     with tempfile.TemporaryDirectory() as name:
         folder, here, python = Path(name), Path(sys.executable).parent, "oldest/bin/python"
         _run(f"python -m venv oldest && {python} -m pip install -q {pins} '{ROOT}'", folder, here)
