@@ -4,7 +4,6 @@ import pytest
 
 from getcad.analysis import proof
 from getcad.cli.main import main
-from getcad.optimization.cut_cells import effort
 from tests.helpers import BEAM_TOML
 
 
@@ -13,13 +12,12 @@ def rough_analysis(request, monkeypatch):
     """The re-analysis gets few elements, unless a test is marked `accurate` for its dimension."""
     accurate = {dim for marker in request.node.iter_markers("accurate") for dim in marker.args}
     rough = (
-        (2, proof.Effort(12, 0.5, 0.02, 2, 4, 0, 100, 20_000), effort.Effort(400, 800)),
-        (3, proof.Effort(6, 0.9, 0.05, 2, 2, 0, 6, 20_000), effort.Effort(400, 264)),
+        (2, proof.Effort(12, 0.5, 0.02, 2, 4, 0, 100, 20_000)),
+        (3, proof.Effort(6, 0.9, 0.05, 2, 2, 0, 6, 20_000)),
     )
-    for dim, elements, cells in rough:
+    for dim, elements in rough:
         if dim not in accurate:
             monkeypatch.setitem(proof.EFFORT, dim, elements)
-            monkeypatch.setitem(effort.EFFORT, dim, cells)
 
 
 @pytest.fixture(autouse=True)

@@ -8,12 +8,16 @@ from pathlib import Path
 import numpy as np
 
 import getcad
+from getcad.analysis.proof import Proof
 from getcad.analysis.response import response_of
-from getcad.analysis.sources import source_of
+from getcad.analysis.sources import as_drafted, source_of
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.layout import bars
 from getcad.geometry.flat import boundary_of
+from getcad.geometry.part import part_from
 from getcad.model.model import Model
+from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.shape import Shape
 from getcad.validation.given import given_part
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -126,3 +130,9 @@ def proof_of(given):
 
 def failed(report):
     return {check.name for check in report.checks if not check.passed}
+
+
+def shape_of(model, ensemble):
+    """On a draft's mesh, as the optimizer's last stage has it."""
+    part, nowhere = part_from(model, ensemble, 0.5), (np.zeros((0, model.dim)), np.zeros(0))
+    return Shape.of(GridModel(model), ensemble, Proof(model, as_drafted(part, model), nowhere), part.volume)

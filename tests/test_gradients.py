@@ -11,7 +11,6 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import bisect_edges, evaluate, evaluate_gradient
 from getcad.gaussians.slopes import advances
 from getcad.model.model import Model
-from getcad.optimization.cut_cells.wishes import Wishes
 from getcad.optimization.editing.variables import Variables
 from getcad.optimization.requirements.cover import contact_points
 from getcad.optimization.requirements.displacement import Gauges, largest_motion
@@ -19,16 +18,24 @@ from getcad.optimization.requirements.fairness import Fairness
 from getcad.optimization.requirements.perimeter import perimeter
 from getcad.optimization.requirements.stress import StressLimit
 from getcad.optimization.requirements.wedges import Wedges
-from getcad.optimization.structures.cells import tree_for
 from getcad.optimization.structures.curvature import Curvature
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_stress import GridStress, counted_shares
-from getcad.optimization.structures.shape import Shape
+from getcad.optimization.structures.hot_spots import hot_spots
 from getcad.optimization.structures.sides import on_side
 from getcad.optimization.structures.structure import Response
 from getcad.optimization.structures.widths import Widths
-from tests.helpers import BEAM, BLOCK, assert_gradient, plain_field, problem, random_ensemble, struts
+from tests.helpers import (
+    BEAM,
+    BLOCK,
+    assert_gradient,
+    plain_field,
+    problem,
+    random_ensemble,
+    shape_of,
+    struts,
+)
 
 BOTH = pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])
 
@@ -93,8 +100,7 @@ def test_stress_and_films(base):
     hole = {"where": {"circle": {"center": [17.3, 7.1], "radius": 3.7}}}
     analysis, ensemble = analysis_of(base, True, optimize={"max_stress": 0.2}, void=[hole])
     limit, counting = StressLimit(analysis), counted_shares(analysis)
-    limit.memory.multipliers += 2
-    check(analysis, ensemble, lambda it: limit.penalty(GridStress(it, counting), 3, 100)[0], tolerance=2e-3)
+    check(analysis, ensemble, lambda it: limit.norm(GridStress(it, counting), 6, 100), tolerance=2e-3)
     check(analysis, ensemble.scaled(0.6), Iterate.films)
 
 
@@ -156,7 +162,7 @@ def test_the_boundarys_motion(dim):
 
 @BOTH
 def test_the_responses_of_the_true_shape(base):
-    """Along one direction, since each value takes a solve. The shape's mesh changes with it, hence 5%."""
+    """Along one direction, since each value takes a solve."""
     size = np.array(base["domain"]["size"], float)
     dim, port = len(size), {"where": {"point": (size * [0.8, 0.5, 0.5][: len(size)]).tolist()}}
     loads = [port | {"force": [1, -3, 2][:dim]}, port | {"force": [3, 1, 0][:dim], "case": "second"}]
@@ -166,33 +172,33 @@ def test_the_responses_of_the_true_shape(base):
         problem(base, load=loads, optimize=goal, output_port=port | {"direction": [1, -1, 0][:dim]})
     )
     bars = [(size * [-0.3, y, 0.5][:dim], size * [0.97, 0.5, 0.5][:dim], 0.4 * size[1]) for y in (0.3, 0.62)]
-    ensemble, nothing = struts(*bars), Wishes(np.zeros((0, dim)), np.zeros(0, int), np.zeros(0))
-    cells = tree_for(model, size[0] / (40 if dim == 2 else 14), nothing)
-    shape = Shape(model, ensemble, cells)
-    skin = shape.free_boundary
-    skin = skin.subset(np.abs(skin.points[:, 0] / size[0] - 0.4) < 0.1)
-    shares = sparse.csr_array(skin.sizes[None] / skin.sizes.sum())
+    ensemble = struts(*bars)
+    shape = shape_of(model, ensemble)
+    middle = np.abs(shape.mesh.nodes[:, 0] / size[0] - 0.4) < 0.1
+    shares, tensor = sparse.csr_array(1.0 * middle[None]), np.arange(dim**2).reshape(1, dim, dim)
+    tensors = (tensor + tensor.swapaxes(1, 2)) * shape.mesh.nodes[:, 1, None, None]
 
     def responses(of):
-        points = of.level.project(skin.points, 1)
-        hosts, riding = of.analysis.statics.cells.hosts(points), np.ones(len(points), bool)
-        stress = of.mean_log_stresses(points, hosts, shares, np.array([0]), riding)
+        stress = np.vdot(tensors[middle], of.statics.field.smooth_stresses[middle, :, :, 0])
+        slope = of.by_parameters(of.of_stresses(tensors, shares, 0))[0]
         return [
             of.volume_fraction,
             of.compliance,
             of.output_motion,
             largest_motion(of, Gauges(model, lambda: ensemble.means), 1),
-            *stress,
+            Response(stress, by_parameters=slope),
         ]
 
     step = np.zeros_like(ensemble.parameters)
-    step[:, dim + 1], step[:, 1] = 0.02 * ensemble.sigmas[:, 1], [-0.004 * size[1], 0.002 * size[1]]
-    ahead, behind = (
-        responses(Shape(model, Ensemble.from_parameters(ensemble.parameters + side * step), cells))
-        for side in (1, -1)
-    )
+    step[:, dim + 1], step[:, 1] = 0.002 * ensemble.sigmas[:, 1], [-4e-4 * size[1], 2e-4 * size[1]]
+    ahead, behind = (shape.moved(Ensemble.from_parameters(ensemble.parameters + s * step)) for s in (1, -1))
     found = [np.vdot(response.by_parameters, step) for response in responses(shape)]
-    np.testing.assert_allclose(found, [(a.value - b.value) / 2 for a, b in zip(ahead, behind)], rtol=0.05)
+    expected = [(a.value - b.value) / 2 for a, b in zip(responses(ahead), responses(behind))]
+    np.testing.assert_allclose(found, expected, rtol=0.01)
+    # A spot has the value of its peak, and the gradient of a norm around that.
+    limit = shape.stresses.max() / 0.76
+    change = np.log(ahead.stresses.max() / behind.stresses.max()) / 2
+    assert np.vdot(hot_spots(shape, limit)[0].by_parameters, step) == pytest.approx(change, rel=0.05)
 
 
 @BOTH

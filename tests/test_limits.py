@@ -6,23 +6,26 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import getcad
+from getcad.analysis import proof
 from getcad.design import ensemble_of
+from getcad.errors import GeometryError, InputWarning
 from getcad.gaussians.points import evaluate
 from getcad.model.model import Model, model_of
 from getcad.optimization.editing.splitting import horned
-from getcad.optimization.engine import mma, stepping
+from getcad.optimization.engine import finishing, mma, stepping
 from getcad.optimization.engine.loop import Optimizer
 from getcad.optimization.engine.sizing import with_own_grid
-from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
+from getcad.optimization.requirement import Constraint, Demand, Evaluation, Moment, Needs, Rule, Use
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.requirements.horns import Horns
 from getcad.optimization.requirements.sizes import least_sizes
-from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response
+from getcad.optimizing import missed_limits
 from getcad.problem.reader import problem_from_dict, problem_to_dict
 from getcad.problem.schema import Validate
 from tests.helpers import BEAM, BEAM_TOML, BLOCK, design_of, failed, problem, struts
@@ -84,13 +87,14 @@ def test_a_frequency_needs_no_load(cli, tmp_path):
 
 
 def test_a_limit_that_is_out_of_reach_gives_way_to_the_volume():
-    found, slopes = Evaluation(), np.array([[[-1.0, -1]], [[1, 1]], *[[[-2, -2]]] * 8])
-    found.require("volume_fraction", Response(0.0))
-    for _ in range(8):
-        found.require("min_buckling", Response(0.7), is_limit=True)
+    constraints = (
+        Constraint("volume_fraction", Response(0.0)),
+        *[Constraint("limit", Response(0.7), True)] * 8,
+    )
+    found, slopes = Evaluation(constraints=constraints), np.array([[[-1.0, -1]], [[1, 1]], *[[[-2, -2]]] * 8])
     memory, room = mma.Memory.fresh((1, 2), mma.Settings(start=1)), np.full((1, 2), 9.0)
-    step = stepping.step(found, slopes, np.eye(2), (-room, room), memory, 0.1, 1.0)[0].last_step
-    assert step.sum() < 5e-4
+    step = stepping.step(found, slopes, sparse.eye_array(2).tocsr(), (-room, room), memory, 0.1, 30, 0)
+    assert step.memory.last_step.sum() < 5e-4
 
 
 @pytest.mark.slow
@@ -120,22 +124,85 @@ def test_a_limit_that_cannot_be_met_gives_one_sound_part_and_the_limit_that_can(
 
 @pytest.mark.parametrize("base", [BEAM, BLOCK], ids=["2d", "3d"])
 @pytest.mark.slow
-def test_the_optimizers_last_analysis_is_that_of_the_exported_file(tmp_path, base):
+def test_the_optimizers_last_proof_serves_the_exported_file_and_no_other(tmp_path, monkeypatch, base):
     size = np.array(base["domain"]["size"])
     bars = [(size * [-0.3, y, y][: len(size)], size * [1.2, 0.5, 0.5][: len(size)], 8) for y in (0.2, 0.8)]
     given = problem(
         base, optimize={"max_stress": 2}, material={"density": None}, validate={"held_flat": len(size) == 2}
     )
-    getcad.export(design_of(given, struts(*bars)), tmp_path, formats=["dxf" if len(size) == 2 else "stl"])
-    ours, theirs = Audit(Model(given), struts(*bars)).evidence.peaks["main"], getcad.validate(tmp_path)
-    assert ours.bound == pytest.approx(theirs.reanalysis.cases["main"].peak.bound, rel=1e-5)
+    design, made, begin = design_of(given, struts(*bars)), [], proof.Proof._begin
+    monkeypatch.setattr(proof.Proof, "_begin", lambda *own: made.append(1) or begin(*own))
+    getcad.export(design, tmp_path, formats=["dxf" if len(size) == 2 else "stl"])
+    own, design = getcad.validate(tmp_path).reanalysis.max_von_mises, getcad.load_design(tmp_path)
+    missed_limits(design)
+    assert getcad.validate(tmp_path).reanalysis.max_von_mises == pytest.approx(own, rel=1e-5)
+    assert len(made) == 2
+    missed_limits(replace(design, sigmas=design.sigmas * 1.0001))
+    getcad.validate(tmp_path)
+    assert len(made) == 4
+
+
+def test_a_last_stage_that_fails_says_so_and_leaves_the_grids_design(monkeypatch):
+    def refuse(*_):
+        raise GeometryError("its outline touches itself")
+
+    monkeypatch.setattr(finishing, "part_from", refuse)
+    with pytest.warns(InputWarning, match="true shape: its outline touches itself"):
+        design = getcad.optimize(lightest(20, max_stress=2))
+    assert not design.optimization.converged
+    assert design.optimization.volume_fraction in map(pytest.approx, design.history["volume_fraction"])
+
+
+def test_no_limit_is_advised_that_would_be_refused_or_would_yield():
+    given = problem(load=END, material={"yield_strength": 0.3}, optimize={"safety_factor": 1.2})
+    message = missed_limits(design_of(given, struts(([-20, 15], [80, 15], 25))))["max_stress"]
+    assert "choose a material that yields above" in message and "lower safety_factor" not in message
+
+
+def test_the_order_of_the_requirements_does_not_matter():
+    model, found = Model(lightest(max_stress=2, min_buckling=30, max_displacement=1)), []
+    for kinds in (requirements_of(model), requirements_of(model)[::-1]):
+        layout, moment = Optimizer(model, kinds).layout, Moment(90, 0.9, 0.7)
+        iterate = layout.iterate(layout.start().x, moment)
+        own = layout.evaluate(iterate, moment)
+        found.append(np.append(iterate.gradient(own.objective), [own.objective.value, own.violation]))
+    np.testing.assert_allclose(*found, rtol=1e-6, atol=1e-9)
+
+
+@pytest.mark.slow
+def test_the_stiffest_part_is_held_to_its_yield_strength_if_its_volume_allows(tmp_path):
+    def bent(strength):
+        return problem(
+            domain={"size": [40, 40], "elements": [40, 40]},
+            material={"yield_strength": strength, "young_modulus": 70_000},
+            void=[{"where": {"box": [[16, 16], [40, 40]]}}],
+            support=[{"where": {"face": "y_max"}}],
+            load=[{"where": {"line": [[40, 5], [40, 11]]}, "force": [0, -10]}],
+            optimize={"volume_fraction": 0.4, "max_iterations": 60},
+            gaussians={"layout": [4, 4]},
+        )
+
+    with pytest.warns(InputWarning, match="optimized again with optimize.max_stress = 5"):
+        assert failed(checked(bent(5), tmp_path)[0]) == set()
+    assert failed(checked(bent(0.3), tmp_path)[0]) == {"yield"}
+
+
+@pytest.mark.slow
+def test_a_solid_part_keeps_a_limit_and_a_process(tmp_path):
+    goal = {"objective": "volume", "volume_fraction": None, "max_iterations": 50, "max_displacement": 0.08}
+    load = [{"where": {"box": [[30, 3, 6], [30, 9, 12]]}, "force": [0, 0, -10]}]
+    given = problem(BLOCK, optimize=goal, load=load, manufacturing={"no_cavities": True})
+    getcad.export(getcad.optimize(given), tmp_path, formats=["stl"])
+    checks = {check.name: check for check in getcad.validate(tmp_path).checks}
+    assert all(check.passed for check in checks.values()) and "no_cavities" in checks
+    assert checks["max_displacement"].margin < 0.15
 
 
 def test_a_gaussian_that_runs_idle_into_a_wall_is_marked_for_splitting():
     on = GridModel(Model(lightest(max_stress=2)))
     beam, horn = ([-20, 15], [75, 15], 9), ([30, 8], [30, 40], 5)
-    iterate, found = Iterate(on, struts(beam, horn, ([30, 22], [30, -10], 5)), 0.02), Evaluation()
-    Horns(on).on_grid(iterate, Moment(0, 1.0, 1.0), found)
+    iterate = Iterate(on, struts(beam, horn, ([30, 22], [30, -10], 5)), 0.02)
+    found = Horns(on).evaluate(iterate, Moment(0, 1.0, 1.0), Demand(Use(), 1.0)).edits
     assert list(horned(iterate, iterate.ensemble, found.idleness, np.zeros((0, 2)), None)) == [
         2
     ]  # the low half
@@ -174,7 +241,7 @@ def test_a_run_chooses_its_length_and_grid_unless_they_are_given():
 
 
 def test_a_requirement_can_forbid_a_symmetry_that_was_not_asked_for():
-    class Lopsided(Requirement):
+    class Lopsided(Rule):
         @classmethod
         def needs_of(cls, model):
             return Needs(unmirrored=frozenset({1}))

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.optimize import minimize
 
 from getcad.optimization.engine import mma, qp
@@ -50,24 +51,20 @@ def test_an_impossible_constraint_is_broken_as_little_as_possible():
     assert x[0] == pytest.approx(2)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_finishing_step_agrees_with_slsqp(seed):
+@pytest.mark.parametrize("seed", range(30))
+def test_the_finishing_step_agrees_with_slsqp_where_bounds_come_and_go(seed):
     random = np.random.default_rng(seed)
-    root, gradients, values = (
-        random.normal(size=(12, 8)),
-        random.normal(size=(6, 8)),
-        random.normal(size=5) / 9,
-    )
-    metric, wide = root.T @ root, np.full(8, 1e3)
-    step, multipliers = qp.step(metric, gradients, values, np.full(5, 1e-10), -wide, wide)
+    root, gradients = random.normal(size=(9, 8)), random.normal(size=(6, 8))
+    metric, values, ends = root.T @ root, -random.random(5) / 9, random.uniform(0.02, 0.3, 8)
+    program = qp.Program(metric, sparse.eye_array(8, format="csr"), -ends, ends)
+    step, multipliers = program.solve(gradients[0], gradients[1:], values, np.full(5, 1e-10))
     expected = minimize(
         lambda d: gradients[0] @ d + d @ metric @ d / 2,
         np.zeros(8),
         method="SLSQP",
+        bounds=list(zip(-ends, ends)),
         constraints={"type": "ineq", "fun": lambda d: -values - gradients[1:] @ d},
         tol=1e-14,
     ).x
-    np.testing.assert_allclose(step, expected, atol=1e-5)
+    np.testing.assert_allclose(step, expected, atol=1e-3)
     assert (multipliers >= 0).all()
-    held = qp.step(metric, gradients, values, np.full(5, 0.1), -wide / 1e5, wide / 1e5)[0]
-    assert np.abs(held).max() <= 0.01

@@ -6,14 +6,16 @@ from scipy.special import logsumexp, softmax
 
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
-from getcad.optimization.cut_cells.wishes import Wishes
-from getcad.optimization.structures.cells import tree_for
 from getcad.optimization.structures.grid import Iterate, blank
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_modes import GridModes
-from getcad.optimization.structures.shape import Shape
-from getcad.optimization.structures.shape_modes import buckling_logs, modes_of, vibration_logs, with_mixtures
-from tests.helpers import BEAM, BLOCK, keys, problem, struts
+from getcad.optimization.structures.shape_modes import (
+    log_buckling_factors,
+    log_frequencies,
+    modes_of,
+    with_mixtures,
+)
+from tests.helpers import BEAM, BLOCK, keys, problem, shape_of, struts
 
 SHEET = keys(domain={"elements": [20, 10]}, load=[{"where": {"face": "x_max"}, "force": [-10, 0]}])
 FLAT = keys(SHEET, validate={"held_flat": True})
@@ -72,31 +74,29 @@ def test_on_the_grid(base, kind, lopsided):
 
 @ALL
 def test_on_the_true_shape(base):
-    """The shape's mesh changes with each step, hence 4%. The step parts the round post's lowest modes."""
+    """In 3D the post is oval, so that its lowest modes are apart."""
     model = burdened(keys(base, optimize={"min_buckling": 1e6}), lopsided=False)
-    nothing = Wishes(np.zeros((0, model.dim)), np.zeros(0, int), np.zeros(0))
-    x, cells = (
-        post(model).parameters,
-        tree_for(model, model.space.size[0] / (30 if model.dim == 2 else 12), nothing),
-    )
-    step = 0.02 * x * (np.arange(x.shape[1]) == model.dim + 1)
+    ensemble = post(model).scaled(np.array([1, 1, 0.8][: model.dim]))
+    x, shape = ensemble.parameters, shape_of(model, ensemble)
+    step = 0.004 * x * (np.arange(x.shape[1]) == model.dim + 1)
 
-    def logs(parameters, mixed=list):
-        shape = Shape(model, Ensemble.from_parameters(parameters), cells)
-        modes, count = modes_of(shape, [0], True), model.dim - 1
-        buckling, vibration = mixed(modes.rivals[0][:count]), mixed(modes.vibration[:count])
-        return buckling_logs(shape, buckling, 0), vibration_logs(shape, vibration)
+    def logs(of):
+        modes = modes_of(of, [0], True)
+        return log_buckling_factors(of, modes.buckling[0][:1], 0) + log_frequencies(of, modes.vibration[:2])
 
-    for here, ahead, behind in zip(logs(x, with_mixtures), logs(x + step), logs(x - step)):
-        slopes = [np.vdot(response.by_parameters, step) for response in here]
-        # As the modes part, the lowest changes by the larger root of their 2 x 2 matrix of slopes.
-        matrix = (
-            np.diag(slopes[: len(ahead)]) + (slopes[-2] - slopes[-1]) / 2 * (1 - np.eye(2))
-            if len(ahead) > 1
-            else [slopes]
-        )
-        expected = [(a.value - b.value) / 2 for a, b in zip(ahead, behind[::-1])]
-        np.testing.assert_allclose(np.linalg.eigvalsh(matrix)[::-1], expected, rtol=0.04)
+    ahead, behind = (logs(shape.moved(Ensemble.from_parameters(x + side * step))) for side in (1, -1))
+    expected = [(a.value - b.value) / 2 for a, b in zip(ahead, behind)]
+    found = [np.vdot(response.by_parameters, step) for response in logs(shape)]
+    np.testing.assert_allclose(found, expected, atol=0.015 * np.abs(expected).max())
+
+
+def test_the_mixtures_of_modes_that_coincide_are_watched_too():
+    model = burdened(POST, lopsided=False)
+    shape = shape_of(model, post(model))
+    twins = modes_of(shape, [], True).vibration[:2]
+    slopes = [log.by_parameters for log in log_frequencies(shape, with_mixtures(twins))]
+    assert len(slopes) == 4
+    np.testing.assert_allclose(slopes[0] + slopes[1], slopes[2] + slopes[3], atol=0.02 * np.abs(slopes).max())
 
 
 @pytest.mark.parametrize("held_flat", [True, False])

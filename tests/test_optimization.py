@@ -11,11 +11,12 @@ from getcad.optimization.editing import growth, pruning, splitting
 from getcad.optimization.editing.renewal import renewal
 from getcad.optimization.engine.layout import SETTINGS
 from getcad.optimization.engine.loop import Optimizer
-from getcad.optimization.requirement import Evaluation, Moment
+from getcad.optimization.requirement import Evaluation, Moment, Use
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.requirements.joints import Joints
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimizing import status_of
 from pipelines.random_problems import random_problem, write_problem
 from tests.helpers import BEAM, BLOCK, ROOT, failed, plain_field, problem, struts
 
@@ -193,7 +194,7 @@ def test_a_thin_gaussian_stays_while_the_load_hangs_on_it():
         )
     )
     work = iterate.compliance
-    found, x = Evaluation(worth=np.abs(work.by_fill) / work.value), iterate.ensemble.parameters
+    found, x = Evaluation(use=Use(np.abs(work.by_fill) / work.value)), iterate.ensemble.parameters
     keep = renewal(x, len(x), iterate, found, Moment(0, 0.0, 0.0), least_sigma=1.2).keep
     assert keep.tolist() == [True, True, True, False]
 
@@ -244,3 +245,20 @@ def test_halves_that_could_stand_apart_are_joined():
     pulls = [{"where": {"point": [60, y]}, "force": [10, 0]} for y in (3, 27)]
     design = getcad.optimize(problem(load=pulls, optimize={"volume_fraction": 0.3, "max_iterations": 60}))
     assert len(part_of(design).area.pieces()) == 1
+
+
+def test_kept_solids_that_barely_touch_are_joined_by_real_material():
+    discs = [{"where": {"circle": {"center": [x, 15], "radius": 6}}} for x in (42.005, 54)]
+    design = getcad.optimize(problem(solid=discs, load=[{"where": {"point": [58, 15]}, "force": [10, 0]}]))
+    neck = np.column_stack([np.full(5, 48.0), np.linspace(13.5, 16.5, 5)])
+    assert (plain_field(ensemble_of(design), neck) > design.threshold).all()
+
+
+def test_progress_shows_the_mass_and_the_governing_limit():
+    model = Model(problem(optimize={"max_stress": 50, "max_displacement": 2}))
+    row = {"iteration": 7, "objective": 3, "volume_fraction": 0.5, "max_stress": 45, "max_displacement": 1}
+    assert (
+        status_of(model, row)
+        == "iteration 7, objective 3, mass 0.00972 kg, volume 0.5000, stress 45 of 50 MPa"
+    )
+    assert status_of(model, row | {"max_displacement": 1.9}).endswith("displacement 1.9 of 2 mm")

@@ -16,7 +16,7 @@ from getcad.optimization.editing.rafters import rafters
 from getcad.optimization.editing.splitting import clipped
 from getcad.optimization.requirement import Moment
 from getcad.optimization.requirements import requirements_of
-from getcad.optimization.requirements.rule import Rule
+from getcad.optimization.requirements.process import Process
 from getcad.optimization.requirements.seating import Seating
 from getcad.optimization.structures.drips import Drips
 from getcad.optimization.structures.grid import Iterate
@@ -147,7 +147,7 @@ def test_the_gradient_of_each_rule(base, making):
         corners = [15, 6, 9] + np.array([[0, 5, 7], [0, -5, 7], [0, -5, -7], [0, 5, -7]])
         rings = [(a - [14, 0, 0], a + [14, 0, 0], 7) for a in corners]
         ensemble = struts(*rings, *(([x, 6.3, -4], [x, 5.8, 22], 8) for x in (5, 24)))
-    rule = [kind for kind in requirements_of(model) if issubclass(kind, Rule)][-1](on)
+    rule = [kind for kind in requirements_of(model) if issubclass(kind, Process)][-1](on)
     check(
         on, ensemble, lambda iterate: rule.breach(iterate, Moment(0, 0.9, 0.5))[0], step=1e-7, tolerance=2e-3
     )

@@ -6,8 +6,6 @@ from getcad.geometry.flipping import flattened
 from getcad.geometry.level import Level
 from getcad.geometry.part import part_of
 from getcad.geometry.refining import refined
-from getcad.geometry.skin import Skin
-from getcad.optimization.cut_cells.rounding import rounding_of
 from tests.helpers import BLOCK, design_of, problem, random_ensemble, struts
 
 BALL = Level(struts(([-1, 0, 0], [1, 0, 0], 2)), 0.5)
@@ -39,22 +37,6 @@ def test_the_reference_meets_the_walls_where_the_level_set_does(seed):
     assert rim_error(part.reference) < part.model.tolerance / 25 < rim_error(part.draft[0])
 
 
-def test_rounding_leaves_the_walls_and_a_foreign_surface_alone():
-    part = part_of(design_of(problem(BLOCK), struts(([-4, 6, 9], [6, 6, 9], 10))))
-    (vertices, triangles), centre = part.mesh, np.array([[1.0, 6, 9]])
-    rounding, places = rounding_of(part).refining, (vertices, np.full(len(vertices), 0.12))
-    mesh = trimesh.Trimesh(*rounding(vertices, triangles, *places))
-    assert mesh.is_volume and mesh.bounds[0, 0] == 0
-    free = mesh.vertices[:, 0] > 0.1
-    assert (
-        np.abs(part.level.offsets(mesh.vertices[free])[0]).max()
-        < 1e-3
-        < np.abs(part.level.offsets(vertices)[0]).mean()
-    )
-    assert mesh.volume == pytest.approx(part.volume, rel=4e-4)
-    assert len(rounding(centre + 0.9 * (vertices - centre), triangles, *places)[1]) == len(triangles)
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_flips_lay_slivers_flat_and_keep_the_mesh_closed(seed):
     ball = trimesh.creation.icosphere(3)
@@ -71,13 +53,3 @@ def test_flips_lay_slivers_flat_and_keep_the_mesh_closed(seed):
     after = trimesh.Trimesh(vertices, flattened(vertices, ball.faces, BALL, 0.1, 0.02), process=False)
     assert after.is_volume and after.euler_number == 2
     assert tilt(after) < 15 < 30 < tilt(trimesh.Trimesh(vertices, ball.faces, process=False))
-
-
-def test_only_the_folds_that_facets_make_count_as_smooth():
-    pad = [{"where": {"box": [[0, 0, 0], [4, 12, 18]]}}]
-    part = part_of(design_of(problem(BLOCK, solid=pad), struts(([-6, 6, 9], [20, 6, 9], 8))))
-    skin = Skin.of(part.mesh[0][part.mesh[1]])
-    folds = np.flatnonzero(np.abs(skin.folds.angles) > 0.02)
-    x, smooth = skin.folds.joints(folds).mean(axis=1)[:, 0], rounding_of(part).is_smooth(skin, folds)
-    assert (skin.folds.angles[folds][x < 4.001] > 1).any() and not smooth[x < 4.001].any()
-    assert smooth[x > 4.2].all()

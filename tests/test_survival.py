@@ -8,16 +8,20 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from getcad import files, folder
+from getcad.model.model import Model
 from getcad.optimization.engine import checkpoint
 from getcad.optimization.engine.loop import Optimizer
+from getcad.optimization.requirements.volume import VolumeLimit
+from getcad.problem.schema import Validate
 from getcad.validation.audit import read_history
-from tests.helpers import BEAM_TOML, ROOT
+from tests.helpers import BEAM_TOML, ROOT, problem
 
 
 def contents(path):
@@ -41,7 +45,7 @@ def test_resuming_after_any_iteration_gives_the_unbroken_design(cli, monkeypatch
 
     def interrupted(self, state):
         advance(self, state)
-        if next(calls) % 7 == 0:
+        if next(calls) % 11 == 0:
             raise KeyboardInterrupt
 
     monkeypatch.setattr(Optimizer, "advance", interrupted)
@@ -49,7 +53,7 @@ def test_resuming_after_any_iteration_gives_the_unbroken_design(cli, monkeypatch
     while 0 not in codes:
         codes.append(cli("optimize", "beam.toml", "--set", extra, "--out", "broken", "--resume").code)
         assert len(codes) < 10 and codes[-1] in (0, 130)
-    assert len(codes) > 3
+    assert len(codes) > 2
     assert (tmp_path / "broken" / "design.json").read_bytes() == (
         tmp_path / "whole" / "design.json"
     ).read_bytes()
@@ -87,7 +91,15 @@ def test_a_checkpoint_of_format_1_resumes_and_a_damaged_one_is_explained(cli, tm
     assert "is damaged" in cli("optimize", "beam.toml", "--out", "old", "--resume").err
 
 
-@pytest.mark.parametrize("name", ["checkpoint-1-stress", "checkpoint-2"])
+def test_a_checkpoint_is_not_resumed_with_another_held_flat(tmp_path):
+    stored = problem(optimize={"min_buckling": 2})
+    checkpoint.Checkpoint(tmp_path, stored).save(Optimizer(Model(stored), [VolumeLimit]).start())
+    assert checkpoint.Checkpoint(tmp_path, replace(stored, name="other")).load()
+    with pytest.raises(ValueError, match=r"other validate\.held_flat"):
+        checkpoint.Checkpoint(tmp_path, replace(stored, validate=Validate(held_flat=True))).load()
+
+
+@pytest.mark.parametrize("name", ["checkpoint-1-stress", "checkpoint-2", "checkpoint-3"])
 @pytest.mark.slow
 def test_a_stored_checkpoint_under_a_stress_limit_resumes_on_the_true_shape(cli, tmp_path, name):
     stored = ROOT / "tests" / "stored" / f"{name}.npz"

@@ -26,12 +26,18 @@ _OF_JUMPS = 1.0
 class Mode:
     value: float
     """A buckling factor, or a frequency in Hz."""
-    out_of_plane: bool
     mesh: Mesh
     shape: Array
     """(nodes, 3). The largest motion is 1."""
     errors: Array
     """For each element: its part of the share by which the factor, or the frequency's square, is too high."""
+    kinematics: Kinematics
+    coefficients: Array
+    """(functions, fields). Their product with the stiffness is 1."""
+
+    @property
+    def out_of_plane(self) -> bool:
+        return self.kinematics.out_of_plane
 
     @property
     def position(self) -> tuple[float, ...]:
@@ -110,7 +116,7 @@ class _Body:
         form = kinematics.form[1:, 1:].transpose(0, 2, 1, 3).reshape(jumps.shape[2], -1)
         errors = _OF_JUMPS * mesh.integrals(jumps @ form, jumps)
         return Mode(
-            float(value), kinematics.out_of_plane, mesh, shape / np.linalg.norm(shape, axis=1).max(), errors
+            float(value), mesh, shape / np.linalg.norm(shape, axis=1).max(), errors, kinematics, fields
         )
 
 
@@ -127,17 +133,22 @@ class Modes:
 
 
 class Eigenproblems:
-    def __init__(self, statics: Statics, peaks: Array) -> None:
-        """Small elements at a singular place would buckle on their own, under a stress that no part has.
+    def __init__(
+        self, statics: Statics, peaks: Array, cases: list[int] | None = None, vibrating: bool = True
+    ) -> None:
+        """Buckling is sought in the `cases` given, or in all.
+
+        Small elements at a singular place would buckle on their own, under a stress that no part has.
 
         So modes are sought with the stress capped at each case's peak. The rest then enters their Rayleigh
         quotients, since a column's factor would else be too high.
         """
         self._statics, model, field = statics, statics.model, statics.field
-        count, caps = len(model.loaded_cases), peaks + 1e-300
-        self._strains = field.smooth_stresses[..., :count] / -model.material.young_modulus
-        self._kept = (caps / np.maximum(field.nodal_von_mises, caps))[:, None, None, :count]
-        self._endless = model.modulus * np.sqrt(statics.mesh.volumes.sum() / statics.work)
+        cases, caps = list(range(len(model.loaded_cases))) if cases is None else cases, peaks + 1e-300
+        self._vibrating = vibrating and bool(model.density)
+        self._strains = field.smooth_stresses[..., cases] / -model.material.young_modulus
+        self._kept = (caps / np.maximum(field.nodal_von_mises, caps))[:, None, None, cases]
+        self._endless = model.modulus * np.sqrt(statics.mesh.volumes.sum() / statics.work[cases])
         """For each case, the factor that would strain the whole part by 100%."""
 
     @cached_property
@@ -184,7 +195,7 @@ class Eigenproblems:
             _Body.plain(statics),
             *(_Body.bending(statics, model.thickness) for _ in range(model.is_free_sheet)),
         ]
-        return [self._solve(body, bool(model.density)) for body in bodies]
+        return [self._solve(body, self._vibrating) for body in bodies]
 
     def modes(self) -> Modes:
         found = self._of_each_body

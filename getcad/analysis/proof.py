@@ -58,12 +58,11 @@ _OF_ENERGY = 1.5
 _NEAR, _MOST_MODE_SOLVES = 1.5, 4
 """Modes are solved again on finer meshes only within this factor of a limit, once their error is allowed for.
 """
-_FAR = 3.0
-"""Quadratic elements overstate no eigenvalue by so much."""
+_DRAFT_AIM = 0.03
 _LEAST_MODE_ERROR = 0.01
 """Of an eigenvalue, whatever its estimate."""
 
-_Requests = tuple[Array, Array]
+Requests = tuple[Array, Array]
 """Places, and the size of the elements that each is to get."""
 
 
@@ -78,7 +77,7 @@ def _first_sizing(model: Model, boundary: Boundary) -> Sizing:
     return Sizing(largest, smallest, effort.angle, _GRADING, np.zeros((0, dim)), np.zeros(0))
 
 
-def _for_peaks(found: Readings, marks: Array, effort: Effort) -> _Requests:
+def _for_peaks(found: Readings, marks: Array, effort: Effort) -> Requests:
     """Wherever the stress may be above that given for its case, and is not known well enough."""
     threats, doubts = (found.values + 2 * found.errors) / marks, found.errors / marks
     is_open = (threats >= 1) & (doubts > effort.aim) & (found.sizes > 1.3 * found.wanted)[:, None]
@@ -93,7 +92,7 @@ def _for_peaks(found: Readings, marks: Array, effort: Effort) -> _Requests:
     return found.points[chosen], np.maximum(sizes, found.wanted[chosen])
 
 
-def _for_energy(mesh: Mesh, errors: Array, aim: float, most: int) -> _Requests:
+def _for_energy(mesh: Mesh, errors: Array, aim: float, most: int) -> Requests:
     """The elements with most of the error, in the columns of `errors` that sum to over `aim`."""
     worst = (errors * (errors.sum(axis=0) > aim)).max(axis=1, initial=0)
     order = np.argsort(-worst, kind="stable")
@@ -119,36 +118,32 @@ def _lowest(modes: list[tuple[Mode, str]], power: float) -> Lowest | None:
 class Proof:
     """The attributes are those of the last and finest solve. Modes may be of an earlier one.
 
-    With `for_limits`, only the modes that a limit of the problem turns on are wanted, and only near it.
+    A `draft` is one solve with no modes, on a mesh that is fine at the places given. It proves nothing.
 
     Raises MeshingError if there is no mesh, and SolverError if the part misses a load or is not held.
     """
 
-    def __init__(self, model: Model, source: Tessellation, for_limits: bool = False) -> None:
-        self.model, self._effort = model, EFFORT[model.dim]
-        self._with_modes = not for_limits or bool(
-            model.buckling_limit or model.problem.optimize.min_frequency
-        )
+    def __init__(self, model: Model, source: Tessellation, draft: Requests | None = None) -> None:
+        self.model, self._effort, self.is_draft = model, EFFORT[model.dim], draft is not None
         self.modes, self.history, self._room = Modes([], []), list[list[tuple[Peak, Peak]]](), Room()
         """For each solve and case: the peak, and the peak away from singular places."""
         self._mode_solves = self._solved = 0
         backend.start()
         self._most_elements = min(self._effort.most_elements, memory.most_elements(model))
         with serial_blas():
-            self._begin(source)
-            if for_limits and self._with_modes and not self._mode_solves:
-                self._screen_modes()
-            self._converge()
+            self._begin(source, [] if draft is None else [draft])
+            if draft is None:
+                self._converge()
         self._room = Room()
 
-    def _begin(self, given: Tessellation) -> None:
+    def _begin(self, given: Tessellation, asked: list[Requests]) -> None:
         model = self.model
         for source in given.readings():
             source, labels, self.contacts = contacts_on(source, model)
             self._boundary = Boundary(source, labels)
             self.zones = list(zones_of(self._boundary, self.contacts, model))
             self._mesher = Mesher(self._boundary, _first_sizing(model, self._boundary))
-            requests = [contact.element_sizes() for contact in self.contacts]
+            requests = asked + [contact.element_sizes() for contact in self.contacts]
             try:  # a sheet can afford its singular places from the start, and its modes need them
                 return self._round(
                     requests + [(z.points, z.mean_radii / 2) for z in self.zones if model.dim == 2]
@@ -157,7 +152,7 @@ class Proof:
                 failure = error
         raise failure
 
-    def _round(self, requests: list[_Requests]) -> None:
+    def _round(self, requests: list[Requests]) -> None:
         count = len(self.history) + 1
         # There may always be one more.
         with progress.stage(f"mesh {count}", until=count / (max(count, self._effort.rounds) + 1)):
@@ -172,7 +167,7 @@ class Proof:
                 if self._is_done(sum(len(sizes) for _, sizes in requests)):
                     break
                 self._round(requests)
-        if self._with_modes and not self._mode_solves:
+        if not self._mode_solves:
             self._solve_modes()
 
     def _is_done(self, requested: int) -> bool:
@@ -215,7 +210,7 @@ class Proof:
         )
         self.history.append([self._peaks(case) for case in range(len(model.cases))])
         self.energy_errors = self._energy_errors()
-        if self._with_modes and not is_rough and (not self._mode_solves or self._doubtful_modes()):
+        if not (self.is_draft or is_rough) and (not self._mode_solves or self._doubtful_modes()):
             self._solve_modes()
 
     def _solve_modes(self) -> None:
@@ -224,15 +219,6 @@ class Proof:
         self.modes, self._mode_solves = problems.modes(), self._mode_solves + 1
         self.sheet = problems if self.model.dim == 2 else None
         """What finds the thickness that a flat part needs."""
-
-    def _screen_modes(self) -> None:
-        """Those of the first, rough solve stand if all are far from their limits. Else they are dropped."""
-        self._solve_modes()
-        self._with_modes = any(
-            mode.value < limit * _FAR**power for mode, limit, power in self._limited_modes()
-        )
-        if self._with_modes:
-            self.modes, self._mode_solves = Modes([], []), 0
 
     def _peaks(self, case: int) -> tuple[Peak, Peak]:
         """The error of each covers all other places too, any of which may in truth be the highest."""
@@ -289,7 +275,7 @@ class Proof:
             and self._mode_solves < _MOST_MODE_SOLVES
         ]
 
-    def _requests(self) -> list[_Requests]:
+    def _requests(self) -> list[Requests]:
         effort, mesh, last = self._effort, self.statics.mesh, self.history[-1]
         peaks, regular = (np.array([pair[column].von_mises for pair in last]) + 1e-300 for column in (0, 1))
         limits = [limit for limit in self.evidence.stress_limits if limit > 0.9 * peaks.max()]
@@ -307,6 +293,14 @@ class Proof:
         ]
         near = [mode.errors for mode in self._doubtful_modes() if mode.mesh is mesh]
         return found + [_for_energy(mesh, np.column_stack(near), _MODE_AIM, effort.places) for _ in near[:1]]
+
+    def finer_for(self, stress: float) -> Requests:
+        """What the next mesh needs, wherever the stress may be above that given and is not known well."""
+        marks, scale = np.full(len(self.model.cases), stress), 1 if self.statics.space.order == 3 else 1 / 3
+        rough = replace(self._effort, aim=_DRAFT_AIM)
+        both = self.singular, replace(self.regular, errors=scale * self.regular.errors)
+        points, sizes = zip(*(_for_peaks(found, marks, rough) for found in both))
+        return np.vstack(points), np.concatenate(sizes)
 
     @property
     def evidence(self) -> Evidence:
@@ -340,3 +334,17 @@ class Proof:
             ) ** 2
             total += weight * float(np.vdot(energies, sizes))
         return total * model.thickness / model.material.young_modulus
+
+
+_latest: list[tuple[Tessellation, Proof]] = []
+
+
+def proof_of(model: Model, source: Tessellation, keep: bool = False) -> Proof:
+    """With `keep`, the next call gets the same proof if it is for the same problem and the same facets."""
+    known = [
+        proof for kept, proof in _latest if proof.model.resolved() == model.resolved() and kept.equals(source)
+    ]
+    _latest.clear()
+    proof = known[0] if known else Proof(model, source)
+    _latest.extend([(source, proof)] * keep)
+    return proof

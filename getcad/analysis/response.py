@@ -8,7 +8,7 @@ from getcad.analysis.contacts import Contact
 from getcad.analysis.evidence import Evidence
 from getcad.analysis.field import Field
 from getcad.analysis.modes import Mode
-from getcad.analysis.proof import Proof
+from getcad.analysis.proof import Proof, proof_of
 from getcad.analysis.results import Buckling, CaseResult, Mesh, Reanalysis, ZoneSize
 from getcad.analysis.zones import Zone
 from getcad.fitted.tessellation import Tessellation
@@ -68,7 +68,7 @@ def _figures(proof: Proof, buckling: list[Mode | None], file: str) -> Reanalysis
 
 def response_of(model: Model, source: Tessellation, file: str = "") -> Response:
     """Raises what `Proof` does."""
-    proof = Proof(model, source)
+    proof = proof_of(model, source)
     buckling: list[Mode | None] = [modes[0] if modes else None for modes in proof.modes.buckling]
     evidence = proof.evidence
     mode, safe = evidence.buckling, evidence.safe_buckling

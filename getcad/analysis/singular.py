@@ -32,7 +32,7 @@ over.
 
 
 @cache
-def _ball(dim: int, across: int) -> Array:
+def unit_ball(dim: int, across: int) -> Array:
     """Points evenly through the unit ball, turned so that no wall passes through a whole layer of them."""
     points = np.array(list(itertools.product((np.arange(across) + 0.5) * 2 / across - 1, repeat=dim)))
     turn = np.linalg.qr(np.random.default_rng(0).normal(size=(dim, dim)))[0]
@@ -41,7 +41,7 @@ def _ball(dim: int, across: int) -> Array:
 
 def _means(field: Field, centres: Array, radii: Array, across: int) -> Array:
     """(balls, cases): the mean von Mises stress in the material of each."""
-    points = centres[:, None] + radii[:, None, None] * _ball(centres.shape[1], across)
+    points = centres[:, None] + radii[:, None, None] * unit_ball(centres.shape[1], across)
     found, inside = field.mesh.inside(points, 1e-3 * radii.min(initial=1))
     stress = np.zeros((*inside.shape, field.stresses.shape[-1]))
     stress[inside] = equivalent(field.stresses_at(found))
@@ -125,8 +125,14 @@ class SingularReadings(Readings):
     zones: list[Zone]
     radii: Array
     thicknesses: Array
-    is_nominal: Array
-    """(places, cases): whether the section's stress is above the mean."""
+    sections: Array
+    means: Array
+    nominal: Array
+    """(places, cases): the two figures, of which `values` has the greater."""
+
+    @property
+    def is_nominal(self) -> Array:
+        return self.nominal > self.means
 
 
 def at_singular_places(field: Field, zones: list[Zone], grain: float, shears: Array) -> SingularReadings:
@@ -139,7 +145,9 @@ def at_singular_places(field: Field, zones: list[Zone], grain: float, shears: Ar
     mesh, dim = field.mesh, field.mesh.dim
     if not zones:
         none, rows = np.zeros(0), np.zeros((0, field.stresses.shape[-1]))
-        return SingularReadings(mesh.nodes[:0], rows, rows, none, none, none, [], none, none, rows > 0)
+        return SingularReadings(
+            mesh.nodes[:0], rows, rows, none, none, none, [], none, none, none, rows, rows
+        )
     names = "points", "mean_radii", "sections", "axes"
     points, radii, sections, axes = (np.concatenate([getattr(z, name) for z in zones]) for name in names)
     owners = np.repeat(np.arange(len(zones)), [len(zone.points) for zone in zones])
@@ -188,5 +196,7 @@ def at_singular_places(field: Field, zones: list[Zone], grain: float, shears: Ar
         [zones[number] for number in owners[chosen]],
         radii,
         thicknesses,
-        nominal > means,
+        sections,
+        means + rises / 2,
+        nominal,
     )

@@ -10,6 +10,7 @@ from getcad.geometry.precision import is_single
 from getcad.geometry.solid import SolidPart
 from getcad.model.model import Model
 from getcad.readers.outlines import area_of
+from getcad.shapes.area import Area
 
 OF_CURVES, OF_SOLIDS = 1e-5, 1e-4
 """Shares of the diagonal: a few times the chord error of the facets into which curves and CAD solids are
@@ -25,6 +26,15 @@ def source_of(
     if isinstance(part, SolidPart):
         return source.on_level(part.level, model.space.walls, model.tolerance)
     return source.without_slivers(source.grain) if source.is_faceted else source
+
+
+def as_drafted(part: Part, model: Model) -> Tessellation:
+    """A design's shape, without the time that a file's curves or facets take."""
+    if not isinstance(part, FlatPart):
+        return source_of(part.mesh[0][part.mesh[1]], None, model, part)
+    chord_error = OF_CURVES * model.space.diagonal
+    area = Area(part.area.polygon.simplify(chord_error / 2))
+    return source_of(area.facets if model.dim == 2 else drawn_out(area, model), chord_error, model, part)
 
 
 def as_exported(part: Part, model: Model) -> Tessellation:

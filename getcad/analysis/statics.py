@@ -208,13 +208,16 @@ class Statics:
         return found / model.thickness
 
     @property
-    def output_motion(self) -> float | None:
+    def port(self) -> Array | None:
+        """(functions, dim): the load whose work is the motion of a mechanism's output."""
         ports = [on.spread(forces_on(on.contact, on.patch)) for on in self._of_kind("output_port")]
-        if not ports:
+        return np.sum(ports, axis=0) if ports else None
+
+    @property
+    def output_motion(self) -> float | None:
+        if (port := self.port) is None:
             return None
-        return float(
-            np.tensordot(np.sum(ports, axis=0), self.unknowns) @ self.model.case_weights / self.model.modulus
-        )
+        return float(np.tensordot(port, self.unknowns) @ self.model.case_weights / self.model.modulus)
 
     def reactions(self, hold: Hold) -> list[Reaction]:
         """In each case."""

@@ -13,7 +13,7 @@ from getcad.design import load_design
 from getcad.locking import locked
 from getcad.model.model import model_of
 from getcad.optimization.engine.checkpoint import Checkpoint
-from getcad.optimizing import Run, missed_limits, run_optimizer
+from getcad.optimizing import Run, missed_limits, run_optimizer, with_start
 from getcad.problem.reader import json_schema
 from getcad.problem.schema import Problem
 from getcad.production import warm_up
@@ -25,6 +25,11 @@ def _claim(out: Path, options: Namespace) -> None:
     """Until the command ends."""
     options.held.enter_context(locked(out, f"`getcad {options.command} {options.source}`"))
     folder.ensure_writable(out)
+
+
+def _started_problem(options: Namespace) -> tuple[Problem, Path]:
+    problem, out = problem_of(options)
+    return with_start(problem, options.start) if options.start else problem, out
 
 
 def _checkpoint(problem: Problem, out: Path, resume: bool) -> Checkpoint:
@@ -39,7 +44,7 @@ def _checkpoint(problem: Problem, out: Path, resume: bool) -> Checkpoint:
 
 
 def optimize_and_export(options: Namespace) -> int:
-    problem, out = problem_of(options)
+    problem, out = _started_problem(options)
     jobs.protect_inputs(problem, out)
     _claim(out, options)
     prepare(options.crew, model_of(problem))
@@ -53,7 +58,7 @@ def optimize_and_export(options: Namespace) -> int:
 
 
 def optimize(options: Namespace) -> int:
-    problem, out = problem_of(options)
+    problem, out = _started_problem(options)
     _claim(out, options)
     checkpoint = _checkpoint(problem, out, options.resume)
     with status():

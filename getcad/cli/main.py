@@ -54,6 +54,9 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument(
             "--resume", action="store_true", help="continue from the checkpoint in the output folder"
         )
+        sub.add_argument(
+            "--start", metavar="FILE", type=Path, help=f"begin from a design.json, or from {_KINDS}"
+        )
     sub = command(
         "export",
         "export and validate a design, with no new optimization",

@@ -198,3 +198,11 @@ def determinants(matrices: Array) -> Array:
     return np.einsum(
         "...i,...i->...", matrices[..., 0, :], np.cross(matrices[..., 1, :], matrices[..., 2, :])
     )
+
+
+def inverses(matrices: Array) -> Array:
+    if matrices.shape[-1] == 2:
+        adjugates = matrices[..., ::-1, ::-1].swapaxes(-1, -2) * [[1, -1], [-1, 1]]
+    else:
+        adjugates = np.cross(matrices[..., [1, 2, 0], :], matrices[..., [2, 0, 1], :]).swapaxes(-1, -2)
+    return adjugates / determinants(matrices)[..., None, None]

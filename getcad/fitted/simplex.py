@@ -38,6 +38,13 @@ def quadrature(dim: int, count: int) -> tuple[Array, Array]:
     return points, weights
 
 
+@cache
+def stiffness_rule(dim: int) -> tuple[Array, Array]:
+    """The symmetric rule of degree 2, by which NGSolve integrates the stiffness of quadratic elements."""
+    own = 0.0 if dim == 2 else (5 + 3 * 5**0.5) / 20
+    return np.where(np.eye(dim + 1, dtype=bool), own, (1 - own) / dim), np.full(dim + 1, 1 / (dim + 1))
+
+
 class Polynomials:
     """Shape functions of one degree, given by their values on `lattice(dim, degree)` or on other points."""
 

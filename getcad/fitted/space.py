@@ -8,20 +8,12 @@ from scipy import sparse
 
 from getcad.compiled import Array
 from getcad.fitted import backend, simplex
-from getcad.fitted.mesh import Located, Mesh, determinants, rows_of, weighted_sums
+from getcad.fitted.mesh import Located, Mesh, inverses, rows_of, weighted_sums
 from getcad.linalg.cholesky import Cholesky, Room
 from getcad.linalg.dissection import Fronts, dissect
 
 Spring = tuple[sparse.csr_array, Array]
 """A stiffness that is a matrix for one field, times one (fields, fields)."""
-
-
-def _inverses(matrices: Array) -> Array:
-    if matrices.shape[-1] == 2:
-        adjugates = matrices[..., ::-1, ::-1].swapaxes(-1, -2) * [[1, -1], [-1, 1]]
-    else:
-        adjugates = np.cross(matrices[..., [1, 2, 0], :], matrices[..., [2, 0, 1], :]).swapaxes(-1, -2)
-    return adjugates / determinants(matrices)[..., None, None]
 
 
 class Space:
@@ -57,6 +49,15 @@ class Space:
         """(points, functions): their values."""
         return rows_of(self.functions[points.elements], self.count, self._shapes.at(points.shares))
 
+    @cached_property
+    def to_nodes(self) -> sparse.csr_array:
+        """(nodes, functions): their values at the mesh's nodes."""
+        first, each = np.unique(self.mesh.elements, return_index=True)[1], self.mesh.elements.shape[1]
+        found = self.sampler(Located(first // each, simplex.nodes(self.mesh.dim)[first % each]))
+        found.data[np.abs(found.data) < 1e-12] = 0
+        found.eliminate_zeros()
+        return found
+
     def values(self, coefficients: Array, points: Located) -> Array:
         return weighted_sums(self._shapes.at(points.shares), self.functions[points.elements], coefficients)
 
@@ -68,13 +69,13 @@ class Space:
 
     @cached_property
     def _inverse_jacobians(self) -> Array:
-        return _inverses(self.mesh.jacobians(simplex.nodes(self.mesh.dim)))
+        return inverses(self.mesh.jacobians(simplex.nodes(self.mesh.dim)))
 
     def slopes_at_nodes(self, coefficients: Array) -> Array:
         """(elements, their nodes, dim, ...)"""
-        slopes, inverses = self._shapes.slopes(simplex.nodes(self.mesh.dim)), self._inverse_jacobians
+        slopes, inverse = self._shapes.slopes(simplex.nodes(self.mesh.dim)), self._inverse_jacobians
         local = slopes.reshape(-1, slopes.shape[2]) @ coefficients.reshape(self.count, -1)[self.functions]
-        found = inverses @ local.reshape(*inverses.shape[:3], -1)
+        found = inverse @ local.reshape(*inverse.shape[:3], -1)
         return found.reshape(*found.shape[:3], *coefficients.shape[1:])
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from getcad.compiled import Array
 from getcad.geometry.level import Level
@@ -60,6 +61,14 @@ class Tessellation:
         left.
         """
         return self.chord_error / 8 if self.level else 3e-6 * self.diagonal
+
+    def equals(self, other: "Tessellation") -> bool:
+        """But for the order of the facets, and the last digits of a file's coordinates."""
+        kinds = [(t.chord_error, t.is_faceted, t.skin.facets.shape, bool(t.level)) for t in (self, other)]
+        if kinds[0] != kinds[1]:
+            return False
+        gaps, twins = KDTree(other.skin.facets.mean(axis=1)).query(self.skin.facets.mean(axis=1))
+        return bool(gaps.max() < 2e-8 * self.diagonal and (self.faces == other.faces[twins]).all())
 
     def on_level(self, level: Level, walls: Array, tolerance: float) -> "Tessellation":
         """The facets that lie on a level set within the tolerance, and on no wall, stand for that surface."""

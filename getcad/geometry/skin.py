@@ -1,28 +1,23 @@
 """The closed boundary that is analysed, and what its folds say of the shape behind the facets."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import shapely
 
 from getcad.compiled import Array, kernel
-from getcad.cutfem.sorting import by_label
 from getcad.geometry.rays import Rays
+from getcad.geometry.sorting import by_label
 from getcad.readers.stl import indexed
 from getcad.shapes.area import Area, polygons_of, rings_of
-from getcad.shapes.body import SHARP, Body, centroid_of, joints_of, within_slack
+from getcad.shapes.body import Body, centroid_of, joints_of, within_slack
 from getcad.shapes.curves import cross
 from getcad.shapes.raster import inside_mesh
 from getcad.shapes.volume import Volume, manifold_of, mesh_of, shells_of
 
 FACET = np.radians(3)
 """Folds under this angle make no notch."""
-
-Refining = Callable[[Array, Array, Array, Array], tuple[Array, Array]]
-"""Brings a mesh (vertices, triangles) closer to the smooth surface that it stands for, near points where the
-cells have the given sizes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,33 +190,6 @@ class Skin:
         assert isinstance(body, Volume)
         own = manifold_of(self.vertices, self.elements)
         return Skin(*mesh_of(own ^ body.manifold if keep_inside else own - body.manifold))
-
-    def rounded(self, refining: Refining, points: Array, sizes: Array) -> "Skin":
-        vertices, elements = refining(self.vertices, self.elements, points, sizes)
-        return (
-            self
-            if len(elements) == len(self.elements)
-            else replace(self, vertices=vertices, elements=elements)
-        )
-
-    def hollows(self, least: float, largest: float) -> Array:
-        """Marks the folds in hollows with a radius under `largest`, if they are still hollow `least` away.
-
-        A sliver of a triangle can stand at any angle to its neighbours, and is no notch for that.
-        """
-        folds = self.folds
-        marked = (folds.angles > FACET) & (folds.widths < largest * folds.angles) | (folds.angles > 2 * FACET)
-        first, second = self.normals[folds.facets[marked]].transpose(1, 0, 2)
-        up, across = (
-            v / np.maximum(np.linalg.norm(v, axis=1, keepdims=True), 1e-300)
-            for v in (first + second, first - second)
-        )
-        raised = (
-            folds.joints(marked).mean(axis=1) + least * up * np.minimum(folds.angles[marked, None], SHARP) / 3
-        )
-        sides = self.contains(np.vstack([raised + least * across, raised - least * across]))
-        marked[marked] = sides.reshape(2, -1).all(axis=0)
-        return marked
 
     @cached_property
     def folds(self) -> Folds:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
@@ -172,6 +173,8 @@ def _check_conditions(model: Model) -> None:
 
 def check_model(model: Model, optimizing: bool = True) -> None:
     """Raise InputError for anything that would make a run, or an analysis, meaningless or impossible."""
+    if optimizing and (start := model.problem.gaussians.start) and not Path(start).is_file():
+        raise InputError(f"gaussians.start: {start} is no file; name a design.json, or a part in a CAD file")
     _check_sizes(model)
     check_export(model)
     if optimizing:

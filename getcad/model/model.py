@@ -252,7 +252,7 @@ class Model:
         """The problem with the defaults that shape the design written out."""
         problem = self.problem
         domain = replace(problem.domain, elements=self._of_half(self.grid.shape), element_size=None)
-        gaussians = replace(problem.gaussians, layout=self._of_half(self.layout))
+        gaussians = replace(problem.gaussians, layout=self._of_half(self.layout), start=None)
         return replace(
             problem,
             domain=domain,

@@ -1,31 +1,31 @@
-"""What the engine knows of a requirement: an objective, a limit or a process rule."""
+"""What the engine knows of a requirement.
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+A `Criterion` is an objective or a limit, and judges how a design responds to its loads. A `Rule` judges its
+geometry, at the prices that the criteria set. Each returns an `Evaluation`, and the engine adds them up.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
 import numpy as np
 
 from getcad.analysis.evidence import Evidence
-from getcad.checks import Check
+from getcad.analysis.limits import limit_checks
 from getcad.compiled import Array
 from getcad.model.model import Model
-from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response, Structure
-from getcad.problem.values import is_given
-
-LIMIT_PRICE = 30.0
 
 
 @dataclass(frozen=True)
 class Needs:
     """Of the run as a whole. It gets the most that any requirement needs."""
 
-    iterations: int = 200
-    """On the grid, if the problem gives no number."""
+    iterations: int = 0
+    """On the grid, if the problem gives no number. Zero leaves it at the usual one."""
     last_move: float = 1.0
     """The longest step at the end of those, as a share of the usual one. Less also shortens the first."""
     renewal_until: float = np.inf
@@ -40,8 +40,6 @@ class Needs:
     """One that wants to be thinner than this is held at it."""
     true_shape: bool = False
     """Whether the run must end on the true shape, because the grid cannot judge this well enough."""
-    early_look: bool = False
-    """Whether that stage needs an early re-analysis, to find the places that want fine cells."""
     no_films: bool = False
     """Whether material along a wall must be an element deep to count. A film has holes that no grid sees."""
     unmirrored: frozenset[int] = frozenset()
@@ -59,7 +57,6 @@ class Needs:
             max(self.least_sigma, other.least_sigma),
             max(self.sigma_floor, other.sigma_floor),
             self.true_shape or other.true_shape,
-            self.early_look or other.early_look,
             self.no_films or other.no_films,
             self.unmirrored | other.unmirrored,
             max(self.overtime, other.overtime),
@@ -73,8 +70,8 @@ class Moment:
     """Of the band's narrowing, from 0 to 1."""
     done: float
     """The share of the iterations on the grid that is done."""
-    pressure: float = 0.0
-    """The sum of the limits' multipliers in the last step: the objective's price for tightening them all."""
+    settling: float = 1.0
+    """The progress, as far as the layout has had the iterations to keep up with it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,50 +81,98 @@ class Constraint:
     """At most zero, and scaled so that 0.01 is about one percent."""
     is_limit: bool = False
     """A limit may be out of reach. It then gives way to the other constraints."""
-    price: float = LIMIT_PRICE
-    """On the grid: the most that the objective pays for a limit. The others may cost far more."""
 
 
-@dataclass(eq=False)
+def _nothing() -> Array:
+    return np.zeros(())
+
+
+@dataclass(frozen=True, eq=False)
+class Use:
+    """How the loads use the material in each element of the grid. One number stands for all of them."""
+
+    worth: Array = field(default_factory=_nothing)
+    """How much its fill matters to the structure, as a share of the whole."""
+    mode_energy: Array = field(default_factory=_nothing)
+    """The strain energy of the modes that are near a limit, over its mean."""
+    stress: Array = field(default_factory=_nothing)
+    """Over the limit."""
+    multiplier: float = 0.0
+    """The sum of the limits' Lagrange multipliers: what the objective would pay for tightening them all."""
+
+    def __add__(self, other: "Use") -> "Use":
+        return Use(*(getattr(self, own.name) + getattr(other, own.name) for own in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class Edits:
+    """What the removal and splitting of Gaussians must heed."""
+
+    covered: tuple[Array, ...] = ()
+    """Points that must stay in the part."""
+    spurs: tuple[Array, ...] = ()
+    """Tips of material that must go, though no gradient draws them back."""
+    guards: tuple[Callable[[Array], float], ...] = ()
+    """What a fill breaks of a rule, in elements. Idle material that keeps a rule may stay."""
+    idleness: Array = field(default_factory=_nothing)
+    """How far each element's material carries nothing, from 0 to 1."""
+
+    def __add__(self, other: "Edits") -> "Edits":
+        return Edits(*(getattr(self, own.name) + getattr(other, own.name) for own in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
 class Evaluation:
-    """What the requirements make of one design. Each adds its share."""
+    """What one or more requirements make of a design."""
 
-    figures: dict[str, float] = field(default_factory=dict)
-    """For the history, in the problem's units."""
     objective: Response = field(default_factory=lambda: Response(0.0))
     """Scaled to a size of about 1."""
     merit: float = 0.0
     """Lower is better, and 0.01 is about one percent of the objective. Constraints need not add to it."""
-    constraints: list[Constraint] = field(default_factory=list)
-    worth: Array = field(default_factory=lambda: np.zeros(()))
-    """On the grid: how much each element's fill matters to the structure, as a share of the whole."""
-    idleness: Array = field(default_factory=lambda: np.zeros(()))
-    """On the grid: how far each element's material is a horn, from 0 to 1."""
-    exertion: Array = field(default_factory=lambda: np.zeros(()))
-    """The strain energy of the modes that matter, over its mean: in each element, or on the free boundary."""
-    covered: list[Array] = field(default_factory=list)
-    """Points that must stay in the part."""
-    spurs: list[Array] = field(default_factory=list)
-    """On the grid: tips of material that must go, though no gradient draws them back."""
-    guards: list[Callable[[Array], float]] = field(default_factory=list)
-    """On the grid: what a fill breaks of a rule, in elements. Idle material that keeps a rule may stay."""
-    pressure: float = 0.0
-    """As the moment's, with that of limits which are penalties."""
-    heat: Array = field(default_factory=lambda: np.zeros(0))
-    """On the grid: each cell's stress over its limit, if there is one."""
+    constraints: tuple[Constraint, ...] = ()
+    figures: dict[str, float] = field(default_factory=dict)
+    """For the history, in the problem's units."""
+    use: Use = field(default_factory=Use)
+    edits: Edits = field(default_factory=Edits)
     settled: bool = True
     """Whether what no constraint expresses is met."""
     is_whole: bool = True
     """On the grid: whether the true shape is one piece that takes all loads, so that it can be analysed."""
 
-    def require(
-        self, name: str, response: Response, is_limit: bool = False, price: float = LIMIT_PRICE
-    ) -> None:
-        self.constraints.append(Constraint(name, response, is_limit, price))
+    def __add__(self, other: "Evaluation") -> "Evaluation":
+        return Evaluation(
+            self.objective + other.objective,
+            self.merit + other.merit,
+            self.constraints + other.constraints,
+            self.figures | other.figures,
+            self.use + other.use,
+            self.edits + other.edits,
+            self.settled and other.settled,
+            self.is_whole and other.is_whole,
+        )
+
+    @property
+    def excess(self) -> float:
+        """The highest of the limits' constraints."""
+        return max((own.response.value for own in self.constraints if own.is_limit), default=-np.inf)
 
     @property
     def violation(self) -> float:
         return max([0.0, *(constraint.response.value for constraint in self.constraints)])
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """What the criteria together tell the rules."""
+
+    use: Use
+    price: float
+    """About what the objective would pay for all of the domain's material."""
+
+    @property
+    def firm_price(self) -> float:
+        """Where limits press hard, a rule must press as hard, or it would be traded away."""
+        return self.price * (1 + min(self.use.multiplier, 4))
 
 
 class Requirement:
@@ -146,6 +191,24 @@ class Requirement:
     def needs_of(cls, model: Model) -> Needs:
         return Needs()
 
+    def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
+        """Rows of Gaussians that it wants added: at the start, with no iterate, and at each renewal."""
+        return []
+
+
+class Criterion(Requirement):
+    def evaluate(self, structure: Structure, moment: Moment) -> Evaluation:
+        """Override this, or the next two to treat the stages apart."""
+        if isinstance(structure, Shape):
+            return self.on_shape(structure, moment)
+        return self.on_grid(structure.on_grid, moment)
+
+    def on_grid(self, iterate: Iterate, moment: Moment) -> Evaluation:
+        raise NotImplementedError
+
+    def on_shape(self, shape: Shape, moment: Moment) -> Evaluation:
+        raise NotImplementedError
+
     def least_share(self, solid: Iterate) -> float:
         """About how much of the domain a part needs for this, judged by the whole space under the loads."""
         return 0.0
@@ -153,33 +216,20 @@ class Requirement:
     def refuse(self, solid: Iterate) -> None:
         """Raise InputError if the whole space, under the loads, shows that no part can meet this."""
 
-    def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
-        """Add to the evaluation. To treat the stages apart, override the next two instead."""
+    def margin(self, evidence: Evidence) -> float:
+        """The share by which a proof finds its limit met. It is infinite if there is none."""
+        margins = (check.margin for check in limit_checks(self.model, evidence) if check.name == self.name)
+        return min((margin for margin in margins if margin is not None), default=np.inf)
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        self.apply(iterate, moment, found)
 
-    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
-        self.apply(shape, moment, found)
+class Rule(Requirement):
+    on_shape: ClassVar[bool] = True
+    """Whether the last stage needs it too. Some rules only make up for what the grid cannot see."""
 
-    def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
-        """Rows of Gaussians that it wants added: at the start, with no iterate, and at each renewal."""
-        return []
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
+        raise NotImplementedError
 
-    @classmethod
-    def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
-        """On a re-analysis: of the exported file, and of the true shape before the run may end."""
-        return iter(())
 
-    def margins(self, evidence: Evidence) -> list[float]:
-        """Of the checks that the run works to."""
-        return [check.margin for check in self.checks(self.model, evidence) if check.margin is not None]
-
-    @staticmethod
-    def out_of_reach(model: Model, way: str) -> str:
-        """How the cure of a missed limit begins. `way` names the limit that the part does meet."""
-        longer = "leave out max_iterations, " * is_given(model.problem.optimize.max_iterations)
-        return f"the limit could not be met: {way}, which this part meets, or {longer}"
-
-    def calibrate(self, shape: Shape, audit: Audit) -> None:
-        """Learn how the full re-analysis of a shape differs from the quick one."""
+def cost_of(penalty: Response, edits: Edits | None = None) -> Evaluation:
+    """A penalty that counts in the objective and in the merit alike."""
+    return Evaluation(penalty, penalty.value, edits=edits or Edits())

@@ -41,7 +41,7 @@ def _dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
             value
             if name in ("line", "box", "polygon", "hole", "surface")
             else [value]
-            if name in _VECTORS
+            if name in _VECTORS and not isinstance(value, str)
             else []
         )
         wanted = 2 if name == "polygon" and len(value[0]) == 2 else dim

@@ -51,7 +51,7 @@ def map_files(value: Any, change: Callable[[str], str]) -> Any:
         return [map_files(item, change) for item in value]
     if isinstance(value, dict):
         return {
-            k: change(v) if k == "file" and isinstance(v, str) else map_files(v, change)
+            k: change(v) if k in ("file", "start") and isinstance(v, str) else map_files(v, change)
             for k, v in value.items()
         }
     return value

@@ -360,6 +360,8 @@ class Gaussians:
     """Grow, split and prune Gaussians during the run."""
     seed: Annotated[int, Field(ge=0), Number] = 0
     """0 starts from the regular layout; any other value from a repeatable, disturbed one."""
+    start: File | None = None
+    """Begin from this design.json, or from the part in this CAD file. It is relative to the problem file."""
 
 
 @_table

@@ -63,12 +63,12 @@ def _require_in_place(solid: Volume, model: Model) -> None:
         )
 
 
-def given_part(model: Model, path: Path | None) -> ReadBack:
+def given_part(model: Model, path: Path | None, key: str = "--part") -> ReadBack:
     try:
         solid = _solid(model.space.allowed if path is None else _read(path, model), model)
         _require_in_place(solid, model)
     except InputError as error:
-        raise InputError(f"--part: {path and path.name}: {error}") from None
+        raise InputError(f"{key}: {path and path.name}: {error}") from None
     volumes = shells_of(solid.mesh.vertices, solid.mesh.triangles)[1]
     facets = solid.facets - [0, 0, solid.bounds[0, 2] * (model.dim == 2)]
     suffix, surfaces = Path(path or model.problem.domain.file or "").suffix.lower(), solid.mesh.surfaces

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from getcad.analysis.evidence import SMALL_MOTION, Evidence, Figure
+from getcad.analysis.limits import limit_checks
 from getcad.analysis.response import Response
 from getcad.analysis.results import Reanalysis
 from getcad.checks import Check, check
 from getcad.design import Optimization
 from getcad.errors import GeometryError, GetcadError, SolverError
 from getcad.model.model import Model
-from getcad.optimization.requirements import requirements_of
 from getcad.validation.results import Notice
 
 _COMPLIANCE_SLACK = 0.10
@@ -81,8 +81,7 @@ def unproven(name: str, error: GetcadError) -> list[Check]:
 def service_checks(response: Response, model: Model) -> tuple[list[Check], list[Notice]]:
     """Without a yield strength the material may be a pure number, so what would fail is only a warning."""
     evidence, strength = response.evidence, model.material.yield_strength
-    limits = [verdict for kind in requirements_of(model) for verdict in kind.checks(model, evidence)]
-    limits.append(_proven(evidence))
+    limits = [*limit_checks(model, evidence), _proven(evidence)]
     if not model.loaded_cases:
         return limits, []
     checks = [evidence.stress_check("yield", strength, "the yield strength")] if strength else []

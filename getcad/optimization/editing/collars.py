@@ -17,34 +17,39 @@ _EDGE = 1.15
 """Over the threshold, at the body's furthest point."""
 
 
+def principal_axes(on: GridModel, cells: Array) -> tuple[Array, Array, Array]:
+    """The centre of some cells, their standard deviations in rising order, and the axes of those."""
+    centre = cells.mean(axis=0)
+    arms = (cells - centre) * (np.arange(on.grid.dim) != on.model.flat_axis)
+    variances, axes = np.linalg.eigh(arms.T @ arms / len(arms) + np.diag(on.grid.spacing**2) / 3)
+    return centre, np.sqrt(variances), axes
+
+
+def ellipsoid(on: GridModel, centre: Array, axes: Array, sigmas: Array) -> Array:
+    """The row of one Gaussian. In an extruded design, the first axis is left out."""
+    model = on.model
+    if model.flat_axis is None:
+        turned = axes * np.where(np.arange(len(axes)), 1, np.sign(np.linalg.det(axes)))
+        return Ensemble(centre[None], sigmas[None], angles_of(turned[None])).parameters
+    along, depth = axes[None, :, -1] * (np.arange(3) != model.flat_axis), UNBOUNDED * model.space.diagonal
+    return bars(centre[None], along + 1e-9, sigmas[-1:], sigmas[1:2], model.flat_axis, depth).parameters
+
+
 def _fitted(on: GridModel, points: Array, waste: Array, divisions: int) -> Iterator[Array]:
     """`waste` are the centres of the free cells that are no part of any of the bodies."""
-    model, dim = on.model, on.grid.dim
-    centre = points.mean(axis=0)
-    arms = (points - centre) * (np.arange(dim) != model.flat_axis)
-    variances, axes = np.linalg.eigh(arms.T @ arms / len(arms) + np.diag(on.grid.spacing**2) / 3)
-    reach = np.sqrt(((arms @ axes) ** 2 / variances).sum(axis=1).max() + 1)
-    offsets = (waste - centre) * (np.arange(dim) != model.flat_axis)
-    wasted = np.count_nonzero(((offsets @ axes) ** 2 / variances).sum(axis=1) < reach**2)
-    side = arms @ axes[:, -1] > 0
-    if (
-        divisions
-        and len(points) < _SNUG * (len(points) + wasted)
-        and variances[-1] > (3 * on.grid.cell_size) ** 2
-    ):
-        yield from _fitted(on, points[side], waste, divisions - 1)
-        yield from _fitted(on, points[~side], waste, divisions - 1)
-        return
-    level = min(_EDGE * model.problem.gaussians.threshold, (1 + model.problem.gaussians.threshold) / 2)
-    sigmas = np.sqrt(variances) * reach / np.sqrt(-2 * np.log(level))
-    if model.flat_axis is None:
-        axes[:, 0] *= np.sign(np.linalg.det(axes))
-        yield Ensemble(centre[None], sigmas[None], angles_of(axes[None])).parameters
+    (centre, spread, axes), threshold = principal_axes(on, points), on.model.problem.gaussians.threshold
+    inside, outside = (
+        ((own - centre) * (np.arange(on.grid.dim) != on.model.flat_axis)) @ axes / spread
+        for own in (points, waste)
+    )
+    reach = np.sqrt((inside**2).sum(axis=1).max() + 1)
+    wasted = np.count_nonzero((outside**2).sum(axis=1) < reach**2)
+    if divisions and len(points) < _SNUG * (len(points) + wasted) and spread[-1] > 3 * on.grid.cell_size:
+        for side in (inside[:, -1] > 0, inside[:, -1] <= 0):
+            yield from _fitted(on, points[side], waste, divisions - 1)
     else:
-        along = axes[None, :, -1] * (np.arange(dim) != model.flat_axis) + 1e-9
-        yield bars(
-            centre[None], along, sigmas[-1:], sigmas[1:2], model.flat_axis, UNBOUNDED * model.space.diagonal
-        ).parameters
+        level = min(_EDGE * threshold, (1 + threshold) / 2)
+        yield ellipsoid(on, centre, axes, spread * reach / np.sqrt(-2 * np.log(level)))
 
 
 def collars(on: GridModel, coverage: Array) -> Array:

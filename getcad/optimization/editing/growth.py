@@ -35,8 +35,10 @@ def _first_hit(iterate: Iterate, starts: Array, directions: Array) -> tuple[Arra
     return reach, hit
 
 
-def bridging_bars(iterate: Iterate, count: int, flat_axis: int | None, random: np.random.Generator) -> Array:
-    """Parameters of up to `count` bars that would be strained more than the material that is there.
+def bridging_bars(
+    iterate: Iterate, count: int, flat_axis: int | None, random: np.random.Generator, least: float = 1.0
+) -> Array:
+    """Parameters of up to `count` bars that would have `least` times the strain energy of the material.
 
     That is Michell's test for a missing member. A broken load path passes it by a wide margin.
     """
@@ -62,7 +64,7 @@ def bridging_bars(iterate: Iterate, count: int, flat_axis: int | None, random: n
     edge = (iterate.fill > 0.4) & (iterate.fill < 0.9) & (on.free > 0.5)
     if not edge.any():
         return iterate.ensemble.parameters[:0]
-    gains = (energy / np.median(typical[edge]) - 1) * lengths
+    gains = (energy / np.median(typical[edge]) - least) * lengths
     centres, chosen = grid.origin + ends.mean(axis=0) * grid.spacing, list[int]()
     for index in np.argsort(-gains)[: np.count_nonzero(gains > 0)]:
         apart = np.linalg.norm(centres[chosen] - centres[index], axis=1)

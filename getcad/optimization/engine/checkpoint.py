@@ -5,7 +5,8 @@ import json
 import time
 import warnings
 import zipfile
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -21,9 +22,12 @@ from getcad.optimization.engine.state import State
 from getcad.problem.reader import map_files, problem_to_dict
 from getcad.problem.schema import Problem
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 NAME = "checkpoint.npz"
 _LEAST_INTERVAL, _MOST_OVERHEAD = 1.0, 0.02
+_SHAPING = ("held_flat",)
+"""The keys of [validate] that change what is optimized."""
+_WAY_OUT = "run without --resume to start again, or choose another --out"
 _PLAIN = ("budget", "finished", "converged", "best_merit", "history", "on_grid", "pressure")
 
 
@@ -33,17 +37,17 @@ def fingerprint(problem: Problem) -> str:
         problem_to_dict(problem, defaults=False),
         lambda name: hashlib.sha256(Path(name).read_bytes()).hexdigest(),
     )
-    return json.dumps(
-        {key: value for key, value in keys.items() if key not in ("name", "export", "validate")}
-    )
+    judged = {key: value for key, value in keys.get("validate", {}).items() if key in _SHAPING}
+    keys = {key: value for key, value in keys.items() if key not in ("name", "export", "validate")}
+    return json.dumps(keys | ({"validate": judged} if judged else {}))
 
 
 def _differences(stored: dict, current: dict) -> list[str]:
     """Keys that a checkpoint's problem sets otherwise."""
     found = []
     for key, value in stored.items():
-        if isinstance(value, dict) and value and isinstance(current.get(key), dict):
-            found += [f"{key}.{inner}" for inner in _differences(value, current[key])]
+        if isinstance(value, dict) and value and isinstance(current.get(key, {}), dict):
+            found += [f"{key}.{inner}" for inner in _differences(value, current.get(key, {}))]
         elif current.get(key) != value:
             found.append(key)
     return found
@@ -57,6 +61,16 @@ def _from_version_1(head: dict[str, Any], arrays: dict[str, Array]) -> None:
             arrays[new] = arrays[f"carried.{old}"]
 
 
+def _from_version_2(head: dict[str, Any], arrays: dict[str, Array], current: str) -> None:
+    """It did not store `held_flat`, so the present value stands. Its last stage begins again."""
+    judged = {key: value for key, value in json.loads(current).items() if key == "validate"}
+    head |= {"format_version": 3, "held": {}, "problem": json.dumps(json.loads(head["problem"]) | judged)}
+    if not head["on_grid"] and not head["finished"]:
+        arrays["best"] = arrays["x"]
+        for name in [name for name in arrays if name.startswith("finishing.")]:
+            del arrays[name]
+
+
 def _restore(state: State, head: dict[str, Any], arrays: dict[str, Array]) -> None:
     state.x, state.best = arrays["x"], arrays.get("best")
     state.memory = mma.Memory(*(arrays[f"memory.{field.name}"] for field in fields(mma.Memory)))
@@ -66,7 +80,8 @@ def _restore(state: State, head: dict[str, Any], arrays: dict[str, Array]) -> No
         setattr(state, name, head[name])
     for owner, memory in state.memories.items():
         for name, fresh in vars(memory).items():
-            if (stored := arrays.get(f"{owner}.{name}")) is not None:
+            stored = arrays.get(f"{owner}.{name}")
+            if stored is not None and (owner != "creases" or stored.shape == fresh.shape):
                 setattr(memory, name, stored if isinstance(fresh, np.ndarray) else stored.item())
 
 
@@ -74,13 +89,15 @@ class Checkpoint:
     def __init__(self, folder: Path, problem: Problem) -> None:
         self.path, self._fingerprint = folder / NAME, fingerprint(problem)
         self._due = 0.0
+        self.held: dict[str, float] = {}
+        """The limits that the stored run holds beyond the problem's own."""
 
     def save(self, state: State) -> None:
         """Write the state, unless that was done a moment ago."""
         start = time.monotonic()
         if start < self._due and not state.finished:
             return
-        head = {"format_version": FORMAT_VERSION, "problem": self._fingerprint} | {
+        head = {"format_version": FORMAT_VERSION, "problem": self._fingerprint, "held": self.held} | {
             n: getattr(state, n) for n in _PLAIN
         }
         arrays = {"head": np.frombuffer(json.dumps(head).encode(), np.uint8), "x": state.x}
@@ -104,28 +121,33 @@ class Checkpoint:
             with suppress(OSError):
                 files.patiently(partial(path.unlink, missing_ok=True))
 
-    def restore(self, state: State) -> None:
-        """Bring a fresh state to where the stored one was, if there is one."""
+    def load(self) -> Callable[[State], None] | None:
+        """What brings a fresh state to where the stored one was, if there is one. It also sets `held`."""
         if not self.path.exists():
-            return
-        way_out = "run without --resume to start again, or choose another --out"
-        try:
+            return None
+        with self._unless_damaged():
             with np.load(self.path, allow_pickle=False) as archive:
                 arrays = dict(archive)
             head = json.loads(arrays["head"].tobytes())
             if head["format_version"] == 1:
                 _from_version_1(head, arrays)
+            if head["format_version"] == 2:
+                _from_version_2(head, arrays, self._fingerprint)
             version = head["format_version"]
-            if version == FORMAT_VERSION and head["problem"] == self._fingerprint:
-                _restore(state, head, arrays)
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            raise InputError(f"{self.path}: is damaged; {way_out}") from None
+            self.held, stored = (head["held"], json.loads(head["problem"])) if version == 3 else ({}, {})
         if version != FORMAT_VERSION:
-            raise InputError(f"{self.path}: was written by a newer getcad; upgrade, or {way_out}")
-        if head["problem"] != self._fingerprint:
-            stored, current = json.loads(head["problem"]), json.loads(self._fingerprint)
+            raise InputError(f"{self.path}: was written by a newer getcad; upgrade, or {_WAY_OUT}")
+        if stored != (current := json.loads(self._fingerprint)):
             changed = sorted({*_differences(stored, current), *_differences(current, stored)})
             raise InputError(
                 f"{self.path}: belongs to a problem with other {', '.join(changed)}; restore that, or "
-                f"{way_out}"
+                f"{_WAY_OUT}"
             )
+        return self._unless_damaged()(partial(_restore, head=head, arrays=arrays))
+
+    @contextmanager
+    def _unless_damaged(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            raise InputError(f"{self.path}: is damaged; {_WAY_OUT}") from None

@@ -1,64 +1,78 @@
-"""The last stage, which moves the true boundary by small steps until the full re-analysis passes it.
+"""The last stage, which moves the true boundary by small steps until the proof passes it.
 
-Each iteration is one solve on cut cells. They go in rounds, and the best design of each round is audited.
+It goes in rounds. Each meshes the shape, and then moves that mesh with the boundary for some steps. The first
+rounds use a draft of the proof. The later ones use the whole proof, and only such a shape can be the result.
 """
 
 import time
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
 
+from getcad.analysis.proof import Proof, proof_of
+from getcad.analysis.sources import as_drafted, as_exported
 from getcad.compiled import Array, serial_blas
-from getcad.errors import GeometryError, GetcadError
+from getcad.errors import GeometryError, InputWarning, SolverError
 from getcad.gaussians.ensemble import Ensemble
-from getcad.optimization.cut_cells.wishes import Wishes
+from getcad.geometry.part import part_from
 from getcad.optimization.engine import mma, stepping
 from getcad.optimization.engine.schedule import Schedule
 from getcad.optimization.engine.stage import Stage
 from getcad.optimization.engine.state import State
-from getcad.optimization.requirement import Evaluation, Moment, Requirement
-from getcad.optimization.structures.audit import Audit
-from getcad.optimization.structures.cells import cell_size_for, tree_for
+from getcad.optimization.requirement import Criterion, Evaluation, Moment, Requirement
 from getcad.optimization.structures.grid_model import GridModel
-from getcad.optimization.structures.shape import Shape
+from getcad.optimization.structures.shape import Distorted, Shape
 
-_LOOK, _FIRST_ROUND, _LATER_ROUNDS = 0.2, 0.52, 0.1
-"""Shares of the stage's usual iterations. An early look finds hidden peaks while steps are long."""
-_MOST_PINNED = 64
-_REACH = 0.15, 0.03
-"""In elements: how far the boundary may move in the first step, and from the end of the first round on."""
-_SAMPLES = 3000
-_SETBACK = 0.35
+_DRAFTING = {2: 0.36, 3: 0.3}
+"""The share of the stage's usual iterations that go before the first proof."""
+_STEADY = 1e-3
+"""That is cut short if the objective changes by less than this share in each of three steps."""
+_ROUND, _MOST_DRIFT, _READY_DRIFT = 8, 1.2, 0.25
+"""The most steps on one mesh. In elements: the most that it moves, and that it has moved before a proof."""
+_REACH = 0.02, 0.15, 0.6
+"""In elements: how far the objective moves the boundary in a step; at least, at first and at most."""
+_ERRORS = 0.04, 0.005
+"""By how much a step may miss what the limits' linear models promised: at first, and from the first proof."""
+_PRICES = 6.0, 30.0
+"""The most that the objective pays for the limits, likewise. A notch is mended locally while it is low."""
+_TILT, _IDLE = 2.0, 0.3
+"""A turn of the boundary by one radian counts as a motion of so many elements. Where the stress is low, both
+count less, down to this share."""
+_PULL = 0.1
+"""Of the objective, after a proof has failed. Each further change could bring a new flaw."""
+_MENDING = 5
+"""The iterations that are kept for mending what a late proof finds."""
+_SETBACK = 0.15
 """A step that adds this much to the violation is taken back."""
-_MENDING = 0.005
-"""The violation above which mending comes first, from near the end of the first round on."""
-_STEADY = 3, 0.002
-"""An objective that moves by less than this share in so many steps stands still."""
-_MARGINS = {2: (0.003, 0.02), 3: (0.006, 0.035)}
-"""The least margin that outlasts the export, and the most at which a limit counts as used up."""
-_NEARLY = 0.25
-"""A limit that is missed by less than this share gets overtime."""
+_MARGINS = {2: (0.012, 0.04), 3: (0.03, 0.08)}
+"""That which the steps aim at, and the most at which a limit counts as used up."""
+_WATCHED = 0.85
+"""A draft is finer where the last one had this share of the stress limit."""
 
 
 @dataclass
 class Memory:
+    drafting: int
+    """The iterations before the first proof."""
     done: int = 0
-    next_audit: int = 0
-    cell_size: float = 0.0
-    wishes: Array = field(default_factory=lambda: np.zeros(0))
-    """Rows of a place, the level of the cells that it wants, and its urgency."""
-    pinned: Array = field(default_factory=lambda: np.zeros(0))
-    """The same, for the peaks that audits found."""
+    proofs: int = 0
+    is_mending: bool = False
+    is_ready: bool = False
+    """Whether the next round begins with a proof."""
+    fine: Array = field(default_factory=lambda: np.zeros(0))
+    """Rows of a place, and the size of the elements that drafts have there."""
     sound: Array = field(default_factory=lambda: np.zeros(0))
-    """The last variables that could be analysed."""
-    violation: float = np.inf
-    caution: float = 1.0
-    """The share of the usual reach, which setbacks lower."""
+    """The last variables that could be meshed and solved."""
+    reach: float = _REACH[1]
+    promising: Array = field(default_factory=lambda: np.zeros(0))
+    promise: float = np.inf
+    """The best variables since the last proof, and their merit. If time runs out, they get the last one."""
     audited: Array = field(default_factory=lambda: np.zeros(0))
-    """The best variables that were audited, with their merit, margin and figures."""
+    """The best variables that were put to the proof, with their merit and figures."""
     merit: float = np.inf
-    margin: float = 0.0
     objective: float = 0.0
     volume_fraction: float = 0.0
     regular_compliance: float = 0.0
@@ -67,146 +81,168 @@ class Memory:
 class Finishing(Stage):
     def __init__(self, on: GridModel, requirements: Iterable[Requirement], schedule: Schedule) -> None:
         super().__init__(on, requirements, schedule)
-        empty = np.zeros((0, on.grid.dim + 2))
-        self._first = max(int(_FIRST_ROUND * schedule.finishing), 1)
-        look = int(_LOOK * schedule.finishing) if schedule.needs.early_look else self._first
-        self.memory = Memory(next_audit=look, wishes=empty, pinned=empty)
-        self._later = max(int(_LATER_ROUNDS * schedule.finishing), 2)
+        drafting = int(_DRAFTING[on.grid.dim] * schedule.finishing) // (3 if schedule.is_started else 1)
+        self.memory = Memory(drafting, fine=np.zeros((0, on.grid.dim + 1)))
+        self._current: tuple[Shape, Evaluation] | None = None
+        self._steps, self._is_set_back = 0, False
+        self._failure = "no iterations were left for it"
 
     @property
-    def _last(self) -> int:
-        """A limit that is nearly met, and not yet, is worth more iterations than the last of the mass is."""
-        return self.schedule.finishing + self.schedule.overtime * (
-            -_NEARLY < self.memory.margin < _MARGINS[self.model.dim][0]
-        )
+    def is_within_round(self) -> bool:
+        """A mesh that has moved cannot be made again, so such a state is not stored."""
+        return self._current is not None
 
     def share_done(self) -> float:
-        rounds = max((self.memory.done - self._first) // self._later + 2, 1)
-        return self.memory.done / min(self._first + rounds * self._later, self._last or 1)
+        return min(self.memory.done / (self.memory.drafting or 1), 1) / 2 + (1 - 0.5**self.memory.proofs) / 2
 
     def figures(self) -> dict[str, float]:
         """Of the finished design, if there is one."""
         names = ("objective", "volume_fraction", "regular_compliance") if self.memory.audited.size else ()
         return {name: getattr(self.memory, name) for name in names}
 
-    def _shape(self, x: Array) -> Shape:
-        ensemble, memory = self.mirrors.unfold(x), self.memory
-        memory.cell_size = memory.cell_size or cell_size_for(self.model, ensemble)
-        rows, dim = np.vstack([memory.pinned, memory.wishes]), self.model.dim
-        wishes = Wishes(rows[:, :dim], rows[:, dim].astype(int), rows[:, dim + 1])
-        return Shape(self.model, ensemble, tree_for(self.model, memory.cell_size, wishes))
-
-    def _evaluate(self, shape: Shape, moment: Moment) -> Evaluation:
-        found = Evaluation(pressure=moment.pressure)
-        # After the first round the cells stay, so that their errors do too and can be allowed for.
-        shape.takes_wishes = self.memory.done < self._first
-        for requirement in self.requirements:
-            requirement.on_shape(shape, moment, found)
-        if shape.takes_wishes:
-            self.memory.wishes = _rows(shape.wishes)
-        return found
-
     def advance(self, state: State) -> None:
         memory, began = self.memory, time.perf_counter()
         if not memory.done:  # a given number of iterations counts those that the grid ran over
             memory.done = max(state.iteration - self.schedule.length, 0) * (not self.schedule.overtime)
-            state.best, state.best_merit = state.x, np.inf
+            state.converged = False
+        if not memory.sound.size:
             state.memory = mma.Memory.fresh(state.x.shape, mma.Settings(start=1))
-        moment = Moment(state.iteration, 1.0, 1.0, state.pressure)
+        row = {name: column[-1] for name, column in state.history.items() if not name.endswith("seconds")}
         memory.done += 1
-        row = {
-            name: column[-1]
-            for name, column in state.history.items()
-            if not name.endswith(("seconds", "iteration"))
-        }
+        moment = Moment(state.iteration, 1.0, 1.0)
         with serial_blas():
-            try:
-                row |= self._iterate(state, moment)
-            except GetcadError:  # the step broke a member, or the grid's design is no sound shape
-                state.finished = not memory.sound.size
-                state.x = memory.sound if memory.sound.size else state.x
-                memory.caution, memory.violation = memory.caution / 2, np.inf
+            if self._current is None:
+                self._begin_round(state, moment)
+            else:
+                self._step(state, moment, *self._current)
+        if self._current:
+            row |= self._current[1].figures | {"violation": self._current[1].violation}
+            shape, found = self._current
+            if (
+                promise := found.merit + 3 * found.violation + shape.drift / 4 + (not found.settled)
+            ) < memory.promise:
+                memory.promising, memory.promise = state.x, promise
+            if self._ends_round(*self._current, state.history["objective"][-3:]):
+                self._current = None
         state.finished |= memory.done >= self._last
-        if state.finished and memory.audited.size:
-            state.best = memory.audited
-        state.record(row | {"solves": 0, "solver_steps": 0, "seconds": time.perf_counter() - began})
+        if state.finished:
+            self._current, state.best = None, memory.audited if memory.audited.size else state.best
+            if not memory.audited.size:
+                advice = "raise optimize.max_iterations or domain.elements, or try another gaussians.seed"
+                text = f"the limits could not be worked to on the true shape: {self._failure}; {advice}"
+                warnings.warn(text, InputWarning, stacklevel=2)
+        row |= {"iteration": state.iteration + 1, "solves": 0, "solver_steps": 0}
+        state.record(row | {"seconds": time.perf_counter() - began})
 
-    def _iterate(self, state: State, moment: Moment) -> dict[str, float]:
-        memory, shape = self.memory, self._shape(state.x)
-        found = self._evaluate(shape, moment)
-        if found.violation > memory.violation + _SETBACK and memory.done > 4 and memory.caution > 0.2:
-            raise GeometryError("the step made a notch")
-        memory.sound, memory.violation = state.x, found.violation
-        memory.caution = min(1.2 * memory.caution, 1)
-        row = found.figures | {"violation": found.violation}
-        if memory.done > _LOOK * self.schedule.finishing:  # by then the cells have found the peaks
-            state.offer(found.merit + 3 * found.violation + (not found.settled))
-        recent = [*state.history["objective"][-_STEADY[0] :], row["objective"]]
-        if (
-            np.ptp(recent) < _STEADY[1] * recent[-1]
-            and found.violation < 2 * _MENDING
-            and memory.done > _STEADY[0]
-        ):
-            memory.done += memory.done + 4 < self._first  # a shape that stands still is hurried on
-        if memory.done >= min(memory.next_audit, self._last):
-            is_look = memory.done < min(self._first, self._last)
-            memory.next_audit = self._first if is_look else memory.done + self._later
-            del shape
-            state.x = state.x if is_look or state.best is None else state.best
-            audit, state.best_merit = Audit(self.model, self.mirrors.unfold(state.x)), np.inf
-            memory.pinned = np.vstack([_rows(audit.wishes(memory.cell_size)), memory.pinned])[:_MOST_PINNED]
-            shape = self._shape(state.x)
-            for requirement in [] if is_look else self.requirements:
-                requirement.calibrate(shape, audit)
-            found = self._evaluate(shape, moment)
-            memory.sound, memory.violation = state.x, found.violation
-            self._judge(state, audit, found)
-            state.converged = state.finished = state.finished and not is_look
-        if not state.finished:
-            self._move(state, shape, moment, found)
-        return row
+    @property
+    def _last(self) -> int:
+        return self.schedule.finishing + self.schedule.overtime
 
-    def _judge(self, state: State, audit: Audit, found: Evaluation) -> None:
-        memory, (least, most) = self.memory, _MARGINS[self.model.dim]
-        margin = min((m for r in self.requirements for m in r.margins(audit.evidence)), default=most)
+    @property
+    def _margin(self) -> float:
+        """Each proof that fails widens it, since the next one will find another place a little over."""
+        return _MARGINS[self.model.dim][0] * (1 + max(self.memory.proofs - 1, 0) / 2)
+
+    def _is_met(self, found: Evaluation) -> bool:
+        return found.settled and found.excess < -self._margin / 2 and found.violation < 0.01
+
+    def _ends_round(self, shape: Shape, found: Evaluation, objectives: list[float]) -> bool:
+        memory, last = self.memory, found.figures["objective"]
+        is_steady = np.abs(np.diff([*objectives, last])).max() < _STEADY * abs(last)
+        if self._steps >= 3 and is_steady and self._is_met(found):
+            memory.drafting = min(memory.drafting, memory.done)
+        is_due = memory.done >= self.memory.drafting and self._is_met(found)
+        memory.is_ready = is_due and shape.drift < _READY_DRIFT
+        # Near the end, a proof must come while there are still steps left to mend what it finds.
+        if memory.done == self._last - _MENDING and found.violation < _SETBACK and not shape.evidence:
+            memory.is_ready = is_due = True
+        if is_due and (self._steps or not shape.evidence):
+            return True
+        return self._steps >= _ROUND or shape.drift > _MOST_DRIFT or memory.done + 1 >= self._last
+
+    def _begin_round(self, state: State, moment: Moment) -> None:
+        """If the shape has come apart or cannot be meshed, the last sound one is taken up again."""
+        memory, model = self.memory, self.model
+        if memory.done >= self._last and not memory.is_ready and memory.promising.size:
+            state.x = memory.promising
+        is_proof, ensemble = memory.is_ready or memory.done >= self._last, self.mirrors.unfold(state.x)
+        try:
+            part = part_from(model, ensemble, model.problem.gaussians.threshold)
+            if is_proof:
+                proof = proof_of(model, as_exported(part, model), keep=True)
+            else:
+                proof = Proof(model, as_drafted(part, model), (memory.fine[:, :-1], memory.fine[:, -1]))
+            shape = Shape.of(self.on, ensemble, proof, part.volume)
+            found = self.evaluate(shape, moment, state.pressure)
+        except (GeometryError, SolverError) as error:
+            self._failure, memory.reach = str(error), memory.reach / 2
+            state.finished = not memory.sound.size or (memory.sound is state.x and is_proof)
+            memory.is_ready = False
+            state.x = memory.sound if memory.sound.size else state.x
+            return
+        self._current, self._steps, self._is_set_back, memory.sound = (shape, found), 0, False, state.x
+        if is_proof:
+            self._judge(state, proof, found)
+        elif model.stress_limit:
+            more = np.column_stack(proof.finer_for(_WATCHED * model.stress_limit))
+            memory.fine = np.vstack([memory.fine, more])
+
+    def _judge(self, state: State, proof: Proof, found: Evaluation) -> None:
+        memory, evidence, self.memory.promise = self.memory, proof.evidence, np.inf
+        margin = min(r.margin(evidence) for r in self.requirements if isinstance(r, Criterion))
         broken = max([0.0, *(c.response.value for c in found.constraints if not c.is_limit)]) > 0.02
-        is_sound = found.settled and not broken
-        merit = found.merit + (100 + 100 * (least - margin)) * (margin < least) + 1000 * (not is_sound)
+        is_sound, memory.proofs = found.settled and not broken, memory.proofs + 1
+        merit = found.merit + (100 * (1 - margin) if margin < 0 else 0) + 1000 * (not is_sound)
         if merit < memory.merit:
-            memory.audited, memory.merit, memory.margin = state.x, merit, margin
-            memory.regular_compliance = audit.regular_compliance
-            memory.objective, memory.volume_fraction = (
-                found.figures[n] for n in ("objective", "volume_fraction")
-            )
-        state.converged = state.finished = bool(
-            is_sound and margin >= least and (margin <= most or state.pressure < 0.02)
+            memory.audited, memory.merit = state.x, merit
+            memory.regular_compliance = proof.regular_compliance
+            memory.objective = found.figures["objective"]
+            memory.volume_fraction = found.figures["volume_fraction"]
+        memory.is_mending = margin < 0
+        is_used_up = margin <= _MARGINS[self.model.dim][1] or state.pressure < 0.1 or memory.proofs > 1
+        state.converged = state.finished = bool(is_sound and margin >= 0 and is_used_up)
+
+    def _motions(self, own: Ensemble, shape: Shape) -> sparse.csr_array:
+        """(places, variables): how far a step moves the boundary, in elements, and how far it turns it."""
+        parameters = shape.ensemble.parameters
+        changes = self.mirrors.fold(np.eye(parameters.size).reshape(-1, *parameters.shape))
+        changes = sparse.csr_array(self.variables.gradient(own, changes).reshape(parameters.size, -1))
+        stress = shape.statics.field.nodal_von_mises.max(axis=1)[shape.origin.moving]
+        work = np.clip(stress / np.quantile(np.append(stress, 1e-300), 0.75), _IDLE, 1)
+        speeds = shape.advances * (work / self.on.grid.cell_size)[:, None]
+        return (
+            sparse.vstack([speeds, _TILT * shape.tilts_of(shape.advances * work[:, None])], "csr") @ changes
         )
 
-    def _speeds(self, own: Ensemble, shape: Shape) -> Array:
-        """(points, variables): how far a step moves the boundary, in elements, at points spread evenly."""
-        edges = np.cumsum(shape.free_boundary.sizes)
-        chosen = (
-            np.searchsorted(edges, (np.arange(_SAMPLES) + 0.5) / _SAMPLES * edges[-1]) if len(edges) else []
-        )
-        rows = shape.advances[chosen].toarray().reshape(len(chosen), *shape.ensemble.parameters.shape)
-        speeds = self.variables.gradient(own, self.mirrors.fold(rows)) / self.model.grid.cell_size
-        return speeds.reshape(len(chosen), own.parameters.size)
-
-    def _move(self, state: State, shape: Shape, moment: Moment, found: Evaluation) -> None:
-        own, (first, last), memory = Ensemble.from_parameters(state.x), _REACH, self.memory
-        early = min(memory.done / self._first, 1)
-        reach = max(first * (last / first) ** early, min(found.violation / 2, first / 2))
-        state.memory, state.pressure = stepping.step(
+    def _step(self, state: State, moment: Moment, shape: Shape, found: Evaluation) -> None:
+        own, memory = Ensemble.from_parameters(state.x), self.memory
+        early = min(memory.done / (self.memory.drafting or 1), 1)
+        step = stepping.step(
             found,
             self.gradients(state, shape, found),
-            self._speeds(own, shape),
+            self._motions(own, shape),
             self.variables.bounds(own, 0.97 * self.schedule.least_sigma(moment)),
             state.memory,
-            memory.caution * reach,
-            0.1 if early > 0.85 and found.violation > _MENDING else 1.0,
+            memory.reach if early < 1 else min(memory.reach, _REACH[1] / 2),
+            _PRICES[0] * (_PRICES[1] / _PRICES[0]) ** early**2,
+            self._margin,
+            _PULL if memory.is_mending else 1.0,
         )
-        state.x = self.variables.moved(own, state.memory.last_step).parameters
-
-
-def _rows(wishes: Wishes) -> Array:
-    return np.column_stack([wishes.points, wishes.levels, wishes.urgency])
+        x, self._steps = self.variables.moved(own, step.memory.last_step).parameters, self._steps + 1
+        try:
+            moved = shape.moved(self.mirrors.unfold(x))
+            outcome = self.evaluate(moved, moment, step.multiplier)
+        except (Distorted, SolverError):
+            state.x, state.memory, self._current, memory.is_ready = x, step.memory, None, False
+            memory.reach = max(memory.reach / (1 + (self._steps == 1)), _REACH[0])
+            return
+        allowed = _ERRORS[0] * (_ERRORS[1] / _ERRORS[0]) ** early**2 + max(found.excess, 0) / 4
+        error = outcome.excess - max(step.excess, -self._margin)
+        growth = np.clip(np.sqrt(allowed / max(error, 1e-9)), 0.5, 1.4)
+        memory.reach = float(np.clip(growth * memory.reach, _REACH[0], _REACH[2]))
+        was_set_back, self._is_set_back = self._is_set_back, outcome.violation > found.violation + _SETBACK
+        if not self._is_set_back:
+            state.x, state.memory, state.pressure = x, step.memory, step.multiplier
+            self._current = moved, outcome
+        elif was_set_back:  # a shorter step did no better, so it is the mesh that fails
+            state.x, self._current, memory.is_ready = x, None, False

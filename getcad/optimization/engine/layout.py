@@ -5,18 +5,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.special import softmax
 
 from getcad.compiled import Array, threads_for
 from getcad.gaussians.ensemble import Ensemble
-from getcad.optimization.editing.renewal import is_due, renewal
+from getcad.optimization.editing.fitting import clustered, folded
+from getcad.optimization.editing.renewal import is_culled, is_due, renewal
 from getcad.optimization.editing.start import starting_ensemble
 from getcad.optimization.engine import mma
 from getcad.optimization.engine.schedule import Schedule
 from getcad.optimization.engine.stage import Stage
 from getcad.optimization.engine.state import State
-from getcad.optimization.requirement import Evaluation, Moment, Requirement
+from getcad.optimization.requirement import Constraint, Criterion, Evaluation, Moment, Requirement
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.structure import Response
 
 SETTINGS = mma.Settings()
 
@@ -26,6 +29,15 @@ _GROWN = {2: 96, 3: 128}
 _SETBACK, _SETTLED, _STOUTER = 0.3, 0.25, 1.5
 """What a removal may add to the violation or to the logarithm of the objective, from this progress on; and
 the least sigma with which a Gaussian comes back, in that at which it went."""
+
+_SHARPNESS = 20.0
+"""Of the smooth maximum over a lightest part's limits."""
+_FOLLOWING, _MOST_EXCESS = 0.15, 0.1
+"""In one step, its volume grows by this share of their excess, of which at most so much counts."""
+_FITTING = 80
+"""Iterations that fit Gaussians to a given shape."""
+_NEAR = 0.3
+"""A given start that is within this of its constraints goes straight to the true shape."""
 _FRAMES = 24
 _PARTS = ("field_seconds", "fea_seconds", "gradient_seconds", "update_seconds")
 
@@ -39,11 +51,36 @@ class Memory:
 class Layout(Stage):
     def __init__(self, on: GridModel, requirements: Iterable[Requirement], schedule: Schedule) -> None:
         super().__init__(on, requirements, schedule)
-        self.memory, making = Memory(), on.model.problem.manufacturing
-        self._may_regret = not (on.is_paper or making.min_member or making.min_hole)
+        self.memory = Memory()
+        self._is_lightest = on.model.problem.optimize.objective == "volume"
+        self._may_regret = not (on.is_paper or is_culled(on.model))
 
     def iterate(self, x: Array, moment: Moment) -> Iterate:
         return Iterate(self.on, self.mirrors.unfold(x), self.schedule.epsilon(moment))
+
+    def _fitted(self, wanted: Array) -> Array:
+        """Rows whose fill is nearest to that wanted on the grid, by least squares."""
+        x = clustered(self.on, wanted, _GROWN[self.model.dim] // len(self.mirrors.signs))
+        memory, moment = mma.Memory.fresh(x.shape, SETTINGS), self.schedule.moment(0)
+        for done in range(_FITTING):
+            own, iterate = Ensemble.from_parameters(x), self.iterate(x, moment)
+            misfit = Response(0.0, (iterate.fill - wanted) * self.on.free / wanted.sum())
+            slope = self.variables.gradient(own, self.mirrors.fold(iterate.gradient(misfit)))
+            bounds = self.variables.bounds(own, self.schedule.sigma_floor(moment))
+            settings = replace(SETTINGS, move=1 - done / _FITTING)
+            step, memory = mma.step(*bounds, np.zeros(1), slope[None], memory, settings)
+            x = self.variables.moved(own, step).parameters
+        return x
+
+    def start_from(self, given: Ensemble | Array) -> State:
+        """Gaussians, or the fill of each cell of the whole grid. Lopsided ones are fitted too."""
+        x = folded(given, self.mirrors) if isinstance(given, Ensemble) else None
+        if x is None and isinstance(given, Ensemble):
+            x = self._fitted(Iterate(self.on, given, self.schedule.epsilon(self.schedule.moment(0))).fill)
+        elif not isinstance(given, Ensemble):
+            x = self._fitted(self.on.summed(given) / self.on.copies)
+        assert x is not None
+        return State(x, mma.Memory.fresh(x.shape, SETTINGS), len(x))
 
     def start(self) -> State:
         moment = self.schedule.moment(0)
@@ -59,15 +96,9 @@ class Layout(Stage):
     def _additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
         return [rows for requirement in self.requirements for rows in requirement.additions(iterate, moment)]
 
-    def evaluate(self, iterate: Iterate, moment: Moment) -> Evaluation:
-        found = Evaluation(pressure=moment.pressure)
-        for requirement in self.requirements:
-            requirement.on_grid(iterate, moment, found)
-        return found
-
     def advance(self, state: State) -> None:
         """Evaluate state.x and, unless that ends the stage, move it."""
-        moment, solver = self.schedule.moment(state.iteration, state.pressure), self.on.solver
+        moment, solver = self.schedule.moment(state.iteration), self.on.solver
         self.on.starts, solver.solves, solver.iterations = state.starts, 0, 0
         with threads_for(self.on.grid.node_count):
             times = [time.perf_counter()]
@@ -75,18 +106,43 @@ class Layout(Stage):
             times.append(time.perf_counter())
             _ = iterate.displacements
             times.append(time.perf_counter())
-            found = self.evaluate(iterate, moment)
-            gradients = self.gradients(state, iterate, found)
+            found = self.evaluate(iterate, moment, 1.0 if self._is_lightest else state.pressure)
+            posed = self._at_fixed_volume(iterate, moment, found) if self._is_lightest else found
+            gradients = self.gradients(state, iterate, posed)
             times.append(time.perf_counter())
             self._judge(state, iterate, found)
             if state.on_grid and not self._took_back(state, moment, found):
-                self._move(state, iterate, moment, found, gradients)
+                self._move(state, iterate, moment, posed, gradients)
             times.append(time.perf_counter())
         state.record(
             found.figures
             | {"violation": found.violation, "gaussians": len(iterate.ensemble), "epsilon": iterate.epsilon}
             | {"solves": solver.solves, "solver_steps": solver.iterations, "seconds": times[-1] - times[0]}
             | dict(zip(_PARTS, np.diff(times)))
+        )
+
+    def _at_fixed_volume(self, iterate: Iterate, moment: Moment, found: Evaluation) -> Evaluation:
+        """A step towards the lightest part lowers its worst limits, at a volume that slowly follows them.
+
+        Their linear models promise too much. A step that turned those promises into less volume would
+        swing, and lose members.
+        """
+        names, volume = (
+            {r.name for r in self.requirements if isinstance(r, Criterion)},
+            iterate.volume_fraction,
+        )
+        limits = [own.response for own in found.constraints if own.name in names and own.is_limit]
+        values = np.array([limit.value for limit in limits])
+        worst = sum(
+            map(Response.scaled, limits, softmax(_SHARPNESS * values) if limits else ()), Response(0.0)
+        )
+        growth = _FOLLOWING * np.clip(values.max(initial=-1), -1, _MOST_EXCESS)
+        price = 1 / self.schedule.limit_price(moment) - 1
+        others = (own for own in found.constraints if not (own.name in names and own.is_limit))
+        return replace(
+            found,
+            objective=found.objective + worst + volume.scaled(price / volume.value),
+            constraints=(Constraint("volume", volume.scaled(1 / volume.value, -1 - growth)), *others),
         )
 
     def _took_back(self, state: State, moment: Moment, found: Evaluation) -> bool:
@@ -110,7 +166,7 @@ class Layout(Stage):
             Ensemble.from_parameters(state.x),
             np.array([c.is_limit for c in found.constraints], bool),
         )
-        weights = np.append(1.0, [c.price / SETTINGS.penalty if c.is_limit else 1 for c in found.constraints])
+        weights = np.append(1.0, np.where(limits, self.schedule.limit_price(moment) / SETTINGS.penalty, 1))
         values = weights * [found.objective.value, *(c.response.value for c in found.constraints)]
         slopes, settings = (
             weights[:, None, None] * gradients,
@@ -148,5 +204,7 @@ class Layout(Stage):
         ]
         steady = len(recent) == _STEADY_ITERATIONS and np.ptp(recent) <= _STEADY_CHANGE * abs(recent[-1])
         state.converged = bool(steady and found.violation <= _FEASIBLE and found.settled)
-        state.on_grid = not state.converged and state.iteration + 1 < last
+        is_near = found.is_whole and max(found.violation, -max(found.excess, -1)) < _NEAR
+        is_ready = self.schedule.is_started and self.schedule.finishing and is_near
+        state.on_grid = not (state.converged or is_ready) and state.iteration + 1 < last
         state.finished = not state.on_grid and not self.schedule.finishing

@@ -6,28 +6,35 @@ from operator import or_
 
 import numpy as np
 
-from getcad.compiled import threads_for
+from getcad.compiled import Array, threads_for
 from getcad.design import Design, Optimization
+from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
 from getcad.optimization.engine.finishing import Finishing
 from getcad.optimization.engine.layout import Layout
 from getcad.optimization.engine.schedule import Schedule
 from getcad.optimization.engine.state import State
 from getcad.optimization.requirement import Requirement
+from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 
 
 class Optimizer:
-    def __init__(self, model: Model, kinds: Sequence[type[Requirement]]) -> None:
-        self.model = model
-        self.schedule = Schedule(model, reduce(or_, (kind.needs_of(model) for kind in kinds)))
+    def __init__(
+        self, model: Model, kinds: Sequence[type[Requirement]], given: Ensemble | Array | None = None
+    ) -> None:
+        """`given` is a start: Gaussians, or the fill of each cell of the grid."""
+        self.model, self._given = model, given
+        self.schedule = Schedule(
+            model, reduce(or_, (kind.needs_of(model) for kind in kinds)), given is not None
+        )
         self.on = GridModel(model, self.schedule.needs.unmirrored, self.schedule.needs.no_films)
         self.requirements = [kind(self.on) for kind in kinds]
         self.layout = Layout(self.on, self.requirements, self.schedule)
         self.finishing = Finishing(self.on, self.requirements, self.schedule)
 
     def start(self) -> State:
-        state = self.layout.start()
+        state = self.layout.start() if self._given is None else self.layout.start_from(self._given)
         state.memories = {r.name: r.memory for r in self.requirements if r.memory is not None}
         state.memories |= {"layout": self.layout.memory, "finishing": self.finishing.memory}
         return state
@@ -38,20 +45,23 @@ class Optimizer:
 
     def share_done(self, state: State) -> float:
         """Of the run's time, as far as it can be told."""
-        weight = 0.75 * bool(self.schedule.finishing)
+        weight = 0.6 * bool(self.schedule.finishing)
         if state.on_grid:
             return (1 - weight) * min(state.iteration / self.schedule.length, 1)
         return 1 - weight * (1 - self.finishing.share_done())
 
+    def result(self, state: State) -> Iterate:
+        """The best design of a finished run, on the grid."""
+        self.on.starts, moment = dict(state.starts), self.schedule.moment(self.schedule.length)
+        return self.layout.iterate(state.x if state.best is None else state.best, moment)
+
     def design(self, state: State) -> Design:
         """The best design of a finished run."""
-        self.on.starts, moment = dict(state.starts), self.schedule.moment(self.schedule.length)
-        with threads_for(self.on.grid.node_count):
-            iterate = self.layout.iterate(state.x if state.best is None else state.best, moment)
-            figures = self.layout.evaluate(iterate, moment).figures | {
-                "regular_compliance": iterate.regular_compliance
-            }
-        figures |= self.finishing.figures()
+        iterate, figures = self.result(state), self.finishing.figures()
+        if not figures:
+            with threads_for(self.on.grid.node_count):
+                figures = self.layout.evaluate(iterate, self.schedule.moment(self.schedule.length)).figures
+                figures = figures | {"regular_compliance": iterate.regular_compliance}
         summary = Optimization(
             iterations=state.iteration,
             converged=state.converged,

@@ -1,37 +1,59 @@
-"""The last stage's step: the best for linear models of all functions, at a quadratic cost on its length.
-
-MMA treats variables one by one. Overlapping Gaussians move the same boundary, and only a full metric lets
-them pull against each other as a notch or a neck needs.
-"""
+"""A quadratic program with soft constraints, solved through its dual by non-negative least squares."""
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
+from scipy import sparse
+from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
 from getcad.compiled import Array
 
+_FIRM = 1e-9
+"""The give of a bound, as a share of what the metric alone would allow."""
+_SLACK = 1e-3
+"""Of the distance between two bounds, by which a step may pass one."""
+_AT_ONCE, _MOST_ROUNDS = 60, 30
 
-def step(
-    metric: Array, gradients: Array, values: Array, give: Array, lower: Array, upper: Array
-) -> tuple[Array, Array]:
-    """Minimize g₀·d + ½·dᵀ·metric·d subject to valuesᵢ + gᵢ·d <= giveᵢ·λᵢ. Returns d and the multipliers λ.
 
-    With some give, constraints that contradict each other share their violation. A variable that would pass
-    a bound is held at it.
+class Program:
+    """Minimize gradient·d + ½·dᵀ·metric·d, within bounds on d or on any linear functions of it.
+
+    Most bounds never hold a step back, so only those that it has passed enter the dual problem. They leave
+    it again with a multiplier of zero.
     """
-    change, free, multipliers = np.clip(0.0, lower, upper), lower < upper, np.zeros(len(values))
-    for _ in range(6):
-        change[free] = 0
-        slopes = np.vstack([gradients[0] + metric @ change, gradients[1:]])[:, free]
-        moves = cho_solve(cho_factor(metric[np.ix_(free, free)]), slopes.T)
-        if len(values):
-            products = slopes[1:] @ moves
-            root = cholesky(products[:, 1:] + np.diag(give + 1e-12 * np.diag(products[:, 1:])), lower=True)
-            excess = solve_triangular(root, values + gradients[1:] @ change - products[:, 0], lower=True)
-            multipliers = nnls(root.T, excess, maxiter=50 * len(values))[0]
-        change[free] = -moves @ np.append(1, multipliers)
-        beyond = (change < lower) | (change > upper)
-        change, free = np.clip(change, lower, upper), free & ~beyond
-        if not beyond.any() or not free.any():
-            break
-    return change, multipliers
+
+    def __init__(self, metric: Array, bounded: sparse.csr_array, lower: Array, upper: Array) -> None:
+        """`bounded`·d must lie between `lower` and `upper`."""
+        self._root = cholesky(metric, lower=True)
+        self._bounded, self._lower, self._upper = bounded, lower, upper
+        self._rows, self._ends = np.zeros((0, len(metric))), np.zeros(0)
+
+    def _whitened(self, rows: Array) -> Array:
+        return solve_triangular(self._root, rows.T, lower=True, check_finite=False).T
+
+    def solve(self, gradient: Array, slopes: Array, values: Array, give: Array) -> tuple[Array, Array]:
+        """Subject to valuesᵢ + slopesᵢ·d <= giveᵢ·λᵢ too. Returns d and those multipliers λ.
+
+        With some give, constraints that contradict each other share their violation.
+        """
+        pull, slopes = self._whitened(gradient), self._whitened(slopes)
+        for _ in range(_MOST_ROUNDS):
+            rows, multipliers = np.vstack([slopes, self._rows]), np.zeros(0)
+            if len(rows):
+                products = rows @ rows.T
+                softness = np.pad(give, (0, len(self._ends))) + _FIRM * np.diag(products)
+                root = cholesky(products + np.diag(softness), lower=True)
+                excess = solve_triangular(root, np.append(values, -self._ends) - rows @ pull, lower=True)
+                multipliers = nnls(root.T, excess, maxiter=50 * len(rows))[0]
+            step = -solve_triangular(self._root.T, pull + multipliers @ rows, check_finite=False)
+            reached = self._bounded @ step
+            beyond = np.maximum(reached - self._upper, self._lower - reached) / (self._upper - self._lower)
+            passed = np.argsort(-beyond)[: np.count_nonzero(beyond > _SLACK)]
+            if not len(passed):
+                break
+            passed = passed[:: 1 + len(passed) // _AT_ONCE]
+            signs = np.where(reached[passed] > self._upper[passed], 1, -1)
+            self._rows = np.vstack(
+                [self._rows, self._whitened(self._bounded[passed].toarray() * signs[:, None])]
+            )
+            self._ends = np.append(self._ends, np.where(signs > 0, self._upper[passed], -self._lower[passed]))
+        return step, multipliers[: len(values)]

@@ -7,13 +7,21 @@ from getcad.optimization.editing.start import start_layout
 from getcad.optimization.requirement import Moment, Needs
 from getcad.problem.values import is_given
 
-_LONGEST_RAMP = 450
+_ITERATIONS = 200
+_RAMP, _LONGEST_RAMP = 0.7, 450
+"""The share of the iterations over which the band narrows, and their most."""
+
 _FORMED = 0.35
+"""The progress by which members have formed."""
 _SETTLING = 80
 """No layout settles in fewer iterations, so steps do not shrink faster."""
 _CALMING = 25
 """In overtime, where penalties have risen far, so many iterations halve the steps."""
-_FINISHING = {2: 70, 3: 44}
+
+_LIMIT_PRICES = {False: (0.7, 8.0), True: (3.0, 4.0)}
+"""The most that the objective pays for a limit, first and last; by whether it is the volume, which only its
+limits hold up."""
+_FINISHING = {2: 50, 3: 40}
 """The most iterations on the true shape."""
 _FINISHING_SHARE = 0.3
 """Of a given number of iterations, at most."""
@@ -25,6 +33,8 @@ class Schedule:
 
     model: Model
     needs: Needs
+    is_started: bool = False
+    """Whether the run has a start of its own, which takes the place of the ramp."""
 
     @property
     def layout(self) -> tuple[int, ...]:
@@ -43,10 +53,16 @@ class Schedule:
         return 0 if is_given(self.model.problem.optimize.max_iterations) else 2 * self.finishing // 3
 
     @property
+    def usual_length(self) -> int:
+        return self.needs.iterations or _ITERATIONS
+
+    @property
     def length(self) -> int:
         """The most iterations on the grid."""
         given = self.model.problem.optimize.max_iterations
-        return given - self.finishing if is_given(given) else self.needs.iterations
+        if is_given(given):
+            return given - self.finishing
+        return self.usual_length // 3 if self.is_started else self.usual_length
 
     def last(self, is_whole: bool, is_settled: bool) -> int:
         """The iteration that ends the first stage at the latest, given how the design stands."""
@@ -58,13 +74,14 @@ class Schedule:
     @property
     def ramp(self) -> int:
         """The iteration from which the band no longer changes."""
-        return min(int(0.7 * self.length), _LONGEST_RAMP)
+        return 0 if self.is_started else min(int(_RAMP * self.length), _LONGEST_RAMP)
 
-    def moment(self, iteration: int, pressure: float = 0.0) -> Moment:
+    def moment(self, iteration: int) -> Moment:
         progress = min(iteration / self.ramp, 1.0) if self.ramp else 1.0
-        return Moment(
-            iteration, progress, min(iteration / min(self.length, 2 * _LONGEST_RAMP), 1.0), pressure
-        )
+        done = min(iteration / min(self.length, 2 * _LONGEST_RAMP), 1.0)
+        if self.is_started:
+            return Moment(iteration, progress, _RAMP + (1 - _RAMP) * done)
+        return Moment(iteration, progress, done, min(progress, iteration / _SETTLING))
 
     def epsilon(self, moment: Moment) -> float:
         settings = self.model.problem.gaussians
@@ -73,10 +90,17 @@ class Schedule:
 
     def move(self, moment: Moment) -> float:
         """The longest step. A run that is cut short must still get as far."""
+        if self.is_started:
+            return min(self.needs.last_move, 0.3) ** moment.done
         done = min(moment.done, moment.iteration / _SETTLING)
-        haste = max(self.needs.iterations / self.length, 1) ** (0.75 - 0.35 * done)
+        haste = max(self.usual_length / self.length, 1) ** (0.75 - 0.35 * done)
         haste /= 1 + max(moment.iteration - self.length, 0) / _CALMING * bool(self.needs.overtime)
         return min(haste * self.needs.last_move ** (0.25 + 0.75 * done), 1.0)
+
+    def limit_price(self, moment: Moment) -> float:
+        """Low while the layout forms. A far limit would else be bought with all of the stiffness."""
+        first, last = _LIMIT_PRICES[self.model.problem.optimize.objective == "volume"]
+        return first * (last / first) ** max(2.5 * moment.settling - 1.5, 0)
 
     def budget(self, first: int, moment: Moment) -> int:
         """The most Gaussians. More of them early on would give more members, not fairer ones."""

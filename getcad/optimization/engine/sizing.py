@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from getcad.compiled import threads_for
 from getcad.model.model import Model
-from getcad.optimization.requirement import Requirement
+from getcad.optimization.requirement import Criterion, Requirement
 from getcad.optimization.structures.grid import blank
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.problem.consistency import grid_is_open
@@ -12,8 +12,10 @@ from getcad.problem.schema import Problem
 
 _RESOLVED = {2: 0.18, 3: 0.025}
 """The share of the space down to which the default grid resolves a part's members."""
-_MOST_ELEMENTS = {2: 6.0, 3: 2.5}
+_MOST_ELEMENTS = {2: 4.0, 3: 2.5}
 """Times the default."""
+_ACROSS = 5
+"""So many elements across the narrowest member that is allowed are enough."""
 
 
 def least_share(model: Model, kinds: list[type[Requirement]]) -> float:
@@ -21,7 +23,10 @@ def least_share(model: Model, kinds: list[type[Requirement]]) -> float:
     on = GridModel(model)
     with threads_for(on.grid.node_count):
         solid = blank(on)
-        return max(kind(on).least_share(solid) for kind in kinds) / solid.volume_fraction.value
+        return (
+            max(kind(on).least_share(solid) for kind in kinds if issubclass(kind, Criterion))
+            / solid.volume_fraction.value
+        )
 
 
 def refuse_what_is_out_of_reach(model: Model, kinds: list[type[Requirement]]) -> None:
@@ -29,7 +34,8 @@ def refuse_what_is_out_of_reach(model: Model, kinds: list[type[Requirement]]) ->
     with threads_for(on.grid.node_count):
         solid = blank(on)
         for kind in kinds:
-            kind(on).refuse(solid)
+            if issubclass(kind, Criterion):
+                kind(on).refuse(solid)
 
 
 def with_own_grid(model: Model, kinds: list[type[Requirement]]) -> Problem:
@@ -40,6 +46,8 @@ def with_own_grid(model: Model, kinds: list[type[Requirement]]) -> Problem:
     # A member's width goes with the share in 2D, and with its root in 3D.
     finer = (_RESOLVED[dim] / max(least_share(model, kinds), 1e-9)) ** (1 / (dim - 1))
     finer = min(finer, _MOST_ELEMENTS[dim] ** (1 / dim))
+    if member := problem.manufacturing.min_member:
+        finer = min(finer, _ACROSS * model.grid.cell_size / member)
     if finer < 1.1:
         return problem
     counts = model.resolved().domain.elements or ()

@@ -1,13 +1,21 @@
-"""One step of the true boundary: as far as its linear models can be trusted, and no further."""
+"""One step of the true boundary: as far as its linear models can be trusted, and no further.
+
+MMA treats variables one by one. Overlapping Gaussians move the same boundary, and only a full metric lets
+them pull against each other as a notch or a neck needs.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.linalg import solve
 
 from getcad.compiled import Array
 from getcad.optimization.engine import mma, qp
 from getcad.optimization.requirement import Evaluation
 
-_FURTHEST, _LONGEST = 3.0, 8.0
-"""In reaches: the most that a point of the boundary moves, and that a variable does."""
+_FURTHEST, _LONGEST = (3.0, 0.1, 0.7), (8.0, 0.0, 1.5)
+"""The most that a point of the boundary moves, and that a variable does: in reaches, within two bounds."""
 _OWN, _IDLE = 0.3, 3e-3
 """A variable's own motion counts a little, since motions that cancel do so only to first order. So does its
 mere change, or a Gaussian that is buried would be free to jump."""
@@ -15,63 +23,88 @@ _CHANGE = 30.0
 """How much a change in a limit's constraint counts as motion. It is large where the boundary is tender."""
 _MENDED = 0.06, 0.25
 """The most of a violation that one step is asked to remove: so much, and this share of it."""
-_GIVE = 2e-4, 1e-5
-"""Of a limit's constraints, and of the others."""
+_GIVE = 1e-3, 1e-5
+"""Of the limits' constraints, for each of them and at a price of 1; and of the others."""
 _MOST_GIVEN = 5e-4
+"""By the others."""
+
+_SAMPLES = 1500
 
 
-def _metric(speeds: Array, of_limits: Array, of_objective: Array, reach: float) -> Array:
+@dataclass(frozen=True, eq=False)
+class Step:
+    memory: mma.Memory
+    """Its last step is this one."""
+    multiplier: float
+    """The sum of the limits'."""
+    excess: float
+    """The highest of the limits' constraints after the step, by their linear models."""
+
+
+def _metric(motions: sparse.csr_array, of_limits: Array, of_objective: Array, reach: float) -> Array:
     """The mean square of the boundary's motion, scaled so that the objective alone moves it by `reach`."""
-    metric = speeds.T @ speeds / max(len(speeds), 1) + _CHANGE * of_limits.T @ of_limits / max(
+    some = motions[:: 1 + motions.shape[0] // _SAMPLES].toarray()
+    metric = 3 * some.T @ some / max(len(some), 1) + _CHANGE * of_limits.T @ of_limits / max(
         len(of_limits), 1
     )
     metric += np.diag(_OWN * np.diag(metric) + _IDLE)
-    return metric * max(np.sqrt(of_objective @ np.linalg.solve(metric, of_objective)), 1e-6) / reach
+    return metric * max(np.sqrt(of_objective @ solve(metric, of_objective, assume_a="pos")), 1e-6) / reach
 
 
 def step(
     found: Evaluation,
     gradients: Array,
-    speeds: Array,
+    motions: sparse.csr_array,
     bounds: tuple[Array, Array],
     memory: mma.Memory,
     reach: float,
-    ambition: float,
-) -> tuple[mma.Memory, float]:
-    """The memory with the new step as its last, and the sum of the limits' multipliers.
+    price: float,
+    margin: float,
+    pull: float = 1.0,
+) -> Step:
+    """`motions` (places, variables) is how far a step moves or turns the boundary.
 
-    `speeds` (points, variables) is how far a step moves the boundary, at points spread evenly over it. With
-    an `ambition` under 1, the objective pulls less and the step mostly mends.
+    It aims `margin` inside the limits. They give way where the sum of their multipliers would pass the
+    `price`, or where other constraints would have to.
+
+    With a `pull` under 1 the objective counts less, and the step mostly mends.
     """
-    gradients = gradients.reshape(len(gradients), -1)
-    values = np.array([constraint.response.value for constraint in found.constraints])
-    values = np.minimum(values, _MENDED[0] + _MENDED[1] * values)
+    is_free = (bounds[0] < bounds[1]).ravel()
+    gradients, motions = gradients.reshape(len(gradients), -1)[:, is_free], motions[:, is_free]
     limits = np.array([constraint.is_limit for constraint in found.constraints], bool)
-    metric = _metric(speeds, gradients[1:][limits], gradients[0], reach)
-    gradients = np.vstack([ambition * gradients[0], gradients[1:]])
+    now = np.array([constraint.response.value for constraint in found.constraints])
+    values = now + margin * limits
+    if limits.any():  # if most are far over, they cannot all come down, and the highest go first
+        values[limits] -= max(np.median(values[limits]) - 2 * _MENDED[0], 0)
+    values = np.minimum(values, _MENDED[0] + _MENDED[1] * values)
+    metric = _metric(motions, gradients[1:][limits], gradients[0], reach)
     # A variable that swings to and fro is damped.
     damping = np.clip(memory.spread * np.where(memory.last_step * memory.step_before < 0, 1.5, 0.8), 1, 100)
-    metric += np.diag((damping.ravel() - 1) * _OWN * np.diag(metric))
-    give, furthest = np.where(limits, _GIVE[0] * limits.sum(), _GIVE[1]), _FURTHEST * reach
-    lower, upper = (bound.ravel().clip(-_LONGEST * reach, _LONGEST * reach) for bound in bounds)
-    for _ in range(8):  # a limit that is out of reach gives way to the other constraints
-        change, multipliers = qp.step(metric, gradients, values, give, lower, upper)
-        if (give * multipliers)[~limits].max(initial=0) < _MOST_GIVEN or not limits.any():
+    metric += np.diag((damping.ravel()[is_free] - 1) * _OWN * np.diag(metric))
+    lower, upper = (bound.ravel()[is_free] for bound in bounds)
+    furthest, longest = (
+        np.full(motions.shape[0], np.clip(_FURTHEST[0] * reach, *_FURTHEST[1:])),
+        np.clip(_LONGEST[0] * reach, *_LONGEST[1:]),
+    )
+    program = qp.Program(
+        metric,
+        sparse.vstack([sparse.eye_array(len(metric)), motions], "csr"),
+        np.append(lower.clip(-longest, 0), -furthest),
+        np.append(upper.clip(longest / 100, longest), furthest),
+    )
+    give = np.where(limits, _GIVE[0] * limits.sum() / price, _GIVE[1])
+    for _ in range(12):
+        free, multipliers = program.solve(pull * gradients[0], gradients[1:], values, give)
+        is_fair = (give * multipliers)[~limits].max(initial=0) < _MOST_GIVEN and multipliers[
+            limits
+        ].sum() < price
+        if is_fair or values[limits].max(initial=0) <= 0:
             break
-        values[limits] -= max(values[limits].max(), 0) / 2
-    for attempt in range(5):  # the points that would move too far become constraints
-        if attempt:
-            change, multipliers = qp.step(metric, gradients, values, give, lower, upper)
-        moves = speeds @ change / furthest
-        far = np.flatnonzero(np.abs(moves) > 1.3)
-        if not len(far):
-            break
-        far = far[np.argsort(-np.abs(moves[far]))][:: 1 + len(far) // 40]
-        gradients = np.vstack([gradients, speeds[far] * np.sign(moves[far, None])])
-        values, give = (
-            np.append(values, np.full(len(far), -furthest)),
-            np.append(give, np.full(len(far), 1e-3)),
-        )
-    change = change.reshape(damping.shape) / max(np.abs(moves).max(initial=0) / 1.3, 1)
-    pressure = float(multipliers[: len(limits)][limits].sum())
-    return mma.Memory(damping, change, memory.last_step, multipliers), pressure
+        values[limits] -= values[limits].max() / 2
+    change = np.zeros(damping.shape)
+    change.ravel()[is_free] = free
+    return Step(
+        mma.Memory(damping, change, memory.last_step, multipliers),
+        float(multipliers[limits].sum()),
+        float((now + gradients[1:] @ free)[limits].max(initial=-np.inf)),
+    )

@@ -1,10 +1,10 @@
-"""One module a requirement, with its value and gradient, its memory, its needs and its check."""
+"""One module a requirement, with its value and gradient, its memory and its needs."""
 
 from getcad.model.model import Model
 from getcad.optimization.requirement import Requirement
 from getcad.optimization.requirements.buckling import BucklingLimit
+from getcad.optimization.requirements.corners import Corners
 from getcad.optimization.requirements.cover import Cover
-from getcad.optimization.requirements.creases import Creases
 from getcad.optimization.requirements.displacement import DisplacementLimit
 from getcad.optimization.requirements.draft import Draft
 from getcad.optimization.requirements.fairness import Fairness
@@ -21,7 +21,6 @@ from getcad.optimization.requirements.stress import StressLimit
 from getcad.optimization.requirements.volume import VolumeLimit
 from getcad.optimization.requirements.wedges import Wedges
 
-# Each sees what those before it have added to an evaluation.
 _ALL: list[type[Requirement]] = [
     Stiffest,
     Mechanism,
@@ -36,7 +35,7 @@ _ALL: list[type[Requirement]] = [
     VolumeLimit,
     Cover,
     StressLimit,
-    Creases,
+    Corners,
     Wedges,
     DisplacementLimit,
     Sizes,

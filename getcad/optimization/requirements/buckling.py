@@ -1,27 +1,24 @@
 """`min_buckling`: a limit on the linear buckling factor in every case, for a sheet out of its plane too."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from getcad.analysis.evidence import LEAST_SAFE_BUCKLING, Evidence
-from getcad.checks import Check, check
+from getcad.analysis.limits import required_buckling, sturdier
 from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.model.model import Model
 from getcad.model.reduction import parity_of
-from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
-from getcad.optimization.requirements.modal import blended, exert, modal_needs, price_at, rest_after
+from getcad.optimization.requirement import Criterion, Evaluation, Moment, Needs
+from getcad.optimization.requirements.modal import less_error, limited, modal_needs, on_modes, rest_after
 from getcad.optimization.requirements.soundness import sound_needs
-from getcad.optimization.structures.audit import Audit
 from getcad.optimization.structures.grid import Iterate, blank
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_modes import GridModes
 from getcad.optimization.structures.shape import Shape
-from getcad.optimization.structures.shape_modes import buckling_logs, modes_of, with_mixtures
+from getcad.optimization.structures.shape_modes import log_buckling_factors, modes_of, with_mixtures
 
-_AIM = {2: 1.012, 3: 1.02}
 _GRID_AIM = {2: 1.1, 3: 1.25}
 """Times the limit. The grid blurs a member, which makes it stiffer in bending."""
 _WATCHED = 1.6
@@ -51,12 +48,9 @@ class Memory:
     goal: float
     is_weighed: bool
     """The factor that the run works to, and whether that was held against the blank's. Zero gives up."""
-    correction: float = 1.01
-    """The quick analysis's lowest factor, over the full one's less its error."""
-    is_on_shape: bool = False
 
 
-class BucklingLimit(Requirement):
+class BucklingLimit(Criterion):
     name = "min_buckling"
     memory: Memory
 
@@ -98,7 +92,7 @@ class BucklingLimit(Requirement):
             case = f' in case "{model.cases[reach.argmin()]}"' * (len(reach) > 1)
             raise InputError(
                 f"optimize.min_buckling: {limit:g} is out of reach, even the solid blank buckles at "
-                f"{factors[reach.argmin()]:.3g} times its load{case}; lower it, or {_sturdier(model)}"
+                f"{factors[reach.argmin()]:.3g} times its load{case}; lower it, or {sturdier(model)}"
             )
 
     def _weigh(self) -> None:
@@ -123,73 +117,29 @@ class BucklingLimit(Requirement):
             return lowest < _WATCHED * aim and self.memory.goal == self._limit
         return lowest < _WATCHED * aim
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        aim, modes = _GRID_AIM[self.model.dim] * self.memory.goal, GridModes(iterate)
+    def on_grid(self, iterate: Iterate, moment: Moment) -> Evaluation:
+        aim, modes, found = _GRID_AIM[self.model.dim] * self.memory.goal, GridModes(iterate), Evaluation()
         for case in self._due(moment, aim):
             lowest = modes.buckling(case, _WATCHED * aim, moment.iteration > self.memory.looked[case] + 1)
             if self._note(case, lowest.values, moment, aim):
-                excess = float(np.log(aim / lowest.values.min()))
-                found.require(
-                    self.name,
-                    blended(iterate, lowest, moment, found, excess).scaled(1, excess),
-                    True,
-                    price_at(self.model, moment),
-                )
-        found.figures[self.name] = float(self.memory.factors.min())
+                found += limited(self.name, iterate, lowest, moment, float(np.log(aim / lowest.values.min())))
+        return found + Evaluation(figures={self.name: float(self.memory.factors.min())})
 
-    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
-        memory, aim = self.memory, _AIM[self.model.dim] * self.memory.goal * self.memory.correction
-        cases = self._due(moment, aim) if memory.is_on_shape or not aim else list(range(len(memory.factors)))
-        memory.is_on_shape, rivals = True, modes_of(shape, cases, False).rivals if cases else []
-        for case in cases:
-            modes = with_mixtures(rivals[case])
-            if self._note(case, factors := np.array([mode.value for mode in modes]), moment, aim):
-                exert(shape, rivals[case], np.log(aim / factors), found)
-                for response in buckling_logs(shape, modes, case):
-                    found.require(self.name, response.scaled(1, np.log(aim)), is_limit=True)
-        found.figures[self.name] = float(memory.factors.min())
+    def on_shape(self, shape: Shape, moment: Moment) -> Evaluation:
+        memory, goal, factor, found = self.memory, self.memory.goal, 1.0, Evaluation()
+        cases, proven = self._due(moment, goal), shape.evidence and shape.evidence.buckling
+        if is_near := proven and proven.value < _WATCHED * goal:
+            cases = sorted({*cases, self.model.cases.index(proven.case)})
+        rivals = modes_of(shape, cases, False).buckling if cases else []
+        if is_near and shape.evidence and any(rivals):
+            lowest = min(less_error(mode, 1) for modes in rivals for mode in modes)
+            factor = shape.correction(self.name, goal * (1 + self.margin(shape.evidence)) / lowest)
+        for case, modes in zip(cases, map(with_mixtures, rivals)):
+            factors = factor * np.array([less_error(mode, 1) for mode in modes])
+            if self._note(case, factors, moment, goal):
+                found += on_modes(self.name, log_buckling_factors(shape, modes, case), np.log(goal / factors))
+        return found + Evaluation(figures={self.name: float(memory.factors.min())})
 
-    def calibrate(self, shape: Shape, audit: Audit) -> None:
-        evidence, memory = audit.evidence, self.memory
-        if evidence.buckling and evidence.buckling.value < _WATCHED * memory.goal:
-            cases = list(range(len(memory.factors)))
-            quick = min(
-                (mode.value for mode in modes_of(shape, cases, False).buckling if mode), default=np.inf
-            )
-            memory.correction = float(
-                np.clip(quick / memory.goal / (1 + self.margins(evidence)[0]), 0.8, 1.5)
-            )
-            memory.is_on_shape = False
-
-    def margins(self, evidence: Evidence) -> list[float]:
+    def margin(self, evidence: Evidence) -> float:
         mode, goal = evidence.buckling, self.memory.goal
-        return [mode.bound / _required(goal, evidence) - 1] if mode and goal else []
-
-    @classmethod
-    def checks(cls, model: Model, evidence: Evidence) -> Iterator[Check]:
-        """A safety factor that only follows from `max_stress` is aimed at, and is no limit."""
-        goal, mode = model.problem.optimize, evidence.buckling
-        limit = goal.min_buckling or goal.safety_factor or 1.0
-        if mode is None:
-            yield evidence.no_buckling(cls.name, limit)
-            return
-        limit = _required(limit, evidence)
-        default = ", by default the safety factor," * bool(goal.safety_factor and not goal.min_buckling)
-        finding = f"{evidence.describe_buckling()}, and the limit{default} is {limit:.4g}"
-        cure = _sturdier(model)
-        if mode.bound > LEAST_SAFE_BUCKLING:
-            cure = cls.out_of_reach(model, f"set optimize.min_buckling to {0.995 * mode.bound:.3g}") + cure
-        yield check(cls.name, mode.bound, limit, finding, cure, at_least=True)
-
-
-def _required(limit: float, evidence: Evidence) -> float:
-    """Of the lowest factor less its error. A part with a yield strength must stand, too."""
-    assert evidence.buckling
-    stands = evidence.safe_buckling / (1 + evidence.buckling.error)
-    return max(limit, stands * bool(evidence.model.material.yield_strength))
-
-
-def _sturdier(model: Model) -> str:
-    if not model.is_free_sheet:
-        return "allow more room or volume, or lower the loads"
-    return "raise domain.thickness; if something holds the sheet flat, set validate.held_flat = true"
+        return mode.bound / required_buckling(goal, evidence) - 1 if mode and goal else np.inf

@@ -7,7 +7,7 @@ from getcad.model.model import Model
 from getcad.model.processes import mould_sides
 from getcad.optimization.requirement import Moment
 from getcad.optimization.requirements.perimeter import perimeter
-from getcad.optimization.requirements.rule import Rule
+from getcad.optimization.requirements.process import Process
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.rims import beyond
@@ -22,7 +22,7 @@ _SOFT = 0.02
 _ALLOWED = 8e-3
 
 
-class Draft(Rule):
+class Draft(Process):
     name = "draft_angle"
     weights = 1.0, 20.0
 

@@ -8,20 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from getcad.compiled import Array
-from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
 from getcad.optimization.editing.dressing import affordable, feet, plugs
-from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
-from getcad.optimization.requirements.perimeter import price_of_material
+from getcad.optimization.requirement import Demand, Edits, Evaluation, Moment, Needs, Rule, cost_of
 from getcad.optimization.requirements.sizes import least_sizes
 from getcad.optimization.requirements.soundness import fine_element
 from getcad.optimization.structures.curvature import Curvature
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.rims import Rims, beyond
-from getcad.optimization.structures.shape import Shape
-from getcad.optimization.structures.structure import Response
+from getcad.optimization.structures.structure import Response, Structure
 
 _COST = {2: 2.0, 3: 0.7}
 """Half a radian of hollow turning costs as much as so many elements of material."""
@@ -50,7 +47,7 @@ class Memory:
     """Where they were put. They hold too little material to outlast the pruning by themselves."""
 
 
-class Fairness(Requirement):
+class Fairness(Rule):
     name = "fairness"
     memory: Memory
 
@@ -97,18 +94,9 @@ class Fairness(Requirement):
             self.memory.feet = places[: len(self.memory.feet) + len(rows[-1])]
         return rows
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        if share := float(np.interp(moment.progress, _RAMP, (0, 1))):
-            value, slope = self._curvature.of(iterate.field)
-            turning = Response(value, by_field=slope) + self.creases(iterate.ensemble)
-            cost = self.priced(turning, price_of_material(iterate, found)).scaled(share)
-            found.objective += cost
-            found.merit += cost.value
-            found.covered.append(self.memory.feet)
-
-    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
-        value, slope = self._curvature.of(field.sample(shape.ensemble, self.on.grid))
-        turning = Response(value, by_parameters=field.sample_gradient(shape.ensemble, self.on.grid, slope))
-        found.objective += self.priced(
-            turning + self.creases(shape.ensemble), 1 / shape.volume_fraction.value
-        )
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
+        if not (share := float(np.interp(moment.progress, _RAMP, (0, 1)))):
+            return Evaluation()
+        value, slope = self._curvature.of(structure.on_grid.field)
+        turning = Response(value, by_field=slope) + self.creases(structure.ensemble)
+        return cost_of(self.priced(turning, demand.price).scaled(share), Edits((self.memory.feet,)))

@@ -7,11 +7,10 @@ import numpy as np
 from scipy import ndimage
 
 from getcad.model.model import Model
-from getcad.optimization.requirement import Evaluation, Moment, Requirement
-from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.requirement import Demand, Edits, Evaluation, Moment, Rule
 from getcad.optimization.structures.grid_stress import hollowness
 from getcad.optimization.structures.shape import Shape
-from getcad.optimization.structures.structure import Response
+from getcad.optimization.structures.structure import Response, Structure
 
 _IDLE_WORK = 0.1
 """Of the typical strain energy: a third of the typical stress."""
@@ -20,7 +19,7 @@ _START = 0.4
 """The progress from which the cost rises. Before that, idle material may yet find work."""
 
 
-class Horns(Requirement):
+class Horns(Rule):
     name = "horns"
 
     @classmethod
@@ -31,16 +30,18 @@ class Horns(Requirement):
             and goal.objective != "mechanism"
         )
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
         """Which material is idle is taken as given, as a price list is."""
+        if isinstance(structure, Shape):
+            return Evaluation() if demand.use.mode_energy else Evaluation(self._on_shape(structure))
+        iterate = structure.on_grid
         solid = iterate.density > 0.5
         if moment.progress <= _START or not solid.any():
-            return
+            return Evaluation()
         work = iterate.energies * solid
-        work = work / (np.median(work[solid]) + 1e-300) + found.exertion * solid
+        work = work / (np.median(work[solid]) + 1e-300) + demand.use.mode_energy * solid
         idleness = np.exp(-ndimage.maximum_filter(work, 3) / _IDLE_WORK)
         cost = _COST * min(2 * (moment.progress - _START) / (1 - _START), 1) / iterate.density.sum()
-        found.idleness = idleness * solid * self.on.free
         # Idle material in a hollow is a fillet, and may stay.
         prices = (
             cost
@@ -49,31 +50,17 @@ class Horns(Requirement):
             * ndimage.maximum_filter(solid, 3)
             * (hollowness(iterate.density - 0.5) < 0)
         )
-        found.objective += Response(float(np.vdot(prices, iterate.fill)), prices)
+        penalty = Response(float(np.vdot(prices, iterate.fill)), prices)
         if len(self.on.cut):
-            found.objective += iterate.films().scaled(3 * cost / self.on.cell_share)
+            penalty += iterate.films().scaled(3 * cost / self.on.cell_share)
+        return Evaluation(penalty, edits=Edits(idleness=idleness * solid * self.on.free))
 
-    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
-        skin, step = shape.free_boundary, 0.3 * self.on.grid.cell_size
-        if not len(skin.points):
-            return
-        inside = skin.points - step * shape.level.offsets(skin.points)[1]
-        work = shape.analysis.field.von_mises(inside).max(axis=1) ** 2
-        idleness = np.exp(
-            -(work / (np.average(work, weights=skin.sizes) + 1e-300) + found.exertion) / _IDLE_WORK
-        )
-        normals = [
-            shape.level.offsets(skin.points + step * side)[1] @ side
-            for side in np.kron([[1], [-1]], np.eye(self.model.dim))
-        ]
-        prices = (
-            _COST
-            * skin.sizes
-            * idleness
-            * (np.sum(normals, axis=0) > 0)
-            * self.model.thickness
-            / shape.part.volume
-        )
-        found.objective += Response(
-            0.0, by_parameters=(prices @ shape.advances).reshape(len(shape.ensemble), -1)
-        )
+    def _on_shape(self, shape: Shape) -> Response:
+        """The idle material that the boundary sweeps, where it bulges."""
+        points, step = shape.mesh.nodes[shape.origin.moving], 0.3 * self.on.grid.cell_size
+        work = shape.statics.field.nodal_von_mises[shape.origin.moving].max(axis=1) ** 2
+        idleness = np.exp(-work / (work @ shape.areas / (shape.areas.sum() + 1e-300) + 1e-300) / _IDLE_WORK)
+        sides = np.kron([[1], [-1]], np.eye(self.model.dim))
+        bulges = sum(shape.level.offsets(points + step * side)[1] @ side for side in sides) > 0
+        prices = _COST * shape.areas * idleness * bulges / shape.mesh.volumes.sum()
+        return Response(0.0, by_parameters=(prices @ shape.advances).reshape(len(shape.ensemble), -1))

@@ -10,13 +10,12 @@ from scipy import ndimage
 from getcad.compiled import Array
 from getcad.gaussians.points import evaluate, evaluate_gradient
 from getcad.model.model import Model
-from getcad.optimization.requirement import Evaluation, Moment, Requirement
-from getcad.optimization.requirements.perimeter import price_of_material
+from getcad.optimization.requirement import Demand, Evaluation, Moment, Rule, cost_of
 from getcad.optimization.requirements.sizes import least_sizes
 from getcad.optimization.requirements.soundness import fine_element, is_tender
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.saddles import saddles
-from getcad.optimization.structures.structure import Response
+from getcad.optimization.structures.structure import Response, Structure
 
 _RAMP = {True: (0.3, 0.6), False: (0.7, 0.9)}
 """The progress over which the price comes in: under modes or overhang, and else after the layout is set."""
@@ -39,8 +38,9 @@ def _minds_loads(model: Model) -> bool:
     )
 
 
-class Joints(Requirement):
+class Joints(Rule):
     name = "joints"
+    on_shape = False
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
@@ -55,12 +55,12 @@ class Joints(Requirement):
         gradient = evaluate_gradient(iterate.ensemble, points, -2 * lack / field)
         return Response(float(lack @ lack), by_parameters=gradient)
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        model, strained = self.model, found.exertion > _STRAINED
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
+        model, iterate, strained = self.model, structure.on_grid, demand.use.mode_energy > _STRAINED
         is_printed = model.dim == 2 and bool(model.problem.manufacturing.overhang_angle)
-        is_early = is_printed or bool(found.exertion.ndim)
+        is_early = is_printed or bool(demand.use.mode_energy.ndim)
         if not (weight := _COST * float(np.interp(moment.progress, _RAMP[is_early], (0, 1)))):
-            return
+            return Evaluation()
         if _minds_loads(model):
             mean = np.vdot(iterate.energies, iterate.density) / (iterate.density.sum() + 1e-300)
             strained = strained | (iterate.energies > _LOADED * mean)
@@ -69,9 +69,8 @@ class Joints(Requirement):
             weight *= _AGAINST_RULE
         elif model.dim == 2:
             size = max(size, 2 * self.on.grid.cell_size)
-        if strained.any():
-            share = size**model.dim * len(self.on.mirrors.signs) / model.space.domain.measure
-            cost = self.looseness(iterate, ndimage.maximum_filter(strained, 3))
-            cost = cost.scaled(weight * share * price_of_material(iterate, found))
-            found.objective += cost.scaled(1 + min(found.pressure, 4))
-            found.merit += cost.value
+        if not strained.any():
+            return Evaluation()
+        share = size**model.dim * len(self.on.mirrors.signs) / model.space.domain.measure
+        cost = self.looseness(iterate, ndimage.maximum_filter(strained, 3))
+        return cost_of(cost.scaled(weight * share * demand.firm_price))

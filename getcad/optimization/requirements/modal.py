@@ -3,16 +3,13 @@
 import numpy as np
 from scipy.special import softmax
 
+from getcad.analysis.modes import Mode
 from getcad.compiled import Array
 from getcad.model.model import Model
-from getcad.optimization.cut_cells.modes import Mode
-from getcad.optimization.requirement import LIMIT_PRICE, Evaluation, Moment, Needs
+from getcad.optimization.requirement import Constraint, Evaluation, Moment, Needs, Use
 from getcad.optimization.requirements.soundness import sound_needs
-from getcad.optimization.structures.cells import mode_wishes
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_modes import Lowest
-from getcad.optimization.structures.shape import Shape
-from getcad.optimization.structures.shape_modes import energies_at
 from getcad.optimization.structures.structure import Response
 
 _SHARPNESS = 10.0, 40.0
@@ -20,11 +17,8 @@ _SHARPNESS = 10.0, 40.0
 _CLEAR, _DRIFT, _LONGEST_REST = 1.5, 0.1, 12
 """Modes whose eigenvalue is this far from its limit are left alone, while it could drift by so much in each
 iteration and stay there."""
-_FIRST_PRICE = {False: 0.7, True: 4.0}
-"""By whether the objective is the volume, which only its limits hold up."""
-_NEAR = 0.25
-"""Modes within this share of their limit get fine cells."""
-_ITERATIONS = {2: 300, 3: 200}
+
+_ITERATIONS = {2: 200, 3: 140}
 
 
 def modal_needs(model: Model) -> Needs:
@@ -32,37 +26,40 @@ def modal_needs(model: Model) -> Needs:
     return sound_needs(model) | Needs(_ITERATIONS[model.dim], last_move=0.15)
 
 
-def price_at(model: Model, moment: Moment) -> float:
-    """Low while the layout forms. A limit that is far off would else be bought with all of the stiffness."""
-    first = _FIRST_PRICE[model.problem.optimize.objective == "volume"]
-    return float(first * (LIMIT_PRICE / first) ** np.interp(moment.progress, (0.6, 1), (0, 1)))
-
-
 def rest_after(excess: float) -> int:
     """For how many iterations modes need not be sought, given log(eigenvalue / its limit)."""
     return int(np.clip((-excess - np.log(_CLEAR)) / _DRIFT, 0, _LONGEST_REST))
 
 
-def _presence(excess: Array | float) -> Array:
-    """How much modes matter that are so far from their limit."""
-    return np.exp(8 * np.minimum(excess + 0.05, 0))
-
-
-def blended(iterate: Iterate, lowest: Lowest, moment: Moment, found: Evaluation, excess: float) -> Response:
+def blended(iterate: Iterate, lowest: Lowest, moment: Moment, excess: float) -> tuple[Response, Use]:
     """The logarithm of the largest eigenvalue, less its own value, with the gradient of a smooth maximum.
 
-    That is the same for any basis of modes that coincide. The material that they strain counts as in use.
+    That is the same for any basis of modes that coincide. The material that they strain counts as in use, the
+    less the further they are from their limit.
     """
     sharpness = _SHARPNESS[0] * (_SHARPNESS[1] / _SHARPNESS[0]) ** moment.progress
     response, energies = lowest.blend(softmax(sharpness * np.log(lowest.values) / lowest.power))
-    found.worth = found.worth + _presence(excess) * energies * iterate.stiffness_slope
-    found.exertion = found.exertion + _presence(excess) * energies * iterate.density.sum()
-    return response.scaled(1, -response.value)
+    energies = energies * np.exp(8 * min(excess + 0.05, 0))
+    use = Use(energies * iterate.stiffness_slope, energies * iterate.density.sum())
+    return response.scaled(1, -response.value), use
 
 
-def exert(shape: Shape, modes: list[Mode], excesses: Array, found: Evaluation) -> None:
-    """The material that modes strain counts as in use, and gets the cells that they need."""
-    if shape.takes_wishes:
-        shape.wishes += mode_wishes(shape, [mode for mode, excess in zip(modes, excesses) if excess > -_NEAR])
-    for mode, presence in zip(modes, _presence(excesses)):
-        found.exertion = np.maximum(found.exertion, presence * energies_at(shape, mode))
+def limited(name: str, iterate: Iterate, lowest: Lowest, moment: Moment, excess: float) -> Evaluation:
+    """One constraint on all the lowest modes. `excess` is log(eigenvalue / its limit)."""
+    response, use = blended(iterate, lowest, moment, excess)
+    constraint = Constraint(name, response.scaled(1, excess), True)
+    return Evaluation(constraints=(constraint,), use=use)
+
+
+def less_error(mode: Mode, power: float) -> float:
+    """A mode's value, which goes as its eigenvalue to this power, less its estimated error."""
+    return mode.value / (1 + float(mode.errors.sum())) ** power
+
+
+def on_modes(name: str, logs: list[Response], excesses: Array) -> Evaluation:
+    """A constraint for each mode of a true shape, from the logarithm of its value and that of its excess."""
+    pairs = zip(logs, excesses)
+    constraints = tuple(Constraint(name, log.scaled(-1, log.value + excess), True) for log, excess in pairs)
+    return Evaluation(
+        constraints=constraints, use=Use(mode_energy=np.array(excesses.max(initial=-1) > -0.1, float))
+    )

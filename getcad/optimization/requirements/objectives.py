@@ -3,7 +3,7 @@
 import numpy as np
 
 from getcad.model.model import Model
-from getcad.optimization.requirement import Evaluation, Moment, Needs, Requirement
+from getcad.optimization.requirement import Criterion, Evaluation, Moment, Needs, Use
 from getcad.optimization.requirements.soundness import bears_itself, is_tender, sound_needs
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.structure import Response, Structure
@@ -12,24 +12,20 @@ _STIFFNESS_SHARE = 0.05
 """A little stiffness keeps the members of a lightest part from fraying at their ends."""
 
 
-def _aim_at(found: Evaluation, structure: Structure, value: float, merit: float, work: Response) -> None:
-    """`work` tells which material is of use."""
-    found.figures |= {"objective": value, "volume_fraction": structure.volume_fraction.value}
-    found.merit += merit
-    if work.by_fill is not None:
-        found.worth = np.abs(work.by_fill)
-    if (
-        isinstance(structure, Iterate)
-        and structure.model.accelerations.any()
-        and not structure.model.problem.output_port
-    ):
-        # A member whose weight costs what its stiffness gains is still in use, and a horn's weight is no use.
-        found.worth = (
-            structure.energies * structure.stiffness_slope / np.vdot(structure.energies, structure.stiffness)
-        )
+def aiming_at(structure: Structure, objective: Response, value: float, merit: float) -> Evaluation:
+    figures = {"objective": value, "volume_fraction": structure.volume_fraction.value}
+    return Evaluation(objective, merit, figures=figures)
 
 
-class _Objective(Requirement):
+def _stiffening(structure: Structure) -> Evaluation:
+    """A member whose weight costs what its stiffness gains is still in use, so only its strain counts."""
+    if not isinstance(structure, Iterate):
+        return Evaluation()
+    work = np.vdot(structure.energies, structure.stiffness)
+    return Evaluation(use=Use(structure.energies * structure.stiffness_slope / work))
+
+
+class _Objective(Criterion):
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
         return model.problem.optimize.objective == cls.name
@@ -43,19 +39,20 @@ class Stiffest(_Objective):
         is_frail = bears_itself(model) and is_tender(model)
         return sound_needs(model) | Needs(last_move=0.3) if is_frail else Needs()
 
-    def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
+    def evaluate(self, structure: Structure, moment: Moment) -> Evaluation:
         value = structure.compliance.value
-        found.objective = structure.compliance.scaled(1 / value)
-        _aim_at(found, structure, value, float(np.log(value)), found.objective)
+        objective = structure.compliance.scaled(1 / value)
+        return aiming_at(structure, objective, value, float(np.log(value))) + _stiffening(structure)
 
 
 class Lightest(_Objective):
     name = "volume"
 
-    def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
+    def evaluate(self, structure: Structure, moment: Moment) -> Evaluation:
         volume, work = structure.volume_fraction, structure.compliance.scaled(1 / structure.compliance.value)
-        found.objective = volume.scaled(1 / volume.value) + work.scaled(_STIFFNESS_SHARE)
-        _aim_at(found, structure, volume.value, float(np.log(volume.value)), work)
+        objective = volume.scaled(1 / volume.value) + work.scaled(_STIFFNESS_SHARE)
+        found = aiming_at(structure, objective, volume.value, float(np.log(volume.value)))
+        return found + _stiffening(structure)
 
 
 class Mechanism(_Objective):
@@ -65,7 +62,7 @@ class Mechanism(_Objective):
     def needs_of(cls, model: Model) -> Needs:
         return Needs(renewal_until=1.0)
 
-    def apply(self, structure: Structure, moment: Moment, found: Evaluation) -> None:
+    def evaluate(self, structure: Structure, moment: Moment) -> Evaluation:
         # The output starts near zero and changes sign, so the input's motion sets the scale.
         weight = (
             np.abs(self.model.body_forces).sum()
@@ -76,6 +73,7 @@ class Mechanism(_Objective):
             np.abs(self.on.conditions.forces).sum() * self.on.copies + weight,
             structure.output_motion,
         )
-        found.objective = output.scaled(-force / (0.2 * structure.compliance.value))
+        objective = output.scaled(-force / (0.2 * structure.compliance.value))
         merit = -float(np.log(output.value)) if output.value > 0 else np.inf
-        _aim_at(found, structure, output.value, merit, found.objective)
+        use = Use() if objective.by_fill is None else Use(np.abs(objective.by_fill))
+        return aiming_at(structure, objective, output.value, merit) + Evaluation(use=use)

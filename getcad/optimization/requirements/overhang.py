@@ -8,9 +8,9 @@ from getcad.model.processes import build_direction, lopsided_axes, vector_of
 from getcad.optimization.editing.dressing import plugs
 from getcad.optimization.editing.props import props
 from getcad.optimization.editing.rafters import rafters
-from getcad.optimization.requirement import Evaluation, Moment, Needs
+from getcad.optimization.requirement import Demand, Edits, Evaluation, Moment, Needs
 from getcad.optimization.requirements.perimeter import perimeter
-from getcad.optimization.requirements.rule import Rule
+from getcad.optimization.requirements.process import Process
 from getcad.optimization.requirements.sizes import least_sizes
 from getcad.optimization.structures.drips import Drips
 from getcad.optimization.structures.grid import Iterate
@@ -18,7 +18,7 @@ from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.layers import Layers
 from getcad.optimization.structures.rims import beyond
 from getcad.optimization.structures.slopes import Slopes
-from getcad.optimization.structures.structure import Response
+from getcad.optimization.structures.structure import Response, Structure
 
 _MARGIN, _DOUBT = 2.5, 25.0
 """In degrees: how much steeper the run aims, and beyond that, up to where a cell is looked into."""
@@ -50,7 +50,7 @@ def _are_rafters_due(moment: Moment) -> bool:
     return _FIRST_RAFTER <= moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 1
 
 
-class Overhang(Rule):
+class Overhang(Process):
     name = "overhang_angle"
     weights = 1.0, 1.5
 
@@ -114,10 +114,10 @@ class Overhang(Rule):
         hanging = np.count_nonzero(lacking > _HANGING) + 3 * any(map(len, self._tips))
         return penalty, max(flaw and flaw / self._area(iterate) / _ALLOWED, hanging / 2)
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
         """A drip gains nothing by drawing back a little: its end is as flat as before."""
-        super().on_grid(iterate, moment, found)
-        found.spurs += self._tips * (not _are_props_due(moment))
+        found = super().evaluate(structure, moment, demand)
+        return found + Evaluation(edits=Edits(spurs=tuple(self._tips) * (not _are_props_due(moment))))
 
     def _area(self, iterate: Iterate) -> float:
         """Times an element, as a share of the domain. A sheet's faces count as in validation."""

@@ -5,10 +5,9 @@ import numpy as np
 from getcad.compiled import Array, inlined, prange, threaded
 from getcad.grid import as_3d
 from getcad.model.model import Model
-from getcad.optimization.editing.pruning import material_price
-from getcad.optimization.requirement import Evaluation, Moment, Requirement
+from getcad.optimization.requirement import Demand, Evaluation, Moment, Rule
 from getcad.optimization.structures.grid import Iterate
-from getcad.optimization.structures.structure import Response
+from getcad.optimization.structures.structure import Response, Structure
 
 _FLAT = 0.02
 _SKIN = 0.08
@@ -63,20 +62,13 @@ def perimeter(iterate: Iterate) -> Response:
     return Response(float(np.vdot(slope - _FLAT, on.free)) * on.cell_share, gradient)
 
 
-def price_of_material(iterate: Iterate, found: Evaluation) -> float:
-    """About what the objective would pay for all of the domain."""
-    price = 1 / iterate.volume_fraction.value
-    if iterate.model.problem.optimize.objective == "compliance":
-        return min(1.2 * (material_price(iterate, found.worth) / iterate.on.cell_share), price)
-    return price
-
-
-class Perimeter(Requirement):
+class Perimeter(Rule):
     name = "perimeter"
+    on_shape = False
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
         return model.problem.optimize.scheme != "paper"
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        found.objective += perimeter(iterate).scaled(_SKIN * price_of_material(iterate, found))
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
+        return Evaluation(perimeter(structure.on_grid).scaled(_SKIN * demand.price))

@@ -8,11 +8,9 @@ import numpy as np
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate, evaluate_gradient
 from getcad.model.model import Model
-from getcad.optimization.requirement import Evaluation, Moment, Requirement
-from getcad.optimization.requirements.perimeter import price_of_material
-from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.requirement import Demand, Evaluation, Moment, Rule, cost_of
 from getcad.optimization.structures.grid_model import GridModel
-from getcad.optimization.structures.structure import Response
+from getcad.optimization.structures.structure import Response, Structure
 
 _START = 0.5
 _OVERLAP, _COST = 0.2, 5.0
@@ -21,8 +19,9 @@ _PARALLEL = 0.9
 """The least cosine between the surface and the wall."""
 
 
-class Seating(Requirement):
+class Seating(Rule):
     name = "seating"
+    on_shape = False
 
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
@@ -56,8 +55,7 @@ class Seating(Requirement):
         gradient = evaluate_gradient(ensemble, np.vstack([self._outer[at], self._inner[at]]), weights)
         return Response(float(self._coats[at] @ depths**2), by_parameters=gradient)
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        if moment.progress > _START:
-            cost = self.slits(iterate.ensemble).scaled(_COST * price_of_material(iterate, found))
-            found.objective += cost
-            found.merit += cost.value
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
+        if moment.progress <= _START:
+            return Evaluation()
+        return cost_of(self.slits(structure.ensemble).scaled(_COST * demand.price))

@@ -9,7 +9,7 @@ from getcad.model.model import Model
 from getcad.model.processes import bores_of, lopsided_axes, mould_sides, tool_sides
 from getcad.optimization.editing.dressing import enclosed, plugs
 from getcad.optimization.requirement import Moment, Needs
-from getcad.optimization.requirements.rule import Rule
+from getcad.optimization.requirements.process import Process
 from getcad.optimization.structures.closures import Ball, Flood, Shadow
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.rims import beyond
@@ -23,7 +23,7 @@ _BLUR, _ROUND = 0.75, 2.25
 _PLUGGED = 0.6
 
 
-class _Closure(Rule):
+class _Closure(Process):
     """Bores are drilled afterwards, and what the kept solids alone hide outside the space is the user's."""
 
     weights = 3.0, 8.0

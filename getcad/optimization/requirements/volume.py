@@ -1,7 +1,7 @@
 """`volume_fraction`. Each file is checked against it where its volume is measured."""
 
 from getcad.model.model import Model
-from getcad.optimization.requirement import Evaluation, Moment, Requirement
+from getcad.optimization.requirement import Constraint, Criterion, Evaluation, Moment
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.shape import Shape
 
@@ -9,7 +9,7 @@ _ROOM = {2: 5e-4, 3: 2e-3}
 """Under the limit, for the files' own errors. A finished shape is not scaled afterwards."""
 
 
-class VolumeLimit(Requirement):
+class VolumeLimit(Criterion):
     name = "volume_fraction"
 
     @classmethod
@@ -20,10 +20,11 @@ class VolumeLimit(Requirement):
     def _limit(self) -> float:
         return self.model.problem.optimize.volume_fraction or 1.0
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        found.require(self.name, iterate.volume_fraction.scaled(1 / self._limit, -1))
+    def on_grid(self, iterate: Iterate, moment: Moment) -> Evaluation:
+        excess = iterate.volume_fraction.scaled(1 / self._limit, -1)
+        return Evaluation(constraints=(Constraint(self.name, excess),))
 
-    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
+    def on_shape(self, shape: Shape, moment: Moment) -> Evaluation:
         room = _ROOM[self.model.dim]
-        found.require(self.name, shape.volume_fraction.scaled(1 / self._limit, 2 * room - 1))
-        found.settled &= shape.volume_fraction.value <= self._limit * (1 - room / 2)
+        excess = shape.volume_fraction.scaled(1 / self._limit, 2 * room - 1)
+        return Evaluation(constraints=(Constraint(self.name, excess),), settled=excess.value <= 1.5 * room)

@@ -9,14 +9,11 @@ import numpy as np
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
-from getcad.optimization.requirement import Evaluation, Moment, Requirement
-from getcad.optimization.requirements.perimeter import price_of_material
+from getcad.optimization.requirement import Demand, Evaluation, Moment, Rule, cost_of
 from getcad.optimization.requirements.soundness import fine_element, is_tender
-from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.rims import Rims
-from getcad.optimization.structures.shape import Shape
-from getcad.optimization.structures.structure import Response
+from getcad.optimization.structures.structure import Response, Structure
 
 _BLUNT = {True: 50.0, False: 42.0}
 """The angle of the material from which an edge is free: on a tender part, and on any other."""
@@ -25,7 +22,7 @@ _COST = 4.0
 _START = 0.25
 
 
-class Wedges(Requirement):
+class Wedges(Rule):
     name = "wedges"
 
     def __init__(self, on: GridModel) -> None:
@@ -35,7 +32,9 @@ class Wedges(Requirement):
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
-        return bool(model.problem.optimize.fairing) or (model.dim == 3 and is_tender(model))
+        """A flat part under a stress limit would buy blunt edges with lumps."""
+        is_fair = bool(model.problem.optimize.fairing)
+        return is_fair or is_tender(model) if model.dim == 3 else is_fair and not model.stress_limit
 
     def _tariff(self, cosines: Array) -> tuple[Array, Array]:
         excess = np.maximum(cosines - self._blunt, 0) / (1 - self._blunt)
@@ -45,15 +44,8 @@ class Wedges(Requirement):
         """Over the walls within an element of the level set: how nearly φ rises straight through them."""
         return self._rims.cost(ensemble, self._tariff)
 
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        self._add(iterate.ensemble, moment, found, price_of_material(iterate, found))
-
-    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
-        self._add(shape.ensemble, moment, found, 1 / shape.volume_fraction.value)
-
-    def _add(self, ensemble: Ensemble, moment: Moment, found: Evaluation, price: float) -> None:
-        if moment.progress > _START:
-            share = min(2 * (moment.progress - _START) / (1 - _START), 1) ** 2
-            cost = self.sharpness(ensemble).scaled((1 + min(found.pressure, 4)) * _COST * share * price)
-            found.objective += cost
-            found.merit += cost.value
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
+        if moment.progress <= _START:
+            return Evaluation()
+        share = min(2 * (moment.progress - _START) / (1 - _START), 1) ** 2
+        return cost_of(self.sharpness(structure.ensemble).scaled(_COST * share * demand.firm_price))

@@ -16,6 +16,8 @@ from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response, Structure
 
 _RESCUE_VOID = 1e-3
+_ADJOINT_SLACK = 10
+"""Times the solver's tolerance. An adjoint only gives a direction."""
 _FAINT = 0.1
 """Under this density, mass and prestress fade with its cube. Else the lowest modes would live in the void."""
 
@@ -47,6 +49,10 @@ class Iterate(Structure):
         self.density, self.stiffness, self.stiffness_slope = found
         self.bodies: dict[type[Body], Body] = {}
         """In which its modes are sought, once they are."""
+
+    @property
+    def on_grid(self) -> "Iterate":
+        return self
 
     @cached_property
     def _path(self) -> Array | None:
@@ -122,10 +128,10 @@ class Iterate(Structure):
     def _adjoint(self, name: str, force: Array) -> Array:
         """Its load can reach a loose flap that the true loads leave alone."""
         try:
-            return self.on.solve(name, force)
+            return self.on.solve(name, force, _ADJOINT_SLACK)
         except SolverError:
             self._rescue()
-            return self.on.solve(name, force)
+            return self.on.solve(name, force, _ADJOINT_SLACK)
 
     @property
     def solved_stiffness(self) -> Array:

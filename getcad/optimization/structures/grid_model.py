@@ -116,7 +116,7 @@ class GridModel:
     def whole_solver(self) -> Solver:
         return Solver(self.model.grid, self.model.material.poisson_ratio, self.model.conditions().restraints)
 
-    def solve(self, name: str, force: Array) -> Array:
+    def solve(self, name: str, force: Array, slack: float = 1) -> Array:
         """The displacement at unit modulus, for the stiffness set last."""
-        self.starts[name] = self.solver.solve(force, self.tolerance, self.starts.get(name))
+        self.starts[name] = self.solver.solve(force, slack * self.tolerance, self.starts.get(name))
         return self.starts[name]

@@ -2,11 +2,11 @@
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import KDTree
 
 from getcad.compiled import Array
 from getcad.fea.element import von_mises
 from getcad.fea.stress import CentreStress
-from getcad.optimization.cut_cells.zones import point_zone, weights
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 
@@ -28,12 +28,12 @@ def hollowness(density: Array) -> Array:
 
 def counted_shares(on: GridModel) -> Array:
     """How much of each cell's stress counts: as in the re-analysis, less near a point load or support."""
-    zones = [
-        point_zone(action, on.model.point_radius, on.model)
-        for action in on.model.actions
-        if action.patch.is_singular
-    ]
-    return ((on.kept + on.free).ravel() > 0.3) * weights(zones, on.grid.centres().positions())
+    model, centres = on.model, on.grid.centres().positions()
+    shares = 1.0 * ((on.kept + on.free).ravel() > 0.3)
+    for patch in (action.patch for action in model.actions if action.patch.is_singular):
+        gaps = KDTree(patch.points).query(centres, distance_upper_bound=model.point_radius)[0]
+        shares = np.minimum(shares, (gaps / model.point_radius) ** (model.dim - patch.order))
+    return shares
 
 
 class GridStress:
@@ -57,6 +57,12 @@ class GridStress:
         self._by_density = (
             1 / density - (1 - _RELAXATION) / eased - 2 * _NOTCH * density**3 * (hollow + rounded) / notch
         )
+
+    @property
+    def mean(self) -> float:
+        """Over the material, of each cell's worst case."""
+        density = self._iterate.density.ravel()
+        return float(self.values.max(axis=0) @ density[self.cells] / max(density.sum(), 1))
 
     def by_fill(self, by_log: Array) -> Array:
         """The gradient of Σ by_log·log(values)."""

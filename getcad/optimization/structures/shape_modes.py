@@ -1,14 +1,19 @@
-"""Buckling and vibration of a true shape. Their gradients are integrals over its boundary."""
+"""Buckling and vibration of a true shape, with their gradients.
+
+An eigenvalue is μ = xᵀ·B·x at xᵀ·K·x = 1, where B is the mass or the softening by the prestress. So its
+logarithm changes by xᵀ·(δB/μ − δK)·x.
+"""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
+from getcad.analysis.modes import Eigenproblems, Mode, Modes
 from getcad.compiled import Array
-from getcad.cutfem.cells import Cells
-from getcad.optimization.cut_cells.modes import Mode, Modes
-from getcad.optimization.cut_cells.prestress import Prestress
-from getcad.optimization.cut_cells.stability import without_singularities
+from getcad.fitted import simplex
+from getcad.fitted.derivatives import Integration
 from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.structure import Response
 
@@ -16,88 +21,62 @@ _TWINS = 1.03
 
 
 def modes_of(shape: Shape, cases: list[int], vibrating: bool) -> Modes:
-    prestress = without_singularities(Prestress.of(shape.analysis.field), shape.analysis)
-    return Modes(shape.analysis.statics, prestress, cases=cases, vibrating=vibrating)
+    return Eigenproblems(shape.statics, shape.stresses.max(axis=0), cases, vibrating).modes()
 
 
 def with_mixtures(modes: list[Mode]) -> list[Mode]:
     """Modes that nearly coincide can mix into a lower one, which neither's own gradient shows."""
     found = list(modes)
     for a, b in itertools.pairwise(sorted(modes, key=lambda mode: (mode.out_of_plane, mode.value))):
-        if a.kinematics is b.kinematics and a.eigenvalue < _TWINS * b.eigenvalue:
-            means = (a.value + b.value) / 2, (a.eigenvalue + b.eigenvalue) / 2
+        if a.kinematics is b.kinematics and b.value < _TWINS * a.value:
+            mean = replace(a, value=(a.value + b.value) / 2, errors=(a.errors + b.errors) / 2)
             found += [
-                Mode(*means, (a.fields + sign * b.fields) / np.sqrt(2), a.kinematics) for sign in (1, -1)
+                replace(mean, coefficients=(a.coefficients + sign * b.coefficients) / np.sqrt(2))
+                for sign in (1, -1)
             ]
     return found
 
 
-def _inner_points(cells: Cells) -> tuple[Array, Array, Array]:
-    """Points that have the volume, centroid and spread of each cell's material; their cells and weights."""
-    dim, unit = cells.dim, np.eye(cells.dim, dtype=int)
-    middles = cells.local(cells.centroids, np.arange(len(cells)))
-    seconds = np.array([[cells.moments[(slice(None), *(a + b))] for a in unit] for b in unit]) / cells.fill
-    spreads, axes = np.linalg.eigh(seconds.transpose(2, 0, 1) - middles[:, :, None] * middles[:, None])
-    arms = (
-        axes.transpose(0, 2, 1) * np.sqrt(dim * spreads.clip(0, 0.25))[:, :, None] * cells.spacings[:, None]
+def _of_stiffness(shape: Shape, rule: Integration, mode: Mode) -> Array:
+    rule = rule if mode.out_of_plane else shape.integration
+    own = rule.derivatives(shape.at_nodes(mode.coefficients))
+    return rule.of_energy(own, np.einsum("pqab,enqb->enpa", mode.kinematics.form, own, optimize=True))
+
+
+def _responses(shape: Shape, values: list[float], by_nodes: list[Array]) -> list[Response]:
+    if not values:
+        return []
+    slopes = shape.by_parameters(np.stack(by_nodes, axis=2))
+    return [Response(float(np.log(value)), by_parameters=slope) for value, slope in zip(values, slopes)]
+
+
+def log_frequencies(shape: Shape, modes: list[Mode]) -> list[Response]:
+    model, rule, found = shape.model, Integration(shape.mesh, simplex.quadrature(shape.model.dim, 3)), []
+    for mode in modes:
+        own = rule.derivatives(shape.at_nodes(mode.coefficients))
+        fluxes = own @ mode.kinematics.inertia * (np.arange(1 + model.dim) == 0)[:, None]
+        eigenvalue = model.material.young_modulus / model.density / (2 * np.pi * mode.value) ** 2
+        found.append((_of_stiffness(shape, rule, mode) - rule.of_energy(own, fluxes) / eigenvalue) / 2)
+    return _responses(shape, [mode.value for mode in modes], found)
+
+
+def log_buckling_factors(shape: Shape, modes: list[Mode], case: int) -> list[Response]:
+    """For modes of one case, with the change of the prestress."""
+    model, rule, found = shape.model, shape.integration, []
+    dim, finer = (
+        model.dim,
+        Integration(shape.mesh, simplex.quadrature(model.dim, 3)) if model.is_free_sheet else rule,
     )
-    points = cells.centroids[:, None] + np.hstack([arms, -arms])
-    owners = np.arange(len(cells)).repeat(2 * dim)
-    return points.reshape(-1, dim), owners, (cells.fill * cells.volumes)[owners] / (2 * dim)
-
-
-def _derivatives(shape: Shape, mode: Mode, points: Array, cells: Array) -> Array:
-    """(points, 1 + dim, fields): the values, and the slopes along each axis."""
-    dim = shape.model.dim
-    return shape.analysis.field.basis.derivatives(mode.fields, points, cells, np.eye(dim + 1, dim, -1))
-
-
-def _energies(mode: Mode, derivatives: Array) -> Array:
-    flat = derivatives.reshape(len(derivatives), -1)
-    return ((flat @ mode.kinematics.form.transpose(0, 2, 1, 3).reshape(flat.shape[1], -1)) * flat).sum(axis=1)
-
-
-def _stretches(mode: Mode, derivatives: Array) -> Array:
-    """(points, dim, dim): twice the strain of second order, on which a prestress works."""
-    slopes = derivatives[:, 1:]
-    return slopes @ mode.kinematics.inertia @ slopes.transpose(0, 2, 1)
-
-
-def energies_at(shape: Shape, mode: Mode) -> Array:
-    """On the free boundary: the mode's strain energy, over its mean in the part."""
-    skin = shape.free_boundary
-    found = _energies(mode, _derivatives(shape, mode, skin.points, skin.cells))
-    return found * shape.part.volume / shape.model.thickness
-
-
-def _response(shape: Shape, mode: Mode, gains: Array) -> Response:
-    slope = (shape.free_boundary.sizes * gains) @ shape.advances
-    return Response(float(np.log(mode.eigenvalue)), by_parameters=slope.reshape(len(shape.ensemble), -1))
-
-
-def vibration_logs(shape: Shape, modes: list[Mode]) -> list[Response]:
-    """The logarithm of each mode's eigenvalue."""
-    skin, found = shape.free_boundary, []
+    stress = shape.statics.field.smooth_stresses[..., case] / -model.material.young_modulus
+    strains = rule.derivatives(stress.reshape(len(stress), -1))[:, :, 0].reshape(
+        len(shape.mesh.elements), -1, dim, dim
+    )
+    everywhere = sparse.csr_array(np.ones((1, len(stress))))
     for mode in modes:
-        own = _derivatives(shape, mode, skin.points, skin.cells)
-        masses = ((own[:, 0] @ mode.kinematics.inertia) * own[:, 0]).sum(axis=1)
-        found.append(_response(shape, mode, masses / mode.eigenvalue - _energies(mode, own)))
-    return found
-
-
-def buckling_logs(shape: Shape, modes: list[Mode], case: int) -> list[Response]:
-    """The same for modes of one case, with the change of the prestress."""
-    model, skin, found = shape.model, shape.free_boundary, []
-    points, owners, weights = _inner_points(shape.analysis.statics.cells)
-    stress = shape.analysis.field.stresses(skin.points, skin.cells)[..., case] / model.material.young_modulus
-    for mode in modes:
-        own = _derivatives(shape, mode, skin.points, skin.cells)
-        softening = -(stress * _stretches(mode, own)).sum(axis=(1, 2))
-        found.append(_response(shape, mode, softening / mode.eigenvalue - _energies(mode, own)))
-    tensors = [
-        _stretches(mode, _derivatives(shape, mode, points, owners))
-        * (weights / -mode.eigenvalue)[:, None, None]
-        for mode in modes
-    ]
-    slopes = shape.through_stresses(points, owners, tensors, case) / model.material.young_modulus
-    return [response + Response(0.0, by_parameters=slope) for response, slope in zip(found, slopes)]
+        own = rule.derivatives(shape.at_nodes(mode.coefficients))
+        pulled, fluxes = own[:, :, 1:] @ mode.kinematics.inertia, np.zeros(own.shape)
+        fluxes[:, :, 1:] = strains @ pulled
+        stretches = rule.on_nodes(pulled @ own[:, :, 1:].swapaxes(2, 3)) / -model.material.young_modulus
+        softening = rule.of_energy(own, fluxes) + shape.of_stresses(stretches, everywhere, case)[:, :, 0]
+        found.append(_of_stiffness(shape, finer, mode) - mode.value * softening)
+    return _responses(shape, [mode.value for mode in modes], found)

@@ -9,15 +9,17 @@ from getcad.gaussians.points import evaluate, exponents
 from getcad.optimization.structures.structure import Response
 
 _SHARPNESS = 20.0
-_MOST_POINTS = 600
-"""Only so many, the worst, are looked at closely."""
+_FEW, _MOST_POINTS = 100, 600
+"""Of more than a few points, only the worst count, and none whose weight is under a millionth."""
 
 
 def on_side(ensemble: Ensemble, threshold: float, points: Array, inside: bool = True) -> Response:
     """A smooth maximum over the points of ±log(T/φ). The logarithm pulls on Gaussians however far away."""
     side = 1 if inside else -1
-    if len(points) > _MOST_POINTS:
-        points = points[np.argsort(side * evaluate(ensemble, points)[0], kind="stable")[:_MOST_POINTS]]
+    if len(points) > _FEW:
+        slack = side * np.log(evaluate(ensemble, points)[0] + 1e-30)
+        count = min(np.count_nonzero(slack < slack.min() + 14 / _SHARPNESS), _MOST_POINTS)
+        points = points[np.argsort(slack, kind="stable")[:count]]
     logs, offsets = exponents(ensemble, points)
     peak = logs.max(axis=0)
     terms = np.exp(np.maximum(logs - peak, -60))

@@ -2,10 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
+
+if TYPE_CHECKING:
+    from getcad.optimization.structures.grid import Iterate
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,11 @@ class Response:
 class Structure(ABC):
     model: Model
     ensemble: Ensemble
+
+    @property
+    @abstractmethod
+    def on_grid(self) -> "Iterate":
+        """The same design on the grid, where the rules of processes judge it."""
 
     @property
     @abstractmethod

@@ -1,6 +1,7 @@
 """Under a stress limit, no sharp inner corner where the stress is high: its stress would have no bound.
 
-The space's own corners are left clear, and kept solids are wrapped, so that members join them with a fillet.
+The grid shows too little of it to drive the part away. So the space's own corners are left clear, and kept
+solids are coated, so that members join them with a fillet.
 """
 
 from dataclasses import dataclass
@@ -13,21 +14,24 @@ from getcad.grid import corner_offsets
 from getcad.model.model import Model
 from getcad.model.patches import even_patch
 from getcad.optimization.editing.collars import collars
-from getcad.optimization.requirement import Evaluation, Moment, Requirement
+from getcad.optimization.requirement import Constraint, Demand, Edits, Evaluation, Moment, Rule
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
-from getcad.optimization.structures.shape import Shape
 from getcad.optimization.structures.sides import on_side
+from getcad.optimization.structures.structure import Structure
 from getcad.shapes.body import inner_corners
+from getcad.shapes.distance import distances
 
 _SHARP_CORNER = 3.0
-"""About how much more stress the re-analysis finds in a sharp inner corner than there is around it."""
-_FILLET, _BITE, _COAT = {2: 6.0, 3: 3.0}, 0.3, 0.15
-"""In elements: the least radius in a corner, its least distance from it, and the least coat on a solid."""
-_FIRST_COAT = 0.3
-"""The progress from which it is clear where members meet the kept solids."""
-_REGION = 6
-"""In elements: on the true shape, the points of one constraint lie in a box of this size."""
+"""About how much more stress the proof finds in a sharp inner corner than there is around it."""
+_COATED = 0.6
+"""The share of the limit from which a kept solid's skin is coated."""
+_MILD = 0.2
+"""Scales the logarithm of the field to that of a stress, beside which it stands on the true shape."""
+_START = 0.15
+"""The progress by which members have formed. Before that, clearing a corner could cut the only load path."""
+_FILLET, _BITE = {2: 6.0, 3: 3.0}, 0.3
+"""In elements: the least radius in a corner on the grid, and its least distance from the corner."""
 
 
 def _kept_skin(on: GridModel) -> Array:
@@ -37,7 +41,7 @@ def _kept_skin(on: GridModel) -> Array:
         return np.zeros((0, on.grid.dim))
     skin = even_patch(space.kept.facets, element / 2)
     assert skin.normals is not None
-    points = skin.points + _COAT * element * skin.normals
+    points = skin.points + _BITE / 2 * element * skin.normals
     points = points[np.unique(np.floor(3 * points / element), axis=0, return_index=True)[1]]
     return points[space.free.contains(points) & (points <= on.grid.high).all(axis=1)]
 
@@ -47,21 +51,21 @@ def _cells_around(on: GridModel, points: Array) -> Array:
     return np.ravel_multi_index(tuple(np.moveaxis(index.astype(int), 2, 0)), on.grid.shape, mode="clip")
 
 
+def _is_apart(on: GridModel, points: Array) -> Array:
+    """From all that must have material."""
+    model, reach = on.model, 2 * on.grid.cell_size
+    needed = [a.patch.points for a in model.actions if a.kind != "support" or a.patch.is_singular]
+    found = np.isinf(KDTree(np.vstack([points[:0], *needed])).query(points, distance_upper_bound=reach)[0])
+    if kept := model.space.kept:
+        found &= (distances(kept.facets, points, 2 * reach) > reach) & ~kept.contains(points)
+    return found
+
+
 def _space_corners(on: GridModel) -> Array:
     """Points on the sharp inner corners of the design space that the part is free to leave."""
-    model, grid = on.model, on.grid
-    points = inner_corners(model.space.allowed.facets, grid.cell_size / 2)
-    points = points[(points <= grid.high + 1e-6 * model.space.diagonal).all(axis=1)]
-    if model.space.kept:
-        points = points[~model.space.kept.touches(points, grid.cell_size / 2)]
+    points = inner_corners(on.model.space.allowed.facets, on.grid.cell_size / 2)
+    points = points[(points <= on.grid.high + 1e-6 * on.model.space.diagonal).all(axis=1)]
     return points[_is_apart(on, points)]
-
-
-def _is_apart(on: GridModel, points: Array) -> Array:
-    """From all that material must cover."""
-    needed = [a.patch.points for a in on.model.actions if a.kind != "support" or a.patch.is_singular]
-    reach = 2 * on.grid.cell_size
-    return np.isinf(KDTree(np.vstack([*needed, _kept_skin(on)])).query(points, distance_upper_bound=reach)[0])
 
 
 def _fillets(on: GridModel, corners: Array) -> tuple[Array, Array]:
@@ -90,52 +94,40 @@ def _fillets(on: GridModel, corners: Array) -> tuple[Array, Array]:
 class Memory:
     hot_corners: Array
     hot_skin: Array
-    """Whether each point has been hot."""
+    """Whether each point of a corner, and of the kept solids' skin, has been highly stressed."""
 
 
-class Creases(Requirement):
+class Corners(Rule):
     name = "creases"
     memory: Memory
 
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
-        self._skin, corners = _kept_skin(on), _space_corners(on)
-        self._cleared, self._owners = _fillets(on, corners)
-        self._at_skin, self._at_corners = _cells_around(on, self._skin), _cells_around(on, corners)
-        self._threshold = on.model.problem.gaussians.threshold
-        self.memory = Memory(np.zeros(len(corners), bool), np.zeros(len(self._skin), bool))
+        self._corners, self._skin = _space_corners(on), _kept_skin(on)
+        self._cleared, self._owners = _fillets(on, self._corners)
+        self._at_corners, self._at_skin = _cells_around(on, self._corners), _cells_around(on, self._skin)
+        self.memory = Memory(np.zeros(len(self._corners), bool), np.zeros(len(self._skin), bool))
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
         return bool(model.stress_limit)
 
     def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
+        """A Gaussian around each kept solid, by which members join it with a fillet, and it can grow."""
         kept = self.model.space.kept
         return [collars(self.on, kept.coverage(self.model.grid))] if kept and iterate is None else []
 
-    def _sides(self) -> list[tuple[bool, Array]]:
-        """The points that belong inside the level set, and those that belong outside."""
-        both = (
-            (True, self._skin[self.memory.hot_skin]),
-            (False, self._cleared[self.memory.hot_corners[self._owners]]),
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
+        """The true shape shows the stress of fillets and creases, so it only has to stay off the corners."""
+        memory, stress, threshold = self.memory, demand.use.stress, self.model.problem.gaussians.threshold
+        if stress.ndim and moment.progress > _START:
+            memory.hot_corners |= stress[self._at_corners].max(axis=1) > 1 / _SHARP_CORNER
+            memory.hot_skin |= stress[self._at_skin].max(axis=1) > _COATED
+        coated, sides = self._skin[memory.hot_skin], [(self._corners[memory.hot_corners], False)]
+        if stress.ndim:
+            sides = [(coated, True), (self._cleared[memory.hot_corners[self._owners]], False)]
+        found = (on_side(structure.ensemble, threshold, *side) for side in sides if len(side[0]))
+        constraints = (
+            Constraint(self.name, own if stress.ndim else own.scaled(_MILD), True) for own in found
         )
-        return [side for side in both if len(side[1])]
-
-    def on_grid(self, iterate: Iterate, moment: Moment, found: Evaluation) -> None:
-        self.memory.hot_corners |= found.heat[self._at_corners].max(axis=1) > 1 / _SHARP_CORNER
-        if moment.progress >= _FIRST_COAT:
-            self.memory.hot_skin |= found.heat[self._at_skin].max(axis=1) > 1.3 / _SHARP_CORNER
-        for inside, places in self._sides():
-            found.require(
-                self.name, on_side(iterate.ensemble, self._threshold, places, inside), is_limit=True
-            )
-            found.covered += [places] * inside
-
-    def on_shape(self, shape: Shape, moment: Moment, found: Evaluation) -> None:
-        for inside, places in self._sides():
-            boxes = np.floor(places / (_REGION * self.on.grid.cell_size))
-            regions = np.unique(boxes, axis=0, return_inverse=True)[1]
-            for region in np.unique(regions):
-                constraint = on_side(shape.ensemble, self._threshold, places[regions == region], inside)
-                if constraint.value > -0.5:
-                    found.require(self.name, constraint.scaled(0.2), is_limit=inside)
+        return Evaluation(constraints=tuple(constraints), edits=Edits((coated,)))

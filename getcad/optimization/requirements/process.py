@@ -1,0 +1,63 @@
+"""What the rules of a process share: a penalty that rises until the rule is kept.
+
+Validation measures each on the exported file, by a method of its own.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from getcad.compiled import Array
+from getcad.model.model import Model
+from getcad.optimization.requirement import Demand, Edits, Evaluation, Moment, Needs, Rule
+from getcad.optimization.structures.grid import Iterate
+from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.structure import Response, Structure
+
+_RISE, _MOST = 1.06, 30.0
+"""Of the weight: for each iteration after the ramp that breaks the rule, and in all."""
+
+
+@dataclass
+class Memory:
+    extra_weight: float = 1.0
+
+
+class Process(Rule):
+    memory: Memory
+    weights: ClassVar[tuple[float, float]]
+    """In prices of material: at the start, where it steers the layout, and at the end of the ramp."""
+
+    def __init__(self, on: GridModel) -> None:
+        super().__init__(on)
+        self.memory = Memory()
+
+    @classmethod
+    def is_wanted(cls, model: Model) -> bool:
+        return bool(getattr(model.problem.manufacturing, cls.name))
+
+    @classmethod
+    def needs_of(cls, model: Model) -> Needs:
+        return Needs(iterations=300 + 80 * bool(model.stress_limit), last_move=0.3, overtime=100)
+
+    def breach(self, iterate: Iterate, moment: Moment) -> tuple[Response, float]:
+        """The penalty, as a share of the domain; and the flaw, over what the run allows itself."""
+        raise NotImplementedError
+
+    def broken(self, fill: Array) -> float:
+        """In elements, as far as the grid alone shows it."""
+        return 0.0
+
+    def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
+        (penalty, flaw), (first, last) = self.breach(structure.on_grid, moment), self.weights
+        if moment.progress == 1 and flaw > 1:
+            self.memory.extra_weight = min(self.memory.extra_weight * _RISE, _MOST)
+        weight = first * (last / first) ** moment.progress
+        return Evaluation(
+            penalty.scaled(weight * self.memory.extra_weight * demand.firm_price),
+            weight * demand.price * penalty.value + (0.5 + float(np.log(flaw)) if flaw > 1 else 0),
+            figures={f"{self.name}_flaw": flaw},
+            edits=Edits(guards=(self.broken,)),
+            settled=flaw <= 1,
+        )
