@@ -1,14 +1,12 @@
 """Design against buckling and vibration.
 
 Usage: python -m pipelines.modal beams | column | frame    known results
-       python -m pipelines.modal random [SEED ...]         seeded problems that mix these limits with stress
        python -m pipelines.modal calculix NAME ...         samples, or runs of the above, beside CalculiX
        python -m pipelines.modal statics                   weight, masses, remote loads and pins, likewise
        python -m pipelines.modal speed [PROBLEM ...]       the cost of an iteration; run nothing else
 """
 
 import sys
-from typing import Any
 
 import numpy as np
 
@@ -18,16 +16,10 @@ from getcad.problem.reader import problem_from_dict
 from pipelines import reference
 from pipelines.common import OUT, header, own_problem, result, row, sample, verdict
 from pipelines.iterations import seconds_on_grid
-from pipelines.modal_problems import dimension_of, modal_problem
-from pipelines.random_problems import write_problem
 
 _CLAMPS = ['support[1].where={face="x_min"}', 'support[2].where={face="x_max"}']
 _BEAMS = {"pinned": 174.7, "clamped-pinned": 288.7, "clamped": 456.4}
 """Du and Olhoff's lowest circular frequencies."""
-
-
-def _share(report: dict[str, Any], name: str) -> float | str:
-    return next((check["value"] / check["limit"] for check in report["checks"] if check["name"] == name), "")
 
 
 def beams() -> None:
@@ -44,23 +36,6 @@ def _stiff_and_stable(name: str, factor: float) -> None:
         report = result(label, own_problem(name), limit)[1]
         found = [report["reanalysis"][key] for key in ("buckling_factor", "compliance")]
         row(label, verdict(report), report["part"]["volume_fraction"], *found, round(report["seconds"]))
-
-
-def random(*seeds: str) -> None:
-    limits = ("max_stress", "min_buckling", "min_frequency")
-    header("seed", "dimension", "checks", "of the domain", *(f"{name} / limit" for name in limits), "s")
-    for seed in map(int, seeds) if seeds else range(20):
-        label = f"modal-{seed}"
-        report = result(label, write_problem(modal_problem(seed), OUT / f"{label}.toml"))[1]
-        shares, part = (_share(report, name) for name in limits), report["part"] or {}
-        row(
-            seed,
-            dimension_of(seed),
-            verdict(report),
-            part.get("volume_fraction"),
-            *shares,
-            round(report["seconds"]),
-        )
 
 
 def calculix(*names: str) -> None:

@@ -1,7 +1,6 @@
 """Parts for a printer, a mould and a mill, beside the free design.
 
 Usage: python -m pipelines.processes print|mould|mill [PARTS_FOLDER]    with the GE bracket, five parts
-       python -m pipelines.processes random [FIRST_SEED LAST_SEED]
        python -m pipelines.processes speed [PART ...]    the cost of an iteration; run nothing else
 """
 
@@ -14,9 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.common import OUT, check_value, header, own_problem, result, row, sample, timed, verdict
+from pipelines.common import check_value, header, own_problem, result, row, sample, timed, verdict
 from pipelines.iterations import seconds_on_grid
-from pipelines.random_problems import random_problem, write_problem
 
 _RULES = ("overhang_angle", "overhang_islands", "no_cavities", "draw", "draft_angle", "mill")
 _LENGTH = "optimize.max_iterations=300"
@@ -122,41 +120,8 @@ def speed(names: list[str]) -> None:
             row(name, process, 1e3 * own, 1e3 * free, own / free)
 
 
-def process_problem(seed: int) -> dict[str, Any]:
-    """One of the random problems, in 3D for odd seeds, with a random process."""
-    random, dim = np.random.default_rng([16, seed]), 2 + seed % 2
-    problem, axes = random_problem(dim, seed // 2 + 20), "xyz"[:dim]
-    sides, size = [sign + axis for axis in axes for sign in "+-"], problem["domain"]["size"]
-    kinds: list[dict[str, Any]] = [
-        {"overhang_angle": int(random.choice([35, 45, 50])), "build_direction": str(random.choice(sides))},
-        {"draw": str(random.choice([*axes, "+" + axes[-1]])), "draft_angle": int(random.choice([0, 1, 2]))},
-        {
-            "mill": random.choice(sides, random.integers(dim, 2 * dim), replace=False).tolist(),
-            "tool_diameter": round(random.uniform(0.03, 0.12) * size.min(), 2),
-        },
-        {"no_cavities": True},
-    ]
-    return problem | {"manufacturing": kinds[random.integers(dim + 1)]}
-
-
-def randoms(first: int = 0, last: int = 19) -> None:
-    header("seed", "process", "checks", "flaws", "s")
-    for seed in range(first, last + 1):
-        label, problem = f"process-{seed}", process_problem(seed)
-        report = result(label, write_problem(problem, OUT / f"{label}.toml"))[1]
-        row(
-            seed,
-            json.dumps(problem["manufacturing"]),
-            verdict(report),
-            _flaws(report),
-            round(report["seconds"]),
-        )
-
-
 if __name__ == "__main__":
-    if sys.argv[1] == "random":
-        randoms(*map(int, sys.argv[2:]))
-    elif sys.argv[1] == "speed":
+    if sys.argv[1] == "speed":
         speed(sys.argv[2:])
     else:
         compare(sys.argv[1], sys.argv[2:])

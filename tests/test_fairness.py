@@ -16,7 +16,7 @@ from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.rims import Rims
 from getcad.validation.making import knife_edges
-from pipelines.fairness import wobbles
+from pipelines.scoreboard import wobbles
 from tests.helpers import problem, struts
 
 FINE = {"elements": [120, 60]}
