@@ -135,3 +135,14 @@ def test_an_stl_with_a_doubled_facet_a_t_junction_and_trailing_bytes(tmp_path):
     mesh = trimesh.Trimesh(**trimesh.triangles.to_kwargs(facets), process=False)
     (tmp_path / "a.stl").write_bytes(mesh.export(file_type="stl") + b"\0" * 77)
     assert read_body(tmp_path / "a.stl", "mm").measure == pytest.approx(120)
+
+
+def test_a_plate_with_many_holes_has_the_area_that_they_leave(tmp_path):
+    drawing = ezdxf.new(units=4)
+    drawing.modelspace().add_lwpolyline([(0, 0), (130, 0), (130, 130), (0, 130)], close=True)
+    for x, y in np.ndindex(12, 12):
+        drawing.modelspace().add_circle((10 + 10 * x, 10 + 10 * y), 3)
+    drawing.saveas(tmp_path / "plate.dxf")
+    assert read_body(tmp_path / "plate.dxf", "mm", None).measure == pytest.approx(
+        130**2 - 144 * 9 * np.pi, rel=1e-3
+    )

@@ -1,5 +1,7 @@
 """Loose curves chained into closed loops, and loops nested into an area."""
 
+import operator
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -122,17 +124,25 @@ def without_countersinks(loops: list[Loop]) -> list[Loop]:
     return [loop for loop, is_left_out in zip(loops, is_top) if not is_left_out]
 
 
+def _even_odd(polygons: list[Any]) -> Any:
+    """What an odd number of them cover. Many are halved, since each would else rebuild all before it."""
+    if len(polygons) > 32:
+        return _even_odd(polygons[: len(polygons) // 2]) ^ _even_odd(polygons[len(polygons) // 2 :])
+    return reduce(operator.xor, polygons, shapely.Polygon())
+
+
 def area_of(loops: list[Loop]) -> Area:
     """Loops inside an outline are holes, and loops inside those are outlines again."""
     areas = sorted((Area.inside(loop) for loop in loops), key=lambda area: -area.measure)
-    polygon = shapely.Polygon()
-    for area in areas:
-        if not area.polygon.is_valid:
-            where = shapely.is_valid_reason(area.polygon).partition("[")[2].rstrip("]").split()
+    polygons = [area.polygon for area in areas]
+    for polygon in polygons:
+        if not polygon.is_valid:
+            where = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()
             raise InputError(f"an outline crosses itself near {place(map(float, where))}; redraw it there")
-        if area.polygon.overlaps(polygon) and (area.polygon - polygon).area > 1e-6 * area.measure:
-            where = shapely.get_coordinates(area.polygon.boundary & polygon.boundary)
-            if len(where):
-                raise InputError(f"two outlines cross at {place(where[0])}; trim them to one")
-        polygon ^= area.polygon
+    pairs = shapely.STRtree(polygons).query(polygons, "overlaps").T if polygons else []
+    for small, large in ((polygons[a], polygons[b]) for a, b in pairs if a > b):
+        where = shapely.get_coordinates(small.boundary & large.boundary)
+        if (small - large).area > 1e-6 * small.area and len(where):
+            raise InputError(f"two outlines cross at {place(where[0])}; trim them to one")
+    polygon = _even_odd(polygons)
     return Area(shapely.MultiPolygon(polygons_of(polygon)), tuple(s for area in areas for s in area.sources))

@@ -100,7 +100,7 @@ class Schedule:
     def limit_price(self, moment: Moment) -> float:
         """Low while the layout forms. A far limit would else be bought with all of the stiffness."""
         first, last = _LIMIT_PRICES[self.model.problem.optimize.objective == "volume"]
-        return first * (last / first) ** max(2.5 * moment.settling - 1.5, 0)
+        return first * (last / first) ** max(2.5 * moment.progress - 1.5, 0)
 
     def budget(self, first: int, moment: Moment) -> int:
         """The most Gaussians. More of them early on would give more members, not fairer ones."""
