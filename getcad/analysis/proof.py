@@ -275,6 +275,11 @@ class Proof:
             and self._mode_solves < _MOST_MODE_SOLVES
         ]
 
+    @property
+    def _cubic_share(self) -> float:
+        """Of the present error, that which cubic elements on the same mesh would have."""
+        return 1 if self.statics.space.order == 3 else 1 / 3
+
     def _requests(self) -> list[Requests]:
         effort, mesh, last = self._effort, self.statics.mesh, self.history[-1]
         peaks, regular = (np.array([pair[column].von_mises for pair in last]) + 1e-300 for column in (0, 1))
@@ -283,8 +288,7 @@ class Proof:
         # After the usual rounds, only what decides a check is followed.
         if is_late := len(self.history) >= effort.rounds and self._solved >= effort.spare_elements:
             marks = np.maximum(marks, min(limits, default=0))
-        # Cubic elements on the same mesh would have a third of the error.
-        scale = 1 if self.statics.space.order == 3 else 1 / 3
+        scale = self._cubic_share
         nodes = replace(self.regular, errors=scale * self.regular.errors)
         found = [
             _for_peaks(self.singular, marks, effort),
@@ -296,9 +300,8 @@ class Proof:
 
     def finer_for(self, stress: float) -> Requests:
         """What the next mesh needs, wherever the stress may be above that given and is not known well."""
-        marks, scale = np.full(len(self.model.cases), stress), 1 if self.statics.space.order == 3 else 1 / 3
-        rough = replace(self._effort, aim=_DRAFT_AIM)
-        both = self.singular, replace(self.regular, errors=scale * self.regular.errors)
+        marks, rough = np.full(len(self.model.cases), stress), replace(self._effort, aim=_DRAFT_AIM)
+        both = self.singular, replace(self.regular, errors=self._cubic_share * self.regular.errors)
         points, sizes = zip(*(_for_peaks(found, marks, rough) for found in both))
         return np.vstack(points), np.concatenate(sizes)
 

@@ -116,13 +116,12 @@ class Finishing(Stage):
             else:
                 self._step(state, moment, *self._current)
         if self._current:
-            row |= self._current[1].figures | {"violation": self._current[1].violation}
             shape, found = self._current
-            if (
-                promise := found.merit + 3 * found.violation + shape.drift / 4 + (not found.settled)
-            ) < memory.promise:
+            row |= found.figures | {"violation": found.violation}
+            promise = found.merit + 3 * found.violation + shape.drift / 4 + (not found.settled)
+            if promise < memory.promise:
                 memory.promising, memory.promise = state.x, promise
-            if self._ends_round(*self._current, state.history["objective"][-3:]):
+            if self._ends_round(shape, found, state.history["objective"][-3:]):
                 self._current = None
         state.finished |= memory.done >= self._last
         if state.finished:
@@ -188,7 +187,8 @@ class Finishing(Stage):
             memory.fine = np.vstack([memory.fine, more])
 
     def _judge(self, state: State, proof: Proof, found: Evaluation) -> None:
-        memory, evidence, self.memory.promise = self.memory, proof.evidence, np.inf
+        memory, evidence = self.memory, proof.evidence
+        memory.promise = np.inf
         margin = min(r.margin(evidence) for r in self.requirements if isinstance(r, Criterion))
         broken = max([0.0, *(c.response.value for c in found.constraints if not c.is_limit)]) > 0.02
         is_sound, memory.proofs = found.settled and not broken, memory.proofs + 1

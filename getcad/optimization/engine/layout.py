@@ -74,12 +74,12 @@ class Layout(Stage):
 
     def start_from(self, given: Ensemble | Array) -> State:
         """Gaussians, or the fill of each cell of the whole grid. Lopsided ones are fitted too."""
-        x = folded(given, self.mirrors) if isinstance(given, Ensemble) else None
-        if x is None and isinstance(given, Ensemble):
-            x = self._fitted(Iterate(self.on, given, self.schedule.epsilon(self.schedule.moment(0))).fill)
-        elif not isinstance(given, Ensemble):
+        if not isinstance(given, Ensemble):
             x = self._fitted(self.on.summed(given) / self.on.copies)
-        assert x is not None
+        elif (own := folded(given, self.mirrors)) is not None:
+            x = own
+        else:
+            x = self._fitted(Iterate(self.on, given, self.schedule.epsilon(self.schedule.moment(0))).fill)
         return State(x, mma.Memory.fresh(x.shape, SETTINGS), len(x))
 
     def start(self) -> State:
