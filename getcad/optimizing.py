@@ -85,7 +85,7 @@ class _Runner:
             if (finer := with_own_grid(model, requirements_of(model))) is not problem:
                 check_model(model := model_of(finer))
             optimizer = Optimizer(model, requirements_of(model), start_of(model, self.start))
-            state = optimizer.start()
+            state = optimizer.start(bool(restore))
             if restore:
                 restore(state)
             while not state.finished:
@@ -127,6 +127,9 @@ def run_optimizer(
     check_model(model_of(problem))
     runner, first = _Runner(start, progress), None
     restore = checkpoint.load() if checkpoint and resume else None
+    if checkpoint and checkpoint.began_on_lattice:
+        layout = model_of(problem).resolved().gaussians.layout
+        problem = replace(problem, gaussians=replace(problem.gaussians, layout=layout))
     if not (held := checkpoint.held if checkpoint else {}):
         (first, iterate), restore = runner.run(problem, checkpoint, restore), None
         if not (held := _limits_to_hold(first, iterate)):

@@ -182,7 +182,9 @@ def _unfolded(vertices: Array, triangles: Array, firmness: Array, depth: float) 
             if widens:  # mostly one of the two is a sliver whose tip has slipped over its long edge
                 face = int(pair[_heights(vertices, triangles[pair]).argmin()])
                 corners = vertices[triangles[face]]
-                surgery.mend(face, int(np.linalg.norm(corners[[1, 2, 0]] - corners, axis=1).argmax()), False)
+                lengths = np.linalg.norm(corners[[1, 2, 0]] - corners, axis=1)
+                is_needle = bool(lengths.min() < depth)
+                surgery.mend(face, int(lengths.argmin() if is_needle else lengths.argmax()), is_needle)
             else:
                 surgery.unfold(*divmod(side, 3))
         trial = _without_slivers(vertices, np.delete(surgery.triangles, surgery.dead, 0), firmness, thinnest)

@@ -46,6 +46,8 @@ class Needs:
     """Axes along which the best design may be lopsided, though the space and the loads are symmetric."""
     overtime: int = 0
     """Further iterations on the grid, if the problem gives no number and the design is not settled."""
+    densities: bool = False
+    """Whether the density method finds a better start than a lattice of Gaussians is."""
 
     def __or__(self, other: "Needs") -> "Needs":
         return Needs(
@@ -60,6 +62,7 @@ class Needs:
             self.no_films or other.no_films,
             self.unmirrored | other.unmirrored,
             max(self.overtime, other.overtime),
+            self.densities or other.densities,
         )
 
 
@@ -152,6 +155,11 @@ class Evaluation:
         )
 
     @property
+    def responses(self) -> list[Response]:
+        """The objective, and then each constraint."""
+        return [self.objective, *(constraint.response for constraint in self.constraints)]
+
+    @property
     def excess(self) -> float:
         """The highest of the limits' constraints."""
         return max((own.response.value for own in self.constraints if own.is_limit), default=-np.inf)
@@ -194,6 +202,10 @@ class Requirement:
     def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
         """Rows of Gaussians that it wants added: at the start, with no iterate, and at each renewal."""
         return []
+
+    def cleared(self, width: float) -> Array:
+        """Points (n, dim) that a first layout must leave empty, if its members have about this width."""
+        return np.zeros((0, self.model.dim))
 
 
 class Criterion(Requirement):

@@ -4,16 +4,19 @@ import warnings
 
 import numpy as np
 from scipy.cluster.vq import kmeans2
+from scipy.special import softmax
 
 from getcad.compiled import Array
 from getcad.errors import InputError
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.symmetry import Mirrors
-from getcad.optimization.editing.collars import ellipsoid, principal_axes
+from getcad.optimization.editing.collars import ellipsoid
 from getcad.optimization.structures.grid_model import GridModel
 
-_CELLS = 12
-"""The fewest that a Gaussian stands for."""
+FEWEST_CELLS = 12
+"""That a Gaussian stands for."""
+_SAMPLES, _ROUNDS = 6000, 30
+"""The most cells that a mixture is fitted to, and its iterations."""
 _SPREAD = 1.6
 """A Gaussian's sigmas over the standard deviations of its cells. Those of a row then add up to a bar."""
 
@@ -39,13 +42,39 @@ def folded(ensemble: Ensemble, mirrors: Mirrors) -> Array | None:
     return ensemble.parameters[chosen]
 
 
+def _mixture(points: Array, masses: Array, labels: Array) -> tuple[Array, Array]:
+    """The means and covariances of a Gaussian mixture, by expectation maximization from a clustering.
+
+    Lengths are in cells. The clusters of k-means are round, and these stretch along the members.
+    """
+    dim, shares = points.shape[1], 1.0 * (labels == np.unique(labels)[:, None])
+    products = (points[:, :, None] * points[:, None]).reshape(len(points), -1)
+    for _ in range(_ROUNDS):
+        shares = (shares * masses)[shares @ masses > 1]
+        sizes = shares.sum(axis=1, keepdims=True)
+        means, moments = shares @ points / sizes, (shares @ products / sizes).reshape(-1, dim, dim)
+        covariances = moments - means[:, :, None] * means[:, None] + np.eye(dim) / 3
+        inverses = np.linalg.inv(covariances)
+        pulls = np.einsum("kij,kj->ki", inverses, means)
+        offsets = np.linalg.slogdet(covariances)[1] + (pulls * means).sum(axis=1)
+        exponents = pulls @ points.T - (inverses.reshape(len(means), -1) @ products.T + offsets[:, None]) / 2
+        shares = softmax(exponents + np.log(sizes), axis=0)
+    return means, covariances
+
+
 def clustered(on: GridModel, fill: Array, count: int) -> Array:
-    """Rows of up to `count` Gaussians, one for each cluster of the filled cells that k-means finds."""
-    points = on.grid.centres().positions(np.flatnonzero((fill > 0.5) & (on.free + on.kept > 0)))
-    if len(points) < _CELLS:
+    """Rows of up to `count` Gaussians, each of which stands for a stretch of the filled cells."""
+    masses, element = (fill * (on.free + on.kept)).ravel(), on.grid.cell_size
+    random = np.random.default_rng(on.model.problem.gaussians.seed)
+    cells = random.permutation(np.flatnonzero(masses > 0.2))[:_SAMPLES]
+    if len(cells) < FEWEST_CELLS:
         raise InputError("gaussians.start: has no material in the design space; check its frame and its unit")
-    seen = points * (np.arange(on.grid.dim) != on.model.flat_axis)
+    points = (on.grid.centres().positions(cells) - on.mirrors.centre) / element
+    points *= np.arange(on.grid.dim) != on.model.flat_axis
+    count = min(count, len(cells) // FEWEST_CELLS, len(np.unique(points, axis=0)))
     with warnings.catch_warnings(action="ignore"):  # of an empty cluster
-        labels = kmeans2(seen, min(count, len(points) // _CELLS), 20, minit="++", seed=0)[1]
-    moments = (principal_axes(on, points[labels == label]) for label in np.unique(labels))
-    return np.vstack([ellipsoid(on, centre, axes, _SPREAD * spread) for centre, spread, axes in moments])
+        labels = kmeans2(points, count, 5, minit="++", seed=random)[1]
+    means, covariances = _mixture(points, masses[cells], labels)
+    variances, axes = np.linalg.eigh(covariances)
+    centres, sigmas = on.mirrors.centre + element * means, _SPREAD * element * np.sqrt(variances)
+    return np.vstack([ellipsoid(on, *own) for own in zip(centres, axes, sigmas)])

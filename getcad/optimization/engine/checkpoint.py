@@ -65,6 +65,8 @@ def _from_version_2(head: dict[str, Any], arrays: dict[str, Array], current: str
     """It did not store `held_flat`, so the present value stands. Its last stage begins again."""
     judged = {key: value for key, value in json.loads(current).items() if key == "validate"}
     head |= {"format_version": 3, "held": {}, "problem": json.dumps(json.loads(head["problem"]) | judged)}
+    for name in [name for name in arrays if name.startswith("creases.")]:  # they marked other points
+        del arrays[name]
     if not head["on_grid"] and not head["finished"]:
         arrays["best"] = arrays["x"]
         for name in [name for name in arrays if name.startswith("finishing.")]:
@@ -80,8 +82,7 @@ def _restore(state: State, head: dict[str, Any], arrays: dict[str, Array]) -> No
         setattr(state, name, head[name])
     for owner, memory in state.memories.items():
         for name, fresh in vars(memory).items():
-            stored = arrays.get(f"{owner}.{name}")
-            if stored is not None and (owner != "creases" or stored.shape == fresh.shape):
+            if (stored := arrays.get(f"{owner}.{name}")) is not None:
                 setattr(memory, name, stored if isinstance(fresh, np.ndarray) else stored.item())
 
 
@@ -91,15 +92,16 @@ class Checkpoint:
         self._due = 0.0
         self.held: dict[str, float] = {}
         """The limits that the stored run holds beyond the problem's own."""
+        self.began_on_lattice = False
+        """Whether it is from a release in which every run did. It then keeps that longer schedule."""
 
     def save(self, state: State) -> None:
         """Write the state, unless that was done a moment ago."""
         start = time.monotonic()
         if start < self._due and not state.finished:
             return
-        head = {"format_version": FORMAT_VERSION, "problem": self._fingerprint, "held": self.held} | {
-            n: getattr(state, n) for n in _PLAIN
-        }
+        head = {"format_version": FORMAT_VERSION, "problem": self._fingerprint, "held": self.held}
+        head |= {"began_on_lattice": self.began_on_lattice} | {n: getattr(state, n) for n in _PLAIN}
         arrays = {"head": np.frombuffer(json.dumps(head).encode(), np.uint8), "x": state.x}
         arrays |= {} if state.best is None else {"best": state.best}
         arrays |= {f"memory.{name}": value for name, value in vars(state.memory).items()}
@@ -133,7 +135,7 @@ class Checkpoint:
                 _from_version_1(head, arrays)
             if head["format_version"] == 2:
                 _from_version_2(head, arrays, self._fingerprint)
-            version = head["format_version"]
+            version, self.began_on_lattice = head["format_version"], head.get("began_on_lattice", True)
             self.held, stored = (head["held"], json.loads(head["problem"])) if version == 3 else ({}, {})
         if version != FORMAT_VERSION:
             raise InputError(f"{self.path}: was written by a newer getcad; upgrade, or {_WAY_OUT}")

@@ -1,7 +1,8 @@
 """The last stage, which moves the true boundary by small steps until the proof passes it.
 
 It goes in rounds. Each meshes the shape, and then moves that mesh with the boundary for some steps. The first
-rounds use a draft of the proof. The later ones use the whole proof, and only such a shape can be the result.
+steps improve the objective, and may overstep the limits a little. The later ones mostly mend. Rounds use
+drafts of the proof until the limits are met. Only a shape that has had the whole proof can be the result.
 """
 
 import time
@@ -26,23 +27,23 @@ from getcad.optimization.requirement import Criterion, Evaluation, Moment, Requi
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.shape import Distorted, Shape
 
-_DRAFTING = {2: 0.36, 3: 0.3}
-"""The share of the stage's usual iterations that go before the first proof."""
-_STEADY = 1e-3
-"""That is cut short if the objective changes by less than this share in each of three steps."""
+_DRAFTING = {2: 0.5, 3: 0.3}
+"""The share of the stage's usual iterations that improve the objective."""
+_STEADY, _STEADY_STEPS = 4e-3, 6
+"""They are cut short if it changes by less than this share over so many."""
 _ROUND, _MOST_DRIFT, _READY_DRIFT = 8, 1.2, 0.25
 """The most steps on one mesh. In elements: the most that it moves, and that it has moved before a proof."""
 _REACH = 0.02, 0.15, 0.6
 """In elements: how far the objective moves the boundary in a step; at least, at first and at most."""
 _ERRORS = 0.04, 0.005
-"""By how much a step may miss what the limits' linear models promised: at first, and from the first proof."""
+"""By how much a step may miss what the limits' linear models promised: while improving, and while mending."""
 _PRICES = 6.0, 30.0
 """The most that the objective pays for the limits, likewise. A notch is mended locally while it is low."""
 _TILT, _IDLE = 2.0, 0.3
 """A turn of the boundary by one radian counts as a motion of so many elements. Where the stress is low, both
 count less, down to this share."""
 _PULL = 0.1
-"""Of the objective, after a proof has failed. Each further change could bring a new flaw."""
+"""Of the objective, while mending. Each further change could bring a new flaw."""
 _MENDING = 5
 """The iterations that are kept for mending what a late proof finds."""
 _SETBACK = 0.15
@@ -56,10 +57,9 @@ _WATCHED = 0.85
 @dataclass
 class Memory:
     drafting: int
-    """The iterations before the first proof."""
+    """The iteration up to which steps improve the objective."""
     done: int = 0
     proofs: int = 0
-    is_mending: bool = False
     is_ready: bool = False
     """Whether the next round begins with a proof."""
     fine: Array = field(default_factory=lambda: np.zeros(0))
@@ -93,7 +93,12 @@ class Finishing(Stage):
         return self._current is not None
 
     def share_done(self) -> float:
-        return min(self.memory.done / (self.memory.drafting or 1), 1) / 2 + (1 - 0.5**self.memory.proofs) / 2
+        memory = self.memory
+        return (
+            1 - 0.5 ** (memory.proofs + 1)
+            if memory.proofs
+            else min(memory.done / (memory.drafting or 1), 1) / 2
+        )
 
     def figures(self) -> dict[str, float]:
         """Of the finished design, if there is one."""
@@ -121,7 +126,7 @@ class Finishing(Stage):
             promise = found.merit + 3 * found.violation + shape.drift / 4 + (not found.settled)
             if promise < memory.promise:
                 memory.promising, memory.promise = state.x, promise
-            if self._ends_round(shape, found, state.history["objective"][-3:]):
+            if self._ends_round(shape, found, state.history["objective"][-_STEADY_STEPS:]):
                 self._current = None
         state.finished |= memory.done >= self._last
         if state.finished:
@@ -147,8 +152,8 @@ class Finishing(Stage):
 
     def _ends_round(self, shape: Shape, found: Evaluation, objectives: list[float]) -> bool:
         memory, last = self.memory, found.figures["objective"]
-        is_steady = np.abs(np.diff([*objectives, last])).max() < _STEADY * abs(last)
-        if self._steps >= 3 and is_steady and self._is_met(found):
+        is_steady = np.ptp([*objectives, last]) < _STEADY * abs(last)
+        if memory.done > _STEADY_STEPS and is_steady and found.violation < _ERRORS[0]:
             memory.drafting = min(memory.drafting, memory.done)
         is_due = memory.done >= self.memory.drafting and self._is_met(found)
         memory.is_ready = is_due and shape.drift < _READY_DRIFT
@@ -198,7 +203,7 @@ class Finishing(Stage):
             memory.regular_compliance = proof.regular_compliance
             memory.objective = found.figures["objective"]
             memory.volume_fraction = found.figures["volume_fraction"]
-        memory.is_mending = margin < 0
+        memory.drafting = memory.done + 3 * (margin > _MARGINS[self.model.dim][1])
         is_used_up = margin <= _MARGINS[self.model.dim][1] or state.pressure < 0.1 or memory.proofs > 1
         state.converged = state.finished = bool(is_sound and margin >= 0 and is_used_up)
 
@@ -216,17 +221,17 @@ class Finishing(Stage):
 
     def _step(self, state: State, moment: Moment, shape: Shape, found: Evaluation) -> None:
         own, memory = Ensemble.from_parameters(state.x), self.memory
-        early = min(memory.done / (self.memory.drafting or 1), 1)
+        is_mending = memory.done > memory.drafting
         step = stepping.step(
             found,
             self.gradients(state, shape, found),
             self._motions(own, shape),
             self.variables.bounds(own, 0.97 * self.schedule.least_sigma(moment)),
             state.memory,
-            memory.reach if early < 1 else min(memory.reach, _REACH[1] / 2),
-            _PRICES[0] * (_PRICES[1] / _PRICES[0]) ** early**2,
+            memory.reach,
+            _PRICES[is_mending],
             self._margin,
-            _PULL if memory.is_mending else 1.0,
+            _PULL if is_mending else 1.0,
         )
         x, self._steps = self.variables.moved(own, step.memory.last_step).parameters, self._steps + 1
         try:
@@ -236,7 +241,7 @@ class Finishing(Stage):
             state.x, state.memory, self._current, memory.is_ready = x, step.memory, None, False
             memory.reach = max(memory.reach / (1 + (self._steps == 1)), _REACH[0])
             return
-        allowed = _ERRORS[0] * (_ERRORS[1] / _ERRORS[0]) ** early**2 + max(found.excess, 0) / 4
+        allowed = _ERRORS[is_mending] + max(found.excess, 0) / 4
         error = outcome.excess - max(step.excess, -self._margin)
         growth = np.clip(np.sqrt(allowed / max(error, 1e-9)), 0.5, 1.4)
         memory.reach = float(np.clip(growth * memory.reach, _REACH[0], _REACH[2]))

@@ -5,18 +5,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import softmax
 
 from getcad.compiled import Array, threads_for
 from getcad.gaussians.ensemble import Ensemble
-from getcad.optimization.editing.fitting import clustered, folded
+from getcad.optimization.editing.fitting import FEWEST_CELLS, clustered, folded
 from getcad.optimization.editing.renewal import is_culled, is_due, renewal
 from getcad.optimization.editing.start import starting_ensemble
 from getcad.optimization.engine import mma
+from getcad.optimization.engine.density import density_layout
 from getcad.optimization.engine.schedule import Schedule
 from getcad.optimization.engine.stage import Stage
 from getcad.optimization.engine.state import State
-from getcad.optimization.requirement import Constraint, Criterion, Evaluation, Moment, Requirement
+from getcad.optimization.requirement import Evaluation, Moment, Requirement
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response
@@ -30,12 +30,10 @@ _SETBACK, _SETTLED, _STOUTER = 0.3, 0.25, 1.5
 """What a removal may add to the violation or to the logarithm of the objective, from this progress on; and
 the least sigma with which a Gaussian comes back, in that at which it went."""
 
-_SHARPNESS = 20.0
-"""Of the smooth maximum over a lightest part's limits."""
-_FOLLOWING, _MOST_EXCESS = 0.15, 0.1
-"""In one step, its volume grows by this share of their excess, of which at most so much counts."""
-_FITTING = 80
+_FITTING = 40
 """Iterations that fit Gaussians to a given shape."""
+_FITTED = {True: 40, False: 64}
+"""How many are fitted to densities, by whether the part is flat and its arches need no sharp crowns."""
 _NEAR = 0.3
 """A given start that is within this of its constraints goes straight to the true shape."""
 _FRAMES = 24
@@ -58,9 +56,9 @@ class Layout(Stage):
     def iterate(self, x: Array, moment: Moment) -> Iterate:
         return Iterate(self.on, self.mirrors.unfold(x), self.schedule.epsilon(moment))
 
-    def _fitted(self, wanted: Array) -> Array:
+    def _fitted(self, wanted: Array, count: int = 0) -> Array:
         """Rows whose fill is nearest to that wanted on the grid, by least squares."""
-        x = clustered(self.on, wanted, _GROWN[self.model.dim] // len(self.mirrors.signs))
+        x = clustered(self.on, wanted, (count or _GROWN[self.model.dim]) // len(self.mirrors.signs))
         memory, moment = mma.Memory.fresh(x.shape, SETTINGS), self.schedule.moment(0)
         for done in range(_FITTING):
             own, iterate = Ensemble.from_parameters(x), self.iterate(x, moment)
@@ -82,11 +80,16 @@ class Layout(Stage):
             x = self._fitted(Iterate(self.on, given, self.schedule.epsilon(self.schedule.moment(0))).fill)
         return State(x, mma.Memory.fresh(x.shape, SETTINGS), len(x))
 
-    def start(self) -> State:
-        moment = self.schedule.moment(0)
-        layout = self.schedule.layout
-        x = starting_ensemble(self.on, self.variables, self.schedule.epsilon(moment), layout).parameters
-        spared = round(len(x) * (np.prod(self.model.layout) / np.prod(layout) - 1))
+    def start(self, is_resumed: bool = False) -> State:
+        """A resumed run replaces the Gaussians, so it is spared the density method."""
+        model, moment, layout = self.model, self.schedule.moment(0), self.schedule.layout
+        fill = density_layout(self) if self.schedule.is_laid_out and not is_resumed else np.zeros(1)
+        if np.count_nonzero(fill * self.on.free > 0.5) >= FEWEST_CELLS:
+            count = _FITTED[model.dim == 2 and not model.problem.manufacturing.overhang_angle]
+            x, spared = self._fitted(fill, count), 0
+        else:
+            x = starting_ensemble(self.on, self.variables, self.schedule.epsilon(moment), layout).parameters
+            spared = round(len(x) * (np.prod(model.layout) / np.prod(layout) - 1))
         x = np.vstack([x, *self._additions(None, moment)])
         grown = (
             _GROWN[self.model.dim] // len(self.mirrors.signs) * bool(self.model.problem.gaussians.adaptive)
@@ -107,7 +110,7 @@ class Layout(Stage):
             _ = iterate.displacements
             times.append(time.perf_counter())
             found = self.evaluate(iterate, moment, 1.0 if self._is_lightest else state.pressure)
-            posed = self._at_fixed_volume(iterate, moment, found) if self._is_lightest else found
+            posed = self.at_volume(iterate, moment, found)
             gradients = self.gradients(state, iterate, posed)
             times.append(time.perf_counter())
             self._judge(state, iterate, found)
@@ -119,30 +122,6 @@ class Layout(Stage):
             | {"violation": found.violation, "gaussians": len(iterate.ensemble), "epsilon": iterate.epsilon}
             | {"solves": solver.solves, "solver_steps": solver.iterations, "seconds": times[-1] - times[0]}
             | dict(zip(_PARTS, np.diff(times)))
-        )
-
-    def _at_fixed_volume(self, iterate: Iterate, moment: Moment, found: Evaluation) -> Evaluation:
-        """A step towards the lightest part lowers its worst limits, at a volume that slowly follows them.
-
-        Their linear models promise too much. A step that turned those promises into less volume would
-        swing, and lose members.
-        """
-        names, volume = (
-            {r.name for r in self.requirements if isinstance(r, Criterion)},
-            iterate.volume_fraction,
-        )
-        limits = [own.response for own in found.constraints if own.name in names and own.is_limit]
-        values = np.array([limit.value for limit in limits])
-        worst = sum(
-            map(Response.scaled, limits, softmax(_SHARPNESS * values) if limits else ()), Response(0.0)
-        )
-        growth = _FOLLOWING * np.clip(values.max(initial=-1), -1, _MOST_EXCESS)
-        price = 1 / self.schedule.limit_price(moment) - 1
-        others = (own for own in found.constraints if not (own.name in names and own.is_limit))
-        return replace(
-            found,
-            objective=found.objective + worst + volume.scaled(price / volume.value),
-            constraints=(Constraint("volume", volume.scaled(1 / volume.value, -1 - growth)), *others),
         )
 
     def _took_back(self, state: State, moment: Moment, found: Evaluation) -> bool:
@@ -162,16 +141,10 @@ class Layout(Stage):
     def _move(
         self, state: State, iterate: Iterate, moment: Moment, found: Evaluation, gradients: Array
     ) -> None:
-        own, limits = (
-            Ensemble.from_parameters(state.x),
-            np.array([c.is_limit for c in found.constraints], bool),
-        )
-        weights = np.append(1.0, np.where(limits, self.schedule.limit_price(moment) / SETTINGS.penalty, 1))
-        values = weights * [found.objective.value, *(c.response.value for c in found.constraints)]
-        slopes, settings = (
-            weights[:, None, None] * gradients,
-            replace(SETTINGS, move=self.schedule.move(moment)),
-        )
+        own, (values, weights) = Ensemble.from_parameters(state.x), self.weighted(found, moment)
+        limits = np.array([constraint.is_limit for constraint in found.constraints], bool)
+        slopes = weights[:, None, None] * gradients
+        settings = replace(SETTINGS, move=self.schedule.move(moment))
         step, state.memory = mma.step(
             *self.variables.bounds(own, self.schedule.sigma_floor(moment)),
             values,

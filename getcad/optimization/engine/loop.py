@@ -1,6 +1,7 @@
 """A run: the layout on the grid and then, if a requirement needs it, the finishing of the true shape."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 from operator import or_
 
@@ -33,8 +34,8 @@ class Optimizer:
         self.layout = Layout(self.on, self.requirements, self.schedule)
         self.finishing = Finishing(self.on, self.requirements, self.schedule)
 
-    def start(self) -> State:
-        state = self.layout.start() if self._given is None else self.layout.start_from(self._given)
+    def start(self, is_resumed: bool = False) -> State:
+        state = self.layout.start(is_resumed) if self._given is None else self.layout.start_from(self._given)
         state.memories = {r.name: r.memory for r in self.requirements if r.memory is not None}
         state.memories |= {"layout": self.layout.memory, "finishing": self.finishing.memory}
         return state
@@ -70,6 +71,8 @@ class Optimizer:
             regular_compliance=figures["regular_compliance"],
         )
         problem, ensemble = self.model.resolved(), iterate.ensemble
+        if self.schedule.is_laid_out:  # a layout in the stored problem would ask for another start
+            problem = replace(problem, gaussians=replace(problem.gaussians, layout=None))
         history = {name: np.array(column) for name, column in state.history.items()}
         arrays = ensemble.means, ensemble.sigmas, ensemble.angles
         return Design(problem, problem.gaussians.threshold, *arrays, summary, history)

@@ -11,14 +11,14 @@ _FIRM = 1e-9
 """The give of a bound, as a share of what the metric alone would allow."""
 _SLACK = 1e-3
 """Of the distance between two bounds, by which a step may pass one."""
-_AT_ONCE, _MOST_ROUNDS = 60, 30
+_AT_ONCE, _MOST_ROWS, _MOST_ROUNDS = 60, 300, 15
+"""The bounds that enter at a time, those beyond which the idle ones leave, and the most solves."""
 
 
 class Program:
     """Minimize gradient·d + ½·dᵀ·metric·d, within bounds on d or on any linear functions of it.
 
-    Most bounds never hold a step back, so only those that it has passed enter the dual problem. They leave
-    it again with a multiplier of zero.
+    Most bounds never hold a step back, so only those that it has passed enter the dual problem.
     """
 
     def __init__(self, metric: Array, bounded: sparse.csr_array, lower: Array, upper: Array) -> None:
@@ -51,9 +51,14 @@ class Program:
             if not len(passed):
                 break
             passed = passed[:: 1 + len(passed) // _AT_ONCE]
+            if len(self._ends) > _MOST_ROWS:
+                is_active = multipliers[len(values) :] > 0
+                self._rows, self._ends = self._rows[is_active], self._ends[is_active]
             signs = np.where(reached[passed] > self._upper[passed], 1, -1)
             self._rows = np.vstack(
                 [self._rows, self._whitened(self._bounded[passed].toarray() * signs[:, None])]
             )
             self._ends = np.append(self._ends, np.where(signs > 0, self._upper[passed], -self._lower[passed]))
+        else:  # the step is shortened to about its bounds
+            step /= 1 + 2 * beyond.max()
         return step, multipliers[: len(values)]

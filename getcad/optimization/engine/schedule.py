@@ -1,6 +1,7 @@
 """What changes over a run."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from getcad.model.model import Model
 from getcad.optimization.editing.start import start_layout
@@ -11,6 +12,8 @@ _ITERATIONS = 200
 _RAMP, _LONGEST_RAMP = 0.7, 450
 """The share of the iterations over which the band narrows, and their most."""
 
+_LAID_OUT = 0.25
+"""The share of the schedule whose place a start from densities takes. The rest gets half the iterations."""
 _FORMED = 0.35
 """The progress by which members have formed."""
 _SETTLING = 80
@@ -36,6 +39,16 @@ class Schedule:
     is_started: bool = False
     """Whether the run has a start of its own, which takes the place of the ramp."""
 
+    @cached_property
+    def is_laid_out(self) -> bool:
+        """Whether it starts from densities. They know of overhang, but of no other process or size."""
+        problem, making = self.model.problem, self.model.problem.manufacturing
+        if self.is_started or problem.optimize.scheme == "paper":
+            return False
+        is_special = making.draw or making.mill or making.min_member or making.min_hole
+        is_open = not (is_special or problem.gaussians.layout or problem.optimize.objective == "mechanism")
+        return bool(making.overhang_angle) or (self.needs.densities and is_open)
+
     @property
     def layout(self) -> tuple[int, ...]:
         """Of the start."""
@@ -54,7 +67,7 @@ class Schedule:
 
     @property
     def usual_length(self) -> int:
-        return self.needs.iterations or _ITERATIONS
+        return (self.needs.iterations or _ITERATIONS) // (1 + self.is_laid_out)
 
     @property
     def length(self) -> int:
@@ -74,13 +87,20 @@ class Schedule:
     @property
     def ramp(self) -> int:
         """The iteration from which the band no longer changes."""
-        return 0 if self.is_started else min(int(_RAMP * self.length), _LONGEST_RAMP)
+        share = (_RAMP - self._skipped) / (1 - self._skipped)
+        return min(int(share * self.length), _LONGEST_RAMP)
+
+    @property
+    def _skipped(self) -> float:
+        """The share of the schedule whose place the start takes."""
+        return _RAMP if self.is_started else _LAID_OUT * self.is_laid_out
 
     def moment(self, iteration: int) -> Moment:
         progress = min(iteration / self.ramp, 1.0) if self.ramp else 1.0
         done = min(iteration / min(self.length, 2 * _LONGEST_RAMP), 1.0)
-        if self.is_started:
-            return Moment(iteration, progress, _RAMP + (1 - _RAMP) * done)
+        if skipped := self._skipped:
+            progress = 1 - (1 - progress) * (1 - skipped / _RAMP)
+            return Moment(iteration, progress, skipped + (1 - skipped) * done, progress)
         return Moment(iteration, progress, done, min(progress, iteration / _SETTLING))
 
     def epsilon(self, moment: Moment) -> float:
@@ -92,7 +112,7 @@ class Schedule:
         """The longest step. A run that is cut short must still get as far."""
         if self.is_started:
             return min(self.needs.last_move, 0.3) ** moment.done
-        done = min(moment.done, moment.iteration / _SETTLING)
+        done = min(moment.done, self._skipped + moment.iteration / _SETTLING)
         haste = max(self.usual_length / self.length, 1) ** (0.75 - 0.35 * done)
         haste /= 1 + max(moment.iteration - self.length, 0) / _CALMING * bool(self.needs.overtime)
         return min(haste * self.needs.last_move ** (0.25 + 0.75 * done), 1.0)

@@ -1,19 +1,36 @@
-"""What the two stages share: the requirements, and the variables that they move."""
+"""What the stages share: the requirements, and the variables that they move."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import softmax
 
 from getcad.compiled import Array
 from getcad.gaussians.ensemble import Ensemble
 from getcad.optimization.editing.pruning import material_price
 from getcad.optimization.editing.variables import Variables
+from getcad.optimization.engine import mma
 from getcad.optimization.engine.schedule import Schedule
 from getcad.optimization.engine.state import State
-from getcad.optimization.requirement import Criterion, Demand, Evaluation, Moment, Requirement, Rule, Use
+from getcad.optimization.requirement import (
+    Constraint,
+    Criterion,
+    Demand,
+    Evaluation,
+    Moment,
+    Requirement,
+    Rule,
+    Use,
+)
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
-from getcad.optimization.structures.structure import Structure
+from getcad.optimization.structures.structure import Response, Structure
+
+_SHARPNESS = 20.0
+"""Of the smooth maximum over a lightest part's limits."""
+_FOLLOWING, _EXCESSES = 0.15, (-0.25, 0.1)
+"""In one step, its volume grows by this share of their excess, which counts within these bounds."""
 
 
 class Stage:
@@ -34,6 +51,34 @@ class Stage:
 
     def gradients(self, state: State, structure: Structure, found: Evaluation) -> Array:
         """Of the objective and then of each constraint, by the variables."""
-        responses = [found.objective, *(constraint.response for constraint in found.constraints)]
-        folded = np.array([self.mirrors.fold(structure.gradient(response)) for response in responses])
+        folded = np.array([self.mirrors.fold(structure.gradient(response)) for response in found.responses])
         return self.variables.gradient(Ensemble.from_parameters(state.x), folded)
+
+    def at_volume(
+        self, iterate: Iterate, moment: Moment, found: Evaluation, fraction: float | None = None
+    ) -> Evaluation:
+        """A step towards the lightest part lowers its worst limits, at a volume that slowly follows them
+        unless its fraction is given. Other objectives are left as they are.
+
+        The limits' linear models promise too much. A step that turned those promises into less volume would
+        swing, and lose members.
+        """
+        if self.model.problem.optimize.objective != "volume":
+            return found
+        names = {r.name for r in self.requirements if isinstance(r, Criterion)}
+        limits = [own.response for own in found.constraints if own.name in names and own.is_limit]
+        others = (own for own in found.constraints if not (own.name in names and own.is_limit))
+        values, volume = np.array([limit.value for limit in limits]), iterate.volume_fraction
+        shares = softmax(_SHARPNESS * values) if limits else ()
+        worst = sum(map(Response.scaled, limits, shares), Response(0.0))
+        fraction = fraction or volume.value * (1 + _FOLLOWING * np.clip(values.max(initial=-1), *_EXCESSES))
+        bound = Constraint("volume", volume.scaled(1 / volume.value, -fraction / volume.value))
+        price = 1 / self.schedule.limit_price(moment) - 1
+        objective = found.objective + worst + volume.scaled(price / volume.value)
+        return replace(found, objective=objective, constraints=(bound, *others))
+
+    def weighted(self, found: Evaluation, moment: Moment) -> tuple[Array, Array]:
+        """The objective and the constraints for MMA, and the factors by which they were scaled."""
+        price = self.schedule.limit_price(moment) / mma.Settings.penalty
+        weights = np.array([1.0, *(price if own.is_limit else 1.0 for own in found.constraints)])
+        return weights * [response.value for response in found.responses], weights

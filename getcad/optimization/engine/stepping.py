@@ -28,6 +28,11 @@ _GIVE = 1e-3, 1e-5
 _MOST_GIVEN = 5e-4
 """By the others."""
 
+_MOMENTUM = 0.5
+"""The share of the last step that is repeated (Polyak's heavy ball). Members slide far, and slowly."""
+_EASED = 2e-3
+"""By which the limits are relaxed at a time, if the step cannot even hold them where they are."""
+
 _SAMPLES = 1500
 
 
@@ -74,8 +79,6 @@ def step(
     limits = np.array([constraint.is_limit for constraint in found.constraints], bool)
     now = np.array([constraint.response.value for constraint in found.constraints])
     values = now + margin * limits
-    if limits.any():  # if most are far over, they cannot all come down, and the highest go first
-        values[limits] -= max(np.median(values[limits]) - 2 * _MENDED[0], 0)
     values = np.minimum(values, _MENDED[0] + _MENDED[1] * values)
     metric = _metric(motions, gradients[1:][limits], gradients[0], reach)
     # A variable that swings to and fro is damped.
@@ -93,14 +96,14 @@ def step(
         np.append(upper.clip(longest / 100, longest), furthest),
     )
     give = np.where(limits, _GIVE[0] * limits.sum() / price, _GIVE[1])
+    slope = pull * gradients[0] - _MOMENTUM * (pull == 1) * metric @ memory.last_step.ravel()[is_free]
     for _ in range(12):
-        free, multipliers = program.solve(pull * gradients[0], gradients[1:], values, give)
-        is_fair = (give * multipliers)[~limits].max(initial=0) < _MOST_GIVEN and multipliers[
-            limits
-        ].sum() < price
-        if is_fair or values[limits].max(initial=0) <= 0:
+        free, multipliers = program.solve(slope, gradients[1:], values, give)
+        if (give * multipliers)[~limits].max(initial=0) < _MOST_GIVEN and multipliers[limits].sum() < price:
             break
-        values[limits] -= values[limits].max() / 2
+        # Less is mended. A place that is within its limit must stay there.
+        over = values[limits]
+        values[limits] = np.minimum(over, over / 2) - _EASED * (over.max(initial=0) < _EASED)
     change = np.zeros(damping.shape)
     change.ravel()[is_free] = free
     return Step(

@@ -5,6 +5,7 @@ solids are coated, so that members join them with a fillet.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -26,8 +27,8 @@ _SHARP_CORNER = 3.0
 """About how much more stress the proof finds in a sharp inner corner than there is around it."""
 _COATED = 0.6
 """The share of the limit from which a kept solid's skin is coated."""
-_MILD = 0.2
-"""Scales the logarithm of the field to that of a stress, beside which it stands on the true shape."""
+_MILD, _CLEAR = 0.2, 0.03
+"""On the true shape: what scales the logarithm of the field to that of a stress, and a margin on that."""
 _START = 0.15
 """The progress by which members have formed. Before that, clearing a corner could cut the only load path."""
 _FILLET, _BITE = {2: 6.0, 3: 3.0}, 0.3
@@ -68,12 +69,12 @@ def _space_corners(on: GridModel) -> Array:
     return points[_is_apart(on, points)]
 
 
-def _fillets(on: GridModel, corners: Array) -> tuple[Array, Array]:
+def _fillets(on: GridModel, corners: Array, radius: float) -> tuple[Array, Array]:
     """Points in a ball that lies in each corner and just bites into it, and the corner of each.
 
     Clearing the corner alone would leave a pocket too small for the grid to see.
     """
-    grid, dim, radius = on.grid, on.grid.dim, _FILLET[on.grid.dim] * on.grid.cell_size
+    grid, dim = on.grid, on.grid.dim
     probes = np.random.default_rng(0).normal(size=(100, dim))
     probes = np.vstack([probes, -probes]) / np.linalg.norm(
         np.vstack([probes, -probes]), axis=1, keepdims=True
@@ -104,7 +105,7 @@ class Corners(Rule):
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
         self._corners, self._skin = _space_corners(on), _kept_skin(on)
-        self._cleared, self._owners = _fillets(on, self._corners)
+        self._cleared, self._owners = _fillets(on, self._corners, _FILLET[on.grid.dim] * on.grid.cell_size)
         self._at_corners, self._at_skin = _cells_around(on, self._corners), _cells_around(on, self._skin)
         self.memory = Memory(np.zeros(len(self._corners), bool), np.zeros(len(self._skin), bool))
 
@@ -117,17 +118,24 @@ class Corners(Rule):
         kept = self.model.space.kept
         return [collars(self.on, kept.coverage(self.model.grid))] if kept and iterate is None else []
 
+    def cleared(self, width: float) -> Array:
+        """The stiffest layout would run right through a corner."""
+        return _fillets(self.on, self._corners, 2 * width)[0]
+
     def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
         """The true shape shows the stress of fillets and creases, so it only has to stay off the corners."""
-        memory, stress, threshold = self.memory, demand.use.stress, self.model.problem.gaussians.threshold
-        if stress.ndim and moment.progress > _START:
+        memory, stress = self.memory, demand.use.stress
+        side = partial(on_side, structure.ensemble, self.model.problem.gaussians.threshold)
+        if not isinstance(structure, Iterate):
+            if not len(corners := self._corners[memory.hot_corners]):
+                return Evaluation()
+            return Evaluation(
+                constraints=(Constraint(self.name, side(corners, False).scaled(_MILD, _CLEAR)),)
+            )
+        if moment.progress > _START:
             memory.hot_corners |= stress[self._at_corners].max(axis=1) > 1 / _SHARP_CORNER
             memory.hot_skin |= stress[self._at_skin].max(axis=1) > _COATED
-        coated, sides = self._skin[memory.hot_skin], [(self._corners[memory.hot_corners], False)]
-        if stress.ndim:
-            sides = [(coated, True), (self._cleared[memory.hot_corners[self._owners]], False)]
-        found = (on_side(structure.ensemble, threshold, *side) for side in sides if len(side[0]))
-        constraints = (
-            Constraint(self.name, own if stress.ndim else own.scaled(_MILD), True) for own in found
-        )
-        return Evaluation(constraints=tuple(constraints), edits=Edits((coated,)))
+        coated, cleared = self._skin[memory.hot_skin], self._cleared[memory.hot_corners[self._owners]]
+        found = (side(points, inside) for points, inside in ((coated, True), (cleared, False)) if len(points))
+        constraints = tuple(Constraint(self.name, own, True) for own in found)
+        return Evaluation(constraints=constraints, edits=Edits((coated,)))

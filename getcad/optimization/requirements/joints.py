@@ -1,7 +1,7 @@
 """The grid takes a small gap or a thin neck for a joint, so those that are strained have a price.
 
-A brace needs little stiffness to hold a mode: it would stop short, or turn into a dashed line. And a rule on
-overhang makes hinges in a flat part, by driving a crown through the member above it.
+A brace needs little stiffness to hold a mode: it would stop short, or turn into a dashed line. And a member
+that only carries what is printed above it has no strain to keep it whole, so there every neck has a price.
 """
 
 import numpy as np
@@ -18,12 +18,12 @@ from getcad.optimization.structures.saddles import saddles
 from getcad.optimization.structures.structure import Response, Structure
 
 _RAMP = {True: (0.3, 0.6), False: (0.7, 0.9)}
-"""The progress over which the price comes in: under modes or overhang, and else after the layout is set."""
+"""The progress over which the price comes in: under modes, and else after the layout is set."""
 _STRAINED, _LOADED = 1.0, 0.3
 """Times the mean strain energy of the modes that are near their limit, and times that of the loads."""
 _JOINED, _COST = 1.5, 10.0
 """In thresholds, the field from which a saddle is free; and the price of less, in the least member cubed."""
-_AGAINST_RULE = 10.0
+_AGAINST_RULE = 30.0
 """Times that price, since a rule's own rises until it is kept."""
 
 
@@ -45,7 +45,7 @@ class Joints(Rule):
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
         has_modes = is_tender(model) and (model.buckling_limit or model.problem.optimize.minds_vibration)
-        return bool(has_modes) or _minds_loads(model)
+        return bool(has_modes or model.problem.manufacturing.overhang_angle) or _minds_loads(model)
 
     def looseness(self, iterate: Iterate, among: Array) -> Response:
         """Of the saddles in some cells. The field is level there, so their motion has no gradient."""
@@ -57,19 +57,16 @@ class Joints(Rule):
 
     def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
         model, iterate, strained = self.model, structure.on_grid, demand.use.mode_energy > _STRAINED
-        is_printed = model.dim == 2 and bool(model.problem.manufacturing.overhang_angle)
-        is_early = is_printed or bool(demand.use.mode_energy.ndim)
-        if not (weight := _COST * float(np.interp(moment.progress, _RAMP[is_early], (0, 1)))):
-            return Evaluation()
-        if _minds_loads(model):
-            mean = np.vdot(iterate.energies, iterate.density) / (iterate.density.sum() + 1e-300)
-            strained = strained | (iterate.energies > _LOADED * mean)
         size = least_sizes(model)[0] or 2 * fine_element(model)
-        if is_printed:
-            weight *= _AGAINST_RULE
+        weight = _COST * float(np.interp(moment.progress, _RAMP[bool(demand.use.mode_energy.ndim)], (0, 1)))
+        if model.problem.manufacturing.overhang_angle:
+            weight, strained = _COST * _AGAINST_RULE, np.ones(iterate.fill.shape, bool)
         elif model.dim == 2:
             size = max(size, 2 * self.on.grid.cell_size)
-        if not strained.any():
+        if weight and _minds_loads(model):
+            mean = np.vdot(iterate.energies, iterate.density) / (iterate.density.sum() + 1e-300)
+            strained = strained | (iterate.energies > _LOADED * mean)
+        if not (weight and strained.any()):
             return Evaluation()
         share = size**model.dim * len(self.on.mirrors.signs) / model.space.domain.measure
         cost = self.looseness(iterate, ndimage.maximum_filter(strained, 3))

@@ -1,22 +1,25 @@
 """`overhang_angle`. A price on shallow faces alone breeds saw teeth and drips, so layers are built too."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
+from scipy import ndimage
 
 from getcad.compiled import Array
 from getcad.model.model import Model
 from getcad.model.processes import build_direction, lopsided_axes, vector_of
 from getcad.optimization.editing.dressing import plugs
 from getcad.optimization.editing.props import props
-from getcad.optimization.editing.rafters import rafters
-from getcad.optimization.requirement import Demand, Edits, Evaluation, Moment, Needs
+from getcad.optimization.requirement import Constraint, Demand, Edits, Evaluation, Moment, Needs
+from getcad.optimization.requirements import process
 from getcad.optimization.requirements.perimeter import perimeter
-from getcad.optimization.requirements.process import Process
 from getcad.optimization.requirements.sizes import least_sizes
 from getcad.optimization.structures.drips import Drips
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.layers import Layers
 from getcad.optimization.structures.rims import beyond
+from getcad.optimization.structures.sides import on_side
 from getcad.optimization.structures.slopes import Slopes
 from getcad.optimization.structures.structure import Response, Structure
 
@@ -25,14 +28,14 @@ _MARGIN, _DOUBT = 2.5, 25.0
 _SLICED = 1.2, 3.0
 """Slicers prop what is up to a degree steeper than their setting. A crown has little such area, and a slope
 that lies there has much, so it counts so many times."""
-_FACES = 0.3, 0.7, 2.0
-"""The progress over which the price of shallow faces comes in, and the depth of a coat that costs as much."""
+_WEIGHT = {2: 12.0, 3: 4.0}
+"""In prices of material. The start keeps the rule, and a lower price would give up its supports."""
+_FACES = 2.0
+"""In elements: the depth of a coat that costs as much as a level face does."""
 _PROPPED = 0.2
 """The same depth for the walls and kept solids that need supports of their own."""
 _FIRST_PROP, _LAST_PROP = 0.4, 0.85
 """The progress from which bars are put under ceilings, and the share of the run up to which."""
-_FIRST_RAFTER = 0.5
-"""As a share of the run."""
 _ALLOWED, _HANGING, _SOFT = 4.5e-3, 0.3, 0.01
 _LENIENT = 7.0
 """In degrees. The layers leave plain slopes to the price of faces, whose gradient is far smoother."""
@@ -46,17 +49,19 @@ def _are_props_due(moment: Moment) -> bool:
     return moment.progress >= _FIRST_PROP and moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 0
 
 
-def _are_rafters_due(moment: Moment) -> bool:
-    return _FIRST_RAFTER <= moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 1
+@dataclass
+class Memory(process.Memory):
+    feet: Array = field(default_factory=lambda: np.zeros(0))
+    """Where the start stands on the plate. No gradient brings back a member that has left it."""
 
 
-class Overhang(Process):
+class Overhang(process.Process):
     name = "overhang_angle"
-    weights = 1.0, 1.5
+    memory: Memory
 
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
-        model = on.model
+        model, self.memory, self.weights = on.model, Memory(), (_WEIGHT[on.grid.dim],) * 2
         self._angle = model.problem.manufacturing.overhang_angle or 0.0
         up, free, kept = (
             vector_of(build_direction(model), model.dim),
@@ -78,10 +83,6 @@ class Overhang(Process):
         )
 
     def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
-        if iterate is not None and self.model.dim == 2 and _are_rafters_due(moment):
-            (up, slopes), element = self._slopes[0], self.on.grid.cell_size
-            tried, flat = np.cos(np.radians(self._angle + np.array([_DOUBT, -10])))
-            return [rafters(slopes.band(iterate, tried).facing(flat), element / _SPLIT[2] / 2, up, element)]
         if iterate is None or not _are_props_due(moment):
             return []
         width = max(1.2 * self.on.grid.cell_size, 0.45 * least_sizes(self.model)[0])
@@ -101,23 +102,34 @@ class Overhang(Process):
             _PROPPED * float(np.vdot(self._props, iterate.fill)), _PROPPED * self._props
         )
         penalty, flaw, self._tips = penalty.scaled(share), 0.0, []
-        if weight := _FACES[2] * float(np.interp(moment.progress, _FACES[:2], (0, 1))):
-            angles = self._angle + np.array([_MARGIN, _MARGIN + _DOUBT, -1.5, _SLICED[0]])
-            aim, tried, limit, sliced = np.cos(np.radians(angles))
-            for way, slopes in self._slopes:
-                band = slopes.band(iterate, tried)
-                penalty += band.cost(beyond(aim, _SOFT)).scaled(weight / (1 - aim) / len(self._slopes))
-                counts = np.where(band.cosines > limit, 1, _SLICED[1] * (band.cosines > sliced))
-                flaw += float(band.shares @ counts) / len(self._slopes)
-                if moment.progress > _FACES[1]:
-                    self._tips.append(self._drips.of(iterate.ensemble, band, way))
+        angles = self._angle + np.array([_MARGIN, _MARGIN + _DOUBT, -1.5, _SLICED[0]])
+        aim, tried, limit, sliced = np.cos(np.radians(angles))
+        for way, slopes in self._slopes:
+            band = slopes.band(iterate, tried)
+            penalty += band.cost(beyond(aim, _SOFT)).scaled(_FACES / (1 - aim) / len(self._slopes))
+            counts = np.where(band.cosines > limit, 1, _SLICED[1] * (band.cosines > sliced))
+            flaw += float(band.shares @ counts) / len(self._slopes)
+            self._tips.append(self._drips.of(iterate.ensemble, band, way))
         hanging = np.count_nonzero(lacking > _HANGING) + 3 * any(map(len, self._tips))
         return penalty, max(flaw and flaw / self._area(iterate) / _ALLOWED, hanging / 2)
 
     def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
         """A drip gains nothing by drawing back a little: its end is as flat as before."""
         found = super().evaluate(structure, moment, demand)
+        if not moment.iteration:
+            self.memory.feet = self._feet_of(structure.on_grid)
+        if len(feet := self.memory.feet):
+            standing = on_side(structure.ensemble, self.model.problem.gaussians.threshold, feet)
+            found += Evaluation(constraints=(Constraint("feet", standing),), edits=Edits((feet,)))
         return found + Evaluation(edits=Edits(spurs=tuple(self._tips) * (not _are_props_due(moment))))
+
+    def _feet_of(self, iterate: Iterate) -> Array:
+        """A point just under the plate, for each patch of material on it."""
+        grid, fill = self.model.grid, self.on.unfolded(iterate.fill * self.on.free)
+        heights = (grid.centres().positions() @ self._up).reshape(grid.shape)
+        patches, count = ndimage.label((heights == heights.min()) & (fill > 0.5))
+        cells = ndimage.maximum_position(ndimage.gaussian_filter(fill, 2), patches, range(1, count + 1))
+        return grid.origin + (np.reshape(cells, (-1, grid.dim)) + 0.5 - self._up) * grid.spacing
 
     def _area(self, iterate: Iterate) -> float:
         """Times an element, as a share of the domain. A sheet's faces count as in validation."""

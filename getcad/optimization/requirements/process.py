@@ -4,7 +4,6 @@ Validation measures each on the exported file, by a method of its own.
 """
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -26,7 +25,7 @@ class Memory:
 
 class Process(Rule):
     memory: Memory
-    weights: ClassVar[tuple[float, float]]
+    weights: tuple[float, float]
     """In prices of material: at the start, where it steers the layout, and at the end of the ramp."""
 
     def __init__(self, on: GridModel) -> None:
@@ -39,7 +38,7 @@ class Process(Rule):
 
     @classmethod
     def needs_of(cls, model: Model) -> Needs:
-        return Needs(iterations=300 + 80 * bool(model.stress_limit), last_move=0.3, overtime=100)
+        return Needs(iterations=300, last_move=0.3, overtime=100)
 
     def breach(self, iterate: Iterate, moment: Moment) -> tuple[Response, float]:
         """The penalty, as a share of the domain; and the flaw, over what the run allows itself."""

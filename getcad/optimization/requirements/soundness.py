@@ -44,4 +44,4 @@ def sound_element(model: Model) -> float:
 
 def sound_needs(model: Model) -> Needs:
     floor = _SIGMA_FLOOR[model.dim] * sound_element(model)
-    return Needs(sigma_floor=floor, true_shape=True, no_films=True)
+    return Needs(sigma_floor=floor, true_shape=True, no_films=True, densities=not bears_itself(model))

@@ -26,6 +26,8 @@ _UTILIZATION = 0.72
 """The usual mean stress of a finished part, over its peak."""
 _HANDOVER = 0.15, 0.8
 """The progress over which the norm takes over."""
+_ON_KEPT = 0.2
+"""The stress of a kept solid counts more by this share. The last stage cannot reshape a peak there."""
 _HOT = 0.05
 """The norm is the limit if this share of the material is at the limit, and the rest far under it."""
 
@@ -35,7 +37,8 @@ class StressLimit(Criterion):
 
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
-        self._limit, self._shares = on.model.stress_limit, counted_shares(on)
+        self._limit = on.model.stress_limit
+        self._shares = counted_shares(on) * (1 + _ON_KEPT * (on.kept > 0).ravel())
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:

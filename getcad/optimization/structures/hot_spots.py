@@ -11,17 +11,18 @@ from getcad.optimization.structures.structure import Response
 _SHARPNESS = 40
 """A spot's gradient is that of this norm of the stress at its nodes."""
 
-_MOST_SPOTS = 140
+_MOST_SPOTS = {2: 140, 3: 64}
+"""Each takes an adjoint solve."""
 _WATCHED = 0.75
 """Places with this share of the limit may reach it within a step."""
 
 
-def _groups(places: Array, radii: Array) -> Array:
+def _groups(places: Array, radii: Array, most: int) -> Array:
     """For places in falling order of stress, the number of the first one that has each within its radius."""
     tree = KDTree(places)
     while True:
         leaders, count = np.full(len(places), -1), 0
-        while (left := leaders < 0).any() and count < _MOST_SPOTS:
+        while (left := leaders < 0).any() and count < most:
             first, count = int(left.argmax()), count + 1
             near = np.array(tree.query_ball_point(places[first], radii[first]))
             leaders[near[left[near]]] = first
@@ -44,7 +45,7 @@ def hot_spots(shape: Shape, limit: float) -> list[Response]:
     values, kinds = shape.stresses[hot, cases], 2 * cases + (hot >= len(shape.mesh.nodes))
     places = np.column_stack([shape.on.folded(gauges.places[hot]), 1e3 * shape.model.space.diagonal * kinds])
     radii = gauges.sizes[hot] * (min(values[0], limit) / values).clip(1) ** 3
-    leaders, groups = np.unique(_groups(places, radii), return_inverse=True)
+    leaders, groups = np.unique(_groups(places, radii, _MOST_SPOTS[dim]), return_inverse=True)
     weights = (values / values[leaders][groups]) ** _SHARPNESS
     weights *= gauges.factors[hot, cases] / values / np.bincount(groups, weights)[groups]
     shares = sparse.csr_array((weights, (groups, hot)), (len(leaders), len(gauges.places))) @ gauges.weights

@@ -30,8 +30,22 @@ def _carriers(out: Array, below: Array, i: int, j: int, taps: Array, shares: Arr
 
 
 @kernel
-def _unbuilt(by_density: Array, density: Array, given: Array, taps: Array, shares: Array, rim: int) -> Array:
-    """Arrays are (layers, rows, columns), with a rim of air around each layer. The lowest is the plate."""
+def _unbuilt(
+    by_density: Array,
+    weights: Array,
+    density: Array,
+    given: Array,
+    taps: Array,
+    shares: Array,
+    rim: int,
+    crispness: float,
+) -> Array:
+    """Arrays are (layers, rows, columns), with a rim of air around each layer. The lowest is the plate.
+
+    At a `crispness` of zero any density carries itself, so that a grey design does not wear away.
+    """
+    base, gain = 1 + crispness * (_GAIN[0] - 1), crispness * _GAIN[1]
+    soft = _SOFT * (1 + 3 * crispness) / 4
     built, rates, rows = np.maximum(density, given), np.zeros(density.shape), np.empty((len(taps), 2))
     side = rim if density.shape[2] > 1 else 0
     for layer in range(1, len(density)):
@@ -41,21 +55,21 @@ def _unbuilt(by_density: Array, density: Array, given: Array, taps: Array, share
                 if own <= 0 or given[layer, i, j] > 0 or built[layer - 1, i, j] == 1:
                     continue
                 below = max(_carriers(rows, built[layer - 1], i, j, taps, shares), 0.0)
-                lack = own - below * (_GAIN[0] + _GAIN[1] * below)
-                if lack > -_SOFT:
-                    rates[layer, i, j] = min((lack + _SOFT) / (2 * _SOFT), 1.0)
-                    built[layer, i, j] = own - (lack if lack > _SOFT else (lack + _SOFT) ** 2 / (4 * _SOFT))
+                lack = own - below * (base + gain * below) - (1 - crispness) * soft / 4
+                if lack > -soft:
+                    rates[layer, i, j] = min((lack + soft) / (2 * soft), 1.0)
+                    built[layer, i, j] = own - (lack if lack > soft else (lack + soft) ** 2 / (4 * soft))
     by_built = np.zeros(density.shape)
     for layer in range(len(density) - 1, 0, -1):
         for i in range(rim, density.shape[1] - rim):
             for j in range(side, density.shape[2] - side):
                 if given[layer, i, j] > 0:
                     continue
-                by_lack = rates[layer, i, j] * (1 - by_built[layer, i, j])
+                by_lack = rates[layer, i, j] * (weights[layer, i, j] - by_built[layer, i, j])
                 by_density[layer, i, j] = by_built[layer, i, j] + by_lack
                 if by_lack != 0:
                     below = _carriers(rows, built[layer - 1], i, j, taps, shares)
-                    by_lack *= (_GAIN[0] + 2 * _GAIN[1] * below) * (below > 0)
+                    by_lack *= (base + 2 * gain * below) * (below > 0)
                     for k in range(len(taps)):
                         for t in range(taps.shape[1]):
                             by_built[layer - 1, i + taps[k, t, 0], j + taps[k, t, 1]] -= (
@@ -105,11 +119,12 @@ class Layers:
         """Moved down by a layer."""
         return np.roll(values, -self._sign, self._axis)
 
-    def unbuilt(self, density: Array) -> tuple[Array, Array]:
-        """Of each cell, and the gradient of the sum."""
+    def unbuilt(
+        self, density: Array, weights: Array | float = 1.0, crispness: float = 1.0
+    ) -> tuple[Array, Array]:
+        """Of each cell, and the gradient of the weighted sum."""
         slopes, (lacking, gradient) = np.zeros(self._given.shape), np.empty((2, *density.shape))
-        found = _unbuilt(
-            slopes, self._stacked(density * self._is_inside), self._given, self._taps, self._shares, self._rim
-        )
+        stacks = (self._stacked(values * self._is_inside) for values in (weights, density))
+        found = _unbuilt(slopes, *stacks, self._given, self._taps, self._shares, self._rim, crispness)
         self._upright(lacking)[:], self._upright(gradient)[:] = found[self._crop], slopes[self._crop]
         return lacking, gradient * self._is_inside
