@@ -19,10 +19,12 @@ from getcad.optimization.requirements.perimeter import perimeter
 from getcad.optimization.requirements.stress import StressLimit
 from getcad.optimization.requirements.wedges import Wedges
 from getcad.optimization.structures.curvature import Curvature
+from getcad.optimization.structures.densities import Densities
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_stress import GridStress, counted_shares
 from getcad.optimization.structures.hot_spots import hot_spots
+from getcad.optimization.structures.layers import Layers
 from getcad.optimization.structures.sides import on_side
 from getcad.optimization.structures.structure import Response
 from getcad.optimization.structures.widths import Widths
@@ -76,6 +78,22 @@ def check(analysis, ensemble, response, **options):
 @pytest.mark.parametrize("response", [attrgetter("compliance"), attrgetter("volume_fraction"), perimeter])
 def test_compliance_volume_and_perimeter(base, scheme, response):
     check(*analysis_of(base, optimize={"scheme": scheme}), response, tolerance=1e-3)
+
+
+@BOTH
+@pytest.mark.parametrize("is_printed", [False, True])
+def test_densities(base, is_printed):
+    on = analysis_of(base)[0] if is_printed else GridModel(Model(problem(base)))
+    on.tolerance, up = 1e-11, np.eye(on.grid.dim)[-1]
+    layers = Layers(on.grid, up, 45, on.free, on.kept) if is_printed else None
+    x = np.random.default_rng(0).uniform(0.4, 1, on.grid.shape)
+
+    def at(x):
+        return Densities(on, x.reshape(on.grid.shape), 1.2, 0.4, layers)
+
+    for response in map(attrgetter, ("compliance", "volume_fraction")):
+        slope = at(x).gradient(response(at(x)))
+        assert_gradient(lambda x, of=response: of(at(x)).value, x.reshape(-1, 2), slope, 1e-4, 2e-3)
 
 
 @BOTH

@@ -1,4 +1,5 @@
-"""What the rules of a process share: a penalty that rises until the rule is kept.
+"""What the rules of a process share: on the grid a penalty that rises until the rule is kept, and on
+the true shape a constraint.
 
 Validation measures each on the exported file, by a method of its own.
 """
@@ -9,13 +10,18 @@ import numpy as np
 
 from getcad.compiled import Array
 from getcad.model.model import Model
-from getcad.optimization.requirement import Demand, Edits, Evaluation, Moment, Needs, Rule
+from getcad.optimization.requirement import Constraint, Demand, Edits, Evaluation, Moment, Needs, Rule
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response, Structure
 
 _RISE, _MOST = 1.06, 30.0
 """Of the weight: for each iteration after the ramp that breaks the rule, and in all."""
+_AS_STRESS, _AIM, _WATCHED = 0.05, 0.75, 0.3
+"""What scales the flaw's logarithm to that of a stress; the flaw at which that is zero, and from which it
+counts."""
+_STEERING = 1.5
+"""The weight that the penalty keeps on the true shape."""
 
 
 @dataclass
@@ -50,13 +56,17 @@ class Process(Rule):
 
     def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
         (penalty, flaw), (first, last) = self.breach(structure.on_grid, moment), self.weights
-        if moment.progress == 1 and flaw > 1:
-            self.memory.extra_weight = min(self.memory.extra_weight * _RISE, _MOST)
-        weight = first * (last / first) ** moment.progress
-        return Evaluation(
-            penalty.scaled(weight * self.memory.extra_weight * demand.firm_price),
-            weight * demand.price * penalty.value + (0.5 + float(np.log(flaw)) if flaw > 1 else 0),
-            figures={f"{self.name}_flaw": flaw},
-            edits=Edits(guards=(self.broken,)),
-            settled=flaw <= 1,
-        )
+        merit = 0.5 + float(np.log(flaw)) if flaw > 1 else 0
+        found = Evaluation(merit=merit, figures={f"{self.name}_flaw": flaw}, settled=flaw <= 1)
+        if isinstance(structure, Iterate):
+            if moment.progress == 1 and flaw > 1:
+                self.memory.extra_weight = min(self.memory.extra_weight * _RISE, _MOST)
+            weight = first * (last / first) ** moment.progress
+            cost = penalty.scaled(weight * self.memory.extra_weight * demand.firm_price)
+            return found + Evaluation(
+                cost, weight * demand.price * penalty.value, edits=Edits(guards=(self.broken,))
+            )
+        if flaw > _WATCHED and penalty.value > 0:  # the flaw has no gradient, and goes about as the penalty
+            bound = penalty.scaled(1 / penalty.value, float(np.log(flaw / _AIM)) - 1).scaled(_AS_STRESS)
+            found += Evaluation(constraints=(Constraint(self.name, bound, True),))
+        return found + Evaluation(penalty.scaled(_STEERING * demand.price))
