@@ -93,7 +93,7 @@ def test_densities(base, is_printed):
 
     for response in map(attrgetter, ("compliance", "volume_fraction")):
         slope = at(x).gradient(response(at(x)))
-        assert_gradient(lambda x, of=response: of(at(x)).value, x.reshape(-1, 2), slope, 1e-4, 2e-3)
+        assert_gradient(lambda x, of=response: of(at(x)).value, x.reshape(-1, 1), slope, 1e-4, 2e-3)
 
 
 @BOTH
