@@ -16,11 +16,12 @@ from getcad.model.model import Model
 from getcad.model.processes import build_direction, vector_of
 from getcad.optimization.engine import mma
 from getcad.optimization.engine.stage import Stage
-from getcad.optimization.requirement import Criterion, Moment
+from getcad.optimization.requirement import Criterion, Evaluation, Moment
 from getcad.optimization.structures.densities import Densities
 from getcad.optimization.structures.grid import blank
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.layers import Layers
+from getcad.optimization.structures.structure import Response
 
 _ITERATIONS = 60
 """Twice as many under a limit on overhang."""
@@ -33,6 +34,8 @@ _THINNEST = 2.0
 """In cells: the volume is enough for members of this mean width, so that they do not stay grey."""
 _RADIUS, _LEAST_RADIUS = {False: 0.15, True: 0.24}, {2: 0.7, 3: 0.95}
 """Of the filter: in mean widths of a member, by whether the part is printed; and at least, in cells."""
+_ROOF = 5.0
+"""In cells: the depth of material that costs as much as a roof which needs supports."""
 _STEEPER = 2.0
 """Than the overhang angle, in degrees."""
 
@@ -71,11 +74,13 @@ def _material(stage: Stage, length: float) -> float:
 
 def _optimized(stage: Stage, x: Array, most: Array, fraction: float, radius: float) -> Array:
     """What is built of the densities x, which stay under `most`, at a volume fraction."""
-    memory, layers = mma.Memory.fresh(x.shape, _SETTINGS), _layers(stage.on)
+    on, memory = stage.on, mma.Memory.fresh(x.shape, _SETTINGS)
+    layers, price = _layers(on), _ROOF * on.cell_share / on.copies / fraction
+    roofs = Evaluation(Response(0.0, by_field=price * on.summed(layers.roofs) if layers else None))
     for done in range(count := _ITERATIONS * (1 + bool(layers))):
         progress.done(0, f"first layout, iteration {done + 1} of {count}")
-        design, moment = Densities(stage.on, x, radius, done / count, layers), Moment(done, 0, 0, 0)
-        found = stage.at_volume(design, moment, stage.evaluate(design, moment), fraction)
+        design, moment = Densities(on, x, radius, done / count, layers), Moment(done, 0, 0, 0)
+        found = stage.at_volume(design, moment, stage.evaluate(design, moment) + roofs, fraction)
         values, weights = stage.weighted(found, moment)
         slopes = np.array([weight * design.gradient(own) for weight, own in zip(weights, found.responses)])
         step, memory = mma.step(-x, most - x, values, slopes, memory, _SETTINGS)

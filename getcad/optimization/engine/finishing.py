@@ -48,6 +48,8 @@ _MENDING = 5
 """The iterations that are kept for mending what a late proof finds."""
 _SETBACK = 0.15
 """A step that adds this much to the violation is taken back."""
+_THICKER, _MOST_FAILURES = 1.02, 3
+"""What a shape that cannot be meshed is scaled by, and how many such shapes in a row end the run."""
 _MARGINS = {2: (0.012, 0.04), 3: (0.03, 0.08)}
 """That which the steps aim at, and the most at which a limit counts as used up."""
 _WATCHED = 0.85
@@ -84,7 +86,7 @@ class Finishing(Stage):
         drafting = int(_DRAFTING[on.grid.dim] * schedule.finishing) // (3 if schedule.is_started else 1)
         self.memory = Memory(drafting, fine=np.zeros((0, on.grid.dim + 1)))
         self._current: tuple[Shape, Evaluation] | None = None
-        self._steps, self._is_set_back = 0, False
+        self._steps, self._failures, self._is_set_back = 0, 0, False
         self._failure = "no iterations were left for it"
 
     @property
@@ -165,7 +167,9 @@ class Finishing(Stage):
         return self._steps >= _ROUND or shape.drift > _MOST_DRIFT or memory.done + 1 >= self._last
 
     def _begin_round(self, state: State, moment: Moment) -> None:
-        """If the shape has come apart or cannot be meshed, the last sound one is taken up again."""
+        """If the shape has come apart or cannot be meshed, the last sound one is taken up again. Failing
+        that it is thickened, since mostly two of its surfaces just touch.
+        """
         memory, model = self.memory, self.model
         if memory.done >= self._last and not memory.is_ready and memory.promising.size:
             state.x = memory.promising
@@ -180,10 +184,14 @@ class Finishing(Stage):
             found = self.evaluate(shape, moment, state.pressure)
         except (GeometryError, SolverError) as error:
             self._failure, memory.reach = str(error), memory.reach / 2
-            state.finished = not memory.sound.size or (memory.sound is state.x and is_proof)
-            memory.is_ready = False
-            state.x = memory.sound if memory.sound.size else state.x
+            if memory.sound.size and memory.sound is not state.x:
+                state.x = memory.sound
+            else:
+                state.x = Ensemble.from_parameters(state.x).scaled(_THICKER).parameters
+            self._failures, memory.is_ready = self._failures + 1, False
+            state.finished = self._failures == _MOST_FAILURES
             return
+        self._failures = 0
         self._current, self._steps, self._is_set_back, memory.sound = (shape, found), 0, False, state.x
         if is_proof:
             self._judge(state, proof, found)

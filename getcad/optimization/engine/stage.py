@@ -29,8 +29,9 @@ from getcad.optimization.structures.structure import Response, Structure
 
 _SHARPNESS = 20.0
 """Of the smooth maximum over a lightest part's limits."""
-_FOLLOWING, _EXCESSES = 0.15, (-0.25, 0.1)
-"""In one step, its volume grows by this share of their excess, which counts within these bounds."""
+_FOLLOWING, _MOST_EXCESS, _LEAST_EXCESS = 0.15, 0.1, {False: -1.0, True: -0.25}
+"""In one step, its volume grows by this share of their excess, which counts within these bounds. It falls
+more slowly if the part is printed, whose supports would break."""
 
 
 class Stage:
@@ -71,7 +72,9 @@ class Stage:
         values, volume = np.array([limit.value for limit in limits]), iterate.volume_fraction
         shares = softmax(_SHARPNESS * values) if limits else ()
         worst = sum(map(Response.scaled, limits, shares), Response(0.0))
-        fraction = fraction or volume.value * (1 + _FOLLOWING * np.clip(values.max(initial=-1), *_EXCESSES))
+        least = _LEAST_EXCESS[bool(self.model.problem.manufacturing.overhang_angle)]
+        excess = min(values.max(initial=least), _MOST_EXCESS)
+        fraction = fraction or volume.value * (1 + _FOLLOWING * excess)
         bound = Constraint("volume", volume.scaled(1 / volume.value, -fraction / volume.value))
         price = 1 / self.schedule.limit_price(moment) - 1
         objective = found.objective + worst + volume.scaled(price / volume.value)

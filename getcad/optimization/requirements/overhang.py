@@ -32,7 +32,7 @@ _WEIGHT = {2: 12.0, 3: 4.0}
 """In prices of material. The start keeps the rule, and a lower price would give up its supports."""
 _FACES = 2.0
 """In elements: the depth of a coat that costs as much as a level face does."""
-_PROPPED = 0.2
+_PROPPED = 0.5
 """The same depth for the walls and kept solids that need supports of their own."""
 _FIRST_PROP, _LAST_PROP = 0.4, 0.85
 """The progress from which bars are put under ceilings, and the share of the run up to which."""
@@ -71,8 +71,8 @@ class Overhang(process.Process):
         ways = [up, -up] if up[list(on.halved)].any() else [up]  # the other half is this one upside down
         self._slopes = [(way, Slopes(on, way, _SPLIT[model.dim])) for way in ways]
         self._up, self._drips, self._tips = up, Drips(on), list[Array]()
-        self._layers = layers = Layers(model.grid, up, self._angle - _LENIENT, free, kept)
-        self._props = on.summed(free * (layers.ceilings(free + kept) - layers.under(layers.ceilings(kept))))
+        self._layers = Layers(model.grid, up, self._angle - _LENIENT, free, kept)
+        self._props = on.summed(self._layers.roofs)
 
     @classmethod
     def needs_of(cls, model: Model) -> Needs:

@@ -12,7 +12,8 @@ from getcad.optimization.structures.structure import Structure
 from getcad.optimization.structures.widths import Widths
 
 _SOUND = {2: (2.4, 2.0), 3: (2.4, 4.0)}
-"""In elements: the least member and gap of a tender part. A member that does little would thin to a hair.
+"""In elements: the least member and gap of a tender part, or of a printed solid.
+A member that does little would thin to a hair.
 Members that touch each other also leave pits and small holes, whose stress no grid sees. In 3D the thinnest
 ones turn into beads."""
 _START, _MET = 0.25, 4e-4
@@ -27,7 +28,8 @@ def least_sizes(model: Model) -> tuple[float, float]:
     """The narrowest member and gap, or zero. Without one, a mechanism's hinges would shrink to points."""
     goal, making = model.problem.optimize, model.problem.manufacturing
     hinge = 3 * model.grid.cell_size * (goal.objective == "mechanism" and goal.scheme != "paper")
-    member, hole = (size * sound_element(model) * is_tender(model) for size in _SOUND[model.dim])
+    unit = sound_element(model) * (is_tender(model) or (model.dim == 3 and bool(making.overhang_angle)))
+    member, hole = (size * unit for size in _SOUND[model.dim])
     return making.min_member or hinge or member, making.min_hole or hole
 
 

@@ -99,6 +99,9 @@ class Layers:
         given = (kept > 0.5) | (self.under(self.ceilings(1.0 * self._is_inside)) > 0)
         self._given = self._stacked(given.astype(float))
         self._given[0] = 1
+        self.roofs = free * (self.ceilings(free + kept) - self.under(self.ceilings(kept)))
+        """How much of each cell would need supports of its own: as a roof over a void, less what carries a
+        kept solid."""
 
     def _upright(self, values: Array) -> Array:
         turned = np.moveaxis(values, self._axis, 0)[:: self._sign]
