@@ -147,7 +147,7 @@ def _summary(scores: dict[str, Score], baseline: dict[str, Score]) -> Iterator[s
         if seeds := [scores[other].objective for other in scores if other.startswith(f"{name}-seed-")]:
             spread = max(*seeds, score.objective) / min(*seeds, score.objective) - 1
             yield f"The seeds of {name} differ by {spread:.1%}."
-        if printed := scores.get(f"{name}-printed"):
+        if name.startswith("lightest") and (printed := scores.get(f"{name}-printed")):
             yield f"Printing {name} changes its objective by {printed.objective / score.objective - 1:+.1%}."
 
 

@@ -130,5 +130,5 @@ def _solid(first: int) -> dict[str, Keys]:
 
 
 def problems_of(name: str) -> dict[str, Keys]:
-    """By name. One that adds `-printed` or `-seed-N` to another's name is that problem with this added."""
+    """By name. A lightest part whose name adds `-printed` or `-seed-N` to another's is that one with this."""
     return _flat(SETS[name]) | _solid(SETS[name])

@@ -153,6 +153,20 @@ def test_a_last_stage_that_fails_says_so_and_leaves_the_grids_design(monkeypatch
     assert design.optimization.volume_fraction in map(pytest.approx, design.history["volume_fraction"])
 
 
+def test_a_shape_that_cannot_be_meshed_is_thickened_and_tried_again(monkeypatch):
+    tried, part_from = [], finishing.part_from
+
+    def refuse_once(model, ensemble, threshold):
+        tried.append(ensemble.sigmas)
+        if len(tried) == 1:
+            raise GeometryError("its outline touches itself")
+        return part_from(model, ensemble, threshold)
+
+    monkeypatch.setattr(finishing, "part_from", refuse_once)
+    getcad.optimize(lightest(20, max_stress=2))
+    assert len(tried) > 2 and (tried[1] > tried[0]).all()
+
+
 def test_no_limit_is_advised_that_would_be_refused_or_would_yield():
     given = problem(load=END, material={"yield_strength": 0.3}, optimize={"safety_factor": 1.2})
     message = missed_limits(design_of(given, struts(([-20, 15], [80, 15], 25))))["max_stress"]

@@ -81,7 +81,9 @@ def test_random_designs_give_watertight_meshes_with_flat_walls(seed, tmp_path):
     mesh = trimesh.load(path)
     assert mesh.is_volume and mesh.nondegenerate_faces(1e-9).all()
     assert mesh.bounds[1, 0] == 30 and (mesh.bounds[0] >= 0).all()
-    assert not shutil.which("admesh") or admesh_repairs(path) == {}
+    if not shutil.which("admesh"):
+        pytest.skip("the last check needs admesh")
+    assert admesh_repairs(path) == {}
 
 
 @pytest.fixture(scope="module")

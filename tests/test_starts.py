@@ -1,4 +1,4 @@
-"""Runs that begin from an earlier design or from a part in a file."""
+"""Runs that begin from densities, from an earlier design or from a part in a file."""
 
 from dataclasses import replace
 
@@ -11,6 +11,10 @@ from getcad.gaussians import field
 from getcad.gaussians.symmetry import Mirrors
 from getcad.model.model import Model
 from getcad.optimization.editing.fitting import folded
+from getcad.optimization.engine.density import density_layout
+from getcad.optimization.engine.loop import Optimizer
+from getcad.optimization.requirements import requirements_of
+from getcad.optimization.structures.layers import Layers
 from tests.helpers import BLOCK, design_of, problem, random_ensemble, struts
 from tests.test_limits import END, lightest
 
@@ -31,6 +35,43 @@ def test_a_symmetric_design_is_folded_and_no_other(dim, axes):
     np.testing.assert_array_equal(folded(whole, mirrors), own.parameters)
     assert len(folded(whole, Mirrors(mirrors.centre, axes[:1]))) == len(whole) / 2
     assert folded(own, mirrors) is None
+
+
+def optimizer_of(**changes):
+    changes["optimize"] = {"max_stress": 50, "max_iterations": None} | changes.get("optimize", {})
+    model = Model(problem(**{"gaussians": {"layout": None}} | changes))
+    return Optimizer(model, requirements_of(model))
+
+
+def test_gaussians_fitted_to_densities_are_stiffer_than_the_lattice_whatever_the_seed():
+    def first(**gaussians):
+        optimizer = optimizer_of(gaussians=gaussians)
+        iterate = optimizer.layout.iterate(
+            optimizer.start().x, optimizer.schedule.moment(optimizer.schedule.length)
+        )
+        assert iterate.volume_fraction.value == pytest.approx(0.45, abs=0.03)
+        return iterate.compliance.value
+
+    fitted = [first(layout=None, seed=seed) for seed in range(3)]
+    assert max(fitted) < 1.1 * min(fitted) < 0.7 * first(layout=[4, 2])
+
+
+def test_the_densities_of_a_printed_part_hardly_overhang():
+    def hanging(**making):
+        optimizer = optimizer_of(manufacturing=making)
+        on = optimizer.on
+        fill, free = on.unfolded(density_layout(optimizer.layout)), on.unfolded(on.free)
+        return (
+            Layers(on.model.grid, np.array([0.0, 1]), 38, free, 0 * free).unbuilt(fill)[0].sum() / fill.sum()
+        )
+
+    assert hanging(overhang_angle=45) < hanging() / 4
+
+
+def test_a_stored_problem_asks_for_the_same_start_again():
+    short = {"max_stress": 50, "max_iterations": 3}
+    first = getcad.optimize(problem(optimize=short, gaussians={"layout": None}))
+    np.testing.assert_allclose(getcad.optimize(first.problem).means, first.means)
 
 
 @pytest.mark.parametrize("source", ["design.json", "beam.dxf", "beam.stl"])

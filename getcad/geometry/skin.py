@@ -31,8 +31,6 @@ class Folds:
     """(n, 2)"""
     angles: Array
     """Positive in a hollow."""
-    widths: Array
-    """Across the joint, of the narrower facet."""
 
     def joints(self, chosen: Array) -> Array:
         """(k, dim − 1, dim)"""
@@ -55,24 +53,18 @@ def _measure(normals: Array, sizes: Array, vertices: Array, elements: Array) -> 
 
 
 @kernel
-def _bend(
-    out: Array, ends: Array, facets: Array, vertices: Array, elements: Array, normals: Array, sizes: Array
-) -> None:
-    """The rows of `out` get each fold's cosine, its sign and its width."""
+def _bend(out: Array, ends: Array, facets: Array, vertices: Array, elements: Array, normals: Array) -> None:
+    """The rows of `out` get each fold's cosine and its sign."""
     dim = elements.shape[1]
     for n in range(len(ends)):
-        first, second, rise, cosine, squared = facets[n, 0], facets[n, 1], 0.0, 0.0, 0.0
+        first, second, rise, cosine = facets[n, 0], facets[n, 1], 0.0, 0.0
         for axis in range(dim):
             for corner in range(dim):
                 rise += (vertices[elements[second, corner], axis] - vertices[ends[n, 0], axis]) * normals[
                     first, axis
                 ]
             cosine += normals[first, axis] * normals[second, axis]
-            squared += (vertices[ends[n, 0], axis] - vertices[ends[n, -1], axis]) ** 2
         out[0, n], out[1, n] = min(max(cosine, -1.0), 1.0), np.sign(rise)
-        out[2, n] = min(sizes[first], sizes[second]) / (
-            max(np.sqrt(squared) / 2, 1e-300) if dim == 3 else 1.0
-        )
 
 
 def _without_points_in_line(ring: Array) -> Array:
@@ -200,6 +192,6 @@ class Skin:
         low, high = low[order], high[order]
         same = np.flatnonzero((low[:-1] == low[1:]) & (high[:-1] == high[1:]))
         ends = np.column_stack([low[same], high[same]][: self.dim - 1])
-        facets, out = np.column_stack([order[same], order[same + 1]]) // self.dim, np.empty((3, len(same)))
-        _bend(out, ends, facets, *self._mesh, *self._measures)
-        return Folds(self.vertices, ends, facets, out[1] * np.arccos(out[0]), out[2])
+        facets, out = np.column_stack([order[same], order[same + 1]]) // self.dim, np.empty((2, len(same)))
+        _bend(out, ends, facets, *self._mesh, self._measures[0])
+        return Folds(self.vertices, ends, facets, out[1] * np.arccos(out[0]))

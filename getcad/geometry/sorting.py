@@ -11,9 +11,3 @@ def by_label(labels: Array, count: int) -> tuple[Array, Array]:
     rows = np.ones(len(labels), bool), labels, np.arange(len(labels) + 1)
     columns = sparse.csr_array(rows, (len(labels), count)).tocsc()
     return columns.indices.astype(np.int64, copy=False), columns.indptr.astype(np.int64, copy=False)
-
-
-def runs(labels: Array) -> tuple[Array, Array]:
-    """The distinct ones of sorted labels, and where each starts."""
-    starts = np.flatnonzero(np.append(len(labels) > 0, labels[1:] != labels[:-1]))
-    return labels[starts], starts

@@ -1,4 +1,4 @@
-"""A run: the layout on the grid and then, if a requirement needs it, the finishing of the true shape."""
+"""A run: a start, the layout on the grid and then, if a requirement needs it, the true shape."""
 
 from collections.abc import Sequence
 from dataclasses import replace
