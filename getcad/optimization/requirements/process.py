@@ -17,10 +17,10 @@ from getcad.optimization.structures.structure import Response, Structure
 
 _RISE, _MOST = 1.06, 30.0
 """Of the weight: for each iteration after the ramp that breaks the rule, and in all."""
-_AS_STRESS, _AIM, _WATCHED = 0.05, 1.2, 0.3
+_AS_STRESS, _AIM, _WATCHED = 0.12, 1.03, 0.3
 """What scales the flaw's logarithm to that of a stress; the flaw at which that is zero, and from which it
 counts. The steps aim a margin inside each limit, and so at a flaw under 1."""
-_STEERING = 1.5
+_STEERING = 4.0
 """The weight that the penalty keeps on the true shape."""
 
 
