@@ -12,6 +12,7 @@ import getcad
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.part import part_of
 from getcad.model.model import Model
+from getcad.optimization.editing.rafters import rafters
 from getcad.optimization.editing.splitting import clipped
 from getcad.optimization.requirement import Moment
 from getcad.optimization.requirements import requirements_of
@@ -231,6 +232,24 @@ def test_a_drip_is_found_and_cut_short(tip, is_drip):
         rows, (left,) = clipped(iterate, iterate.ensemble, tips, tips[:0])
         assert rows.tolist() == [1]
         assert left[1] + np.array([-1, 1]) * 1.177 * left[2] == pytest.approx([tip + 3 * 1.5, 26], abs=0.1)
+
+
+def test_rafters_point_a_round_crown():
+    model = Model(problem(manufacturing={"overhang_angle": 45}))
+    on, up, arch = (
+        GridModel(model, frozenset({0, 1})),
+        np.array([0.0, 1.0]),
+        struts(([0, -8], [40, 44], 6), ([60, -8], [20, 44], 6)),
+    )
+
+    def shallow(ensemble):
+        return Slopes(on, up, 5).band(Iterate(on, ensemble, 0.02), 0.3).facing(np.cos(np.radians(35)))
+
+    pair = rafters(shallow(arch), 0.15, up, 1.5)
+    assert len(pair) == 2
+    assert len(shallow(Ensemble.from_parameters(np.vstack([arch.parameters, pair])))) < 0.7 * len(
+        shallow(arch)
+    )
 
 
 @pytest.mark.slow

@@ -47,7 +47,7 @@ class Schedule:
             return False
         is_special = making.draw or making.mill or making.min_member or making.min_hole
         is_open = not (is_special or problem.gaussians.layout or problem.optimize.objective == "mechanism")
-        return bool(making.overhang_angle) or (self.needs.densities and is_open)
+        return bool(making.overhang_angle and self.needs.true_shape) or (self.needs.densities and is_open)
 
     @property
     def layout(self) -> tuple[int, ...]:

@@ -1,7 +1,8 @@
 """The grid takes a small gap or a thin neck for a joint, so those that are strained have a price.
 
-A brace needs little stiffness to hold a mode: it would stop short, or turn into a dashed line. And a member
-that only carries what is printed above it has no strain to keep it whole, so there every neck has a price.
+A brace needs little stiffness to hold a mode: it would stop short, or turn into a dashed line. A rule on
+overhang makes hinges in a flat part, by driving a crown through the member above it. And a member that only
+carries what is printed above it has no strain to keep it whole, so in a printable start every neck counts.
 """
 
 import numpy as np
@@ -12,19 +13,19 @@ from getcad.gaussians.points import evaluate, evaluate_gradient
 from getcad.model.model import Model
 from getcad.optimization.requirement import Demand, Evaluation, Moment, Rule, cost_of
 from getcad.optimization.requirements.sizes import least_sizes
-from getcad.optimization.requirements.soundness import fine_element, is_tender
+from getcad.optimization.requirements.soundness import fine_element, is_tender, starts_printable
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.saddles import saddles
 from getcad.optimization.structures.structure import Response, Structure
 
 _RAMP = {True: (0.3, 0.6), False: (0.7, 0.9)}
-"""The progress over which the price comes in: under modes, and else after the layout is set."""
+"""The progress over which the price comes in: under modes or overhang, and else after the layout is set."""
 _STRAINED, _LOADED = 1.0, 0.3
 """Times the mean strain energy of the modes that are near their limit, and times that of the loads."""
 _JOINED, _COST = 1.5, 10.0
 """In thresholds, the field from which a saddle is free; and the price of less, in the least member cubed."""
-_AGAINST_RULE = 30.0
-"""Times that price, since a rule's own rises until it is kept."""
+_AGAINST_RULE, _FOR_SUPPORTS = 10.0, 30.0
+"""Times that price, since a rule's own rises until it is kept: from the lattice, and from densities."""
 
 
 def _minds_loads(model: Model) -> bool:
@@ -45,7 +46,7 @@ class Joints(Rule):
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
         has_modes = is_tender(model) and (model.buckling_limit or model.problem.optimize.minds_vibration)
-        return bool(has_modes or model.problem.manufacturing.overhang_angle) or _minds_loads(model)
+        return bool(has_modes) or starts_printable(model) or _minds_loads(model)
 
     def looseness(self, iterate: Iterate, among: Array) -> Response:
         """Of the saddles in some cells. The field is level there, so their motion has no gradient."""
@@ -58,9 +59,13 @@ class Joints(Rule):
     def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
         model, iterate, strained = self.model, structure.on_grid, demand.use.mode_energy > _STRAINED
         size = least_sizes(model)[0] or 2 * fine_element(model)
-        weight = _COST * float(np.interp(moment.progress, _RAMP[bool(demand.use.mode_energy.ndim)], (0, 1)))
-        if model.problem.manufacturing.overhang_angle:
-            weight, strained = _COST * _AGAINST_RULE, np.ones(iterate.fill.shape, bool)
+        is_printed = model.dim == 2 and bool(model.problem.manufacturing.overhang_angle)
+        is_early = is_printed or bool(demand.use.mode_energy.ndim)
+        weight = _COST * float(np.interp(moment.progress, _RAMP[is_early], (0, 1)))
+        if starts_printable(model):
+            weight, strained = _COST * _FOR_SUPPORTS, np.ones(iterate.fill.shape, bool)
+        elif is_printed:
+            weight *= _AGAINST_RULE
         elif model.dim == 2:
             size = max(size, 2 * self.on.grid.cell_size)
         if weight and _minds_loads(model):

@@ -10,10 +10,12 @@ from getcad.model.model import Model
 from getcad.model.processes import build_direction, lopsided_axes, vector_of
 from getcad.optimization.editing.dressing import plugs
 from getcad.optimization.editing.props import props
+from getcad.optimization.editing.rafters import rafters
 from getcad.optimization.requirement import Constraint, Demand, Edits, Evaluation, Moment, Needs
 from getcad.optimization.requirements import process
 from getcad.optimization.requirements.perimeter import perimeter
 from getcad.optimization.requirements.sizes import least_sizes
+from getcad.optimization.requirements.soundness import starts_printable
 from getcad.optimization.structures.drips import Drips
 from getcad.optimization.structures.grid import Iterate
 from getcad.optimization.structures.grid_model import GridModel
@@ -29,13 +31,16 @@ _SLICED = 1.2, 3.0
 """Slicers prop what is up to a degree steeper than their setting. A crown has little such area, and a slope
 that lies there has much, so it counts so many times."""
 _WEIGHT = {2: 12.0, 3: 4.0}
-"""In prices of material. The start keeps the rule, and a lower price would give up its supports."""
-_FACES = 2.0
-"""In elements: the depth of a coat that costs as much as a level face does."""
+"""In prices of material, from a start that keeps the rule. A lower price would give up its supports."""
+_FACES, _FACES_RAMP = 2.0, (0.3, 0.7)
+"""In elements: the depth of a coat that costs as much as a level face does. From a lattice, that price comes
+in over this progress."""
 _PROPPED = 0.5
 """The same depth for the walls and kept solids that need supports of their own."""
 _FIRST_PROP, _LAST_PROP = 0.4, 0.85
 """The progress from which bars are put under ceilings, and the share of the run up to which."""
+_FIRST_RAFTER = 0.5
+"""As a share of the run."""
 _ALLOWED, _HANGING, _SOFT = 4.5e-3, 0.3, 0.01
 _LENIENT = 7.0
 """In degrees. The layers leave plain slopes to the price of faces, whose gradient is far smoother."""
@@ -49,6 +54,10 @@ def _are_props_due(moment: Moment) -> bool:
     return moment.progress >= _FIRST_PROP and moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 0
 
 
+def _are_rafters_due(moment: Moment) -> bool:
+    return _FIRST_RAFTER <= moment.done <= _LAST_PROP and moment.iteration // 10 % 3 == 1
+
+
 @dataclass
 class Memory(process.Memory):
     feet: Array = field(default_factory=lambda: np.zeros(0))
@@ -58,10 +67,13 @@ class Memory(process.Memory):
 class Overhang(process.Process):
     name = "overhang_angle"
     memory: Memory
+    weights = 1.0, 1.5
 
     def __init__(self, on: GridModel) -> None:
         super().__init__(on)
-        model, self.memory, self.weights = on.model, Memory(), (_WEIGHT[on.grid.dim],) * 2
+        model, self.memory, self._starts_printable = on.model, Memory(), starts_printable(on.model)
+        if self._starts_printable:
+            self.weights = _WEIGHT[model.dim], _WEIGHT[model.dim]
         self._angle = model.problem.manufacturing.overhang_angle or 0.0
         up, free, kept = (
             vector_of(build_direction(model), model.dim),
@@ -83,6 +95,15 @@ class Overhang(process.Process):
         )
 
     def additions(self, iterate: Iterate | None, moment: Moment) -> list[Array]:
+        if (
+            iterate is not None
+            and self.model.dim == 2
+            and _are_rafters_due(moment)
+            and not self._starts_printable
+        ):
+            (up, slopes), element = self._slopes[0], self.on.grid.cell_size
+            tried, flat = np.cos(np.radians(self._angle + np.array([_DOUBT, -10])))
+            return [rafters(slopes.band(iterate, tried).facing(flat), element / _SPLIT[2] / 2, up, element)]
         if iterate is None or not _are_props_due(moment):
             return []
         width = max(1.2 * self.on.grid.cell_size, 0.45 * least_sizes(self.model)[0])
@@ -96,27 +117,30 @@ class Overhang(process.Process):
         return float(self._layers.unbuilt(self.on.unfolded(fill))[0].sum())
 
     def breach(self, iterate: Iterate, moment: Moment) -> tuple[Response, float]:
-        on, share = self.on, self.on.cell_share / self.on.copies
+        on = self.on
         lacking, slope = self._layers.unbuilt(on.unfolded(iterate.fill))
         penalty = Response(float(lacking.sum()), on.summed(slope)) + Response(
             _PROPPED * float(np.vdot(self._props, iterate.fill)), _PROPPED * self._props
         )
-        penalty, flaw, self._tips = penalty.scaled(share), 0.0, []
-        angles = self._angle + np.array([_MARGIN, _MARGIN + _DOUBT, -1.5, _SLICED[0]])
-        aim, tried, limit, sliced = np.cos(np.radians(angles))
-        for way, slopes in self._slopes:
-            band = slopes.band(iterate, tried)
-            penalty += band.cost(beyond(aim, _SOFT)).scaled(_FACES / (1 - aim) / len(self._slopes))
-            counts = np.where(band.cosines > limit, 1, _SLICED[1] * (band.cosines > sliced))
-            flaw += float(band.shares @ counts) / len(self._slopes)
-            self._tips.append(self._drips.of(iterate.ensemble, band, way))
+        penalty, flaw, self._tips = penalty.scaled(on.cell_share / on.copies), 0.0, []
+        share = 1.0 if self._starts_printable else float(np.interp(moment.progress, _FACES_RAMP, (0, 1)))
+        if weight := _FACES * share:
+            angles = self._angle + np.array([_MARGIN, _MARGIN + _DOUBT, -1.5, _SLICED[0]])
+            aim, tried, limit, sliced = np.cos(np.radians(angles))
+            for way, slopes in self._slopes:
+                band = slopes.band(iterate, tried)
+                penalty += band.cost(beyond(aim, _SOFT)).scaled(weight / (1 - aim) / len(self._slopes))
+                counts = np.where(band.cosines > limit, 1, _SLICED[1] * (band.cosines > sliced))
+                flaw += float(band.shares @ counts) / len(self._slopes)
+                if share == 1:
+                    self._tips.append(self._drips.of(iterate.ensemble, band, way))
         hanging = np.count_nonzero(lacking > _HANGING) + 3 * any(map(len, self._tips))
         return penalty, max(flaw and flaw / self._area(iterate) / _ALLOWED, hanging / 2)
 
     def evaluate(self, structure: Structure, moment: Moment, demand: Demand) -> Evaluation:
         """A drip gains nothing by drawing back a little: its end is as flat as before."""
         found = super().evaluate(structure, moment, demand)
-        if not moment.iteration:
+        if self._starts_printable and not moment.iteration:
             self.memory.feet = self._feet_of(structure.on_grid)
         if len(feet := self.memory.feet):
             standing = on_side(structure.ensemble, self.model.problem.gaussians.threshold, feet)

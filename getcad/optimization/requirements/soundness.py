@@ -49,3 +49,12 @@ def sound_needs(model: Model) -> Needs:
     is_shell = model.dim == 3 and bool(goal.min_buckling or goal.minds_vibration)
     densities = not (is_shell or bears_itself(model))
     return Needs(sigma_floor=floor, true_shape=True, no_films=True, densities=densities)
+
+
+def starts_printable(model: Model) -> bool:
+    """A printed part under limits starts from densities that need no supports. The stiffest does better from
+    the lattice, with a low price on overhang.
+    """
+    return bool(
+        model.problem.manufacturing.overhang_angle and (model.problem.optimize.limits or is_tender(model))
+    )
