@@ -35,7 +35,7 @@ _WEIGHT = {2: 12.0, 3: 4.0}
 _FACES, _FACES_RAMP = 2.0, (0.3, 0.7)
 """In elements: the depth of a coat that costs as much as a level face does. From a lattice, that price comes
 in over this progress."""
-_PROPPED = 0.5
+_PROPPED = {2: 0.2, 3: 0.5}
 """The same depth for the walls and kept solids that need supports of their own."""
 _FIRST_PROP, _LAST_PROP = 0.4, 0.85
 """The progress from which bars are put under ceilings, and the share of the run up to which."""
@@ -84,7 +84,7 @@ class Overhang(process.Process):
         self._slopes = [(way, Slopes(on, way, _SPLIT[model.dim])) for way in ways]
         self._up, self._drips, self._tips = up, Drips(on), list[Array]()
         self._layers = Layers(model.grid, up, self._angle - _LENIENT, free, kept)
-        self._props = on.summed(self._layers.roofs)
+        self._props = _PROPPED[model.dim] * on.summed(self._layers.roofs)
 
     @classmethod
     def needs_of(cls, model: Model) -> Needs:
@@ -120,7 +120,7 @@ class Overhang(process.Process):
         on = self.on
         lacking, slope = self._layers.unbuilt(on.unfolded(iterate.fill))
         penalty = Response(float(lacking.sum()), on.summed(slope)) + Response(
-            _PROPPED * float(np.vdot(self._props, iterate.fill)), _PROPPED * self._props
+            float(np.vdot(self._props, iterate.fill)), self._props
         )
         penalty, flaw, self._tips = penalty.scaled(on.cell_share / on.copies), 0.0, []
         share = 1.0 if self._starts_printable else float(np.interp(moment.progress, _FACES_RAMP, (0, 1)))
