@@ -44,9 +44,8 @@ def sound_element(model: Model) -> float:
 
 def sound_needs(model: Model) -> Needs:
     floor = _SIGMA_FLOOR[model.dim] * sound_element(model)
-    # Against modes, densities make a solid of thin shells, which tear. Under their own weight they stay grey.
-    goal = model.problem.optimize
-    is_shell = model.dim == 3 and bool(goal.min_buckling or goal.minds_vibration)
+    # Against vibration, densities make a solid of thin shells, which tear. Under their weight they sag.
+    is_shell = model.dim == 3 and model.problem.optimize.minds_vibration
     densities = not (is_shell or bears_itself(model))
     return Needs(sigma_floor=floor, true_shape=True, no_films=True, densities=densities)
 
