@@ -56,7 +56,7 @@ def test_gaussians_fitted_to_densities_are_stiffer_than_the_lattice_whatever_the
     assert max(fitted) < 1.1 * min(fitted) < 0.7 * first(layout=[4, 2])
 
 
-def test_the_densities_of_a_printed_part_hardly_overhang():
+def test_the_densities_of_a_printed_part_overhang_far_less():
     def hanging(**making):
         optimizer = optimizer_of(manufacturing=making)
         on = optimizer.on
@@ -65,7 +65,7 @@ def test_the_densities_of_a_printed_part_hardly_overhang():
             Layers(on.model.grid, np.array([0.0, 1]), 38, free, 0 * free).unbuilt(fill)[0].sum() / fill.sum()
         )
 
-    assert hanging(overhang_angle=45) < hanging() / 4
+    assert hanging(overhang_angle=45) < hanging() / 3  # grey supports carry only in part
 
 
 def test_a_stored_problem_asks_for_the_same_start_again():

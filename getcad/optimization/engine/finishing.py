@@ -33,6 +33,8 @@ _STEADY, _STEADY_STEPS = 4e-3, 6
 """They are cut short if it changes by less than this share over so many."""
 _ROUND, _MOST_DRIFT, _READY_DRIFT = 8, 1.2, 0.25
 """The most steps on one mesh. In elements: the most that it moves, and that it has moved before a proof."""
+_SHORT_DRIFT = 0.8
+"""The most in a run with no overtime. A mesh that has moved far can hide a notch, which is slow to mend."""
 _REACH = 0.02, 0.15, 0.6
 """In elements: how far the objective moves the boundary in a step; at least, at first and at most."""
 _ERRORS = 0.04, 0.005
@@ -164,7 +166,8 @@ class Finishing(Stage):
             memory.is_ready = is_due = True
         if is_due and (self._steps or not shape.evidence):
             return True
-        return self._steps >= _ROUND or shape.drift > _MOST_DRIFT or memory.done + 1 >= self._last
+        most_drift = _MOST_DRIFT if self.schedule.overtime else _SHORT_DRIFT
+        return self._steps >= _ROUND or shape.drift > most_drift or memory.done + 1 >= self._last
 
     def _begin_round(self, state: State, moment: Moment) -> None:
         """If the shape has come apart or cannot be meshed, the last sound one is taken up again. Failing
@@ -192,6 +195,8 @@ class Finishing(Stage):
             state.finished = self._failures == _MOST_FAILURES
             return
         self._failures = 0
+        if np.array_equal(memory.promising, state.x):  # its own mesh knows better than a moved one
+            memory.promise = np.inf
         self._current, self._steps, self._is_set_back, memory.sound = (shape, found), 0, False, state.x
         if is_proof:
             self._judge(state, proof, found)

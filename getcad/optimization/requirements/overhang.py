@@ -31,7 +31,7 @@ _SLICED = 1.2, 3.0
 """Slicers prop what is up to a degree steeper than their setting. A crown has little such area, and a slope
 that lies there has much, so it counts so many times."""
 _WEIGHT = {2: 12.0, 3: 4.0}
-"""In prices of material, from a start that keeps the rule. A lower price would give up its supports."""
+"""In prices of material, from a start that heeds the rule. A lower price would give up its supports."""
 _FACES, _FACES_RAMP = 2.0, (0.3, 0.7)
 """In elements: the depth of a coat that costs as much as a level face does. From a lattice, that price comes
 in over this progress."""

@@ -51,7 +51,7 @@ def sound_needs(model: Model) -> Needs:
 
 
 def starts_printable(model: Model) -> bool:
-    """A printed part under limits starts from densities that need no supports. The stiffest does better from
+    """A printed part under limits starts from densities that heed overhang. The stiffest does better from
     the lattice, with a low price on overhang.
     """
     return bool(
