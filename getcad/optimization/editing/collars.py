@@ -17,7 +17,7 @@ _EDGE = 1.15
 """Over the threshold, at the body's furthest point."""
 
 
-def principal_axes(on: GridModel, cells: Array) -> tuple[Array, Array, Array]:
+def _principal_axes(on: GridModel, cells: Array) -> tuple[Array, Array, Array]:
     """The centre of some cells, their standard deviations in rising order, and the axes of those."""
     centre = cells.mean(axis=0)
     arms = (cells - centre) * (np.arange(on.grid.dim) != on.model.flat_axis)
@@ -37,7 +37,7 @@ def ellipsoid(on: GridModel, centre: Array, axes: Array, sigmas: Array) -> Array
 
 def _fitted(on: GridModel, points: Array, waste: Array, divisions: int) -> Iterator[Array]:
     """`waste` are the centres of the free cells that are no part of any of the bodies."""
-    (centre, spread, axes), threshold = principal_axes(on, points), on.model.problem.gaussians.threshold
+    (centre, spread, axes), threshold = _principal_axes(on, points), on.model.problem.gaussians.threshold
     inside, outside = (
         ((own - centre) * (np.arange(on.grid.dim) != on.model.flat_axis)) @ axes / spread
         for own in (points, waste)

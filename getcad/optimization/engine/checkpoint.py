@@ -65,12 +65,12 @@ def _from_version_2(head: dict[str, Any], arrays: dict[str, Array], current: str
     """It did not store `held_flat`, so the present value stands. Its last stage begins again."""
     judged = {key: value for key, value in json.loads(current).items() if key == "validate"}
     head |= {"format_version": 3, "held": {}, "problem": json.dumps(json.loads(head["problem"]) | judged)}
-    for name in [name for name in arrays if name.startswith("creases.")]:  # they marked other points
-        del arrays[name]
+    stale = ["creases."]  # they marked other points
     if not head["on_grid"] and not head["finished"]:
         arrays["best"] = arrays["x"]
-        for name in [name for name in arrays if name.startswith("finishing.")]:
-            del arrays[name]
+        stale.append("finishing.")
+    for name in [name for name in arrays if name.startswith(tuple(stale))]:
+        del arrays[name]
 
 
 def _restore(state: State, head: dict[str, Any], arrays: dict[str, Array]) -> None:

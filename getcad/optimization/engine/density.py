@@ -31,7 +31,7 @@ _CELLS = {2: 8000, 3: 30_000}
 _SURPLUS, _FOR_PRINTING, _FULLEST = {2: 1.7, 3: 1.4}, {2: 1.3, 3: 2.0}, 0.6
 """A lightest part's volume over its estimate, and again if it is printed; and its most, of the space."""
 _THINNEST = 2.0
-"""In cells: the volume is enough for members of this mean width, so that they do not stay grey."""
+"""In cells: the volume is enough for half the usual members at this width, or they would stay grey."""
 _RADIUS, _LEAST_RADIUS = {False: 0.15, True: 0.24}, {2: 0.7, 3: 0.95}
 """Of the filter: in mean widths of a member, by whether the part is printed; and at least, in cells."""
 _ROOF = 5.0
