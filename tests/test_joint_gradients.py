@@ -4,6 +4,7 @@ from operator import attrgetter
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
@@ -14,6 +15,7 @@ from getcad.optimization.requirements.constraints.bolts import log_utilization
 from getcad.optimization.structures.grid import GridStructure, solid_design
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.grid_modes import GridModes
+from getcad.optimization.structures.structure import Response
 from getcad.problem.reader import problem_from_dict
 from tests.helpers import assert_gradient, keys, proof_of, shape_of, struts
 from tests.jointed import clamp, drilled, floating, hole, rocker
@@ -53,6 +55,21 @@ def responses(model):
     return found + [lambda structure: log_utilization(structure, 1, 0)] * bool(
         model.problem.support and model.problem.support[0].bolt
     )
+
+
+def loose_stress_in_bores(shape):
+    """A sum of stresses on the bores' walls, less what they would be with close fits."""
+    field, cases = shape.statics.field, len(shape.model.cases)
+    bores = [each for each in shape.statics.regions if getattr(each.condition, "may_be_loose", False)]
+    nodes = np.unique(shape.mesh.faces[np.isin(shape.mesh.labels, bores[0].region.labels)])
+    start = shape.reference.proof.statics.field.smooth_stresses
+    tensors, weights = start[..., -1] - start[..., cases - 1], np.zeros((1, len(shape.mesh.nodes)))
+    weights[0, nodes] = 1
+    value = np.vdot(
+        tensors[nodes], (field.smooth_stresses[..., -1] - field.smooth_stresses[..., cases - 1])[nodes]
+    )
+    loose, close = (shape.of_stresses(tensors, sparse.csr_array(weights), n * cases - 1) for n in (2, 1))
+    return Response(value, by_parameters=shape.by_parameters(loose - close)[0])
 
 
 @EACH
@@ -109,6 +126,7 @@ def test_the_gradient_of_a_free_bodys_frequency():
 @pytest.mark.parametrize("name", ["rocker", "clamp", "floating", "fitted"])
 def test_gradients_on_the_true_shape(name):
     model = Model(problem_from_dict(PROBLEMS[name]))
+    judged = responses(model) + [loose_stress_in_bores] * model.proof_measures.has_loose_fits
     size, dim = model.space.size, model.dim
     ends = [[-0.4, 0.5, 0.5], [1.4, 0.5, 0.5]] if name != "rocker" else [[-0.5, 0.6], [1.4, 0.2]]
     bars = [(*(size * np.array(ends)[:, :dim]), 1.03 * size[1])] if name in ("rocker", "clamp") else []
@@ -122,8 +140,8 @@ def test_gradients_on_the_true_shape(name):
     shape, step = shape_of(model, ensemble), np.zeros_like(ensemble.parameters)
     step[:, dim + 1] = 2e-4 * ensemble.sigmas[:, 1]
     ahead, behind = (shape.moved(Ensemble.from_parameters(ensemble.parameters + s * step)) for s in (1, -1))
-    found = [np.vdot(response(shape).by_parameters, step) for response in responses(model)]
-    expected = [(response(ahead).value - response(behind).value) / 2 for response in responses(model)]
+    found = [np.vdot(response(shape).by_parameters, step) for response in judged]
+    expected = [(response(ahead).value - response(behind).value) / 2 for response in judged]
     np.testing.assert_allclose(found, expected, rtol=0.03)
 
 

@@ -333,3 +333,20 @@ def test_the_plates_of_vdi_2230s_example_b1_have_its_compliance():
     force = 4 * proof_of(problem_from_dict(quarter)).figures.cases["main"].reactions[2].force[2]
     # The guideline's cones are an approximation, so the two agree only roughly.
     assert 0.02 / force == pytest.approx(0.363e-6, rel=0.1)
+
+
+@pytest.mark.parametrize("dim", [pytest.param(dim, marks=pytest.mark.accurate(dim)) for dim in (2, 3)])
+def test_a_loose_pin_stresses_a_thin_ring_as_a_bearing_load_does(dim):
+    def lug(**how):
+        load = hole(32, 8, *[2] * (dim - 2)) | {"force": [1000, 100, 0][:dim]} | how
+        given = drilled([40, 16, 4][:dim], [(32, 8)], support=[{"where": {"face": "x_min"}}], load=[load])
+        return keys(given, optimize={"max_stress": 500})
+
+    pinned, borne = (cases(lug(**how))["main"] for how in ({"joint": "pin"}, {"bearing": True}))
+    assert pinned.loose_peak.von_mises == pytest.approx(borne.max_von_mises, rel=0.015)
+    assert pinned.loose_peak.von_mises > 1.1 * pinned.max_von_mises and borne.loose_peak is None
+    assert pinned.safety_factor == pytest.approx(500 / pinned.loose_peak.von_mises)
+    between = (pinned.loose_peak.von_mises + pinned.max_von_mises) / 2
+    given = problem_from_dict(keys(lug(joint="pin"), optimize={"max_stress": between}))
+    checks = {check.name: check for check in limit_checks(Model(given), proof_of(given).evidence)}
+    assert not checks["max_stress"].passed and "loose in their holes" in checks["max_stress"].message

@@ -104,8 +104,12 @@ class Evidence:
 
     @property
     def peaks(self) -> dict[str, Peak]:
-        """The peak von Mises stress of each load case, by name."""
-        return {measure.name: peak for measure, peak in self.of_kind("max_stress")}
+        """The peak von Mises stress of each load case, by name, with close fits."""
+        return {measure.name: peak for measure, peak in self.of_kind("max_stress") if not measure.is_loose}
+
+    def fits_of(self, kind: Kind, name: str) -> list[Peak]:
+        """A measure's peak with close fits and then, if the proof judges those, with loose ones."""
+        return [peak for measure, peak in self.of_kind(kind) if measure.name == name]
 
     def of_kind(self, kind: Kind) -> list[tuple[StressMeasure, Peak]]:
         return [(measure, peak) for measure, peak in self.stresses if measure.kind == kind]

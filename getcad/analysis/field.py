@@ -29,7 +29,10 @@ class Field:
     motions: Array
     """(nodes, dim, cases): the displacements."""
     stresses: Array
-    """(elements, element nodes, dim, dim, cases): the stress tensors, which jump between elements."""
+    """(elements, element nodes, dim, dim, cases): the stress tensors, which jump between elements.
+
+    If the `measures` judge loose fits, the cases follow a second time.
+    """
     measures: StressMeasures
 
     @cached_property

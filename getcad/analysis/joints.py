@@ -21,6 +21,8 @@ _LAYER = 1e-3
 """A link is as stiff as a layer of material whose depth is this fraction of the element size."""
 _SLIVER = 1e-4
 """A pressure's shape function is dropped if it has under this fraction of the largest one's area."""
+_MAX_STEPS, _OPEN = 30, 1e-9
+"""The most steps that seek the side on which a loose pin bears, and the weight left to the other side."""
 
 
 def along(sampler: sparse.csr_array, directions: Array) -> sparse.csr_array:
@@ -42,6 +44,7 @@ class Interface:
     directions: Array
     means: sparse.csr_array
     """(links, points·k): each link's weights of the points and their directions."""
+    areas: Array
     links: Links
 
     @classmethod
@@ -58,7 +61,7 @@ class Interface:
         means = sparse.kron(shapes / areas[:, None], np.eye(count), "csr")
         arms = means @ supports.arms(body, patch.points, directions)
         links = Links(means @ along(sampled.sampler, directions), arms, stiffness.repeat(count))
-        return cls(body, sampled, directions, means, links)
+        return cls(body, sampled, directions, means, areas, links)
 
     @property
     def is_tie(self) -> bool:
@@ -69,6 +72,24 @@ class Interface:
         """(points, dim): the forces on the part, from those of the links."""
         amounts = (self.means.T @ link_forces).reshape(self.directions.shape[:2])
         return np.einsum("nk,nkd->nd", amounts, self.directions)
+
+    def as_bearing_load(self, link_forces: Array) -> Array:
+        """(links, links): the map from these forces to the pressure of a loose pin with the same resultants.
+
+        That pressure is a cosine on the side that bears, and linear along the bore. It is what a rigid pin
+        gives in a soft lining, whose motion Newton's method finds.
+        """
+        arms = self.links.arms * self.areas[:, None] ** 0.5
+        axes, sizes, _ = np.linalg.svd(arms / (np.linalg.norm(arms, axis=0) + 1e-300), full_matrices=False)
+        arms = axes[:, sizes > 1e-6 * sizes[0]] / self.areas[:, None] ** 0.5
+        bears = np.ones(len(arms), bool)
+        for _ in range(_MAX_STEPS):
+            lining = arms * (self.areas * np.where(bears, 1, _OPEN))[:, None]
+            to_motion = np.linalg.solve(arms.T @ lining, arms.T)
+            before, bears = bears, arms @ (to_motion @ link_forces) < 0
+            if (before == bears).all():
+                break
+        return lining @ to_motion
 
 
 def mean_rotation(interfaces: list[Interface]) -> sparse.csr_array:

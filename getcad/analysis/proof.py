@@ -218,7 +218,7 @@ class Proof:
         self.singular = at_singular_places(
             field, self.zones, self._boundary.source.resolution, self.statics.shear_tractions
         )
-        self.history.append([self._peaks(number) for number in range(len(model.measures))])
+        self.history.append([self._peaks(number) for number in range(len(model.proof_measures))])
         self.energy_errors = self._energy_errors()
         if not (self.is_draft or is_quadratic) and (not self._mode_solves or self._unconverged_modes()):
             self._solve_modes()
@@ -239,7 +239,9 @@ class Proof:
         model = self.model
         heat = _SLIGHT_HEAT * model.material.young_modulus * np.abs(model.thermal_strains)
         von_mises = np.maximum(self.regular.values.max(axis=0)[: len(heat)], heat)
-        others = np.minimum(model.measures.of_sizes(von_mises), [each.strength for each in model.measures])
+        others = np.minimum(
+            model.proof_measures.of_sizes(von_mises), [each.strength for each in model.proof_measures]
+        )
         return np.append(heat, _SLIGHT * others[len(heat) :])
 
     def _peaks(self, measure: int) -> tuple[Peak, Peak]:
@@ -280,7 +282,8 @@ class Proof:
         It is zero in the footprint of a point load or support, which is therefore not refined for it.
         """
         mesh, statics = self.statics.mesh, self.statics
-        jumps = statics.field.jumps.reshape(*mesh.elements.shape, mesh.dim**2, -1) * self.model.thickness
+        jumps = statics.field.jumps[..., : len(statics.energies)] * self.model.thickness
+        jumps = jumps.reshape(*mesh.elements.shape, mesh.dim**2, -1)
         errors = _ENERGY_FACTOR * mesh.integrals(jumps, jumps) / (statics.energies + 1e-300)
         for bc in statics.regions:
             errors[bc.located.elements[: len(bc.located.elements) * isinstance(bc.region, PointRegion)]] = 0
@@ -314,7 +317,7 @@ class Proof:
 
     def _open_limits(self, peaks: Array) -> Array:
         """(measures,): the lowest bound that no measure with the same bounds is far over, or infinity."""
-        bounds = [measure.bounds for measure in self.model.measures]
+        bounds = [measure.bounds for measure in self.model.proof_measures]
         highest = [max(peak for peak, other in zip(peaks, bounds) if other == own) for own in bounds]
         return np.array(
             [min((b for b in own if b > 0.9 * peak), default=np.inf) for own, peak in zip(bounds, highest)]
@@ -345,7 +348,7 @@ class Proof:
 
     def finer_for(self, fraction: float) -> Requests:
         """The next draft's refinement, where an inaccurate stress may exceed this fraction of its limit."""
-        levels = fraction * np.array([measure.limit or 1e300 for measure in self.model.measures])
+        levels = fraction * np.array([measure.limit or 1e300 for measure in self.model.proof_measures])
         effort = replace(self._effort, target=_DRAFT_TARGET)
         both = self.singular, replace(self.regular, errors=self._cubic_ratio * self.regular.errors)
         points, sizes = zip(*(_peak_requests(readings, levels, effort) for readings in both))
@@ -356,7 +359,8 @@ class Proof:
         model, last = self.model, self.history[-1]
         return Evidence(
             model,
-            [(measure, pair[0]) for measure, pair in zip(model.measures, last)] * bool(model.loaded_cases),
+            [(measure, pair[0]) for measure, pair in zip(model.proof_measures, last)]
+            * bool(model.loaded_cases),
             self.statics.field,
             float(self.energy_errors.sum(axis=0).max()),
             self.modes,

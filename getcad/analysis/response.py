@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -17,12 +18,14 @@ from getcad.analysis.results import (
     FatigueResult,
     LayerResult,
     Mesh,
+    Peak,
     Reanalysis,
     ZoneSize,
 )
 from getcad.analysis.singular_zones import Zone
 from getcad.fem.fitted.tessellation import Tessellation
 from getcad.model.model import Model
+from getcad.model.stress_measures import StressMeasure
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +43,16 @@ class Response:
     """For a sheet that buckles, the thickness at which the same outline would not."""
 
 
+def _highest(proof: Proof, measure: StressMeasure) -> Peak:
+    """A measure's peak with close fits or with loose ones, whichever is higher."""
+    return max(proof.evidence.fits_of(measure.kind, measure.name), key=attrgetter("von_mises"))
+
+
 def _layers(proof: Proof, case: int) -> LayerResult | None:
     if not (numbers := proof.model.measures.of_kind("layer_strength")):
         return None
-    peak, strength = proof.history[-1][numbers[case]][0], proof.model.measures[numbers[case]].strength
+    measure = proof.model.measures[numbers[case]]
+    peak, strength = _highest(proof, measure), measure.strength
     factor = strength / peak.von_mises if peak.von_mises else None
     return LayerResult(peak.von_mises, peak.error, peak.position, factor)
 
@@ -51,7 +60,7 @@ def _layers(proof: Proof, case: int) -> LayerResult | None:
 def _fatigue(proof: Proof) -> Iterator[FatigueResult]:
     model = proof.model
     for entry, number in zip(model.problem.fatigue, model.measures.of_kind("fatigue")):
-        peak, strength = proof.history[-1][number][0], model.measures[number].strength
+        peak, strength = _highest(proof, model.measures[number]), model.measures[number].strength
         yield FatigueResult(
             entry.between,
             entry.cycles or model.material.fatigue_cycles or 0.0,
@@ -70,16 +79,18 @@ def _figures(proof: Proof, buckling: list[Mode | None], file: str) -> Reanalysis
     compliances, strength, cases = statics.work / model.modulus, model.material.yield_strength, {}
     for case, (name, mode) in enumerate(zip(model.loaded_cases, buckling)):
         peak, regular = proof.history[-1][case]
+        fits, highest = proof.evidence.fits_of("max_stress", name), _highest(proof, model.measures[case])
         cases[name] = CaseResult(
             float(compliances[case]),
             float(largest[case]),
             peak.von_mises,
             peak,
             regular,
-            strength / peak.von_mises if strength and peak.von_mises else None,
+            strength / highest.von_mises if strength and highest.von_mises else None,
             list(reactions_of(statics, case)),
             Buckling(mode.value, mode.out_of_plane, mode.position) if mode else None,
             _layers(proof, case),
+            fits[1] if len(fits) > 1 else None,
         )
     sizes = float(mesh.sizes.max()), float(mesh.sizes.min())
     return Reanalysis(

@@ -120,6 +120,8 @@ class CaseResult:
     """None if nothing is in compression."""
     layers: LayerResult | None = None
     """None if the material has no layer strength, or the part lies flat."""
+    loose_peak: Peak | None = None
+    """The peak if pins and bolts are loose in their holes. The safety factor is that of the higher peak."""
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from getcad.analysis.field import Field
 from getcad.analysis.regions import ConditionRegion, SurfaceRegion
 from getcad.analysis.sampling import Condition, Sampled, forces_on, penalty_springs, sampled_on
-from getcad.analysis.supported import Equilibrium, Supported
+from getcad.analysis.supported import Equilibrium, Loosening, Supported
 from getcad.fem.fitted.mesh import Mesh
 from getcad.fem.fitted.space import Space
 from getcad.fem.linalg.cholesky import Workspace
@@ -94,6 +94,12 @@ class Statics:
         return np.stack(forces, axis=2)
 
     @cached_property
+    def loosenings(self) -> list[Loosening]:
+        """One for each case, if the proof judges loose fits."""
+        equilibria = self.equilibria * self.model.proof_measures.has_loose_fits
+        return [self.supported_in(case).loosened(each) for case, each in enumerate(equilibria)]
+
+    @cached_property
     def field(self) -> Field:
         model = self.model
         stresses = model.law.stress(self.space.gradients_at_nodes(self.unknowns / model.thickness))
@@ -101,8 +107,12 @@ class Statics:
             stresses -= np.multiply.outer(
                 model.law.thermal_stress, model.material.young_modulus * model.thermal_strains
             )
+        if self.loosenings:
+            changes = np.concatenate([each.solution.unknowns for each in self.loosenings], axis=2)
+            changes = model.law.stress(self.space.gradients_at_nodes(changes / model.thickness))
+            stresses = np.concatenate([stresses, stresses + changes], axis=-1)
         displacements = self.mesh.averaged(self.space.at_nodes(self.unknowns)) / model.modulus
-        return Field(self.mesh, displacements, stresses, model.measures)
+        return Field(self.mesh, displacements, stresses, model.proof_measures)
 
     @property
     def shear_tractions(self) -> Array:

@@ -6,6 +6,7 @@ from getcad.analysis.checks import Check, check
 from getcad.analysis.evidence import Evidence
 from getcad.analysis.results import Peak
 from getcad.model.processes import build_direction
+from getcad.model.stress_measures import Kind, StressMeasure
 from getcad.problem.limits import governing
 from getcad.problem.values import is_given
 
@@ -18,10 +19,11 @@ def relax_limit(evidence: Evidence, change: str) -> str:
     return f"the limit could not be met: {change}, which this part meets, or {longer}"
 
 
-def _reached(evidence: Evidence, peak: Peak, case: str) -> str:
+def _reached(evidence: Evidence, peak: Peak, measure: StressMeasure) -> str:
     model = evidence.model
     text = f"{peak.von_mises:.4g} ± {peak.error:.2g} {model.units.stress} "
-    text += evidence.describe(peak.position, case)
+    text += evidence.describe(peak.position, measure.name * (measure.kind != "fatigue"))
+    text += ", if the pins or bolts are loose in their holes" * measure.is_loose
     return text + (f", as {peak.describe_method(model.problem.units)}" if peak.place else "")
 
 
@@ -37,15 +39,22 @@ def _remedy(evidence: Evidence, peak: Peak, case: str) -> str:
 
 
 def yield_check(evidence: Evidence, strength: float) -> Check:
-    case, peak = max(evidence.peaks.items(), key=lambda item: item[1].bound)
-    finding = f"the stress reaches {_reached(evidence, peak, case)}, and the yield strength is {strength:g}"
-    return check("yield", peak.bound, strength, finding, _remedy(evidence, peak, case))
+    measure, peak = max(evidence.of_kind("max_stress"), key=lambda pair: pair[1].bound)
+    finding = (
+        f"the stress reaches {_reached(evidence, peak, measure)}, and the yield strength is {strength:g}"
+    )
+    return check("yield", peak.bound, strength, finding, _remedy(evidence, peak, measure.name))
+
+
+def _nearest_its_limit(evidence: Evidence, kind: Kind) -> list[tuple[StressMeasure, Peak]]:
+    """The measure of a kind that has the least to spare, unless none has a limit."""
+    limited = [(measure, peak) for measure, peak in evidence.of_kind(kind) if measure.limit]
+    return [max(limited, key=lambda pair: pair[1].bound / pair[0].limit)] if limited else []
 
 
 def _stress_limit(evidence: Evidence) -> Iterator[Check]:
     """Check the case nearest its limit. The remedy never suggests one above the yield strength."""
-    limited = [(measure, peak) for measure, peak in evidence.of_kind("max_stress") if measure.limit]
-    for measure, peak in sorted(limited, key=lambda pair: pair[1].bound / pair[0].limit)[-1:]:
+    for measure, peak in _nearest_its_limit(evidence, "max_stress"):
         (key, table), needed = (
             governing(evidence.model.problem, "max_stress", measure.name),
             1.005 * peak.bound,
@@ -58,7 +67,7 @@ def _stress_limit(evidence: Evidence) -> Iterator[Check]:
         else:
             change = f"raise it to {needed:.4g}"
         source = f" of {key}" * (key != "optimize")
-        finding = f"the stress reaches {_reached(evidence, peak, measure.name)}, and the limit{source} is "
+        finding = f"the stress reaches {_reached(evidence, peak, measure)}, and the limit{source} is "
         remedy = relax_limit(evidence, change) + _remedy(evidence, peak, measure.name)
         yield check("max_stress", peak.bound, measure.limit, f"{finding}{measure.limit:g}", remedy)
 
@@ -72,7 +81,7 @@ def layer_check(evidence: Evidence, strength: float) -> Check:
     measure, peak = max(pairs, key=lambda pair: pair[1].bound / min(pair[0].bounds))
     finding = (
         f"built along {build_direction(evidence.model)}, the layers carry "
-        f"{_reached(evidence, peak, measure.name)}, and may carry {min(measure.bounds):.4g}"
+        f"{_reached(evidence, peak, measure)}, and may carry {min(measure.bounds):.4g}"
     )
     remedy = f"choose another manufacturing.build_direction, {_remedy(evidence, peak, measure.name)}"
     return check("layer_strength", peak.bound, min(measure.bounds), finding, remedy)
@@ -80,13 +89,11 @@ def layer_check(evidence: Evidence, strength: float) -> Check:
 
 def _fatigue(evidence: Evidence) -> Iterator[Check]:
     """Check the safety factor of the entry of [[fatigue]] that has the least to spare."""
-    for measure, peak in sorted(evidence.of_kind("fatigue"), key=lambda pair: pair[1].bound / pair[0].limit)[
-        -1:
-    ]:
+    for measure, peak in _nearest_its_limit(evidence, "fatigue"):
         factor, needed = measure.strength / max(peak.bound, 1e-30), measure.strength / measure.limit
         finding = (
             f"{measure.name} has a safety factor of {factor:.3g}, and needs {needed:.3g}: Goodman's stress "
-            f"is {_reached(evidence, peak, '')}, for a fatigue strength of {measure.strength:.4g}"
+            f"is {_reached(evidence, peak, measure)}, for a fatigue strength of {measure.strength:.4g}"
         )
         remedy = f"give that place a wider fillet, {_MORE_MATERIAL}"
         if peak.status == "singular":

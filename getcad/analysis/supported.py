@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from getcad.analysis.joints import Interface
 from getcad.analysis.sampling import PenaltySprings, Sampled
@@ -67,6 +67,21 @@ class Equilibrium:
     work: float
     energy: float
     """The work of the loads on that response, and twice the strain energy of the whole solution."""
+
+
+@dataclass(frozen=True, eq=False)
+class Loosening:
+    """What changes in a load case if its pins and bolts are loose: each only presses along its force.
+
+    A close fit props a thin ring, which a real one with clearance does not. The change of pressure is in
+    equilibrium in each bore, so it alters no reaction.
+    """
+
+    tangent: Tangent
+    """The stiffness with the bores' links open."""
+    changes: Array
+    """(links, links): the map from the links' forces to that change."""
+    solution: Solution
 
 
 class Supported:
@@ -192,6 +207,20 @@ class Supported:
                 )
             results.append(Equilibrium(solution, tangent, elastic, work, energy))
         return results
+
+    def loosened(self, equilibrium: Equilibrium) -> Loosening:
+        forces = equilibrium.solution.link_forces[:, 0]
+        parts = np.split(forces, np.cumsum([len(each.links) for each in self._linked], dtype=int))
+        blocks = [
+            each.as_bearing_load(part) - np.eye(len(part))
+            if each.sampled.condition.may_be_loose
+            else np.zeros((len(part),) * 2)
+            for each, part in zip(self._linked, parts)
+        ]
+        changes = linalg.block_diag(*blocks, np.zeros((len(parts[-1]),) * 2))
+        tangent = Tangent(self.stiffness, equilibrium.tangent.is_closed & ~self._marked("may_be_loose"))
+        loads = self.stiffness.matrices.links.rows.T @ (changes @ forces)
+        return Loosening(tangent, changes, tangent.solve(loads[:, None]))
 
     def _energies(self, unknowns: Array, forces: Array) -> Array:
         """The part's own uᵀ·K·u. Raises unless its matrix gives fᵀ·u, as it may not in a mechanism."""

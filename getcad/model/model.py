@@ -176,6 +176,13 @@ class Model:
             list(measures_of(self.problem, self.material, self.cases, self.criterion, axis))
         )
 
+    @cached_property
+    def proof_measures(self) -> StressMeasures:
+        """The `measures` of the proof, which judges pins and bolts both as close and as loose fits."""
+        bodies = [body for condition in self.conditions if condition.joint for body in condition.joint.bodies]
+        may_be_loose = any(surface.may_be_loose for body in bodies for surface in body.surfaces)
+        return self.measures.with_loose_fits() if may_be_loose and self.loaded_cases else self.measures
+
     @property
     def stress_limit(self) -> float:
         """The allowable stress to which the optimizer scales all `measures`, or zero if none has a limit."""

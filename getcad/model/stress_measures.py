@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, overload
 
@@ -30,6 +30,8 @@ class StressMeasure:
     """The value at which the material fails, or zero if that is not known."""
     limit: float
     """The value that the optimizer keeps to, or zero if there is none."""
+    is_loose: bool = False
+    """Whether it judges the part with its pins and bolts loose in their holes."""
 
     @property
     def bounds(self) -> list[float]:
@@ -49,11 +51,26 @@ class StressMeasure:
 class StressMeasures(Sequence[StressMeasure]):
     """All measures of a problem. The first are the von Mises stresses of the load cases, in their order.
 
-    Stresses are (..., dim, dim, cases), and results (..., measures).
+    Stresses are (..., dim, dim, cases), and results (..., measures). After `with_loose_fits`, each case is
+    there twice: first all with close fits, and then all with loose ones.
     """
 
     def __init__(self, measures: list[StressMeasure]) -> None:
-        self._measures, self._cases = measures, len(measures[0].terms[0][1])
+        self._measures, self._cases = measures, len(measures[0].terms[0][1]) // (1 + measures[-1].is_loose)
+
+    def with_loose_fits(self) -> "StressMeasures":
+        """These measures, and after them those with bounds once more, for loose pins and bolts."""
+
+        def padded(measure: StressMeasure, is_loose: bool) -> StressMeasure:
+            terms = tuple((c, np.kron(np.eye(2)[int(is_loose)], weights)) for c, weights in measure.terms)
+            return replace(measure, terms=terms, is_loose=is_loose)
+
+        loose = [padded(measure, True) for measure in self if measure.bounds]
+        return StressMeasures([padded(measure, False) for measure in self] + loose) if loose else self
+
+    @property
+    def has_loose_fits(self) -> bool:
+        return self[-1].is_loose
 
     @overload
     def __getitem__(self, index: int) -> StressMeasure: ...
@@ -70,7 +87,7 @@ class StressMeasures(Sequence[StressMeasure]):
 
     def combined(self, judge: Callable[[FailureCriterion, Array], Array], stresses: Array) -> Array:
         """The measures, if `judge` gives a criterion's values (..., k) for tensors (..., k, dim, dim)."""
-        plain = judge(self[0].terms[0][0], np.moveaxis(stresses, -1, -3))
+        plain = judge(self[0].terms[0][0], np.moveaxis(stresses[..., : self._cases], -1, -3))
         others = [
             sum(judge(criterion, (stresses @ weights)[..., None, :, :]) for criterion, weights in each.terms)
             for each in self[self._cases :]
@@ -90,6 +107,7 @@ class StressMeasures(Sequence[StressMeasure]):
 
     def of_sizes(self, sizes: Array) -> Array:
         """(measures,): about the most that stresses of these von Mises sizes (cases,) can give."""
+        sizes = np.tile(sizes, 1 + self.has_loose_fits)
         return np.array([sum(c.von_mises_ratio * np.abs(w) @ sizes for c, w in each.terms) for each in self])
 
     @cached_property

@@ -28,6 +28,8 @@ def _stress(case: CaseResult, units: UnitSystem) -> str:
     if peak.averaged_over:
         text += f", {peak.describe_method(units.length)}"
         text += f"; elsewhere {case.regular_peak.von_mises:.4g} {unit}"
+    if (loose := case.loose_peak) and loose.von_mises > peak.von_mises + peak.error:
+        text += f"; with loose fits {loose.von_mises:.4g} {unit} at {_rounded(loose.position)}"
     return text + (f"; safety factor {case.safety_factor:.3g}" if case.safety_factor else "")
 
 

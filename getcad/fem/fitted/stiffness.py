@@ -150,10 +150,12 @@ class Tangent:
     def inverse(self) -> Inverse:
         return self.stiffness.condensed.inverse(self.is_closed)
 
-    def solve(self, forces: Array, on_bodies: Array | None = None) -> Solution:
-        """For forces (functions, fields, k), and loads on the bodies (q, k)."""
+    def solve(self, forces: Array, on_bodies: Array | None = None, on_links: Array | None = None) -> Solution:
+        """For forces (functions, fields, k), loads on the bodies (q, k), and stretched links (links, k)."""
         stiffness = self.stiffness
         halfway, rhs = stiffness.factor.forward_with_border(forces.reshape(self.size, -1))
+        if on_links is not None:
+            rhs[: len(on_links)] += on_links
         if stiffness.border is not None:
             rhs = self.inverse.times(rhs if on_bodies is None else rhs + stiffness.on_border(on_bodies))
         return stiffness.solution(halfway, rhs)

@@ -133,6 +133,8 @@ class JointSurface(BoundaryCondition):
     """Whether the body can only press, so that a gap may open."""
     turns_the_forces: ClassVar[bool] = True
     """Whether its forces turn with the part. On a flat ground they keep their direction."""
+    may_be_loose: ClassVar[bool] = False
+    """Whether the body may fit with clearance, and so not prop the part where no force presses it on."""
     is_for_modes: bool = field(default=False, kw_only=True)
     """Whether it counts only in buckling and vibration, since a contact face bears for it under load."""
 

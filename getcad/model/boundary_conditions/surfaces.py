@@ -50,8 +50,9 @@ def _turns(local: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Bore(JointSurface):
-    """The wall of a round hole, on which a pin or a shank presses without friction or clearance."""
+    """The wall of a round hole, on which a pin or a shank presses without friction."""
 
+    may_be_loose = True
     hole: Round
 
     def directions(self, points: Array, normals: Array) -> Array:

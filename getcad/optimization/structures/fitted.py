@@ -259,6 +259,19 @@ class FittedStructure(BaseStructure):
         forces = self.statics.space.to_nodes.T @ loads.reshape(len(loads), -1)
         return self._through_equilibrium(self.statics.equilibria[case].tangent.solve(forces), case)
 
+    def _through_loose_fits(self, loads: Array, case: int) -> Array:
+        """The same with loose fits, whose change of pressure follows the forces of the close ones."""
+        tangent, loose = self.statics.equilibria[case].tangent, self.statics.loosenings[case]
+        forces = self.statics.space.to_nodes.T @ loads.reshape(len(loads), -1)
+        adjoint = loose.tangent.solve(forces)
+        gaps = tangent.stiffness.matrices.links.rows @ adjoint.unknowns.reshape(tangent.size, -1)
+        close = self._through_equilibrium(tangent.solve(forces, None, loose.changes.T @ gaps), case)
+        u, no_force = self.at_nodes(loose.solution.unknowns)[:, :, 0], 0 * self.model.body_forces[case]
+        no_heat = 0 * self.model.law.thermal_stress
+        return close - self.integration.of_residual(
+            self._law, u, no_force, no_heat, self.at_nodes(adjoint.unknowns)
+        )
+
     @cached_property
     def volume_fraction(self) -> Response:
         volume = self._response(self.mesh.volumes.sum(), self.integration.of_volume())
@@ -323,10 +336,14 @@ class FittedStructure(BaseStructure):
         """(nodes, dim, m): the gradient by the nodes' positions of Σₙ wₙ·Tₙ:σₙ, for each row w of `weights`.
 
         `weights` is (m, nodes), the `tensors` T are (nodes, dim, dim), and σ is the smoothed nodal stress.
+        `case` counts on into the cases with loose fits.
         """
-        dim, count = self.model.dim, weights.shape[0]
+        dim, count, (is_loose, case) = self.model.dim, weights.shape[0], divmod(case, len(self.model.cases))
         by_grad = np.einsum("pqij,nip->nqj", self._law, tensors) / self.model.thickness
-        grad_u = (self._nodal_gradient @ self._displacements[:, :, case]).reshape(-1, dim, dim)
+        u = self._displacements[:, :, case]
+        if is_loose:
+            u = u + self.at_nodes(self.statics.loosenings[case].solution.unknowns)[:, :, 0]
+        grad_u = (self._nodal_gradient @ u).reshape(-1, dim, dim)
         entries = weights.tocoo()
 
         def spread(values: Array) -> Array:
@@ -337,7 +354,8 @@ class FittedStructure(BaseStructure):
             rhs = sparse.csc_array((data, (rows.ravel(), columns.ravel())), (len(values) * dim, dim * count))
             return (self._nodal_gradient.T @ rhs).toarray().reshape(-1, dim, count)
 
-        return self._through_displacements(spread(by_grad), case) - spread(by_grad @ grad_u.swapaxes(1, 2))
+        through = self._through_loose_fits if is_loose else self._through_displacements
+        return through(spread(by_grad), case) - spread(by_grad @ grad_u.swapaxes(1, 2))
 
     @cached_property
     def stresses(self) -> Array:
@@ -347,12 +365,12 @@ class FittedStructure(BaseStructure):
     @cached_property
     def scaled_stresses(self) -> Array:
         """The same, each scaled so that its limit is the model's `stress_limit`."""
-        return self.stresses * self.model.measures.scales
+        return self.stresses * self.model.proof_measures.scales
 
     @property
     def boundary_stresses(self) -> Array:
         """(moving nodes,): the highest stress in any measure. Those with a limit are scaled likewise."""
-        scales = self.model.measures.scales
+        scales = self.model.proof_measures.scales
         scales = np.where(scales > 0, scales, 1)
         return (self.statics.field.equivalent_stresses[self.reference.moving] * scales).max(axis=1)
 

@@ -52,7 +52,7 @@ class StressPoints:
         places, sizes = [mesh.nodes], [regular.sizes]
         errors = singular.bounds / (singular.values + 1e-300)
         errors = errors.clip(usual, usual**5) if proof.is_draft else errors
-        limits = [measure.limit or np.inf for measure in proof.model.measures]
+        limits = [measure.limit or np.inf for measure in proof.model.proof_measures]
         cutoff = np.minimum(regular.values.max(), limits) / 2
         if len(hot := np.flatnonzero((singular.means > cutoff).any(axis=1))):
             radii = np.maximum(singular.radii, singular.sizes)[hot]
@@ -74,7 +74,7 @@ class StressPoints:
         weights, figures = sparse.vstack([row for row, _ in rows], "csr"), np.vstack([row for _, row in rows])
         read = weights @ nodal
         least = 0.1 * np.abs(figures)
-        least[:, proof.model.measures.of_kind("fatigue")] /= CORNER_FATIGUE
+        least[:, proof.model.proof_measures.of_kind("fatigue")] /= CORNER_FATIGUE
         factors = np.divide(figures, read, np.zeros(read.shape), where=read > least)
         return cls(weights, factors, np.vstack(places), np.concatenate(sizes))
 

@@ -92,7 +92,7 @@ def _utilization_picture(
 ) -> None:
     """Draw the measures of a kind as fractions of their limits, in grey where von Mises's is used more."""
     assert proof.facets is not None and proof.response
-    measures, numbers = model.measures, model.measures.of_kind(kind)
+    measures, numbers = model.proof_measures, model.measures.of_kind(kind)
     bounds = np.array([min(measure.bounds, default=np.inf) for measure in measures])
     peaks = [peak for _, peak in proof.response.evidence.stresses]
     shown = sorted(sorted(numbers, key=lambda n: -peaks[n].von_mises / bounds[n])[:_MAX_CASES])
