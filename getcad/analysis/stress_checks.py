@@ -23,7 +23,8 @@ def _reached(evidence: Evidence, peak: Peak, measure: StressMeasure) -> str:
     model = evidence.model
     text = f"{peak.von_mises:.4g} ± {peak.error:.2g} {model.units.stress} "
     text += evidence.describe(peak.position, measure.name * (measure.kind != "fatigue"))
-    text += ", if the pins or bolts are loose in their holes" * measure.is_loose
+    close = evidence.fits_of(measure.kind, measure.name)[0]
+    text += ", if the pins or bolts are loose in their holes" * (peak.von_mises > close.bound)
     return text + (f", as {peak.describe_method(model.problem.units)}" if peak.place else "")
 
 

@@ -13,12 +13,13 @@ from getcad.geometry.features import features_of
 from getcad.model.places import describe, where_of
 from getcad.problem.schema import AXES
 from getcad.readers import DRAWINGS, SUFFIXES, read_body, read_drawing
+from getcad.readers.assembly import read_bodies
 from getcad.report.pictures.labels import curves_picture, labelled_picture
 from getcad.report.web.setup_page import page_for_file, page_for_problem
 from getcad.runtime import files, progress
 
 _MAX_HOLES, _MAX_FACES = 60, 12
-"""`inspect` lists at most this many holes and faces. The second number also limits the bodies."""
+"""`inspect` lists at most this many holes and faces; and likewise of the named bodies and the pieces."""
 
 
 def _size_text(body: Body, unit: str) -> str:
@@ -52,6 +53,7 @@ def inspect(options: Namespace) -> int:
     with status(), progress.stage("reading the file"):
         body = _read(options, picture)
         (holes, faces), pieces = features_of(body), sorted(body.pieces(), key=lambda piece: -piece.measure)
+        bodies = read_bodies(path, unit, options.file_units)
         hole_facets = {row for hole in holes for row in hole.rows.tolist()}
         faces = [face for face in faces if face.rows[0] not in hole_facets]
         shown = {f"H{n}": hole for n, hole in enumerate(holes[:_MAX_HOLES], 1)}
@@ -82,6 +84,14 @@ def inspect(options: Namespace) -> int:
                 f"{_size_text(piece, unit)} at {place(piece.bounds.mean(axis=0))}: outline = {number}",
             )
         )
+    rows += [
+        (
+            f'"{each.name}"',
+            f"{_size_text(each.body, unit)} at {place(each.body.bounds.mean(axis=0).round(9) + 0.0)}"
+            + ", hidden" * (not each.is_shown),
+        )
+        for each in bodies[:_MAX_HOLES] * (len(bodies) > 1)
+    ]
     rows += [
         (name, f"{describe(feature, unit)}: where = {where_of(feature, body)}")
         for name, feature in shown.items()

@@ -68,7 +68,7 @@ class Bolt:
 
     @property
     def head_radius(self) -> float:
-        return _head_radius(self.entry, self.units)
+        return head_radius_of(self.entry, self.units)
 
     @property
     def ring_radius(self) -> float:
@@ -153,7 +153,7 @@ def _newton(units: UnitSystem) -> float:
     return 1 / (units.pascals * units.metres**2)
 
 
-def _head_radius(entry: schema.Bolt, units: UnitSystem) -> float:
+def head_radius_of(entry: schema.Bolt, units: UnitSystem) -> float:
     size = SIZES[entry.size]
     return (entry.head_diameter or (size.washer if entry.washer else size.head) * _millimetre(units)) / 2
 
@@ -173,7 +173,7 @@ def _on_face(end: Array, outward: Array, hole: Round, radius: float, body: Body)
 def _bolt_in(key: str, hole: Feature, entry: schema.Bolt, problem: schema.Problem, body: Body) -> Bolt:
     bore, units = hole.round, SYSTEMS[problem.units]
     assert bore
-    radius, wall = _head_radius(entry, units), problem.manufacturing.min_member or 0.0
+    radius, wall = head_radius_of(entry, units), problem.manufacturing.min_member or 0.0
     name = f"the hole of {2 * bore.radius:.4g} {units.length} at {place(np.round(hole.point, 9) + 0.0)}"
     if SIZES[entry.size].diameter * _millimetre(units) > 2.02 * bore.radius:
         raise InputError(f"{key}.bolt.size: {entry.size} does not fit {name}; choose a smaller bolt")
@@ -203,5 +203,5 @@ def bolts_of(key: str, support: schema.Support, problem: schema.Problem, body: B
     """The bolts of a support, one in each of its holes. Any other support has none."""
     if not support.bolt:
         return []
-    holes = named_bores(f"{key}.joint", support.where, body, problem.units)
+    holes = named_bores(f"{key}.joint", support.where, body, problem)
     return [_bolt_in(key, hole, support.bolt, problem, body) for hole in holes]

@@ -162,6 +162,14 @@ def _check_conditions(model: Model) -> None:
     nodal_conditions = model.nodal_conditions()
     pieces, count = ndimage.label(model.active_nodes)
     loaded = np.unique(pieces[nodal_conditions.forces.any(axis=(0, 1))])
+    domain, count_of_bodies = model.problem.domain, len(model.space.domain.pieces())
+    if count > 1 and count_of_bodies > 1 and domain.file and not domain.is_assembly:
+        held = pieces[nodal_conditions.restraints.fixed.any(axis=0)]
+        if held.size and not np.isin(loaded, held).all():
+            raise InputError(
+                f"domain.file: holds {count_of_bodies} separate bodies, and nothing joins the loaded ones to "
+                "those held; name the bodies to be joined in domain.keep, which `getcad inspect` lists"
+            )
     if len(loaded[loaded > 0]) > 1:
         raise InputError(
             f"load: the loads act on separate pieces of the domain ({count} in all); join the pieces"

@@ -67,16 +67,16 @@ def ring_around(key: str, where: Where, thickness: float, problem: Problem, allo
     )
 
 
-def _pad(key: str, face: Feature, depth: float, allowed: Body) -> Body:
-    """The body between a face and its offset by `depth` into the material."""
+def slab_on(key: str, face: Feature, height: float, depth: float) -> Body:
+    """The body between a face's offsets by `height` outwards, and by `depth` into the material."""
     vertices, corners = indexed(face.facets)
     normals, directions = facet_normals(face.facets), np.zeros(vertices.shape)
     np.add.at(
         directions, corners, (normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300))[:, None]
     )
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    outer, inner = vertices + _PROTRUSION * depth * directions, vertices - depth * directions
-    if isinstance(allowed, Area):
+    outer, inner = vertices + height * directions, vertices - depth * directions
+    if vertices.shape[1] == 2:
         strips = shapely.make_valid(
             shapely.polygons(np.concatenate([outer[corners], inner[corners][:, ::-1]], axis=1))
         )
@@ -87,8 +87,12 @@ def _pad(key: str, face: Feature, depth: float, allowed: Body) -> Body:
     count, border = len(vertices), sorted((a, b) for a, b in sides if (b, a) not in sides)
     walls = [row for a, b in border for row in ((b, a, a + count), (b, a + count, b + count))]
     triangles = np.vstack([corners, corners[:, ::-1] + count, np.reshape(walls, (-1, 3)).astype(int)])
-    assert isinstance(allowed, Volume)
-    return protruding(Volume.of_triangles(np.vstack([outer, inner]), triangles), allowed, into=False)
+    return Volume.of_triangles(np.vstack([outer, inner]), triangles)
+
+
+def _pad(key: str, face: Feature, depth: float, allowed: Body) -> Body:
+    pad = slab_on(key, face, _PROTRUSION * depth, depth)
+    return protruding(pad, allowed, False) if isinstance(pad, Volume) and isinstance(allowed, Volume) else pad
 
 
 def pad_under(key: str, where: Where, depth: float, problem: Problem, allowed: Body) -> Body:

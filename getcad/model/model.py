@@ -54,7 +54,18 @@ def _geometry_key(problem: Problem) -> tuple[object, ...]:
     bolts = [
         (each.where, each.bolt, problem.manufacturing.min_member) for each in problem.support if each.bolt
     ]
-    return domain, bolts, problem.units, problem.solid, problem.void, problem.manufacturing.extrude, changed
+    mating = [getattr(problem, kind) for kind in ("support", "load", "mass", "spring") if domain.keep]
+    faces = {entry.where for table in mating for entry in table if entry.where and entry.where.surface}
+    return (
+        domain,
+        bolts,
+        faces,
+        problem.units,
+        problem.solid,
+        problem.void,
+        problem.manufacturing.extrude,
+        changed,
+    )
 
 
 class Model:

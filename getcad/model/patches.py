@@ -11,7 +11,7 @@ from getcad.errors import InputError
 from getcad.geometry.body import Body, facet_normals, middles_of, split_facets
 from getcad.geometry.grid import Grid, corner_offsets
 from getcad.model.holes import wall_facets
-from getcad.model.places import named_features
+from getcad.model.places import faces_of_kept
 from getcad.model.regions import body_of, box_body
 from getcad.model.space import Space
 from getcad.problem.schema import AXES, Problem, Where
@@ -185,7 +185,7 @@ def _in_body(body: Body, space: Space, step: float, on_boundary: bool) -> Patch:
 
 def _sample(key: str, where: Where, problem: Problem, space: Space, step: float, on_boundary: bool) -> Patch:
     """The patch of a `where`, by its form. It may be empty."""
-    if features := named_features(key, where, space.allowed, problem.units):
+    if features := faces_of_kept(key, where, space.bodies, space.allowed, problem.units):
         return boundary_patch(
             split_facets(np.concatenate([face.facets for face in features]), 2 * step), step
         )

@@ -8,16 +8,20 @@ import shapely
 from getcad.errors import InputError, place
 from getcad.geometry.body import Body, facet_normals
 from getcad.geometry.features import Feature, features_of, windows_of
+from getcad.geometry.search import distances
 from getcad.geometry.tubes import regions, section
 from getcad.geometry.volume import frame
 from getcad.model.holes import matches
-from getcad.problem.schema import AXES, Where
+from getcad.model.regions import body_of
+from getcad.problem.schema import AXES, Problem, Where
 from getcad.runtime.compiled import Array
 
 _RATIO, _MARGIN = 1.5, 1e-4
 """The next nearest feature must be this many times as far away, plus this fraction of the body's size."""
 _CUT_FACES = 4
 """An opening is sought in cuts normal to the axes, and parallel to this many of the largest faces."""
+_FIT = 0.1
+"""A body lies in a hole if the gap between them is under this fraction of the radius."""
 
 
 def vector_of(side: str | Sequence[float], dim: int) -> Array:
@@ -130,9 +134,31 @@ def named_features(key: str, where: Where, body: Body, unit: str) -> list[Featur
     return list(dict.fromkeys(pick(key, np.array(point), body, unit) for point in points))
 
 
-def named_bores(key: str, where: Where, body: Body, unit: str) -> list[Feature]:
-    """The round holes that a `where` names by points, or matches as a circle or a cylinder."""
-    holes = named_features(key.replace(".joint", ".where"), where, body, unit)
+def faces_of_kept(key: str, where: Where, kept: Body | None, other: Body, unit: str) -> list[Feature]:
+    """As `named_features` on `other`, but a face of the `kept` bodies wins wherever it is as near."""
+    if not (kept and where.surface):
+        return named_features(key, where, other, unit)
+    points, size = np.array(where.surface), float(np.linalg.norm(np.ptp(other.bounds, axis=0)))
+    to_kept, to_other = (distances(body.facets, points, size) for body in (kept, other))
+    bodies = [kept if is_nearer else other for is_nearer in to_kept <= to_other + _MARGIN * size]
+    return list(dict.fromkeys(_face_at(f"{key}.surface", *pair, unit) for pair in zip(points, bodies)))
+
+
+def _holes_at(named: Body, body: Body) -> list[Feature]:
+    """The round holes of `body` whose whole wall touches the body `named`, from within or from without."""
+    return [
+        hole
+        for hole in features_of(body)[0]
+        if hole.round and named.touches(hole.facets.mean(axis=1), _FIT * hole.round.radius).all()
+    ]
+
+
+def named_bores(key: str, where: Where, body: Body, problem: Problem) -> list[Feature]:
+    """The round holes that a `where` names by points or by a body, or matches as a circle or a cylinder."""
+    where_key = key.replace(".joint", ".where")
+    holes = named_features(where_key, where, body, problem.units)
+    if where.body:
+        holes = _holes_at(body_of(where_key, where, problem, body.bounds), body)
     holes = holes or [
         hole for hole in features_of(body)[0] if hole.round and matches(where, hole.round, body)
     ]

@@ -1,7 +1,10 @@
 """The areas and volumes that a `where` describes, from primitives or from files."""
 
 import os
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache, reduce
+from operator import or_
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +16,10 @@ from getcad.geometry.body import Body
 from getcad.geometry.curves import polygon_loop
 from getcad.geometry.shadow import shadow
 from getcad.geometry.volume import Volume
+from getcad.problem.bending import is_extruded_drawing
 from getcad.problem.schema import Problem, Where
 from getcad.readers import choose_piece, read_body
+from getcad.readers.assembly import NamedBody, matching, read_bodies
 from getcad.runtime.compiled import Array
 
 
@@ -37,16 +42,45 @@ def _region_file(name: str, stamp: tuple[int, ...], units: str, file_units: str 
     return read_body(Path(name), units, file_units)
 
 
+@lru_cache(2)
+def _assembly(name: str, stamp: tuple[int, ...], units: str, file_units: str | None) -> list[NamedBody]:
+    return read_bodies(Path(name), units, file_units)
+
+
+@contextmanager
+def _about(key: str, name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {Path(name).name}: {error}") from None
+
+
 def body_from_file(key: str, name: str, problem: Problem, is_domain: bool = False) -> Body:
     """Read a geometry file in the problem's units."""
     domain = problem.domain
-    try:
+    with _about(key, name):
         if not is_domain:
             return _region_file(name, stamp_of(name), problem.units, domain.file_units)
         body = read_body(Path(name), problem.units, domain.file_units, domain.layer, domain.gap)
         return choose_piece(body, domain.outline)
-    except InputError as error:
-        raise InputError(f"{key}: {Path(name).name}: {error}") from None
+
+
+def bodies_named(key: str, names: Sequence[str], problem: Problem) -> list[NamedBody]:
+    """The bodies of `domain.file` that have any of these names."""
+    if not (file := problem.domain.file):
+        raise InputError(f"{key}: names a body of domain.file, and there is no file; use another form")
+    with _about(key, file):
+        bodies = _assembly(file, stamp_of(file), problem.units, problem.domain.file_units)
+        return list(dict.fromkeys(body for name in names for body in matching(name, bodies)))
+
+
+def union_of(key: str, bodies: list[NamedBody], problem: Problem, grown_by: float = 0.0) -> Body:
+    """The union of some bodies of `domain.file`. Those of a drawing that stands for a solid are extruded."""
+    with _about(key, problem.domain.file or ""):
+        body = reduce(or_, (each.grown(grown_by) for each in bodies))
+    if isinstance(body, Area) and is_extruded_drawing(problem):
+        return Volume.prism(body, 0, problem.domain.thickness or 0)
+    return body
 
 
 def _planar_body(key: str, where: Where) -> Area:
@@ -74,13 +108,15 @@ def body_of(key: str, where: Where, problem: Problem, bounds: Array) -> Body:
         return Volume.cylinder(
             np.array(where.cylinder.start), np.array(where.cylinder.end), where.cylinder.radius
         )
-    if where.file:
+    if where.body:
+        body = union_of(key, bodies_named(f"{key}.body", where.body, problem), problem)
+    elif where.file:
         body = body_from_file(key, where.file, problem)
     elif where.circle or where.polygon:
         body = _planar_body(key, where)
     else:
         raise InputError(
-            f"{key}: this form of place has no volume; use a box, circle, cylinder, polygon or file"
+            f"{key}: this form of place has no volume; use a box, circle, cylinder, polygon, file or body"
         )
     if dim == 3 and isinstance(body, Area):
         low, high = bounds[:, 2]

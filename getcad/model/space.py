@@ -12,6 +12,7 @@ from getcad.geometry.features import features_of
 from getcad.geometry.overlap import protruding, snapped
 from getcad.geometry.shadow import across, shadow
 from getcad.geometry.volume import Volume
+from getcad.model.assembly import assembly_domain, kept_bodies, without_obstacles
 from getcad.model.bolts import bolts_of
 from getcad.model.kept_solids import pad_under, ring_around, rings
 from getcad.model.regions import body_from_file, body_of, box_body
@@ -39,6 +40,8 @@ class Space:
     """The half that the problem file describes, if `domain.mirror` doubles it."""
     section: "Space | None" = None
     """The cross-section, if `manufacturing.extrude` makes it constant."""
+    bodies: Body | None = None
+    """The bodies of `domain.keep`, as the file has them."""
 
     @cached_property
     def kept(self) -> Body | None:
@@ -100,15 +103,22 @@ def thickness_of(problem: Problem, dim: int) -> float:
 
 
 def domain_of(problem: Problem) -> Body:
-    domain = problem.domain
+    domain, box = problem.domain, None
+    if domain.size:
+        _require_usable("domain.size", size := np.array(domain.size))
+        box = box_body(low := np.array(domain.origin or 0 * size), low + size)
+    if domain.is_assembly:
+        body = assembly_domain(problem, box)
+        _require_usable("domain.file", np.ptp(body.bounds, axis=0))
+        return body
     if domain.file:
         body = body_from_file("domain.file", domain.file, problem, is_domain=True)
         _require_usable("domain.file", np.ptp(body.bounds, axis=0))
         if isinstance(body, Area) and is_extruded_drawing(problem):
             return Volume.prism(body, 0, domain.thickness or 0)
         return body
-    _require_usable("domain.size", size := np.array(domain.size))
-    return box_body(np.zeros_like(size), size)
+    assert box
+    return box
 
 
 def _region(key: str, where: Where, problem: Problem, within: Body) -> Body:
@@ -130,8 +140,10 @@ def _doubled(body: Body, axis: int, at: float) -> Body:
 def space_of(problem: Problem, domain: Body) -> Space:
     """Subtract the voids from the domain, add the kept solids, and then mirror and extrude as asked."""
     bare = Space(domain, domain, None)
-    allowed = domain
-    kept: Body | None = None
+    bodies = kept = kept_bodies(problem)
+    allowed = without_obstacles(problem, domain, bodies) if problem.domain.is_assembly else domain
+    if allowed.measure <= _NEGLIGIBLE * domain.measure:
+        raise InputError("domain.avoid: these bodies cover the whole domain; avoid fewer, or make it larger")
     for number, void in enumerate(problem.void, 1):
         key = f"void[{number}].where"
         body = _region(key, void.where, problem, domain)
@@ -140,6 +152,8 @@ def space_of(problem: Problem, domain: Body) -> Space:
         allowed = allowed - body
     if allowed.measure <= _NEGLIGIBLE * domain.measure:
         raise InputError("void: the voids cover the whole domain; make them smaller")
+    if isinstance(kept, Volume) and isinstance(allowed, Volume):
+        kept = protruding(kept, allowed, into=False, least_share=0.98)  # a partly free face must stay exact
     bolts = [
         bolt
         for number, support in enumerate(problem.support, 1)
@@ -166,7 +180,7 @@ def space_of(problem: Problem, domain: Body) -> Space:
     if problem.domain.keep_holes and (holes := features_of(allowed)[0]):
         body = rings(holes, problem.domain.keep_holes)
         kept = body if kept is None else kept | body
-    return _extruded(problem, _whole(problem, Space(domain, allowed, kept)))
+    return _extruded(problem, _whole(problem, Space(domain, allowed, kept, bodies=bodies)))
 
 
 def mirror_planes(problem: Problem, half: Space) -> list[tuple[int, float]]:
@@ -179,7 +193,7 @@ def _whole(problem: Problem, half: Space) -> Space:
     whole = half
     for axis, at in mirror_planes(problem, half):
         domain = _doubled(whole.domain, axis, at)
-        allowed = _doubled(whole.allowed, axis, at) if problem.void else domain
+        allowed = _doubled(whole.allowed, axis, at) if half.allowed is not half.domain else domain
         low, high = whole.bounds + np.outer([-1, 1], whole.size)
         (low if at < whole.bounds[:, axis].mean() else high)[axis] = at
         solids = whole.solids and whole.solids & box_body(low, high)
@@ -205,4 +219,4 @@ def _extruded(problem: Problem, space: Space) -> Space:
     low, high = space.bounds[:, axis]
     prisms = [area and Volume.prism(area, low, high, axis) for area in (allowed, solids)]
     assert prisms[0] is not None
-    return Space(space.domain, prisms[0], prisms[1], space.half, Space(frame, allowed, solids))
+    return Space(space.domain, prisms[0], prisms[1], space.half, Space(frame, allowed, solids), space.bodies)

@@ -75,11 +75,11 @@ def _as_solid(problem: Problem, thickness: float) -> Problem:
         )
         for entry in problem.load
     ]
-    domain, rules = _with(problem.domain, size=thickness, elements=4), problem.manufacturing
+    domain, rules = _with(problem.domain, size=thickness, origin=0, elements=4), problem.manufacturing
     up: Any = rules.build_direction.replace("z", "y") if rules.overhang_angle else rules.build_direction
     return replace(
         problem,
-        domain=replace(domain, thickness=None) if domain.size else domain,
+        domain=replace(domain, thickness=None) if not domain.file else domain,
         region={name: _through(where, thickness) for name, where in problem.region.items()},
         support=tuple(supports),
         load=tuple(loads),

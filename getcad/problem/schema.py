@@ -13,6 +13,7 @@ from getcad.problem import bolts, materials, units
 from getcad.problem.objects import as_table
 from getcad.problem.values import (
     Axis,
+    BodyNames,
     BuildDirection,
     CaseName,
     CaseNames,
@@ -106,6 +107,8 @@ class Where:
     """The wall of the hole that this point is in or nearest to; or those of a list of points."""
     surface: Points | None = None
     """The face (in 2D, the edge) that is nearest to this point; or those of a list of points."""
+    body: Annotated[BodyNames, Field(min_length=1)] | None = None
+    """A body of domain.file by its name, or several. Of one outside the design space, the faces it touches."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -142,9 +145,21 @@ class Domain:
     """The space that the part may fill."""
 
     size: Annotated[tuple[Size, ...], Vector] | None = None
-    """A box from the origin. Two numbers mean plane stress, three mean 3D."""
+    """The sides of a box. Two numbers mean plane stress, three mean 3D."""
+    origin: Point | None = None
+    """With size: the box's low corner. Default: zero."""
     file: File | None = None
     """A DXF, SVG, STEP, IGES, STL or 3MF file, relative to the problem file."""
+    keep: BodyNames = ()
+    """Bodies of the file that the part includes exactly, by name. * stands for any text."""
+    avoid: BodyNames = ()
+    """Bodies of the file that the part keeps clear of."""
+    space: Annotated[str, Field(min_length=1, max_length=200)] | None = None
+    """The body of the file that is the design space. Default: the box around the kept bodies."""
+    margin: Annotated[Length, Field(ge=0)] | None = None
+    """The box around the kept bodies is grown by this on each side."""
+    clearance: Annotated[Length, Field(ge=0)] | None = None
+    """The gap that is left around the avoided bodies."""
     file_units: Annotated[Literal["mm", "cm", "m", "in", "ft"], Word] | None = None
     """The unit of drawings and meshes. Default: what the file states, or else the problem's."""
     layer: str | tuple[str, ...] | None = None
@@ -167,7 +182,20 @@ class Domain:
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        _one_of(self, "size", "file")
+        if not self.is_assembly:
+            _one_of(self, "size", "file")
+        elif not self.file:
+            raise ValueError("keep, avoid and space name bodies of a file; give file")
+        elif self.layer or self.outline:
+            raise ValueError("keep, avoid and space choose the bodies; remove layer and outline")
+        if self.origin and len(self.origin) != len(self.size or ()):
+            raise ValueError("origin is the low corner of a box; give size, with as many numbers")
+        if self.size and self.space:
+            raise ValueError("give size or space, not both")
+        if self.margin and (self.size or self.space or not self.keep):
+            raise ValueError("margin grows the box around the kept bodies; give keep, and no size or space")
+        if self.clearance and not self.avoid:
+            raise ValueError("clearance is the gap to the avoided bodies; give avoid, or remove it")
         if self.elements and self.element_size:
             raise ValueError("give elements or element_size, not both")
         if self.size and (self.layer or self.outline):
@@ -175,6 +203,11 @@ class Domain:
                 "layer and outline choose from a file; remove them, or give file instead of size"
             )
         return self
+
+    @property
+    def is_assembly(self) -> bool:
+        """Whether the file's bodies are used one by one, and not as their union."""
+        return bool(self.keep or self.avoid or self.space)
 
 
 @_table

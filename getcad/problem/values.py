@@ -97,6 +97,7 @@ Points = Annotated[
     BeforeValidator(_points, json_schema_input_type=list[float | str] | list[list[float | str]]),
 ]
 File = Annotated[str, BeforeValidator(as_file)]
+BodyNames = Annotated[tuple[Annotated[str, Field(min_length=1, max_length=200)], ...], Listed]
 Direction = Annotated[tuple[Real, ...], Vector]
 Counts = Annotated[tuple[Annotated[int, Field(ge=1), Number], ...], Vector]
 Axis = Annotated[Literal["x", "y", "z"], Word]

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from getcad.readers.drawing import Drawing
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
-DRAWINGS, MESHES, SOLIDS = (".dxf", ".svg"), (".stl", ".3mf"), (".step", ".stp", ".iges", ".igs")
+DRAWINGS, MESHES, STEPS = (".dxf", ".svg"), (".stl", ".3mf"), (".step", ".stp")
+SOLIDS = (*STEPS, ".iges", ".igs")
 SUFFIXES, KINDS = (*DRAWINGS, *MESHES, *SOLIDS), "DXF, SVG, STEP, IGES, STL or 3MF"
 _USUAL_MM = 1.0, 20_000.0
 """The plausible range of a part's longest side, in millimetres. Outside it, a note questions the unit."""
@@ -41,6 +42,18 @@ def read_body(
     return body
 
 
+def check_file(path: Path) -> None:
+    """Raise InputError unless a file exists, is of a known kind and is within the limit of size."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"is not a kind of file that getcad reads; save it as {KINDS}")
+    try:
+        size = path.stat().st_size
+    except OSError:
+        raise InputError(f"is not found at {path}; paths are relative to the problem file") from None
+    if size > limits.GEOMETRY_BYTES:
+        raise InputError(f"is larger than the limit of {limits.GEOMETRY_BYTES >> 20} MB; simplify it")
+
+
 def _read(
     path: Path,
     units: str,
@@ -49,15 +62,8 @@ def _read(
     gap: float | None,
     may_be_rough: bool,
 ) -> "Body":
+    check_file(path)
     suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError(f"is not a kind of file that getcad reads; save it as {KINDS}")
-    try:
-        size = path.stat().st_size
-    except OSError:
-        raise InputError(f"is not found at {path}; paths are relative to the problem file") from None
-    if size > limits.GEOMETRY_BYTES:
-        raise InputError(f"is larger than the limit of {limits.GEOMETRY_BYTES >> 20} MB; simplify it")
     scale = MILLIMETRES[file_units] / MILLIMETRES[units] if file_units else None
     try:
         if suffix in DRAWINGS:

@@ -1,9 +1,10 @@
-"""The visible bodies of a STEP or IGES file, as one OpenCASCADE shape in millimetres."""
+"""The bodies of a STEP or IGES file, as OpenCASCADE shapes in millimetres."""
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from OCP.Bnd import Bnd_Box
 from OCP.BRepBndLib import BRepBndLib
@@ -13,6 +14,7 @@ from OCP.IGESControl import IGESControl_Reader
 from OCP.Interface import Interface_Static
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.TCollection import TCollection_ExtendedString
+from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label, TDF_LabelSequence
 from OCP.TDocStd import TDocStd_Document
 from OCP.TopLoc import TopLoc_Location
@@ -23,6 +25,16 @@ from getcad.geometry import cad
 
 _SEWING_GAP = 1e-5
 """The widest gap across which the faces of an IGES file are sewn, as a fraction of the diagonal."""
+_MADE_UP = re.compile(r"|\d+|NAUO\d*|=>.*|NONE|SOLID|SHELL|COMPOUND|ASSEMBLY|Open CASCADE STEP translator.*")
+"""Matches what exporters write in place of a name."""
+
+
+class StepBody(NamedTuple):
+    shape: Any
+    """It is at its position in the assembly."""
+    is_shown: bool
+    names: tuple[str, ...]
+    """Its own names, the most telling first, and then those of the assemblies around it."""
 
 
 def _labels(getter: Any, *arguments: Any) -> list[Any]:
@@ -30,36 +42,62 @@ def _labels(getter: Any, *arguments: Any) -> list[Any]:
     return [labels.Value(number) for number in range(1, labels.Length() + 1)]
 
 
-def _bodies(label: Any, location: Any, is_shown: bool) -> Iterator[tuple[Any, bool]]:
-    """Yield each body under a node of an assembly, moved to its position, and whether it is visible."""
+def _name(label: Any) -> tuple[str, ...]:
+    """A node's name, unless it has none, or one that a program made up."""
+    has_name = label.IsAttribute(TDataStd_Name.GetID_s()) and label.FindAttribute(
+        TDataStd_Name.GetID_s(), attribute := TDataStd_Name()
+    )
+    name = attribute.Get().ToExtString() if has_name else ""
+    with suppress(UnicodeError):  # some programs store each byte of UTF-8 as a letter
+        name = name.encode("latin-1").decode()
+    name = " ".join(name.split())
+    return () if _MADE_UP.fullmatch(name) else (name,)
+
+
+def _bodies(label: Any, location: Any, is_shown: bool, names: tuple[str, ...]) -> Iterator[StepBody]:
+    """Yield each body under a node of an assembly. `names` are those of the nodes above it."""
     tool, is_shown = XCAFDoc_ShapeTool, is_shown and XCAFDoc_ColorTool.IsVisible_s(label)
+    names = _name(label) + names
     if tool.GetReferredShape_s(label, referred := TDF_Label()):
-        yield from _bodies(referred, location.Multiplied(tool.GetLocation_s(label)), is_shown)
+        for body in _bodies(referred, location.Multiplied(tool.GetLocation_s(label)), is_shown, names):
+            # The instances of one part differ only by their own names.
+            is_one = not tool.IsAssembly_s(referred) and body.names[:1] == _name(referred)
+            yield body._replace(names=_name(label) * is_one + body.names)
     elif tool.IsAssembly_s(label):
         for component in _labels(tool.GetComponents_s, label):
-            yield from _bodies(component, location, is_shown)
+            yield from _bodies(component, location, is_shown, names)
     else:
-        shape, parts = tool.GetShape_s(label), _labels(tool.GetSubShapes_s, label)
-        hidden = [tool.GetShape_s(part) for part in parts if not XCAFDoc_ColorTool.IsVisible_s(part)]
-        for body in cad.parts(shape, "solid") or cad.parts(shape, "shell") or [shape]:
-            yield body.Moved(location), is_shown and not any(map(body.IsPartner, hidden))
+        shape = tool.GetShape_s(label)
+        parts = [(part, tool.GetShape_s(part)) for part in _labels(tool.GetSubShapes_s, label)]
+        solids = cad.parts(shape, "solid") or cad.parts(shape, "shell") or [shape]
+        for solid in solids:
+            own = [part for part, piece in parts if solid.IsPartner(piece)]
+            inner = tuple(name for part in own for name in _name(part))
+            is_visible = is_shown and all(map(XCAFDoc_ColorTool.IsVisible_s, own))
+            yield StepBody(solid.Moved(location), is_visible, inner + names if solids[1:] else names + inner)
+
+
+def step_bodies(path: Path) -> list[StepBody]:
+    """All bodies of a STEP file. This is slower than reading its shape alone."""
+    reader, document = STEPCAFControl_Reader(), TDocStd_Document(TCollection_ExtendedString("XCAF"))
+    Interface_Static.SetCVal_s("xstep.cascade.unit", "MM")
+    Interface_Static.SetIVal_s("read.stepcaf.subshapes.name", 1)
+    if reader.ReadFile(str(path)) != IFSelect_RetDone or not reader.Transfer(document):
+        return []
+    roots = _labels(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes)
+    bodies = [body for root in roots for body in _bodies(root, TopLoc_Location(), True, ())]
+    return [body for body in bodies if cad.parts(body.shape, "face")]
 
 
 def _shown_in_step(path: Path) -> Any | None:
-    """The visible bodies of a STEP file. Reading styles is slow, so this is only for files that hide some."""
-    reader, document = STEPCAFControl_Reader(), TDocStd_Document(TCollection_ExtendedString("XCAF"))
-    Interface_Static.SetCVal_s("xstep.cascade.unit", "MM")
-    if reader.ReadFile(str(path)) != IFSelect_RetDone or not reader.Transfer(document):
+    if not (bodies := step_bodies(path)):
         return None
-    roots = _labels(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes)
-    bodies = [pair for root in roots for pair in _bodies(root, TopLoc_Location(), True)]
-    bodies = [pair for pair in bodies if cad.parts(pair[0], "face")]
-    shown = [body for body, is_shown in bodies if is_shown]
+    shown = [body.shape for body in bodies if body.is_shown]
     if not shown:
         note("all its bodies are marked invisible, and are read all the same")
     elif len(shown) < len(bodies):
         note(f"{len(bodies) - len(shown)} of its {len(bodies)} bodies are marked invisible, and are left out")
-    return cad.gathered(shown or [body for body, _ in bodies])
+    return cad.gathered(shown or [body.shape for body in bodies])
 
 
 def _iges(path: Path) -> Any | None:

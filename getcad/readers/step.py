@@ -1,5 +1,6 @@
 """The reader of solids and flat faces in STEP and IGES files."""
 
+from contextlib import suppress
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,16 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Fuse
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
+from OCP.BRepOffsetAPI import BRepOffsetAPI_MakeOffsetShape
 from OCP.Geom import Geom_TrimmedCurve
-from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_Cylinder, GeomAbs_Ellipse, GeomAbs_Line, GeomAbs_Plane
+from OCP.GeomAbs import (
+    GeomAbs_Circle,
+    GeomAbs_Cylinder,
+    GeomAbs_Ellipse,
+    GeomAbs_Intersection,
+    GeomAbs_Line,
+    GeomAbs_Plane,
+)
 from OCP.GeomConvert import GeomConvert
 from OCP.gp import gp_Trsf
 from OCP.ShapeFix import ShapeFix_Solid
@@ -36,6 +45,8 @@ _CHORD_ERROR, _CHORD_ANGLE = 3e-5, 0.15
 """The tessellation's chord error, as a fraction of the diagonal, and its angular deflection in radians."""
 _ROUGH_ERROR, _MANY_FACETS = 3e-4, 20_000
 """With `may_be_rough`, this larger chord error is used if it still gives at least this many facets."""
+_LEAST_OFFSET = 0.98
+"""The fraction of an offset's distance that must remain between the facets of the two solids."""
 
 
 def _curves(edge: Any) -> list[Curve]:
@@ -95,6 +106,10 @@ def _closed_shells(shape: Any) -> list[Any]:
     return solids
 
 
+def solids_of(shape: Any) -> list[Any]:
+    return [*cad.parts(shape, "solid"), *_closed_shells(shape)]
+
+
 def _flat_area(shape: Any, to_mm: float) -> Area:
     """The union of a shape's faces, which must all be planar and parallel to the x-y plane."""
     areas = []
@@ -126,7 +141,7 @@ def _surface(face: Any, to_mm: float) -> Surface:
     )
 
 
-def _volume(solid: Any, to_mm: float, may_be_rough: bool) -> Volume:
+def volume_of(solid: Any, to_mm: float, may_be_rough: bool = False) -> Volume:
     """Tessellate a CAD solid, and label each triangle with the exact surface of its face."""
     box = Bnd_Box()
     BRepBndLib.Add_s(solid, box)
@@ -140,6 +155,20 @@ def _volume(solid: Any, to_mm: float, may_be_rough: bool) -> Volume:
     return Volume.of(
         Labelled(vertices, triangles, labels[kept], [_surface(face, to_mm) for face, _, _ in faces])
     )
+
+
+def offset_of(solid: Any, to_mm: float, distance: float) -> Volume | None:
+    """A solid with each face moved out by a distance, and sharp edges. None if OpenCASCADE gets it wrong."""
+    maker = BRepOffsetAPI_MakeOffsetShape()
+    with suppress(Exception):  # its exceptions have no common base
+        maker.PerformByJoin(solid, distance * to_mm, 1e-6, Join=GeomAbs_Intersection)
+        (offset,) = solids_of(maker.Shape())
+        inner, outer = volume_of(solid, to_mm), volume_of(offset, to_mm)
+        gap = inner.manifold.min_gap(
+            (Volume.box(*outer.bounds + [[-distance], [distance]]) - outer).manifold, distance
+        )
+        return outer if cad.is_valid(offset) and gap > _LEAST_OFFSET * distance else None
+    return None
 
 
 def _fused(solids: list[Any]) -> list[Any]:
@@ -166,7 +195,6 @@ def read_shape(path: Path, to_mm: float, may_be_rough: bool = False) -> Body:
     The solids are fused before they are tessellated, while faces that touch still coincide exactly.
     """
     shape = read_shown(path)
-    solids = [*cad.parts(shape, "solid"), *_closed_shells(shape)]
-    if not solids:
+    if not (solids := solids_of(shape)):
         return _flat_area(_in_xy_plane(shape), to_mm)
-    return reduce(Volume.__or__, (_volume(solid, to_mm, may_be_rough) for solid in _fused(solids)))
+    return reduce(Volume.__or__, (volume_of(solid, to_mm, may_be_rough) for solid in _fused(solids)))

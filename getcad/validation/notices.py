@@ -98,7 +98,7 @@ def _holes_without_joint(model: Model) -> Iterator[Notice]:
             if entry.joint or not where or not (where.hole or where.circle or where.cylinder):
                 continue
             with suppress(InputError):
-                action = _unreal_action(entry, named_bores("", where, body, problem.units))
+                action = _unreal_action(entry, named_bores("", where, body, problem))
                 if action and (kind, where) not in seen:
                     seen.add((kind, where))
                     yield Notice(

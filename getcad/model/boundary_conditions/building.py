@@ -34,7 +34,7 @@ def _support(
     if set(names) & {"radial", "tangential", "axial"}:
         if len(names) < len(set(fix)):
             raise InputError(f"{key}.fix: a hole's own directions do not go with vectors; use two supports")
-        holes = round_holes(key, entry.where, builder.space.allowed, builder.step, builder.unit)
+        holes = round_holes(key, entry.where, builder.space.allowed, builder.step, builder.problem.units)
         if not {"radial", "tangential", *["axial"] * (dim == 3)} <= set(names):
             return Pin.in_holes(key, patch, names, holes)
         fix = AXES
@@ -97,7 +97,7 @@ def load_of(key: str, entry: schema.Load, patch: Patch, thickness: float) -> Loa
 def _conditions_in(
     problem: Problem, space: Space, step: float
 ) -> Iterator[tuple[BoundaryCondition, schema.Where]]:
-    builder = JointBuilder(space, step, problem.units)
+    builder = JointBuilder(space, step, problem)
     yield from _supports(problem, builder)
     patches = dict[tuple[schema.Where, bool], Patch]()  # load cases mostly share their regions
     for number, entry in enumerate(problem.load, 1):

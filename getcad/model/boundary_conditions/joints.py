@@ -14,7 +14,7 @@ from getcad.model.boundary_conditions.surfaces import AxialTie, Bore, ContactFac
 from getcad.model.patches import Patch, boundary_patch, flat_polygon
 from getcad.model.places import named_bores
 from getcad.model.space import Space
-from getcad.problem.schema import Where
+from getcad.problem.schema import Problem, Where
 from getcad.runtime.compiled import Array
 
 _COAXIAL = 0.02
@@ -54,7 +54,7 @@ class JointBuilder:
 
     space: Space
     step: float
-    unit: str
+    problem: Problem
     _known: dict[object, tuple[tuple[object, ...], str, RigidBody]] = field(default_factory=dict)
     """For each hole or region that has a body: what that body is, the key that made it, and the body."""
 
@@ -124,7 +124,7 @@ class JointBuilder:
             return Joint(name, (self._shared(key, name, [where], body),))
         if name not in ("pin", "ball"):
             return None
-        holes = named_bores(f"{key}.joint", where, self.space.allowed, self.unit)
+        holes = named_bores(f"{key}.joint", where, self.space.allowed, self.problem)
         if name == "ball":
             return Joint(name, tuple(self._ball(key, hole) for hole in holes))
         return Joint(name, tuple(self._pin(key, group) for group in _coaxial(holes)))
