@@ -6,7 +6,7 @@ Usage: python -m pipelines.proven
 from collections.abc import Iterator
 from pathlib import Path
 
-from getcad.cli.samples import catalogue
+from getcad.problem.samples import catalogue
 from pipelines.common import OUT, check_value, header, result, row, sample, verdict
 from pipelines.random_problems import random_problem, write_problem
 

@@ -35,6 +35,20 @@ def bolted_bracket(path: Path) -> None:
     )
 
 
+def idler_assembly(path: Path) -> None:
+    """Three feet on a deck, and the bush of an idler's shaft above them. A pipe runs between the feet."""
+    foot, assembly = cq.Workplane().circle(9).circle(3.3).extrude(8), cq.Assembly(name="idler")
+    for name, x, y in (("foot left", 0, -26), ("foot right", 0, 26), ("foot rear", 96, 0)):
+        assembly.add(foot, name=name, loc=cq.Location((x, y, 0)))
+    above = cq.Workplane("XZ", origin=(30, 0, 58))
+    assembly.add(above.circle(11).circle(6).extrude(11, both=True), name="bush")
+    assembly.add(above.circle(6).extrude(44, both=True), name="shaft")
+    assembly.add(cq.Workplane("XZ", origin=(48, 0, 15)).circle(12).extrude(48, both=True), name="pipe")
+    assembly.add(cq.Workplane(origin=(48, 0, -2)).box(134, 96, 4), name="deck")
+    assembly.export(str(path))
+
+
 if __name__ == "__main__":
     laser_bracket(ROOT / "samples" / "laser-bracket-blank.dxf")
     bolted_bracket(ROOT / "samples" / "bolted-bracket-space.step")
+    idler_assembly(ROOT / "samples" / "idler-assembly.step")

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-from getcad.cli.samples import catalogue
+from getcad.problem.samples import catalogue
 from pipelines.common import check_value, header, result, row, verdict
 from pipelines.printing import printer_verdict
 

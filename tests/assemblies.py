@@ -6,7 +6,14 @@ import ezdxf
 
 def bracket(path):
     """A foot with two holes on a wall, a bush on a shaft, and a motor between them."""
-    foot = cq.Workplane().box(30, 36, 6, (True, True, False)).faces(">Z").workplane().rarray(1, 22, 1, 2).hole(5.5)
+    foot = (
+        cq.Workplane()
+        .box(30, 36, 6, (True, True, False))
+        .faces(">Z")
+        .workplane()
+        .rarray(1, 22, 1, 2)
+        .hole(5.5)
+    )
     bush = cq.Workplane("XZ").circle(9).circle(5).extrude(8, both=True)
     assembly = cq.Assembly(name="mount")
     assembly.add(foot, name="foot")

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 import getcad
+from getcad.app.scene import scene_of
 from getcad.geometry.features import features_of
 from getcad.model.model import Model
 from getcad.model.places import named_features
 from getcad.problem.reader import problem_from_dict
 from getcad.problem.schema import Where
 from getcad.readers import read_body
-from getcad.report.web.setup_page import page_for_file
 from tests.helpers import BLOCK, keys
 
 AT = cq.Workplane(origin=(35, 0, 0))
@@ -75,4 +75,6 @@ def test_such_a_hole_takes_a_ring_and_a_bearing_load(kind, area, tmp_path):
     model = Model(problem_from_dict(given))
     assert model.space.kept.measure == pytest.approx(8 * area, rel=0.01)
     np.testing.assert_allclose(model.conditions[1].vectors.sum(axis=0), [0, -300, 0], atol=1e-6)
-    assert page_for_file(tmp_path / "a.step", "mm", {}).count("hole of ") >= 2
+    assert (
+        str(scene_of({"domain": {"file": "a.step"}}, tmp_path)["shapes"]["features"]).count("hole of ") >= 2
+    )

@@ -1,4 +1,4 @@
-"""Holes and faces named by points, named regions, cadquery's shapes, `inspect`, and the setup page."""
+"""Holes and faces named by points, named regions, cadquery's shapes, and `inspect`."""
 
 import re
 import tomllib
@@ -16,8 +16,7 @@ from getcad.problem.text import parse_toml
 from getcad.runtime import files
 from getcad.validation.notices import lost_holes, problem_notices
 from getcad.workflow import folder
-from pipelines import clicking
-from tests.helpers import BEAM, BLOCK, ROOT, design_of, keys, problem, struts
+from tests.helpers import BEAM, BLOCK, design_of, keys, problem, struts
 
 PLATE = cq.Workplane().box(30, 12, 18, centered=False)
 for x, radius in ((6, 2), (24, 3)):
@@ -162,37 +161,3 @@ def test_every_where_that_inspect_prints_selects_what_it_says(cli, tmp_path):
     assert [a.patch.weights.sum() for a in conditions[:6]] == pytest.approx(
         [float(size) for size, _ in rows], rel=1e-3
     )
-
-
-@pytest.mark.skipif(not clicking.CHROMIUM, reason="needs Chromium")
-@pytest.mark.slow
-def test_clicks_make_a_problem_and_edit_an_existing_one(cli, tmp_path):
-    pytest.importorskip("playwright")
-    cq.exporters.export(PLATE, str(step := tmp_path / "a <b>.step"))
-    assert cli("setup", step, "--out", "new.html").code == cli("init", "laser-bracket").code == 0
-    assert cli("setup", "laser-bracket.toml", "--out", "old.html").code == 0
-    with clicking.browser() as page:
-        hand = clicking.opened(page, tmp_path / "new.html", step)
-        hand.click((6, 0, 9), (24, 0, 9))
-        hand.press("Held")
-        hand.turn_to(120, 30)
-        hand.click((15, 6, 18))
-        hand.press("Loaded")
-        hand.fill("load", z="-2 kN", case='a "b"')
-        assert "(0, 0, -2000) N" in page.inner_text("#totals") and not page.inner_text("#missing")
-        hand.fill("", process="moulded")
-        new = getcad.load_problem(hand.save(tmp_path / "new.toml"))
-        hand = clicking.opened(page, tmp_path / "old.html", tmp_path / "laser-bracket-blank.dxf")
-        hand.click((90, 120))
-        hand.press("Kept")
-        edited = getcad.load_problem(hand.save(tmp_path / "edited.toml"))
-    held, load = Model(new).conditions
-    assert held.patch.weights.sum() == pytest.approx(2 * np.pi * 5 * 12, rel=1e-3) and new.solid[0].ring
-    assert (
-        load.patch.centre == pytest.approx([15, 6, 18])
-        and load.case == 'a "b"'
-        and new.manufacturing.draw == "z"
-    )
-    old = getcad.load_problem(ROOT / "samples" / "laser-bracket.toml")
-    assert (edited.load, edited.solid[:-1], edited.manufacturing) == (old.load, old.solid, old.manufacturing)
-    assert edited.solid[-1].where.surface[0][1] == 120

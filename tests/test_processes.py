@@ -250,4 +250,4 @@ def test_the_report_shows_flaws_and_the_best_axis_and_the_3mf_stands_on_the_plat
     assert next(iter(report["part"]["overhang_areas"]))[1] == "x"
     assert facets.min(axis=(0, 1)) == pytest.approx([0, 0, 0], abs=1e-6) and facets[..., 2].max() < 9
     assert trimesh.Trimesh(**trimesh.triangles.to_kwargs(facets)).volume > 0
-    assert "process rules</option>" in (tmp_path / "report.html").read_text()
+    assert '"rules": true' in (tmp_path / "report.html").read_text()

@@ -1,6 +1,7 @@
 """report.html in a real browser with no network."""
 
 import io
+import re
 import shutil
 
 import numpy as np
@@ -23,9 +24,10 @@ FLAGS = [
 @pytest.mark.slow
 def test_the_model_renders_the_controls_work_and_a_name_is_text(cli, tmp_path):
     loads = [*BLOCK["load"], {"where": {"point": [15, 6, 12]}, "force": [0, 5, 0], "case": NAME}]
-    design_of(problem(BLOCK, name=NAME, load=loads), struts(([-99, 6, 9], [130, 6, 9], 9))).save(
-        tmp_path / "design.json"
-    )
+    design_of(
+        problem(BLOCK, name=NAME, load=loads, material={"name": "steel"}),
+        struts(([-99, 6, 9], [130, 6, 9], 9)),
+    ).save(tmp_path / "design.json")
     assert cli("export", "design.json", "--formats", "stl").code == 0
     with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
@@ -37,7 +39,9 @@ def test_the_model_renders_the_controls_work_and_a_name_is_text(cli, tmp_path):
         page.on("pageerror", trouble.append)
         page.on(
             "request",
-            lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url),
+            lambda request: (
+                request.url.startswith(("file:", "data:", "blob:")) or trouble.append(request.url)
+            ),
         )
         page.goto((tmp_path / "report.html").as_uri())
         assert page.inner_text("h1") == NAME and page.inner_text("#verdict").startswith("Passed")
@@ -57,6 +61,9 @@ def test_the_model_renders_the_controls_work_and_a_name_is_text(cli, tmp_path):
         assert (np.ptp(before, axis=2) > 60).mean() > 0.03
         for act in (
             lambda: page.select_option("#case", "1"),
+            lambda: page.fill("#deform", "100"),
+            lambda: page.select_option("#case", "4"),
+            lambda: page.select_option("#case", "0"),
             lambda: page.fill("#cut", "0"),
             lambda: page.select_option("#axis", "2"),
             lambda: page.uncheck("#actions"),
@@ -67,5 +74,20 @@ def test_the_model_renders_the_controls_work_and_a_name_is_text(cli, tmp_path):
             assert (now != before).any(axis=2).sum() > 200
             before = now
         assert all((tmp_path / name).exists() for name in page.locator("#files a").all_inner_texts())
+        assert page.inner_text(".label.ring").startswith("peak")
+
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 640, "height": 900})
+        text, verdicts = page.inner_text("body"), page.locator(".checks td.pass:visible").all()
+        assert verdicts and max(cell.bounding_box()["width"] for cell in verdicts) > 35
+        assert re.search(r"Report of \d{4}-\d\d-\d\d", text) and re.search(
+            r"yield\t[\d.]+ MPa\t\d+ MPa", text
+        )
+        assert page.is_visible("#first-picture") and "stl_deviation" not in text
+        assert text.index("yield") < text.index("inside_design_space") and text.split()[-3:] == [
+            "Checked",
+            "by",
+            "Date",
+        ]
         assert trouble == []
         browser.close()

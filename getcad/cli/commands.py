@@ -4,20 +4,19 @@ import json
 from argparse import Namespace
 from pathlib import Path
 
-from getcad.cli import samples
 from getcad.cli.display import print_report, print_rows, print_warnings
 from getcad.cli.given import problem_of, source_of
 from getcad.cli.status import status
 from getcad.design import load_design
 from getcad.model.model import model_of
 from getcad.optimization.engine.checkpoint import Checkpoint
+from getcad.problem import samples
 from getcad.problem.reader import json_schema
 from getcad.problem.schema import Problem
 from getcad.runtime import files, progress
 from getcad.validation.export_context import prepare
 from getcad.validation.notices import problem_notices
 from getcad.workflow import folder, jobs
-from getcad.workflow.exporting import warm_up
 from getcad.workflow.locking import locked
 from getcad.workflow.optimizing import Run, missed_limits, run_optimizer, with_start
 
@@ -49,13 +48,9 @@ def optimize_and_export(options: Namespace) -> int:
     problem, out = _problem_with_start(options)
     jobs.protect_inputs(problem, out)
     _lock_folder(out, options)
-    prepare(options.worker_pool, model_of(problem))
-    warm_up(options.worker_pool, model_of(problem))
     checkpoint = _checkpoint(problem, out, options.resume)
     with status():
-        run = run_optimizer(problem, None, checkpoint, options.resume)
-        report = jobs.export_and_validate(run, out, options.worker_pool)
-    checkpoint.remove()
+        report = jobs.optimize_and_export(problem, out, options.worker_pool, checkpoint, options.resume)
     return print_report(report, out)
 
 
@@ -131,7 +126,7 @@ def init(options: Namespace) -> int:
         print("samples, for `getcad init NAME`:")
         print_rows(list(samples.catalogue().items()))
     else:
-        written = samples.copy_here(options.sample)
+        written = samples.copy_into(Path(), options.sample)
         command = "sweep" if "base = " in written[0].read_text(encoding="utf-8") else "optimize-and-export"
         print(f"wrote {', '.join(map(str, written))}; run it with `getcad {command} {written[0]}`")
     return 0

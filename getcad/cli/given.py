@@ -3,9 +3,9 @@
 from argparse import Namespace
 from pathlib import Path
 
-from getcad.cli import samples
 from getcad.cli.status import status
 from getcad.model.loading import read_problem
+from getcad.problem import samples
 from getcad.problem.schema import Problem
 from getcad.runtime import files, progress
 

@@ -1,21 +1,18 @@
-"""The commands that look at a CAD file: `inspect` and `setup`."""
+"""The command `inspect`, which lists what a CAD file holds."""
 
-import os
 from argparse import Namespace
 from pathlib import Path
 
 from getcad.cli.display import print_rows
-from getcad.cli.given import source_of
 from getcad.cli.status import status
 from getcad.errors import InputError, place
 from getcad.geometry.body import Body
 from getcad.geometry.features import features_of
 from getcad.model.places import describe, where_of
 from getcad.problem.schema import AXES
-from getcad.readers import DRAWINGS, SUFFIXES, read_body, read_drawing
+from getcad.readers import DRAWINGS, read_body, read_drawing
 from getcad.readers.assembly import read_bodies
 from getcad.report.pictures.labels import curves_picture, labelled_picture
-from getcad.report.web.setup_page import page_for_file, page_for_problem
 from getcad.runtime import files, progress
 
 _MAX_HOLES, _MAX_FACES = 60, 12
@@ -97,19 +94,4 @@ def inspect(options: Namespace) -> int:
         for name, feature in shown.items()
     ]
     print_rows([*rows, ("picture", str(picture))])
-    return 0
-
-
-def setup(options: Namespace) -> int:
-    """Write the page on which a problem is defined by clicking, from a CAD file or a problem file."""
-    is_problem = options.source.suffix.lower() not in SUFFIXES
-    path = source_of(options) if is_problem else options.source
-    page = options.out or Path(f"{files.file_stem(path.stem)}-setup.html")
-    if page.is_dir() or (page.exists() and path.exists() and os.path.samefile(page, path)):
-        raise InputError(f"--out: {page} is a folder or the input itself; name an HTML file")
-    with status(), progress.stage("reading the file"):
-        domain = {"file_units": options.file_units, "layer": options.layer}
-        text = page_for_problem(path) if is_problem else page_for_file(path, options.units, domain)
-    files.write_text(page, text)
-    print(f"wrote {page}; open it in a browser, and save the problem beside {path.name}")
     return 0

@@ -21,7 +21,7 @@ from getcad.runtime.version import __version__
 
 _EXIT_CODES = "exit codes: 0 all checks passed, 1 a check failed, 2 bad input, 130 interrupted"
 _FORMATS = "a DXF, SVG, STEP, IGES, STL or 3MF"
-_MODULES = {"check": "check", "inspect": "inspect", "setup": "inspect", "materials": "materials"}
+_MODULES = {"check": "check", "inspect": "inspect", "app": "app", "setup": "app", "materials": "materials"}
 """The module of `getcad.cli` that holds each command. All the others are in `commands`."""
 _IN_TWO_PROCESSES = ("optimize-and-export", "export", "validate", "analyse")
 """The commands that start a worker process."""
@@ -85,6 +85,11 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--units", choices=["mm", "m", "in"], default="mm", help="the problem's")
         sub.add_argument("--file-units", choices=["mm", "cm", "m", "in", "ft"], help="of a drawing or a mesh")
         sub.add_argument("--layer", action="append", help="a drawing's layer to read; repeatable")
+    sub = command("app", "the workbench: set a problem up, run it and compare results in a browser")
+    note = "a CAD file, a problem, or a folder of results"
+    sub.add_argument("source", nargs="?", metavar="FILE", type=Path, help=note)
+    sub.add_argument("--port", metavar="N", type=int, default=0, help="on 127.0.0.1; default: any free one")
+    sub.add_argument("--no-browser", action="store_true", help="only print the address")
     command("init", "write a sample problem here, or list the samples").add_argument(
         "sample", nargs="?", metavar="SAMPLE"
     )

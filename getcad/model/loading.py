@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from getcad.errors import InputError
 from getcad.model.checks import check_model
@@ -28,6 +29,11 @@ def read_problem(path: Path, overrides: Iterable[str], optimizing: bool | None =
     """Read and check a problem. `optimizing` defaults to whether it has a key that only optimization uses."""
     data, text = read_keys(path)
     apply_overrides(data, overrides)
+    return checked_problem(data, text, path, optimizing)
+
+
+def checked_problem(data: dict[str, Any], text: str, path: Path, optimizing: bool | None) -> Problem:
+    """The problem of some keys. They come from a `text` that is, or will be, the file at `path`."""
     data = map_files({"name": path.stem} | data, lambda name: str(locate(name, path.parent)))
     with with_lines(path, text):
         problem = problem_from_dict(data)

@@ -146,11 +146,9 @@ def faces_of_kept(key: str, where: Where, kept: Body | None, other: Body, unit: 
 
 def _holes_at(named: Body, body: Body) -> list[Feature]:
     """The round holes of `body` whose whole wall touches the body `named`, from within or from without."""
-    return [
-        hole
-        for hole in features_of(body)[0]
-        if hole.round and named.touches(hole.facets.mean(axis=1), _FIT * hole.round.radius).all()
-    ]
+    (low, high), holes = named.bounds, features_of(body)[0]
+    near = [hole for hole in holes if (hole.point >= low).all() and (hole.point <= high).all()]
+    return [h for h in near if h.round and named.touches(h.facets.mean(axis=1), _FIT * h.round.radius).all()]
 
 
 def named_bores(key: str, where: Where, body: Body, problem: Problem) -> list[Feature]:

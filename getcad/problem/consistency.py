@@ -37,7 +37,7 @@ def _leaves_the_plane(value: str | tuple[Any, ...]) -> bool:
     return any(name in ("z", "z_min", "z_max", "rx", "ry") for name in names)
 
 
-def _dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
+def dimension_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     """Messages for keys that do not suit the dimension, and for cylinders of zero length."""
     comma = " (a decimal comma splits a number in two)"
     if dim == 2 and problem.domain.thickness is None:
@@ -258,7 +258,7 @@ def _limit_mistakes(problem: Problem) -> Iterator[str]:
 def check_keys(problem: Problem, dim: int) -> None:
     """Raise one InputError that lists all inconsistencies, each as a line "key: cause; remedy"."""
     if mistakes := [
-        *_dimension_mistakes(problem, dim),
+        *dimension_mistakes(problem, dim),
         *_inertia_mistakes(problem),
         *_material_mistakes(problem),
         *_limit_mistakes(problem),

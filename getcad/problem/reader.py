@@ -14,6 +14,7 @@ from getcad.errors import InputError
 from getcad.problem.messages import explain
 from getcad.problem.schema import Problem
 from getcad.problem.text import decode, line_of, parse_toml, read_bytes
+from getcad.problem.units import as_fraction
 from getcad.problem.values import is_given
 from getcad.runtime import limits
 
@@ -38,7 +39,14 @@ def problem_to_dict(problem: Problem, defaults: bool = True) -> dict[str, Any]:
 
 
 class _Generator(GenerateJsonSchema):
-    """Writes an `Unstated` default to the JSON schema as a plain integer."""
+    """Writes an `Unstated` default as a plain integer, and a quantity with its bounds and its kind."""
+
+    def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        function = schema["function"]["function"]
+        kind = "fraction" if function is as_fraction else getattr(function, "keywords", {}).get("kind")
+        if not kind:
+            return super().function_before_schema(schema)
+        return self.generate_inner(schema["schema"]) | {"type": ["number", "string"], "x-quantity": kind}
 
     def encode_default(self, dft: Any) -> Any:
         return super().encode_default(dft if is_given(dft) else int(dft))

@@ -108,7 +108,7 @@ class Where:
     surface: Points | None = None
     """The face (in 2D, the edge) that is nearest to this point; or those of a list of points."""
     body: Annotated[BodyNames, Field(min_length=1)] | None = None
-    """A body of domain.file by its name, or several. Of one outside the design space, the faces it touches."""
+    """Bodies of domain.file, by name. Of one outside the design space, the faces that it touches."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:

@@ -132,9 +132,14 @@ def _with_slashes(quoted: str) -> str:
     return "/" * quoted.startswith("\\\\") + re.sub(r"\\+", "/", quoted)
 
 
+def as_strict_toml(text: str) -> str:
+    """The text with what this reader tolerates written as TOML demands, apart from the keys' letter case."""
+    return _tidy_syntax(_PATH_VALUE.sub(lambda match: match[1] + _with_slashes(match[2]), text))
+
+
 def parse_toml(text: str, path: Path | str) -> dict[str, Any]:
     """The keys of a TOML text, in lower case. A syntax error becomes an InputError that quotes the line."""
-    text = _tidy_syntax(_PATH_VALUE.sub(lambda match: match[1] + _with_slashes(match[2]), text))
+    text = as_strict_toml(text)
     # tomllib takes quadratic time over the parts of one key.
     if re.search(r"(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){32}", _STRING_OR_COMMENT.sub("s", text)):
         raise InputError(f"{path}: a key has over 32 parts; no key of a problem has more than four")

@@ -15,7 +15,7 @@ from getcad.runtime import limits
 
 def quantity(kind: str) -> BeforeValidator:
     """A validator that converts a text with a unit, such as "69 GPa", to the problem's unit of this kind."""
-    return BeforeValidator(partial(units.convert, kind=kind), json_schema_input_type=float | str)
+    return BeforeValidator(partial(units.convert, kind=kind))
 
 
 def as_word(value: Any) -> Any:
@@ -79,7 +79,7 @@ def _per_kelvin(value: float) -> float:
 
 
 Word, Listed, Number = BeforeValidator(as_word), BeforeValidator(_listed), BeforeValidator(_not_boolean)
-Share = BeforeValidator(units.as_fraction, json_schema_input_type=float | str)
+Share = BeforeValidator(units.as_fraction)
 Vector = Field(min_length=2, max_length=3)
 Real = Annotated[float, Field(gt=-limits.LARGEST_NUMBER, lt=limits.LARGEST_NUMBER)]
 Positive = Annotated[float, Field(gt=0, lt=limits.LARGEST_NUMBER), AfterValidator(_not_tiny)]
@@ -94,7 +94,7 @@ Point = Annotated[tuple[Length, ...], Vector]
 Points = Annotated[
     tuple[Point, ...],
     Field(min_length=1),
-    BeforeValidator(_points, json_schema_input_type=list[float | str] | list[list[float | str]]),
+    BeforeValidator(_points, json_schema_input_type=Point | list[Point]),
 ]
 File = Annotated[str, BeforeValidator(as_file)]
 BodyNames = Annotated[tuple[Annotated[str, Field(min_length=1, max_length=200)], ...], Listed]

@@ -46,7 +46,7 @@ def _draw_result(context: ExportContext, proof: ValidationResult) -> list[str]:
 
     if not proof.response:
         return []
-    part_picture(context.model, context.design, proof, context.folder / "part.png")
+    part_picture(context.model, proof, context.folder / "part.png")
     if not context.model.loaded_cases:
         return ["part.png"]
     progress.done(0.5)

@@ -17,6 +17,7 @@ from getcad.geometry import require_cad
 from getcad.model.checks import check_model
 from getcad.model.loading import read_problem
 from getcad.model.model import model_of
+from getcad.optimization.engine.checkpoint import Checkpoint
 from getcad.problem.reader import apply_overrides, map_files, problem_from_dict, problem_to_dict
 from getcad.problem.schema import Problem
 from getcad.runtime import progress
@@ -26,8 +27,8 @@ from getcad.validation.export_context import ExportContext, prepare, worker_pool
 from getcad.validation.results import Report
 from getcad.validation.validator import Validator, read_history, validate_given
 from getcad.workflow import folder
-from getcad.workflow.exporting import exporting, write_report, write_results
-from getcad.workflow.optimizing import Run
+from getcad.workflow.exporting import exporting, warm_up, write_report, write_results
+from getcad.workflow.optimizing import Run, run_optimizer
 from getcad.writers import RESULT_FORMATS
 
 if TYPE_CHECKING:
@@ -175,6 +176,17 @@ def export_and_validate(run: Run, directory: Path, worker_pool: WorkerPool, fres
         if not report.passed and _passed(directory):
             folder.keep_previous(building)
     exporter.unfinished.clear()
+    return report
+
+
+def optimize_and_export(
+    problem: Problem, directory: Path, worker_pool: WorkerPool, checkpoint: Checkpoint, resume: bool
+) -> Report:
+    """Optimize a problem, and replace a locked folder's result by its files and report."""
+    prepare(worker_pool, model_of(problem))
+    warm_up(worker_pool, model_of(problem))
+    report = export_and_validate(run_optimizer(problem, None, checkpoint, resume), directory, worker_pool)
+    checkpoint.remove()
     return report
 
 

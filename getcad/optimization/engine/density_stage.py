@@ -13,7 +13,7 @@ from getcad.errors import InputError
 from getcad.model.model import Model
 from getcad.model.places import vector_of
 from getcad.model.processes import build_direction
-from getcad.optimization.engine import mma
+from getcad.optimization.engine import mma, preview
 from getcad.optimization.engine.stage import Stage
 from getcad.optimization.requirement import ContinuationState, Criterion, Evaluation
 from getcad.optimization.structures.densities import DensityStructure
@@ -102,6 +102,7 @@ def _optimized(stage: Stage, x: Array, upper: Array, fraction: float, radius: fl
             DensityStructure(grid_model, x, radius, done / count, overhang),
             ContinuationState(done, 0, 0, 0),
         )
+        preview.offer(lambda: design)  # noqa: B023  (it is called at once or never)
         total = stage.at_fixed_volume(
             design, continuation, stage.evaluate(design, continuation) + roofs, fraction
         )

@@ -10,6 +10,7 @@ import numpy as np
 from getcad.design import Design, Optimization
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
+from getcad.optimization.engine import preview
 from getcad.optimization.engine.continuation import Schedule
 from getcad.optimization.engine.shape_stage import ShapeStage
 from getcad.optimization.engine.state import State
@@ -50,6 +51,9 @@ class Optimizer:
 
     def advance(self, state: State) -> None:
         """Do one iteration. The state must come from this optimizer's `start`."""
+        preview.offer(
+            lambda: self.topology_stage.iterate(state.x, self.schedule.continuation(state.iteration))
+        )
         (self.topology_stage if state.on_grid else self.shape_stage).advance(state)
 
     def fraction_done(self, state: State) -> float:

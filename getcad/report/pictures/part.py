@@ -2,11 +2,8 @@
 
 from pathlib import Path
 
-import numpy as np
-from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
-from getcad.design import Design
 from getcad.extraction.flat import boundary_of
 from getcad.model.model import Model
 from getcad.report.pictures import canvas
@@ -15,39 +12,14 @@ from getcad.runtime.compiled import Array
 from getcad.validation.validator import ValidationResult
 
 
-def part_picture(model: Model, design: Design | None, proof: ValidationResult, path: Path) -> None:
-    """Draw the exported part, and mark its narrowest member and gap.
-
-    In 2D each Gaussian is drawn as the ellipse on which it alone equals the threshold T. Its semi-axes are
-    σ·√(−2 ln T).
-    """
+def part_picture(model: Model, proof: ValidationResult, path: Path) -> None:
+    """Draw the exported part, and mark its narrowest member and gap."""
     assert proof.facets is not None and proof.report.part is not None
-    title = (
-        "the part, whole and cut open" if model.dim == 3 else "the part" + " and its Gaussians" * bool(design)
-    )
+    title = "the part" + ", whole and cut open" * (model.dim == 3)
     picture = PanelFigure(model, title, [ABOVE, (-25.0, 20.0, 0)])
     (row,) = picture.rows
     for panel in row:
         panel.draw(boundary_of(proof.facets, model.dim), canvas.PART)
-    if design and model.dim == 2:
-        widths = 2 * np.sqrt(-2 * np.log(min(design.threshold, 0.99))) * design.sigmas
-        style = {
-            "facecolors": "none",
-            "edgecolors": "#16324f",
-            "linewidths": 0.5,
-            "offset_transform": row[0].axes.transData,
-        }
-        row[0].axes.add_collection(
-            EllipseCollection(
-                widths[:, 0],
-                widths[:, 1],
-                np.degrees(design.angles[:, 0]),
-                units="xy",
-                offsets=design.means,
-                **style,
-            ),
-            autolim=False,
-        )
     figures = proof.report.part
     for name, narrowest, colour in (
         ("member", figures.narrowest_member, canvas.LOAD),

@@ -50,7 +50,7 @@ def deflated(data: bytes) -> str:
 
 
 def packed(values: Array, width: int) -> str:
-    """Encode unsigned integers of `width` bytes, as `unpack` in stage.js reads them.
+    """Encode unsigned integers of `width` bytes, as `unpack` in js/packed.js reads them.
 
     Neighbouring values in a mesh differ little. So each is stored as its difference from the one before, with
     the sign in the lowest bit. All first bytes then precede all second bytes, which leaves runs to deflate.
@@ -61,8 +61,8 @@ def packed(values: Array, width: int) -> str:
     return deflated(planes.tobytes())
 
 
-def packed_points(points: Array) -> dict[str, Any]:
-    """Encode points (n, 3) to 16 bits, axis by axis. "reach" is the largest absolute value on each axis."""
-    extent = np.abs(points).max(axis=0, initial=1e-9)
-    levels = np.rint((points / extent + 1) * (_MAX_LEVEL / 2))
-    return {"reach": extent.tolist(), "levels": packed(levels.T, 2)}
+def packed_points(points: Array, top: int = _MAX_LEVEL) -> dict[str, Any]:
+    """Encode points (n, 3) in levels from 0 to `top`, axis by axis. "reach" is each axis's largest size."""
+    extent = np.abs(points).max(axis=0, initial=1e-30)
+    levels = np.rint((points / extent + 1) * (top / 2))
+    return {"reach": extent.tolist(), "top": top, "levels": packed(levels.T, 2)}

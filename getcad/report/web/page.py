@@ -1,6 +1,7 @@
 """Writes report.html, a single file that needs no network, and the pictures in it."""
 
 from collections.abc import Callable, Collection
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from getcad.report.pictures.setup import setup_picture
 from getcad.report.summary import key_figures
 from getcad.report.web.embedding import data_urls_within
 from getcad.report.web.scene import scene_of
-from getcad.report.web.tables import tables_of
+from getcad.report.web.tables import split_checks, tables_of
 from getcad.report.web.templates import fill_template
 from getcad.runtime import progress
 from getcad.runtime.compiled import Array
@@ -69,7 +70,7 @@ def write_report(
     """Draw the pictures that are not `drawn` yet into `folder`, and write report.html, which embeds them."""
     pictures = _pictures_of_run(model, proof.history, design, frames)
     if proof.facets is not None:
-        pictures["part.png"] = partial(part_picture, model, design, proof)
+        pictures["part.png"] = partial(part_picture, model, proof)
     if proof.response:
         if model.loaded_cases:
             pictures["stress.png"] = partial(stress_picture, model, proof)
@@ -87,7 +88,14 @@ def write_report(
     names = sorted(
         p.name for p in folder.iterdir() if p.name[0] != "." and p.name not in (*_CAPTIONS, "report.html")
     )
-    values = {"report": proof.report, "figures": key_figures(proof.report), "pictures": shown, "files": names}
+    values: dict[str, object] = {
+        "report": proof.report,
+        "figures": key_figures(proof.report),
+        "pictures": shown,
+        "files": names,
+    }
+    values["part_checks"], values["file_checks"] = split_checks(proof.report)
+    values["date"] = date.today().isoformat()
     (folder / "report.html").write_text(
         fill_template("report.html", scene=scene, tables=tables_of(proof.report), **values),
         encoding="utf-8",

@@ -1,4 +1,4 @@
-"""The data for the 3D view in report.html, which viewer.js draws."""
+"""The data for the 3D view in report.html, which js/result.js draws."""
 
 import json
 from collections.abc import Iterator
@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
+from getcad.analysis.field import located
+from getcad.analysis.mode_families import Mode
+from getcad.analysis.response import Response
 from getcad.geometry.recognition import indexed
 from getcad.geometry.volume import manifold_of, mesh_of
 from getcad.model.boundary_conditions.base import Restraint
@@ -27,6 +30,8 @@ _MAX_DOTS = 12_000
 """The largest number of dots that mark the supports, and likewise the singular zones."""
 _MESH_BYTES = 13
 """The approximate size of a vertex and its two triangles in the page. Each load case adds one byte."""
+_MAX_MODES, _MOTION_LEVELS = 4, 500
+"""The most modes that are shown, and the levels to which a motion is rounded. It adds about one byte too."""
 
 
 def _thinned(points: Array, max_count: int) -> Array:
@@ -53,6 +58,35 @@ def _violations(vertices: Array, proof: ValidationResult) -> Array:
         for points in marks:
             shades[tree.query(points, 2)[1]] = shade
     return shades
+
+
+def _modes(response: Response) -> list[tuple[Mode, str]]:
+    """The lowest buckling mode and the lowest modes of vibration, each with its title."""
+    buckling = sorted(
+        ((mode, name) for mode, name in zip(response.buckling, response.figures.cases) if mode),
+        key=lambda pair: pair[0].value,
+    )
+    titled = [(mode, f"buckling at {mode.value:.3g} times {name}") for mode, name in buckling[:1]]
+    return [*titled, *((mode, f"vibration at {mode.value:.4g} Hz") for mode in response.vibration)][
+        :_MAX_MODES
+    ]
+
+
+def _motions(points: Array, response: Response, modes: list[Mode]) -> list[dict[str, Any]]:
+    """The displacements of points in each load case and then in each mode, each to a largest size of 1."""
+    field = response.field
+    places = {mesh: located(mesh, points) for mesh in {field.mesh, *(mode.mesh for mode in modes)}}
+    static = np.moveaxis(field.mesh.interpolated(field.motions, places[field.mesh]), 2, 0)
+    motions = [
+        *static[: len(response.figures.cases)],
+        *(m.mesh.interpolated(m.shape, places[m.mesh]) for m in modes),
+    ]
+    return [
+        packed_points(
+            np.pad(u, ((0, 0), (0, 3 - u.shape[1]))) / (np.linalg.norm(u, axis=1).max() or 1), _MOTION_LEVELS
+        )
+        for u in motions
+    ]
 
 
 def scene_of(model: Model, proof: ValidationResult, max_bytes: int) -> dict[str, Any] | None:
@@ -84,7 +118,10 @@ def scene_of(model: Model, proof: ValidationResult, max_bytes: int) -> dict[str,
             ]
         )
         top = f"{peaks[-1]:.4g} {model.units.stress}"
-        cases.append({"name": name, "top": top, "arrows": arrows.round(5).tolist()})
+        peak = normalized(np.array([case.peak.position]))[0].tolist()
+        cases.append({"name": name, "top": top, "arrows": arrows.round(5).tolist(), "peak": peak})
+        cases[-1]["motion"] = f"{case.max_displacement:.3g} {model.units.length}"
+    modes = _modes(proof.response)
     supports = [_thinned(a.patch.points, 400) for a in model.conditions if isinstance(a, Restraint)]
     links = [np.linspace(at, end, 40) for condition in model.conditions for at, end in links_of(condition)]
     zones = [np.zeros((0, model.dim)), *map(outline_of, proof.response.zones)]
@@ -98,14 +135,18 @@ def scene_of(model: Model, proof: ValidationResult, max_bytes: int) -> dict[str,
         "half": ((high - low) / 2 / np.linalg.norm(high - low)).tolist(),
         "flat": model.dim == 2,
         "cases": cases,
+        "modes": [title for _, title in modes],
         "rules": bool(model.problem.manufacturing.processes),
     }
-    for vertices, triangles in _meshes(proof.facets, max_bytes / (_MESH_BYTES + len(cases) + scene["rules"])):
+    for vertices, triangles in _meshes(
+        proof.facets, max_bytes / (_MESH_BYTES + 2 * len(cases) + len(modes) + 1)
+    ):
         stresses = proof.response.field.equivalent_stresses_at(vertices[:, : model.dim])
         ratios = stresses[:, : len(model.cases)] / (peaks or np.inf)
         shades = np.where(ratios > 1, 255, ratios * 254).T
         scene["shades"] = packed(np.vstack([shades, *[_violations(vertices, proof)] * scene["rules"]]), 1)
         scene["vertices"], scene["triangles"] = packed_points(normalized(vertices)), packed(triangles, 4)
+        scene["motions"] = _motions(vertices[:, : model.dim], proof.response, [mode for mode, _ in modes])
         if len(json.dumps(scene)) <= max_bytes:
             break
     return scene

@@ -5,13 +5,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from getcad.analysis.checks import Check
 from getcad.analysis.results import Reaction, ReactionPiece, Reanalysis
 from getcad.problem.units import SYSTEMS, UnitSystem
 from getcad.validation.inputs import Inputs
 from getcad.validation.results import Report
+from getcad.writers import SHAPE_FORMATS
 
-_NOT_LIMITS = ("_valid", "one_body", "reanalysis", "proven")
-"""Checks whose names end in one of these are left out of the table of limits."""
+_KINDS = {
+    "stress": ("yield", "max_stress", "layer_strength"),
+    "length": ("max_displacement", "small_displacement", "output_motion", "min_member", "min_hole"),
+    "factor": ("buckling", "min_buckling", "fatigue"),
+    "frequency": ("min_frequency",),
+    "share": ("bolts", "overhang_angle", "draft_angle", "draw", "mill"),
+}
+"""The checks in the table of limits, by the kind of their figures."""
+_NO_BUCKLING = 1e30
+"""A factor above this stands for a part with nothing in compression."""
 
 
 @dataclass(frozen=True)
@@ -122,18 +132,27 @@ def _mesh(reanalysis: Reanalysis, unit: str) -> Iterator[Table]:
         yield Table("Singular places", rows, ["", "of", f"zone's radius, {unit}", f"mean over, {unit}"], note)
 
 
+def split_checks(report: Report) -> tuple[list[Check], list[Check]]:
+    """The checks of the part, with those of its strength first; and the checks of its files."""
+    of_files = [check for check in report.checks if check.name.partition("_")[0] in SHAPE_FORMATS]
+    return [check for check in reversed(report.checks) if check not in of_files], of_files
+
+
+def _limits(report: Report, units: UnitSystem) -> Iterator[list[str]]:
+    forms = {"stress": f"{{:.4g}} {units.stress}", "length": f"{{:.4g}} {units.length}"}
+    forms |= {"factor": "factor {:.4g}", "frequency": "{:.4g} Hz", "share": "{:.2%}"}
+    for kind, names in _KINDS.items():
+        for check in report.checks:
+            if check.name in names and check.margin is not None and check.value < _NO_BUCKLING:
+                figures = (forms[kind].format(figure) for figure in (check.value, check.limit))
+                yield [check.name, *figures, f"{check.margin:+.1%}"]
+
+
 def tables_of(report: Report) -> Iterator[Table]:
     """Yield the tables in the order of the page. Those that would be empty are left out."""
     units, inputs = SYSTEMS[report.units], report.inputs
     assert inputs is not None
-    limits = [
-        [check.name, f"{check.value:.4g}", f"{check.limit:.4g}", f"{check.margin:+.1%}"]
-        for check in reversed(report.checks)
-        if check.margin is not None
-        and not check.name.endswith(_NOT_LIMITS)
-        and not check.name.startswith("material_at")
-    ]
-    if limits:
+    if limits := list(_limits(report, units)):
         yield Table(
             "Limits",
             limits,

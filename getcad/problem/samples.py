@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from getcad.errors import InputError
+from getcad.errors import InputError, suggestion
 from getcad.runtime import files
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -26,16 +26,14 @@ def bundled(path: Path) -> Path | None:
     return sample if len(path.parts) == 1 and not path.is_file() and sample.is_file() else None
 
 
-def copy_here(name: str) -> list[Path]:
-    """Copy a sample, and the files that it names, into the current folder."""
-    from getcad.errors import suggestion
-
+def copy_into(folder: Path, name: str) -> list[Path]:
+    """Copy a sample, and the files that it names, into a folder."""
     stem = name.lower().removesuffix(".toml")
     if stem not in catalogue():
         raise InputError(f'there is no sample "{name}"; {suggestion(stem, catalogue())}')
     text = (FOLDER / f"{stem}.toml").read_text(encoding="utf-8")
     names = [f"{stem}.toml", *dict.fromkeys(re.findall(r'\b(?:file|base) = "([^"]+)"', text))]
-    contents = {Path(name): (FOLDER / name).read_bytes() for name in names}
+    contents = {folder / name: (FOLDER / name).read_bytes() for name in names}
     for path, content in contents.items():
         if path.exists() and (path.is_dir() or path.read_bytes() != content):
             raise InputError(

@@ -1,0 +1,1 @@
+"""The workbench of `getcad app`, and the page of `getcad setup`, which has the same editor."""
