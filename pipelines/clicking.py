@@ -90,7 +90,7 @@ def browser(offline: bool = False) -> Iterator[Any]:
         page = chromium.new_context(offline=offline, viewport={"width": 1366, "height": 768}).new_page()
         trouble, own = list[Any](), ("file:", "data:", "blob:", "http://127.0.0.1:")
         page.on("pageerror", trouble.append)
-        page.on("request", lambda request: request.url.startswith(own) or trouble.append(request.url))
+        page.on("request", lambda request: trouble.extend([request.url] * (not request.url.startswith(own))))
         page.set_default_timeout(30_000)
         try:
             yield page

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import cadquery as cq
 import ezdxf
+import numpy as np
 
 from getcad.writers.step import save
 from pipelines.common import ROOT
@@ -35,6 +36,16 @@ def bolted_bracket(path: Path) -> None:
     )
 
 
+def disc(path: Path, radius: float, bore: float, bolts: int = 0) -> None:
+    """A disc with a bore of some radius, and with a circle of holes for M6 bolts around that."""
+    document = ezdxf.new("R2010", units=ezdxf.units.MM)
+    for own in (radius, bore):
+        document.modelspace().add_circle((0, 0), own)
+    for angle in np.arange(bolts) * 2 * np.pi / max(bolts, 1):
+        document.modelspace().add_circle((bore + 14) * np.array([np.cos(angle), np.sin(angle)]), 3.3)
+    document.saveas(path)
+
+
 def idler_assembly(path: Path) -> None:
     """Three feet on a deck, and the bush of an idler's shaft above them. A pipe runs between the feet."""
     foot, assembly = cq.Workplane().circle(9).circle(3.3).extrude(8), cq.Assembly(name="idler")
@@ -51,4 +62,5 @@ def idler_assembly(path: Path) -> None:
 if __name__ == "__main__":
     laser_bracket(ROOT / "samples" / "laser-bracket-blank.dxf")
     bolted_bracket(ROOT / "samples" / "bolted-bracket-space.step")
+    disc(ROOT / "samples" / "wheel-blank.dxf", 100, 10)
     idler_assembly(ROOT / "samples" / "idler-assembly.step")

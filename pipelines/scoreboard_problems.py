@@ -8,6 +8,7 @@ import numpy as np
 import getcad
 from getcad.model.model import model_of
 from getcad.problem.reader import problem_from_dict
+from pipelines.cyclic_problems import cyclic_problems
 from pipelines.joint_problems import joint_problems
 from pipelines.lightest_problems import lightest_problem
 from pipelines.material_problems import material_problems
@@ -15,7 +16,7 @@ from pipelines.modal_problems import modal_problem
 from pipelines.random_problems import random_problem
 
 Keys = dict[str, Any]
-SETS = {"tuning": 200, "confirming": 400, "joints": 600, "materials": 800}
+SETS = {"tuning": 200, "confirming": 400, "joints": 600, "materials": 800, "cyclic": 1000}
 """The first seed of each. A multiple of 8, since the generators choose the kind of part by the remainder."""
 PRINTED = {"overhang_angle": 45}
 
@@ -133,5 +134,5 @@ def _solid(first: int) -> dict[str, Keys]:
 
 def problems_of(name: str) -> dict[str, Keys]:
     """By name. A lightest part whose name adds `-printed` or `-seed-N` to another's is that one with this."""
-    own = {"joints": joint_problems, "materials": material_problems}.get(name)
+    own = {"joints": joint_problems, "materials": material_problems, "cyclic": cyclic_problems}.get(name)
     return own(SETS[name]) if own else _flat(SETS[name]) | _solid(SETS[name])

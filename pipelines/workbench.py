@@ -13,7 +13,8 @@ from typing import Any
 from pipelines.clicking import Hand, browser, workbench
 from pipelines.common import OUT, ROOT, header, row
 
-_HOUR = 3_600_000
+_HOUR, _READING = 3_600_000, 4000
+"""In milliseconds: the longest run, and the pause of a user before pressing a button."""
 
 
 def _empty_folder() -> Path:
@@ -56,7 +57,9 @@ def timings(samples: list[str]) -> None:
         with workbench(folder := _empty_folder(), sample) as address, browser() as page:
             page.goto(address)
             page.wait_for_selector("#findings .pass")
+            page.wait_for_timeout(_READING)
             (look,) = _seconds_to(hand := Hand(page), "Quick look", "#state.done")
+            page.wait_for_timeout(_READING)
             first = _seconds_to(hand, "Run", "#state.running", "#growing #view:not([aria-busy])")[1]
             page.wait_for_timeout(30_000)
             status = json.loads(next(folder.glob("out/*/.run/status.json")).read_text(encoding="utf-8"))

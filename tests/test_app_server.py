@@ -163,7 +163,7 @@ def test_the_real_checks_name_key_and_line_and_an_unfinished_problem_is_still_dr
         "units = []\n[domain]\nsize = [9, 9]",
         "region = 1\nload = 2\nsolid = [1, { where = 'a' }]\n[domain]\nsize = [9, nan]",
         "void = { where = { box = [[1, 1, 1], [2, 2, 2]] } }\ndomain.size = [9, 9]",
-        "support = [{ where = { hole = [1, 2] } }, { where.body = 'a' }, { where = {} }]\ndomain.size = [9, 9]",
+        "support = [{ where.hole = [1, 2] }, { where.body = 'a' }, { where = {} }]\ndomain.size = [9, 9]",
         "region.a.point = 2020-01-01\nmanufacturing.extrude = 'z'\ndomain = {size = [9, 9], thickness = 1}",
         '[domain]\nfile = "a\\u0000.step"\nkeep = 5',
     ],

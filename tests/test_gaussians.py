@@ -59,7 +59,7 @@ def test_mirror_images_make_a_symmetric_field_and_fold_their_gradient(grid):
     values = field.sample(mirrors.unfold(own), grid)
     for axis in range(grid.dim):
         np.testing.assert_allclose(values, np.flip(values, axis), atol=1e-7)
-    gradient = mirrors.fold(field.sample_gradient(mirrors.unfold(own), grid, weights))
+    gradient = mirrors.fold(field.sample_gradient(mirrors.unfold(own), grid, weights), own)
     assert_gradient(
         lambda x: plain_field(mirrors.unfold(x), grid.positions()) @ weights.ravel(), own, gradient
     )

@@ -1,25 +1,35 @@
 """The process of one run. It works in the run's folder, and writes there how far it is."""
 
 import json
+import os
 import signal
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from getcad.app.runs import REQUEST, SHAPE, STATUS
+from getcad.app.live_shape import shape_of
+from getcad.app.runs import LOG, REQUEST, SHAPE, STATUS
 from getcad.app.workspace import Workspace
 from getcad.errors import GetcadError, InputWarning
+from getcad.geometry import require_cad
+from getcad.model.loading import checked_problem
+from getcad.optimization.engine.checkpoint import Checkpoint
+from getcad.optimization.engine.preview import watching
+from getcad.optimization.structures.grid import GridStructure
 from getcad.problem.text import parse_toml
 from getcad.runtime import progress
 from getcad.runtime.out_of_memory import explained_memory
 from getcad.runtime.pool import WorkerPool
-
-if TYPE_CHECKING:
-    from getcad.optimization.structures.grid import GridStructure
+from getcad.workflow import jobs
+from getcad.workflow.folder import ensure_writable
+from getcad.workflow.load_paths import load_paths
+from getcad.workflow.locking import locked
+from getcad.workflow.optimizing import with_start
 
 _INTERVAL, _MAX_OVERHEAD = 0.5, 0.015
 """The seconds between two reports of progress, and the largest fraction of the time spent on shapes."""
@@ -40,14 +50,12 @@ class _ShapeWriter:
         self._due, self.seconds = 0.0, 0.0
         self.latest: Callable[[], GridStructure] | None = None
 
-    def __call__(self, design: Callable[[], "GridStructure"]) -> None:
+    def __call__(self, design: Callable[[], GridStructure]) -> None:
         self.latest = design
         if time.monotonic() >= self._due:
             self.write()
 
     def write(self) -> None:
-        from getcad.app.live_shape import shape_of
-
         start = time.monotonic()
         if self.latest:
             _write(SHAPE, shape_of(self.latest()))
@@ -87,17 +95,8 @@ def _reporting(status: dict[str, Any], shapes: _ShapeWriter) -> Iterator[None]:
             report()
 
 
-def _run(request: dict[str, Any], folder: Path, shapes: _ShapeWriter, worker_pool: WorkerPool) -> None:
-    from getcad.model.loading import checked_problem
-    from getcad.optimization.engine.checkpoint import Checkpoint
-    from getcad.optimization.engine.preview import watching
-    from getcad.workflow import jobs
-    from getcad.workflow.folder import ensure_writable
-    from getcad.workflow.load_paths import load_paths
-    from getcad.workflow.locking import locked
-    from getcad.workflow.optimizing import with_start
-
-    workspace = Workspace([folder, *folder.parents][request["depth"]])
+def _run(workspace: Workspace, folder: Path, shapes: _ShapeWriter, worker_pool: WorkerPool) -> None:
+    request = workspace.json_at(folder / REQUEST)
     path, text = workspace.inside(request["problem"]), request["text"]
     with progress.stage("reading the problem"):
         workspace.require_own_files(keys := parse_toml(text, path), path.parent)
@@ -118,7 +117,15 @@ def _run(request: dict[str, Any], folder: Path, shapes: _ShapeWriter, worker_poo
 
 
 def main() -> None:
-    request, shapes = json.loads(REQUEST.read_text(encoding="utf-8")), _ShapeWriter()
+    """Wait to be told the working folder and the run's folder. Without them, the workbench has ended."""
+    with suppress(GetcadError):
+        require_cad()
+    if not (told := sys.stdin.read()):
+        return
+    (root, folder), shapes = map(Path, json.loads(told)), _ShapeWriter()
+    os.chdir(folder)
+    with Workspace(root).inside(folder / LOG).open("ab") as log:
+        os.dup2(log.fileno(), sys.stderr.fileno())
     status: dict[str, Any] = {"state": "running", "stage": "starting", "notes": []}
 
     def note(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
@@ -129,7 +136,7 @@ def main() -> None:
     with _reporting(status, shapes):
         try:
             with explained_memory(), WorkerPool() as worker_pool:
-                _run(request, Path.cwd(), shapes, worker_pool)
+                _run(Workspace(root), folder, shapes, worker_pool)
             status.update(state="done")
         except GetcadError as error:
             status.update(state="error", message=str(error))

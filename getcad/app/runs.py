@@ -31,6 +31,8 @@ class Runs:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._children = workspace, list[subprocess.Popen[bytes]]()
+        self._spare: subprocess.Popen[bytes] | None = None
+        self._is_used = False
         self.opened = set[Path]()
         """The result folders that were opened by name. Those in out/ are found without that."""
 
@@ -44,11 +46,27 @@ class Runs:
         """The run's process, if it lives. It may have been started before the workbench was."""
         self._children = [child for child in self._children if child.poll() is None]
         stored = self._workspace.json_at(folder / _PROCESS)
-        with suppress(psutil.Error, KeyError, TypeError, ValueError, OSError):
+        with suppress(psutil.Error, KeyError, TypeError, ValueError):
             process = psutil.Process(stored["pid"])
-            if any(_RUNNER in part for part in process.cmdline()) and folder.samefile(process.cwd()):
+            if abs(process.create_time() - stored["began"]) < 2 and _RUNNER in " ".join(process.cmdline()):
                 return process
         return None
+
+    def prepare(self) -> subprocess.Popen[bytes]:
+        """The process for the next run. It loads its libraries while it waits to be told its folder."""
+        if not self._spare or self._spare.poll() is not None:
+            self._spare = subprocess.Popen(
+                python_running(_RUNNER),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        return self._spare
+
+    def close(self) -> None:
+        if self._spare:
+            self._spare.kill()
+            self._spare.communicate()
 
     def _state(self, folder: Path, status: dict[str, Any]) -> str:
         """One of waiting, running, stopped, error and done."""
@@ -77,6 +95,8 @@ class Runs:
         statuses = {path: self._workspace.json_at(path / STATUS) for path in self._folders()}
         states = {path: self._state(path, status) for path, status in statuses.items()}
         waiting = [path for path, state in states.items() if state == "waiting" and "since" in statuses[path]]
+        if self._is_used and "running" not in states.values():
+            self.prepare()
         if waiting and not any(
             states[path] == "running" and path.name != _QUICK_LOOK.name for path in states
         ):
@@ -84,16 +104,14 @@ class Runs:
 
     def _start(self, folder: Path) -> None:
         self._workspace.write_json(folder / STATUS, {"state": "running", "stage": "starting"})
-        request = self._workspace.json_at(folder / REQUEST)
-        depth = len(folder.relative_to(self._workspace.root).parts)
-        self._workspace.write_json(folder / REQUEST, request | {"depth": depth})
-        with self._workspace.inside(folder / LOG).open("ab") as log:
-            command = python_running(_RUNNER)
-            child = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, cwd=folder, start_new_session=True
-            )
+        child, self._spare = self.prepare(), None
         self._children.append(child)
-        self._workspace.write_json(folder / _PROCESS, {"pid": child.pid})
+        self._is_used = True
+        identity = {"pid": child.pid, "began": psutil.Process(child.pid).create_time()}
+        self._workspace.write_json(folder / _PROCESS, identity)
+        assert child.stdin
+        with child.stdin:
+            child.stdin.write(json.dumps([str(self._workspace.root), str(folder)]).encode())
 
     def add(self, problem: Path, text: str, label: str, is_quick: bool, start: Path | None) -> Path:
         """Queue a run of a problem's text, and return its folder. `start` is a result to begin from."""

@@ -24,7 +24,7 @@ from getcad.readers.assembly import NamedBody
 
 _MAX_BODIES, _MAX_DOTS = 200, 150
 """The most bodies of an assembly that are drawn, and the most dots that show a place."""
-_SHAPING = ("keep_holes", "margin", "clearance", "thickness")
+_SHAPING = ("keep_holes", "margin", "clearance", "thickness", "cyclic")
 _CHOOSING = ("keep", "avoid", "space")
 _READING = ("size", "origin", "file", "file_units", "layer", "gap", "outline")
 """The keys of [domain] that matter here. If they give no space, the first groups are left out in turn."""

@@ -75,6 +75,7 @@ class _Workbench:
         yield
         task.cancel()
         self._helper.close()
+        self._runs.close()
 
     async def folder(self, path: Path, message: _Message) -> Any:
         problems = {name: text for name, text in samples.catalogue().items() if name != "study"}
@@ -113,7 +114,10 @@ class _Workbench:
         self._workspace.save(path, message.text, message.saved)
 
     async def check(self, path: Path, message: _Message) -> Any:
-        return await self._helper.call("findings_of", self._workspace, path, message.text, message.digest)
+        found = await self._helper.call("findings_of", self._workspace, path, message.text, message.digest)
+        if not found["mistakes"]:
+            self._runs.prepare()
+        return found
 
     async def runs(self, path: Path, message: _Message) -> Any:
         return self._runs.listing()

@@ -10,11 +10,13 @@ from manifold3d import triangulate
 from getcad.errors import GeometryError
 from getcad.extraction import cleanup
 from getcad.extraction.contour import level_polygon
+from getcad.extraction.copies import with_exact_copies
 from getcad.extraction.precision import fits_single, single, ulp_of
 from getcad.extraction.profile import Profile, polygon_of, profile_of
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.level_set import Level
 from getcad.geometry.area import Area, polygons_of, rings_of
+from getcad.geometry.cycle import Cycle
 from getcad.geometry.shadow import across
 from getcad.model.boundary_conditions.support import Support
 from getcad.model.model import Model
@@ -39,6 +41,7 @@ class FlatPart:
     """`filled` is what cleaning added to the area, and `cut` is what it removed."""
     has_stress_limit: bool = False
     """If set, curves fit more closely: a ripple within the tolerance can add 3% to a fillet's stress."""
+    cycle: Cycle | None = None
 
     @property
     def volume(self) -> float:
@@ -46,7 +49,8 @@ class FlatPart:
 
     @cached_property
     def profile(self) -> Profile:
-        return profile_of(self.area, self.tolerance, self.allowed, 0.08 if self.has_stress_limit else 0.5)
+        fitted = profile_of(self.area, self.tolerance, self.allowed, 0.08 if self.has_stress_limit else 0.5)
+        return with_exact_copies(fitted, self.cycle, self.tolerance) if self.cycle else fitted
 
     @property
     def chord_error(self) -> float:
@@ -122,6 +126,8 @@ def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
         )
         for condition in model.conditions
     ]
+    if cycle := model.mirrors.cycle and model.mirrors.cycle.section:  # cleaning treats all sectors alike
+        regions = [(is_support, np.vstack([*cycle.copies(points)])) for is_support, points in regions]
     if axis is not None:
         ensemble = section_of(ensemble, axis)
     allowed, solids, element = space.allowed, space.solids, model.grid.cell_size
@@ -177,6 +183,7 @@ def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
         filled,
         cut,
         bool(model.stress_limit),
+        cycle,
     )
 
 

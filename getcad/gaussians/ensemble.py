@@ -82,6 +82,12 @@ class Ensemble:
         """The inverse covariance matrices, (n, dim, dim)."""
         return (self.rotations / self.sigmas[:, None, :] ** 2) @ self.rotations.transpose(0, 2, 1)
 
+    @property
+    def spins(self) -> Array:
+        """(n, 3, 3): in 3D, each one's rate of rotation about its own axes (rows) by each angle (columns)."""
+        spins = [self.rotations.transpose(0, 2, 1) @ rotation_matrices(self.angles, k) for k in range(3)]
+        return np.stack([spin[:, [2, 0, 1], [1, 2, 0]] for spin in spins], axis=2)
+
     def scaled(self, factor: float | Array) -> "Ensemble":
         """The same Gaussians with their sigmas multiplied."""
         return Ensemble(self.means, self.sigmas * factor, self.angles)

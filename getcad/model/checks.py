@@ -11,6 +11,7 @@ from getcad.errors import InputError, place
 from getcad.fem.voxel.load_path import largest_piece
 from getcad.geometry.volume import Volume, shells_of
 from getcad.model.boundary_conditions.loads import Load
+from getcad.model.cyclic import require_repeating
 from getcad.model.equilibrium import check_supports
 from getcad.model.memory import check_memory
 from getcad.model.model import Model
@@ -90,6 +91,17 @@ def _check_volume(model: Model) -> None:
             raise InputError(
                 f"domain.symmetry: the domain, its voids and its kept solids are not symmetric in {name}; "
                 "mirror them too, or remove the symmetry"
+            )
+
+
+def _check_cycle(model: Model) -> None:
+    if not (cycle := model.mirrors.cycle):
+        return
+    require_repeating(model.space.free, cycle, model.tolerance)
+    for axis in set(model.mirrors.axes) & set(cycle.plane):
+        if abs(cycle.centre[axis] - model.mirrors.centre[axis]) > 1e-6 * model.space.diagonal:
+            raise InputError(
+                f"domain.symmetry: its plane in {AXES[axis]} misses the axis of domain.cyclic; remove it"
             )
 
 
@@ -203,6 +215,7 @@ def check_model(model: Model, optimizing: bool = True) -> None:
     check_export(model)
     if optimizing:
         _check_volume(model)
+        _check_cycle(model)
         _check_mould(model)
         _check_cavities(model)
     _check_conditions(model)

@@ -17,6 +17,7 @@ from getcad.model.boundary_conditions.base import BoundaryCondition, Restraint
 from getcad.model.boundary_conditions.building import conditions_of
 from getcad.model.boundary_conditions.loads import Load
 from getcad.model.boundary_conditions.mass import PointMass
+from getcad.model.cyclic import cycle_of
 from getcad.model.nodal_conditions import NodalConditions, nodal_conditions_of
 from getcad.model.places import vector_of
 from getcad.model.regions import stamp_of
@@ -158,10 +159,12 @@ class Model:
 
     @cached_property
     def mirrors(self) -> Mirrors:
-        """The symmetry planes that the problem states."""
+        """The symmetry that the problem states."""
         domain = self.problem.domain
         axes = {AXES.index(name[0]) for name in (*domain.symmetry, *domain.mirror)}
-        return Mirrors(self.space.bounds.mean(axis=0), tuple(sorted(axes)))
+        return Mirrors(
+            self.space.bounds.mean(axis=0), tuple(sorted(axes)), cycle_of(self.problem, self.space.domain)
+        )
 
     @property
     def modulus(self) -> float:

@@ -14,6 +14,7 @@ from getcad.geometry.shadow import across, shadow
 from getcad.geometry.volume import Volume
 from getcad.model.assembly import assembly_domain, kept_bodies, without_obstacles
 from getcad.model.bolts import bolts_of
+from getcad.model.cyclic import cycle_of, repeating_part
 from getcad.model.kept_solids import pad_under, ring_around, rings
 from getcad.model.regions import body_from_file, body_of, box_body
 from getcad.problem.bending import is_extruded_drawing
@@ -144,6 +145,9 @@ def space_of(problem: Problem, domain: Body) -> Space:
     allowed = without_obstacles(problem, domain, bodies) if problem.domain.is_assembly else domain
     if allowed.measure <= _NEGLIGIBLE * domain.measure:
         raise InputError("domain.avoid: these bodies cover the whole domain; avoid fewer, or make it larger")
+    if (cycle := cycle_of(problem, domain)) and problem.domain.size:
+        common = repeating_part(domain.bounds, cycle)
+        allowed = allowed if common is None else common if allowed is domain else allowed & common
     for number, void in enumerate(problem.void, 1):
         key = f"void[{number}].where"
         body = _region(key, void.where, problem, domain)

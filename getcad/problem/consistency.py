@@ -175,6 +175,27 @@ def _process_mistakes(problem: Problem, dim: int) -> Iterator[str]:
         yield f'manufacturing.{key}: contradicts optimize.scheme = "paper"; remove one of them'
 
 
+def _cyclic_mistakes(problem: Problem, dim: int) -> Iterator[str]:
+    """Messages for cyclic symmetry with what cannot repeat about its axis."""
+    if not (cyclic := problem.domain.cyclic):
+        return
+    rules, axis = problem.manufacturing, cyclic.axis
+    if dim == 2 and (axis != "z" or len(cyclic.center or ()) == 3):
+        yield "domain.cyclic: a 2D part turns about z; remove axis, and give center two numbers"
+    if problem.optimize.scheme == "paper":
+        yield 'domain.cyclic: contradicts optimize.scheme = "paper"; remove one of them'
+    if problem.domain.mirror:
+        yield "domain.cyclic: does not go with domain.mirror; give the whole part, with domain.symmetry"
+    up = rules.build_direction.replace("z", "y") if dim == 2 else rules.build_direction
+    for key, side in (
+        ("extrude", rules.extrude),
+        ("draw", rules.draw),
+        ("build_direction", rules.overhang_angle and up),
+    ):
+        if side and side[-1] != axis:
+            yield f"manufacturing.{key}: must be along {axis}, the axis of domain.cyclic; change one of them"
+
+
 def _joint_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     """Messages for joints, spins and supports' cases that do not fit the rest of the problem."""
     for key, name, value in _entries(problem):
@@ -264,6 +285,7 @@ def check_keys(problem: Problem, dim: int) -> None:
         *_limit_mistakes(problem),
         *_goal_mistakes(problem, dim),
         *_process_mistakes(problem, dim),
+        *_cyclic_mistakes(problem, dim),
         *_joint_mistakes(problem, dim),
     ]:
         raise InputError("\n".join(mistakes))

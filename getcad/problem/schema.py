@@ -52,7 +52,7 @@ from getcad.problem.values import (
     as_word,
     quantity,
 )
-from getcad.runtime.limits import ITERATIONS, LEAST_NUMBER
+from getcad.runtime.limits import ITERATIONS, LEAST_NUMBER, SECTORS
 
 AXES = "xyz"
 
@@ -141,6 +141,17 @@ Place = Annotated[Where, BeforeValidator(_place, json_schema_input_type=Where | 
 
 
 @_table
+class Cyclic:
+    """The design repeats around an axis, whether or not the loads do."""
+
+    count: Annotated[int, Field(ge=2, le=SECTORS), Number]
+    """The number of equal sectors."""
+    center: Point | None = None
+    """A point on the axis. Default: the domain's centroid."""
+    axis: Axis = "z"
+
+
+@_table
 class Domain:
     """The space that the part may fill."""
 
@@ -179,6 +190,7 @@ class Domain:
     """The design is mirror-symmetric about the mid-planes normal to these axes."""
     mirror: Annotated[tuple[Face, ...], Listed] = ()
     """The problem describes the half on one side of these faces; the export is the whole part."""
+    cyclic: Cyclic | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

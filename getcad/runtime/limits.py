@@ -5,6 +5,7 @@ DESIGN_BYTES = 64 << 20
 GEOMETRY_BYTES = 256 << 20
 ELEMENTS = 200_000_000
 GAUSSIANS = 20_000
+SECTORS = 64
 ITERATIONS = 100_000
 RESOLUTION = {2: 20_000, 3: 2_000}
 """The largest `export.resolution`, by dimension."""

@@ -25,6 +25,7 @@ from getcad.runtime.compiled import Array
 from getcad.runtime.pool import Crashed, Task, WorkerPool
 from getcad.validation.export_context import RISKY_FORMAT, ExportContext, Written, outcome_of, worker_pool_for
 from getcad.validation.files import coverage, fidelity
+from getcad.validation.files.cyclic import cyclic_checks
 from getcad.validation.files.readback import ReadBack, read_back
 from getcad.validation.given_part import given_part
 from getcad.validation.inputs import inputs_of
@@ -113,7 +114,7 @@ def _check_shape(
         widths = sizes.Widths.of(boundary, model)
         figures = _part_figures(shape, widths, removed, model)
     with progress.stage("coverage", until=0.6):
-        checks = list(coverage.coverage_checks(shape.facets, model))
+        checks = [*coverage.coverage_checks(shape.facets, model), *cyclic_checks(boundary, model)]
     with progress.stage("sizes", until=0.9):
         checks += sizes.size_checks(widths, shape.volume / model.thickness, model)
     with progress.stage("processes", until=1):

@@ -66,7 +66,9 @@ def enclosing_gaussians(grid_model: GridModel, coverage: Array) -> Array:
     centres, inside = grid.centres().positions(), coverage > min(0.3, coverage.max() / 2)
     empty = centres[((model.space.free.coverage(grid) > 0.5) & ~inside).ravel()]
     pieces, count = ndimage.label(inside, np.ones((3,) * grid.dim))
-    is_unique = (centres <= mirrors.centre)[:, list(mirrors.axes)].all(axis=1)
+    is_unique = (centres <= mirrors.centre)[:, list(mirrors.axes)].all(axis=1) & mirrors.in_first_sector(
+        centres
+    )
     bodies = (centres[is_unique & (pieces.ravel() == number)] for number in range(1, count + 1))
     rows = [
         row for points in bodies if len(points) for row in _fitted(grid_model, points, empty, _MAX_DIVISIONS)

@@ -66,7 +66,8 @@ def clustered(grid_model: GridModel, fill: Array, count: int) -> Array:
     """Rows of up to `count` Gaussians that approximate a fill, by k-means and then a Gaussian mixture."""
     masses, element = (fill * (grid_model.free + grid_model.kept)).ravel(), grid_model.grid.cell_size
     random = np.random.default_rng(grid_model.model.problem.gaussians.seed)
-    cells = random.permutation(np.flatnonzero(masses > 0.2))[:_SAMPLES]
+    is_first = grid_model.mirrors.in_first_sector(grid_model.grid.centres().positions())
+    cells = random.permutation(np.flatnonzero((masses > 0.2) & is_first))[:_SAMPLES]
     if len(cells) < FEWEST_CELLS:
         raise InputError("gaussians.start: has no material in the design space; check its frame and its unit")
     points = (grid_model.grid.centres().positions(cells) - grid_model.mirrors.centre) / element

@@ -38,6 +38,7 @@ def support_bars(iterate: GridStructure, unbuilt: Array, up: Array, width: float
     score = score / (1 + cells[:, axis] * up[axis] - lowest[pieces[tuple(cells.T)]])
     points, step = grid.origin + (cells + 0.5) * grid.spacing, -up.astype(int)
     score *= ((points <= grid_model.mirrors.centre) | (up != 0))[:, list(grid_model.mirrors.axes)].all(axis=1)
+    score *= grid_model.mirrors.in_first_sector(points)
     tops, drops = list[Array](), list[float]()
     while score.any() and len(tops) < _MAX_BARS:
         best = int(score.argmax())

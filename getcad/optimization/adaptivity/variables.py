@@ -7,18 +7,12 @@ separable, so it can only tell the two apart if they are separate variables.
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from getcad.gaussians.ensemble import Ensemble, angles_of, rotation_matrices
+from getcad.gaussians.ensemble import Ensemble, angles_of
 from getcad.model.model import Model
 from getcad.runtime.compiled import Array
 
 _SHIFT, _GROWTH, _TURN = 0.1, 0.07, 0.08
 """The longest steps: a shift as a fraction of a typical member's length, in log sigma, and in radians."""
-
-
-def _spins_by_angles(unique: Ensemble) -> Array:
-    """(n, 3, 3): each Gaussian's rate of rotation about its own axes (rows) by each angle (columns)."""
-    spins = [unique.rotations.transpose(0, 2, 1) @ rotation_matrices(unique.angles, k) for k in range(3)]
-    return np.stack([spin[:, [2, 0, 1], [1, 2, 0]] for spin in spins], axis=2)
 
 
 class Variables:
@@ -45,9 +39,7 @@ class Variables:
         """Convert gradients (..., n, 5 or 9) by the parameters to gradients by the variables."""
         by_mean, by_sigma, by_turn = np.split(by_parameters, [self._dim, 2 * self._dim], axis=-1)
         if self._dim == 3:
-            by_turn = np.einsum(
-                "...ni,nij->...nj", by_turn, np.linalg.pinv(_spins_by_angles(unique), rcond=1e-9)
-            )
+            by_turn = np.einsum("...ni,nij->...nj", by_turn, np.linalg.pinv(unique.spins, rcond=1e-9))
         by_shift = np.einsum("...ni,nij->...nj", by_mean, unique.rotations)
         return (
             np.concatenate([by_shift, by_sigma * unique.sigmas, by_turn], axis=-1)

@@ -42,13 +42,18 @@ class Schedule:
 
     @cached_property
     def starts_from_densities(self) -> bool:
-        """Whether the density stage gives the start. It handles overhang, but no other process or size."""
+        """Whether the density stage gives the start. It handles overhang, but no other process or size.
+
+        A lattice has no cyclic symmetry, so such a part always starts from densities.
+        """
         problem, rules = self.model.problem, self.model.problem.manufacturing
         if self.is_warm_start or problem.optimize.scheme == "paper":
             return False
         has_rule = rules.draw or rules.mill or rules.min_member or rules.min_hole
         is_suited = not (has_rule or problem.gaussians.layout or problem.optimize.objective == "mechanism")
-        return bool(rules.overhang_angle) or (self.run_settings.densities and is_suited)
+        return bool(rules.overhang_angle or problem.domain.cyclic) or (
+            self.run_settings.densities and is_suited
+        )
 
     @property
     def layout(self) -> tuple[int, ...]:

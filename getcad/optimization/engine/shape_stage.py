@@ -256,7 +256,7 @@ class ShapeStage(Stage):
         Lightly stressed places have less weight.
         """
         parameters = shape.ensemble.parameters
-        chain = self.mirrors.fold(np.eye(parameters.size).reshape(-1, *parameters.shape))
+        chain = self.mirrors.fold(np.eye(parameters.size).reshape(-1, *parameters.shape), unique.parameters)
         chain = sparse.csr_array(self.variables.gradient(unique, chain).reshape(parameters.size, -1))
         stress = shape.boundary_stresses
         weights = np.clip(stress / np.quantile(np.append(stress, 1e-300), 0.75), _MIN_WEIGHT, 1)

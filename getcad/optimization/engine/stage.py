@@ -71,7 +71,7 @@ class Stage:
 
     def gradients(self, state: State, structure: Structure, evaluation: Evaluation) -> Array:
         """The gradients (1 + constraints, n, 5 or 9) of the objective and constraints by the variables."""
-        folded = np.array([self.mirrors.fold(structure.gradient(r)) for r in evaluation.responses])
+        folded = np.array([self.mirrors.fold(structure.gradient(r), state.x) for r in evaluation.responses])
         return self.variables.gradient(Ensemble.from_parameters(state.x), folded)
 
     def at_fixed_volume(

@@ -32,6 +32,8 @@ _FIT_ITERATIONS = 40
 """The number of MMA iterations that fit Gaussians to a given fill."""
 _FIT_GAUSSIANS = {True: 40, False: 64}
 """The number of Gaussians fitted to densities, by whether the part is 2D and needs no pointed arches."""
+_PER_SECTOR = 14
+"""The fewest Gaussians that are fitted to each sector of a cyclic design."""
 _NEAR = 0.3
 """A given start skips to the shape stage if its violation and its smallest limit margin are under this."""
 _FRAMES = 24
@@ -52,16 +54,20 @@ class TopologyStage(Stage):
         """The design x, with its mirror images, as a structure on the grid."""
         return GridStructure(self.grid_model, self.mirrors.unfold(x), self.schedule.epsilon(continuation))
 
+    def _per_image(self, count: int) -> int:
+        """How many Gaussians give about `count` with their images. A sector needs some, however narrow."""
+        return max(
+            count // self.mirrors.count, _PER_SECTOR * bool(self.mirrors.cycle) // len(self.mirrors.signs), 1
+        )
+
     def _fitted(self, target: Array, count: int = 0) -> Array:
         """The parameters of Gaussians whose fill approximates `target` on the grid, by least squares."""
-        x = clustered(
-            self.grid_model, target, (count or _MAX_GAUSSIANS[self.model.dim]) // len(self.mirrors.signs)
-        )
+        x = clustered(self.grid_model, target, self._per_image(count or _MAX_GAUSSIANS[self.model.dim]))
         memory, continuation = mma.Memory.fresh(x.shape, SETTINGS), self.schedule.continuation(0)
         for done in range(_FIT_ITERATIONS):
             unique, iterate = Ensemble.from_parameters(x), self.iterate(x, continuation)
             misfit = Response(0.0, (iterate.fill - target) * self.grid_model.free / target.sum())
-            gradient = self.variables.gradient(unique, self.mirrors.fold(iterate.gradient(misfit)))
+            gradient = self.variables.gradient(unique, self.mirrors.fold(iterate.gradient(misfit), x))
             bounds = self.variables.bounds(unique, self.schedule.sigma_floor(continuation))
             settings = replace(SETTINGS, move=1 - done / _FIT_ITERATIONS)
             step, memory = mma.step(*bounds, np.zeros(1), gradient[None], memory, settings)
@@ -86,7 +92,9 @@ class TopologyStage(Stage):
         """The first state, from densities or the lattice. A run that will be restored skips the densities."""
         model, continuation, layout = self.model, self.schedule.continuation(0), self.schedule.layout
         fill = density_layout(self) if self.schedule.starts_from_densities and not is_resumed else np.zeros(1)
-        if np.count_nonzero(fill * self.grid_model.free > 0.5) >= FEWEST_CELLS:
+        if np.count_nonzero(fill * self.grid_model.free > 0.5) >= FEWEST_CELLS * self.mirrors.count // len(
+            self.mirrors.signs
+        ):
             count = _FIT_GAUSSIANS[model.dim == 2 and not model.problem.manufacturing.overhang_angle]
             x, spare = self._fitted(fill, count), 0
         else:
@@ -95,11 +103,7 @@ class TopologyStage(Stage):
             ).parameters
             spare = round(len(x) * (np.prod(model.layout) / np.prod(layout) - 1))
         x = np.vstack([x, *self._additions(None, continuation)])
-        most = (
-            _MAX_GAUSSIANS[self.model.dim]
-            // len(self.mirrors.signs)
-            * bool(self.model.problem.gaussians.adaptive)
-        )
+        most = self._per_image(_MAX_GAUSSIANS[model.dim]) * bool(model.problem.gaussians.adaptive)
         return State(x, mma.Memory.fresh(x.shape, SETTINGS), max(len(x) + spare, most))
 
     def _additions(self, iterate: GridStructure | None, continuation: ContinuationState) -> list[Array]:

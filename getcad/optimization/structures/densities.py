@@ -49,14 +49,17 @@ class DensityStructure(GridStructure):
         self.stiffness = grid_model.kept + grid_model.free * self.built**power + _VOID * (grid_model.void > 0)
         self.stiffness_by_fill = grid_model.free * power * self.built ** (power - 1)
 
-    def _filtered(self, values: Array) -> Array:
-        """Apply the Gaussian density filter, which is self-adjoint."""
-        grid_model, flat = self.grid_model, self.model.flat_axis
+    def _filtered(self, values: Array, is_adjoint: bool = False) -> Array:
+        """Apply the Gaussian density filter, and then take the mean over any sectors; or the transpose."""
+        grid_model, flat, mean = self.grid_model, self.model.flat_axis, self.grid_model.sector_mean
         radii = self._radius * (np.arange(grid_model.grid.dim) != flat)
-        values = (
-            grid_model.summed(ndimage.gaussian_filter(grid_model.unfolded(values), radii, mode="constant"))
-            / grid_model.copies
-        )
+        values = grid_model.unfolded(values)
+        if mean is not None and is_adjoint:
+            values = (mean.T @ values.ravel()).reshape(values.shape)
+        values = ndimage.gaussian_filter(values, radii, mode="constant")
+        if mean is not None and not is_adjoint:
+            values = (mean @ values.ravel()).reshape(values.shape)
+        values = grid_model.summed(values) / grid_model.copies
         return values if flat is None else np.broadcast_to(values.mean(flat, keepdims=True), values.shape)
 
     def _unbuilt(self, weights: Array) -> list[Array | float]:
@@ -87,4 +90,4 @@ class DensityStructure(GridStructure):
         by_fill = 0 * self.fill if response.by_field is None else response.by_field
         if response.by_fill is not None:
             by_fill = by_fill + response.by_fill - self._unbuilt(response.by_fill)[1]
-        return self.grid_model.free * self._filtered(by_fill * self._rate / self._weights)
+        return self.grid_model.free * self._filtered(by_fill * self._rate / self._weights, True)

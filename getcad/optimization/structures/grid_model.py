@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
 
 from getcad.fem.voxel.load_path import LoadPath
 from getcad.fem.voxel.solver import Solver
@@ -64,9 +64,9 @@ class GridModel:
         self.is_paper = model.problem.optimize.scheme == "paper"
         self.scheme = Scheme(1e-3, 0.0) if self.is_paper else Scheme(1e-6, 0.35)
         whole, stated = model.nodal_conditions(), model.mirrors
-        axes = set() if self.is_paper else set(design_mirrors(model, whole).axes) - unmirrored
+        axes = set() if self.is_paper or stated.cycle else set(design_mirrors(model, whole).axes) - unmirrored
         axes |= set(stated.axes) - (set() if self.is_paper else {model.flat_axis})
-        self.mirrors = Mirrors(stated.centre, tuple(sorted(axes)))
+        self.mirrors = Mirrors(stated.centre, tuple(sorted(axes)), stated.cycle)
         self.nodal_conditions, self.parities = reduce(
             whole, tuple(sorted({*axes, *stated.axes})) * model.can_be_halved
         )
@@ -138,6 +138,11 @@ class GridModel:
     @cached_property
     def positions(self) -> Array:
         return self.grid.positions()
+
+    @cached_property
+    def sector_mean(self) -> sparse.csr_array | None:
+        """Under cyclic symmetry, the matrix that averages the whole grid's cell values over the sectors."""
+        return self.mirrors.cycle and self.mirrors.cycle.averaging(self.model.grid)
 
     @cached_property
     def whole_solver(self) -> Solver:
