@@ -51,7 +51,7 @@ def test_a_held_face_of_a_kept_body_is_only_that_face_and_stays_free(step):
     area = 30 * 36 - 2 * np.pi * 2.75**2
     for domain, where in (
         ({}, {"surface": [5, 0, 0]}),
-        ({"margin": 0}, {"surface": [5, 0, 0]}),
+        ({"margin": None}, {"surface": [5, 0, 0]}),
         ({"avoid": "wall", "clearance": 1}, {"body": "wall"}),
     ):
         model = mount(step, domain, support=[{"where": where}])
@@ -67,6 +67,15 @@ def test_joints_find_the_holes_of_a_body_or_those_that_it_fills(step, name):
     assert [body.bolt.grip for body in held.joint.bodies if body.bolt] == pytest.approx([6, 6])
     ((bore,),) = (body.surfaces for body in loaded.joint.bodies)
     assert bore.patch.weights.sum() == pytest.approx(np.pi * 10 * 16, rel=1e-3)
+
+
+def test_a_point_at_a_holes_end_names_the_bore_and_the_default_margin_leaves_no_cusp(step):
+    model = mount(step, {"margin": None}, support=[{"where": {"hole": [[0, -11, 6], [0, 11, 6.5]]}}])
+    assert model.conditions[0].patch.weights.sum() == pytest.approx(2 * np.pi * 5.5 * 6, rel=1e-3)
+    low, high = model.space.bounds
+    assert (
+        low == pytest.approx([-15, -18, 0]) and high[1] == pytest.approx(18) and (high[::2] > [56, 51]).all()
+    )
 
 
 def test_the_space_may_be_a_body_or_a_box_at_an_origin(step):

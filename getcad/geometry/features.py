@@ -11,7 +11,7 @@ from getcad.geometry.area import Area, rings_of
 from getcad.geometry.body import Body, facet_normals, split_facets
 from getcad.geometry.curves import Arc
 from getcad.geometry.recognition import components, grouped, twins
-from getcad.geometry.surfaces import Cylinder, Facet
+from getcad.geometry.surfaces import Cylinder, Facet, Passage
 from getcad.geometry.tubes import Tube, tubes_of
 from getcad.geometry.volume import Volume, frame
 from getcad.runtime.compiled import Array
@@ -262,5 +262,6 @@ def _features(body: Body) -> tuple[list[Feature], list[Feature], list[Feature]]:
         is_known = np.isin(numbers, [numbers[hole.rows[0]] for hole in holes])
         for rows, tube in tubes_of(body, numbers, is_known):
             (holes if tube.roundness > _MIN_HOLE else windows).append(_as_hole(rows, tube, body))
+        holes = [h for h in holes if not isinstance(body.mesh.surfaces[body.mesh.labels[h.rows[0]]], Passage)]
     holes.sort(key=lambda hole: tuple(hole.point.round(6)))
     return holes, sorted(faces, key=lambda face: -face.size), windows

@@ -16,12 +16,11 @@ _PROBES = np.vstack([np.full(3, 1 / 3), 0.1 + 0.7 * np.eye(3), 0.45 - 0.35 * np.
 """(7, 3): the barycentric coordinates of the points at which each triangle is tested for being flush."""
 
 
-def protruding(body: Volume, other: Volume, into: bool, least_share: float = 0.03) -> Volume:
+def protruding(body: Volume, other: Volume, into: bool) -> Volume:
     """The body with the faces that lie on another's boundary pushed through it: `into` the other, or out.
 
     Two files facet one curved face differently, and a boolean between them would leave slivers all over it.
     Vertices slide within the body's other faces, by least squares, so the rest of its shape is unchanged.
-    A face moves as a whole, so that it keeps its shape, once `least_share` of its area is flush.
     """
     mesh, normals = body.mesh, facet_normals(body.facets)
     tol, sizes = (
@@ -32,8 +31,9 @@ def protruding(body: Volume, other: Volume, into: bool, least_share: float = 0.0
     probes, ahead = (_PROBES @ body.facets).reshape(-1, 3), 2 * tol * normals.repeat(len(_PROBES), axis=0)
     touching = distances(other.facets, probes, 2 * tol) < tol
     touching &= (other.contains(probes + ahead) == into) & (other.contains(probes - ahead) != into)
+    # A face moves as a whole once 3% of its area is flush, so that it keeps its shape.
     shared = np.bincount(mesh.labels, sizes * touching.reshape(len(sizes), -1).mean(axis=1))
-    flush = (shared > least_share * np.bincount(mesh.labels, sizes))[mesh.labels]
+    flush = (shared > 0.03 * np.bincount(mesh.labels, sizes))[mesh.labels]
     if not flush.any():
         return body
     matrices, targets = np.tile(1e-6 * np.eye(3), (len(mesh.vertices), 1, 1)), np.zeros_like(mesh.vertices)

@@ -81,6 +81,10 @@ class Cylinder(Surface):
         )
 
 
+class Passage(Cylinder):
+    """The wall of the room that is kept clear in front of a hole. It is no hole itself."""
+
+
 @dataclass(frozen=True, eq=False)
 class Imported(Surface):
     """A surface of a CAD file that is neither a plane nor a cylinder, as OpenCASCADE holds it."""

@@ -92,13 +92,13 @@ class Volume(Body):
         return cls.of_triangles(np.where(vertices > 0.5, high, low), triangles)
 
     @classmethod
-    def cylinder(cls, start: Array, end: Array, radius: float) -> Self:
+    def cylinder(cls, start: Array, end: Array, radius: float, wall: type[Cylinder] = Cylinder) -> Self:
         length, axes = float(np.linalg.norm(end - start)), frame(end - start)
         vertices, triangles = mesh_of(Manifold.cylinder(1, 1, 1, CYLINDER_SIDES))
         labels = np.array([0, 2, 2, 1])[np.rint(vertices[triangles, 2].sum(axis=1)).astype(int)]
         placed = np.where(vertices[:, 2:] > 0.5, end, start) + radius * vertices[:, :2] @ axes[:, :2].T
         direction = (end - start) / length
-        surfaces = [Plane(start, direction), Plane(end, direction), Cylinder(start, direction, radius)]
+        surfaces = [Plane(start, direction), Plane(end, direction), wall(start, direction, radius)]
         return cls.of(Labelled(placed, triangles, labels, surfaces))
 
     @classmethod

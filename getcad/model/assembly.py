@@ -7,9 +7,10 @@ import numpy as np
 
 from getcad.errors import InputError, place
 from getcad.geometry.area import Area
-from getcad.geometry.body import Body, middles_of, unit_normals
+from getcad.geometry.body import Body, facet_normals, middles_of, unit_normals
 from getcad.geometry.features import Feature, features_of
-from getcad.geometry.volume import Volume
+from getcad.geometry.surfaces import Passage
+from getcad.geometry.volume import Volume, frame
 from getcad.model.bolts import head_radius_of
 from getcad.model.kept_solids import rings, slab_on
 from getcad.model.places import faces_of_kept, named_bores
@@ -21,6 +22,9 @@ from getcad.runtime.compiled import Array
 _MOUTH, _AROUND_HEAD = np.sqrt(2), 1.07
 """The width that is kept clear beyond the open end of a kept hole, in the hole's widths or in its bolt's
 head's. Neither is a round number, so it is never the width of the body itself."""
+_MARGIN, _LEAST_FLAT = 0.03, 0.04
+"""The default margin beside a round body, and the width from which a face counts as flat and not as a facet.
+Both are fractions of the kept bodies' diagonal."""
 _SKIN = 1e-3
 """A depth that counts as just beyond a face, as a fraction of the kept bodies' diagonal."""
 
@@ -32,6 +36,19 @@ def kept_bodies(problem: Problem) -> Body | None:
     return union_of("domain.keep", bodies_named("domain.keep", names, problem), problem)
 
 
+def _margins(kept: Body, given: float | None) -> Array:
+    """(2, dim): how far the box reaches beyond each side of the kept bodies.
+
+    By default it is flush with a flat face. Against a round one it would leave a cusp, so it stands off.
+    """
+    size = float(np.linalg.norm(np.ptp(kept.bounds, axis=0)))
+    if given is not None:
+        return np.full(kept.bounds.shape, given)
+    is_flush = (np.abs(kept.facets[:, None] - kept.bounds[:, None]) < 1e-7 * size).all(axis=2)
+    areas = np.tensordot(np.linalg.norm(facet_normals(kept.facets), axis=1), is_flush, 1)
+    return np.where(areas > (_LEAST_FLAT * size) ** (len(kept.bounds[0]) - 1), 0, _MARGIN * size)
+
+
 def assembly_domain(problem: Problem, box: Body | None) -> Body:
     """The domain, before anything is kept clear. `box` is that of `domain.size`, if it is given."""
     domain, kept = problem.domain, kept_bodies(problem)
@@ -41,7 +58,7 @@ def assembly_domain(problem: Problem, box: Body | None) -> Body:
         if both := [each.name for each in avoided if each in others]:
             raise InputError(f'domain.avoid: "{both[0]}" is named by domain.{key} too; remove it from one')
     if kept and not (box or chosen):
-        return box_body(*kept.bounds + np.outer([-1, 1], domain.margin or 0))
+        return box_body(*kept.bounds + [[-1], [1]] * _margins(kept, domain.margin))
     chosen = chosen or [
         e for e in bodies_named("domain.file", "*", problem) if e.is_shown and e not in avoided
     ]
@@ -64,10 +81,13 @@ def _mouths(hole: Feature, kept: Body, reach: float, head: float) -> Iterator[Bo
     radius = hole.round.radius if hole.round else np.sqrt(tube.outline.area / np.pi) if tube else 0
     for side, (end, other) in enumerate((ends, ends[::-1])):
         outward = (end - other) / np.linalg.norm(end - other)
-        if kept.contains(end + np.outer([0.1, 1], radius * outward)).any():
-            continue
+        across = radius * frame(outward).T[:2]
+        if kept.contains(end + 0.3 * radius * outward + 0.85 * np.vstack([0 * end, across, -across])).any():
+            continue  # a blind end, or the floor of a counterbore
         if not tube:
-            yield Volume.cylinder(end, end + reach * outward, max(_MOUTH * radius, _AROUND_HEAD * head))
+            yield Volume.cylinder(
+                end, end + reach * outward, max(_MOUTH * radius, _AROUND_HEAD * head), Passage
+            )
         else:
             span = (tube.span[1], tube.span[1] + reach) if side else (tube.span[0] - reach, tube.span[0])
             yield type(tube)(tube.axes, span, tube.outline).widened((_MOUTH - 1) * radius, 0)

@@ -156,8 +156,6 @@ def space_of(problem: Problem, domain: Body) -> Space:
         allowed = allowed - body
     if allowed.measure <= _NEGLIGIBLE * domain.measure:
         raise InputError("void: the voids cover the whole domain; make them smaller")
-    if isinstance(kept, Volume) and isinstance(allowed, Volume):
-        kept = protruding(kept, allowed, into=False, least_share=0.98)  # a partly free face must stay exact
     bolts = [
         bolt
         for number, support in enumerate(problem.support, 1)
