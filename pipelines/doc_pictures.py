@@ -85,8 +85,8 @@ def save(name: str, *images: Image.Image, height: int = 400) -> None:
 
 
 def bracket(parts: Path) -> None:
-    folder = result("ge-lightest", own_problem("ge-lightest", parts))[0]
-    faces = cad.tessellate(cad.read_step(folder / "ge-lightest.step"), 0.005, 0.08)
+    folder = result("ge-pinned", own_problem("ge-pinned", parts))[0]
+    faces = cad.tessellate(cad.read_step(folder / "ge-pinned.step"), 0.005, 0.08)
     facets = np.concatenate([vertices[triangles] for _, vertices, triangles in faces])
     bounds = np.array([facets.min(axis=(0, 1)), facets.max(axis=(0, 1))])
     design = getcad.load_design(folder)

@@ -15,8 +15,9 @@ import uvicorn
 from getcad.app import uploads
 from getcad.app.server import application
 from getcad.app.workspace import Workspace
+from getcad.model.model import model_of
 from pipelines import clicking
-from tests.helpers import BEAM_TOML, ROOT
+from tests.helpers import BEAM_TOML, ROOT, design_of, problem, struts
 
 TOKEN = "a-token"
 
@@ -170,6 +171,16 @@ def test_the_real_checks_name_key_and_line_and_an_unfinished_problem_is_still_dr
 )
 def test_any_text_gets_an_answer(client, text):
     assert client.ask("check", "beam.toml", text=text)["mistakes"]
+
+
+def test_a_results_problem_names_its_material_without_the_tables_figures(client):
+    given = problem(
+        material={"name": "Ti-6Al-4V", "yield_strength": 700, "young_modulus": None, "poisson_ratio": None, "density": None}
+    )
+    design_of(model_of(given).resolved(), struts(([0, 15], [60, 15], 9))).save(
+        client.root / "r" / "design.json"
+    )
+    assert client.ask("open", "r")["keys"]["material"] == {"name": "Ti-6Al-4V", "yield_strength": 700}
 
 
 def test_a_result_of_a_release_opens_with_its_problem(client):

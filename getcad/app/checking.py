@@ -14,8 +14,11 @@ from getcad.design import load_design
 from getcad.errors import GetcadError, InputError, InputWarning
 from getcad.model.loading import checked_problem
 from getcad.model.model import model_of
+from getcad.problem import materials
 from getcad.problem.reader import map_files, problem_to_dict
+from getcad.problem.schema import Material
 from getcad.problem.text import line_of, parse_toml
+from getcad.problem.units import SYSTEMS
 from getcad.readers import read_body
 from getcad.validation.notices import problem_notices
 
@@ -83,5 +86,9 @@ def first_keys(path: Path, unit: str = "mm", reading: dict[str, Any] | None = No
 def keys_of_design(workspace: Workspace, folder: Path) -> dict[str, Any]:
     """The keys of the problem in a result folder's design.json."""
     workspace.require_own_files(workspace.json_at(folder / "design.json"), folder)
-    keys = problem_to_dict(load_design(folder).problem, defaults=False)
+    problem = load_design(folder).problem
+    keys, name = problem_to_dict(problem, defaults=False), problem.material.name
+    if materials.find(name):  # the table's figures would override those of any other name that is chosen
+        listed = vars(materials.resolve(vars(Material(name=name)), SYSTEMS[problem.units]))
+        keys["material"] = {key: value for key, value in keys["material"].items() if value != listed.get(key)}
     return map_files(keys, lambda name: Path(name).name)

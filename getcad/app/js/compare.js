@@ -6,7 +6,7 @@ import { ask, fileAddress } from "./server.js";
 import { inline, isTable } from "./toml.js";
 import { short } from "./words.js";
 
-const [WIDTH, HEIGHT, LEFT, BOTTOM] = [720, 250, 64, 42];
+const [WIDTH, HEIGHT, LEFT, BOTTOM] = [720, 210, 64, 42];
 const MOST_AT_FIRST = 5;
 
 /** Each value of a problem as text, by a key such as load[1].force. */
@@ -73,6 +73,10 @@ export function Compare({ runs, onOpen }) {
       </label>`)}
     </nav>
     ${!results.length ? html`<div class="empty">Finished runs are compared here.</div>` : html`<div class="sheet">
+      <div class="tabs" role="group" aria-label="What is plotted">
+        ${["Safety factor", "Stiffness"].map((own) => html`<button aria-pressed=${own === name} onClick=${() => setName(own)}>${own}</button>`)}
+      </div>
+      <${Plot} results=${results} name=${name} />
       <table id="comparison">
         ${row("", results.map(({ run }) => html`<button class="picture" onClick=${() => onOpen(run.id)}><img alt="" src=${fileAddress(`${run.id}/part.png`)} />${run.name}</button>`))}
         ${row("Verdict", results.map(({ run }) => html`<span class="badge ${stateOf(run)}">${stateOf(run)}</span>`))}
@@ -80,10 +84,6 @@ export function Compare({ runs, onOpen }) {
         ${results.length > 1 && html`<tr><th colspan=${results.length + 1}><h3>${differing.length ? "What differed" : "The problems are the same"}</h3></th></tr>`}
         ${differing.map(({ key, values }) => row(key, values))}
       </table>
-      <div class="tabs" role="group" aria-label="What is plotted">
-        ${["Safety factor", "Stiffness"].map((own) => html`<button aria-pressed=${own === name} onClick=${() => setName(own)}>${own}</button>`)}
-      </div>
-      <${Plot} results=${results} name=${name} />
     </div>`}
   </main>`;
 }

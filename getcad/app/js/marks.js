@@ -27,7 +27,9 @@ export function markOf(place, geometry, ink) {
   if (!solid) return { objects: [dots(new THREE.BufferGeometry().setFromPoints(points), ink, 5)], anchors: points.length ? [middleOf(points)] : [] };
   solid.computeBoundingBox();
   const middle = points.length ? middleOf(points) : solid.boundingBox.getCenter(vector([0, 0, 0]));
-  return { objects: [glass(solid, ink, place.point || place.line ? 0.9 : 0.3)], anchors: [middle] };
+  const hidden = glass(solid, ink, 0.1); // what lies behind the material shows faintly through it
+  hidden.traverse((/** @type {any} */ own) => own.material && Object.assign(own.material, { depthTest: false, transparent: true, opacity: own.isMesh ? 0.1 : 0.45 }));
+  return { objects: [glass(solid, ink, place.point || place.line ? 0.9 : 0.25), hidden], anchors: [middle] };
 }
 
 function arrowsOf(entry, anchors, geometry, ink) {
@@ -51,10 +53,22 @@ function planesOf({ symmetry = [], mirror = [] }, geometry) {
   return boxes.map((own) => geometry.solidOf(own)).filter(Boolean).map((own) => glass(own, "#2b62c9", 0.08));
 }
 
+/** Lines between the sectors of `domain.cyclic`, on the far side of the domain along its axis. */
+function sectorsOf(cyclic, geometry) {
+  if (!isTable(cyclic) || !(cyclic.count > 1 && cyclic.count <= 64)) return [];
+  const [low, high] = geometry.box.map(geometry.toView);
+  const axis = Math.max("xyz".indexOf(cyclic.axis ?? "z"), 0);
+  const centre = (isPoint(cyclic.center) ? geometry.toView(cyclic.center) : middleOf([low, high])).setComponent(axis, high.getComponent(axis) + 0.003);
+  const [pole, first] = [axis, (axis + 1) % 3].map((k) => vector([0, 0, 0]).setComponent(k, 1));
+  const ends = Array.from({ length: cyclic.count }, (_, n) => first.clone().applyAxisAngle(pole, (2 * Math.PI * n) / cyclic.count));
+  const points = ends.flatMap((way) => [centre, centre.clone().addScaledVector(way, 0.55 * high.clone().sub(low).dot(first))]);
+  return [new THREE.LineSegments(new THREE.BufferGeometry().setFromPoints(points), new THREE.LineBasicMaterial({ color: "#2b62c9" }))];
+}
+
 /** The objects that show all entries, the colour of each feature and body that one selects, and each one's anchor. */
 export function marksOf(geometry) {
   const { keys } = geometry;
-  const objects = /** @type {any[]} */ (planesOf(keys.domain ?? {}, geometry));
+  const objects = /** @type {any[]} */ ([...planesOf(keys.domain ?? {}, geometry), ...sectorsOf(keys.domain?.cyclic, geometry)]);
   const [inks, anchorOf] = [new Map(), new Map()];
   // Kept solids and voids come first, so that a support or a load on the same place colours it.
   for (const name of new Set(["void", "solid", ...PLACED, "region"])) {
