@@ -1,4 +1,4 @@
-"""The design and design.json: the Gaussians, which are all that the export takes from the optimization."""
+"""The design and design.json: Gaussians, or layers if it has pockets. They are all that the export needs."""
 
 import hashlib
 import json
@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from getcad.errors import InputError
 from getcad.gaussians.ensemble import Ensemble
+from getcad.geometry.polyline import is_simple
 from getcad.model.checks import BEST_IS_UNSETTLED
 from getcad.model.model import model_of
 from getcad.problem.reader import locate, map_files, problem_from_dict, problem_to_dict
@@ -21,7 +22,8 @@ from getcad.problem.text import decode, read_bytes
 from getcad.runtime import files, limits
 from getcad.runtime.compiled import Array
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds `layers`. A design without them is written as version 1, which earlier releases read."""
 COPY_PREFIX = "input-"
 """The start of the names of the geometry files that are copied beside design.json."""
 
@@ -42,6 +44,15 @@ class Optimization:
 
 
 @dataclass(frozen=True, eq=False)
+class Layer:
+    """A prism of a pocketed design, along the axis of `manufacturing.pockets`."""
+
+    span: tuple[float, float]
+    outlines: tuple[Array, ...]
+    """Closed polylines with the material on their left, as rows of the next two coordinates and a bulge."""
+
+
+@dataclass(frozen=True, eq=False)
 class Design:
     """A problem and its Gaussians. The part is where their sum exceeds `threshold`, in the design space."""
 
@@ -56,10 +67,14 @@ class Design:
     optimization: Optimization | None = None
     history: dict[str, Array] = field(default_factory=dict)
     """The columns of history.csv. They are not part of design.json."""
+    layers: tuple[Layer, ...] = ()
+    """A pocketed design has no Gaussians. Its part is these, in order along the axis, in the design space."""
 
     def __post_init__(self) -> None:
         if self.problem.manufacturing.build_direction == "best":
             raise InputError(BEST_IS_UNSETTLED)
+        if bool(self.layers) != bool(self.problem.manufacturing.pockets):
+            raise InputError("manufacturing.pockets: is not as when the design was made; optimize again")
 
     @cached_property
     def _ensemble(self) -> Ensemble:
@@ -69,14 +84,20 @@ class Design:
         """Write design.json, with copies of the problem's geometry files beside it."""
         path = Path(path)
         head = {
-            "format_version": FORMAT_VERSION,
+            "format_version": FORMAT_VERSION if self.layers else 1,
             "problem": map_files(problem_to_dict(self.problem), lambda name: _copy(Path(name), path.parent)),
             "threshold": self.threshold,
             **({"optimization": asdict(self.optimization)} if self.optimization else {}),
         }
         rows = zip(self.means.tolist(), self.sigmas.tolist(), self.angles.tolist())
         lines = ",\n".join(f"    {json.dumps(dict(zip(('mean', 'sigma', 'angles'), row)))}" for row in rows)
-        files.write_text(path, f'{json.dumps(head, indent=2)[:-2]},\n  "gaussians": [\n{lines}\n  ]\n}}\n')
+        text = f'{json.dumps(head, indent=2)[:-2]},\n  "gaussians": [\n{lines}\n  ]'
+        if self.layers:
+            stored = (
+                {"span": own.span, "outlines": [o.tolist() for o in own.outlines]} for own in self.layers
+            )
+            text += ',\n  "layers": [\n' + ",\n".join(f"    {json.dumps(row)}" for row in stored) + "\n  ]"
+        files.write_text(path, text + "\n}\n")
 
 
 def ensemble_of(design: Design) -> Ensemble:
@@ -102,6 +123,30 @@ class _Gaussian(BaseModel):
     angles: list[float]
 
 
+class _Layer(BaseModel):
+    """One entry of the list `layers` in design.json."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+    span: tuple[float, float]
+    outlines: list[
+        Annotated[list[tuple[float, float, Annotated[float, Field(ge=-2, le=2)]]], Field(min_length=2)]
+    ]
+
+
+def _layers_of(stored: list[_Layer]) -> tuple[Layer, ...]:
+    """The layers. Raises InputError unless each is a sound prism that starts where the one before ends."""
+    layers = tuple(Layer(own.span, tuple(map(np.array, own.outlines))) for own in stored)
+    for number, layer in enumerate(layers):
+        is_stacked = layer.span[0] < layer.span[1] and (
+            not number or layers[number - 1].span[1] == layer.span[0]
+        )
+        if not (is_stacked and all(map(is_simple, layer.outlines))):
+            raise InputError(
+                f"layers[{number + 1}]: has a wrong span or a broken outline; give the design.json that optimize wrote"
+            )
+    return layers
+
+
 class _File(BaseModel):
     """The schema of design.json."""
 
@@ -111,6 +156,7 @@ class _File(BaseModel):
     threshold: Annotated[float, Field(gt=1e-6)]
     gaussians: Annotated[list[_Gaussian], Field(max_length=8 * limits.GAUSSIANS)]
     optimization: Optimization | None = None
+    layers: list[_Layer] = []
 
 
 def _parse(text: str, folder: Path) -> Design:
@@ -121,9 +167,9 @@ def _parse(text: str, folder: Path) -> Design:
         raise InputError(
             f"is not a design file ({error}); give the design.json that optimize wrote"
         ) from None
-    if isinstance(data, dict) and data.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+    if isinstance(data, dict) and data.get("format_version", 1) not in (1, FORMAT_VERSION):
         raise InputError(
-            f"has format_version {data['format_version']}, this getcad reads {FORMAT_VERSION}; upgrade getcad"
+            f"has format_version {data['format_version']}, this getcad reads up to {FORMAT_VERSION}; upgrade getcad"
         )
     try:
         stored = _File.model_validate(data)
@@ -140,9 +186,8 @@ def _parse(text: str, folder: Path) -> Design:
             )
     rows = np.array([g.mean + g.sigma + g.angles for g in stored.gaussians]).reshape(-1, 4 * dim - 3)
     ensemble = Ensemble.from_parameters(rows)
-    return Design(
-        problem, stored.threshold, ensemble.means, ensemble.sigmas, ensemble.angles, stored.optimization
-    )
+    arrays = ensemble.means, ensemble.sigmas, ensemble.angles
+    return Design(problem, stored.threshold, *arrays, stored.optimization, layers=_layers_of(stored.layers))
 
 
 def load_design(path: str | Path) -> Design:

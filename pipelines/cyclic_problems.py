@@ -11,7 +11,7 @@ Keys = dict[str, Any]
 _LIGHTEST = {"objective": "volume", "safety_factor": 2}
 
 
-def _wheel(radius: float, hub: float, rim: float, count: int, bolts: int = 0, bore: float = 10) -> Keys:
+def hub_and_rim(radius: float, hub: float, rim: float, count: int, bolts: int = 0, bore: float = 10) -> Keys:
     """A disc with a kept hub and rim of these widths. It is keyed to a shaft, or bolted."""
     OUT.mkdir(parents=True, exist_ok=True)
     if not (path := OUT / f"disc-{radius:g}-{bore:g}-{bolts}.dxf").exists():
@@ -29,7 +29,7 @@ def _wheel(radius: float, hub: float, rim: float, count: int, bolts: int = 0, bo
     }
 
 
-def _road(radius: float, count: int, pressure: float, places: int) -> list[Keys]:
+def road_loads(radius: float, count: int, pressure: float, places: int) -> list[Keys]:
     """A load case for each of some places along one sector's rim."""
     angles = np.arange(places) * 2 * np.pi / count / places
     centres = (radius * np.column_stack([np.cos(angles), np.sin(angles)])).round(2).tolist()
@@ -62,10 +62,10 @@ def cyclic_problems(seed: int) -> dict[str, Keys]:
     radii, counts = random.integers(80, 110, 7).tolist(), random.integers(4, 9, 7).tolist()
 
     def wheel(number: int, rim: float, bolts: bool = False) -> Keys:
-        return _wheel(radii[number], 8, rim, counts[number], counts[number] * bolts)
+        return hub_and_rim(radii[number], 8, rim, counts[number], counts[number] * bolts)
 
     def rolling(number: int) -> list[Keys]:
-        return _road(radii[number], counts[number], 25, 3)
+        return road_loads(radii[number], counts[number], 25, 3)
 
     stiffest, sizes = {"optimize": {"volume_fraction": 0.4}}, {"min_member": 4, "min_hole": 5}
     return {
@@ -75,7 +75,7 @@ def cyclic_problems(seed: int) -> dict[str, Keys]:
         | stiffest,
         "stiffest-stand-3d": _stand(random, 3),
         "stiffest-moulded-stand-3d": _stand(random, 4) | {"manufacturing": {"draw": "+z"}},
-        "lightest-michell": _wheel(100, 5, 3, 8, bore=25)
+        "lightest-michell": hub_and_rim(100, 5, 3, 8, bore=25)
         | {"load": [_torque(100, 2200)], "optimize": _LIGHTEST},
         "lightest-wheel": wheel(3, 5) | {"load": rolling(3), "optimize": _LIGHTEST},
         "lightest-flywheel": wheel(4, 12)

@@ -4,10 +4,10 @@ Usage: python -m pipelines.scoreboard [PATTERN ...] [--set SET] [--parts FOLDER]
        python -m pipelines.scoreboard [PATTERN ...] --record COMMIT
 
 Judge every change by `tuning`, and use `confirming` only to confirm it. `joints` has ten problems with joints
-and free bodies, `materials` ten with layers, fatigue, heat and limits by case, and `cyclic` eight that repeat
-around an axis. `long` has the paper's cases, and the GE bracket if its geometry is in FOLDER. Each run has
-one thread. `--record` stores a commit's results as the baseline: its own command is timed, and today's checks
-judge the files that it wrote.
+and free bodies, `materials` ten with layers, fatigue, heat and limits by case, `cyclic` eight that repeat around
+an axis, and `pockets` eight that are milled in 2.5 axes. `long` has the paper's cases, and the GE bracket if
+its geometry is in FOLDER. Each run has one thread. `--record` stores a commit's results as the baseline: its
+own command is timed, and today's checks judge the files that it wrote.
 """
 
 import argparse
@@ -81,11 +81,14 @@ def _score(folder: Path, finished: Finished) -> Score:
         return Score(why, np.nan, finished.cpu_seconds, np.nan, np.nan)
     goal, part = json.loads((folder / "design.json").read_text())["problem"]["optimize"], report["part"]
     drawings, diagonal = list(folder.glob("*.dxf")), float(np.linalg.norm(part["size"]))
+    has_depths = not drawings or any(check["name"] == "pockets" for check in report["checks"])
     return Score(
         verdict(report),
         _objective(report, goal.get("objective", "compliance")),
         round(finished.cpu_seconds, 1),
-        float(wobbles(dxf_polygon(drawings[0])).mean()) if drawings else 100 * part["knife_edges"] / diagonal,
+        100 * part["knife_edges"] / diagonal
+        if has_depths
+        else float(wobbles(dxf_polygon(drawings[0])).mean()),
         100 * (part["narrowest_member"] or {}).get("width", np.nan) / diagonal,
     )
 

@@ -13,10 +13,11 @@ from pipelines.joint_problems import joint_problems
 from pipelines.lightest_problems import lightest_problem
 from pipelines.material_problems import material_problems
 from pipelines.modal_problems import modal_problem
+from pipelines.pocket_problems import pocket_problems
 from pipelines.random_problems import random_problem
 
 Keys = dict[str, Any]
-SETS = {"tuning": 200, "confirming": 400, "joints": 600, "materials": 800, "cyclic": 1000}
+SETS = {"tuning": 200, "confirming": 400, "joints": 600, "materials": 800, "cyclic": 1000, "pockets": 1200}
 """The first seed of each. A multiple of 8, since the generators choose the kind of part by the remainder."""
 PRINTED = {"overhang_angle": 45}
 
@@ -134,5 +135,6 @@ def _solid(first: int) -> dict[str, Keys]:
 
 def problems_of(name: str) -> dict[str, Keys]:
     """By name. A lightest part whose name adds `-printed` or `-seed-N` to another's is that one with this."""
-    own = {"joints": joint_problems, "materials": material_problems, "cyclic": cyclic_problems}.get(name)
-    return own(SETS[name]) if own else _flat(SETS[name]) | _solid(SETS[name])
+    own = {"joints": joint_problems, "materials": material_problems, "cyclic": cyclic_problems}
+    own |= {"pockets": pocket_problems}
+    return own[name](SETS[name]) if name in own else _flat(SETS[name]) | _solid(SETS[name])

@@ -175,7 +175,13 @@ def test_any_text_gets_an_answer(client, text):
 
 def test_a_results_problem_names_its_material_without_the_tables_figures(client):
     given = problem(
-        material={"name": "Ti-6Al-4V", "yield_strength": 700, "young_modulus": None, "poisson_ratio": None, "density": None}
+        material={
+            "name": "Ti-6Al-4V",
+            "yield_strength": 700,
+            "young_modulus": None,
+            "poisson_ratio": None,
+            "density": None,
+        }
     )
     design_of(model_of(given).resolved(), struts(([0, 15], [60, 15], 9))).save(
         client.root / "r" / "design.json"

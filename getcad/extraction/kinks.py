@@ -13,6 +13,8 @@ from getcad.model.model import Model
 
 def largest_kink(inspection: Inspection, model: Model) -> float:
     """The largest angle between the normals of two free faces along their shared edge, in degrees."""
+    if model.flat_axis is not None or model.dim == 2 or model.problem.manufacturing.pockets:
+        return 0.0  # the faces of a prism meet in true corners
     off_walls = (
         distances(model.space.walls, inspection.facets.mean(axis=1), 2 * model.tolerance) > model.tolerance
     )

@@ -31,6 +31,8 @@ def _key(model: Model, ensemble: Ensemble, threshold: float) -> object:
 
 
 def part_of(design: Design) -> Part:
+    if design.layers:
+        return SolidPart.of_layers(model_of(design.problem), design.layers)
     arguments = model_of(design.problem), ensemble_of(design), design.threshold
     return _cache.pop(_key(*arguments), None) or part_from(*arguments)
 

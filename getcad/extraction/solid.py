@@ -5,16 +5,20 @@ The walls are the exact faces of the design space and the kept solids. The rest 
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
+from getcad.design import Layer
 from getcad.errors import GeometryError
 from getcad.extraction.cleanup import Removed
 from getcad.extraction.coarsening import Limits, coarsened
 from getcad.extraction.flipping import flip_edges
+from getcad.extraction.layers import stack_of
 from getcad.extraction.mesh_repair import repaired, volume_corrected
 from getcad.extraction.refining import refined
 from getcad.extraction.surface import Fineness, level_mesh
+from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.level_set import Level
 from getcad.geometry.body import facet_normals
 from getcad.geometry.raster import inside_mesh
@@ -23,6 +27,7 @@ from getcad.geometry.search import distances
 from getcad.geometry.volume import Labelled, Volume, shells_of
 from getcad.model.boundary_conditions.support import Support
 from getcad.model.model import Model
+from getcad.model.pockets import Milling
 from getcad.runtime.compiled import Array
 
 _WALL_ERROR, _STRESSED_WALL_ERROR = 1 / 40, 1 / 20
@@ -82,6 +87,12 @@ class SolidPart:
 
     model: Model
     level: Level
+    layers: tuple[Layer, ...] = ()
+    """Those of a pocketed design. They take the place of the level set, and hold the kept solids."""
+
+    @classmethod
+    def of_layers(cls, model: Model, layers: tuple[Layer, ...]) -> Self:
+        return cls(model, Level(Ensemble.from_parameters(np.zeros((0, 9))), 1.0), layers)
 
     def fineness(self, error: float, turn: float, smallest: float) -> Fineness:
         """The refinement criteria. `error` and `smallest` are in tolerances, `turn` in degrees."""
@@ -114,6 +125,8 @@ class SolidPart:
             shape = Volume.of(Labelled(vertices, triangles, np.zeros(len(triangles), np.int64), [self.level]))
         assert isinstance(space.allowed, Volume) and isinstance(space.solids, Volume | None)
         shape = shape | space.solids if shape and space.solids else shape or space.solids
+        if self.layers:
+            shape = stack_of(self.layers, Milling.of(self.model))
         if shape is None or (body := shape & space.allowed).manifold.is_empty():
             raise GeometryError(
                 "the design holds no material; optimize again with a larger optimize.volume_fraction"

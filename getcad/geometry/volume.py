@@ -13,7 +13,7 @@ from getcad.geometry.area import Area, rings_of
 from getcad.geometry.body import Body, facet_normals
 from getcad.geometry.raster import inside_mesh
 from getcad.geometry.recognition import components, recognize
-from getcad.geometry.surfaces import Cylinder, Plane, Surface
+from getcad.geometry.surfaces import Cylinder, Facet, Plane, Surface
 from getcad.runtime.compiled import Array
 
 CYLINDER_SIDES = 192
@@ -85,6 +85,14 @@ class Volume(Body):
     def of_triangles(cls, vertices: Array, triangles: Array) -> Self:
         """The body inside a plain closed mesh, whose planes and cylinders are recognized."""
         return cls.of(Labelled(vertices, triangles, *recognize(vertices, triangles)))
+
+    @classmethod
+    def plain(cls, manifold: Any) -> Self:
+        """The body of a manifold3d solid, where its surfaces are of no interest."""
+        vertices, triangles = mesh_of(manifold)
+        return cls.of(
+            Labelled(vertices, triangles, np.zeros(len(triangles), np.int64), [Facet(*np.eye(3)[:2])])
+        )
 
     @classmethod
     def box(cls, low: Array, high: Array) -> Self:

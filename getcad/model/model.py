@@ -32,6 +32,8 @@ from getcad.problem.schema import AXES, Problem
 _DEFAULT_ELEMENTS = {2: 20_000, 3: 100_000}
 _DEFAULT_CELLS = {2: 24, 3: 16}
 """The default number of grid elements in the design space, and the most cells of the starting lattice."""
+_POCKET_ELEMENTS = 50_000
+"""The default number for a pocketed part, whose floors may lie anywhere within an element."""
 _MIN_BAR_FILL = {2: 4.0, 3: 14.0}
 """The volume fraction that a lattice cell's thinnest bars fill, times n^(dim − 1) for a cell that is n
 elements wide."""
@@ -65,6 +67,7 @@ def _geometry_key(problem: Problem) -> tuple[object, ...]:
         problem.solid,
         problem.void,
         problem.manufacturing.extrude,
+        bool(problem.manufacturing.pockets),
         changed,
     )
 
@@ -126,9 +129,12 @@ class Model:
             half = self.space.half or self.space
             least = [1 + (axis == self.flat_axis) for axis in range(self.dim)]
             counts = np.minimum(half.size / domain.element_size, 1e12)
+            if making.pockets:  # an even number lets the two sides mirror each other
+                axis = AXES.index(making.pockets[0][-1])
+                counts[axis] = 2 * max(round(counts[axis] / 2), 2)
             shape = self._whole_counts(tuple(max(round(n), fewest) for n, fewest in zip(counts, least)))
         else:
-            counts = self._divisions(_DEFAULT_ELEMENTS[self.dim])
+            counts = self._divisions(_POCKET_ELEMENTS if making.pockets else _DEFAULT_ELEMENTS[self.dim])
             if sizes := [size for size in (making.min_member, making.min_hole) if size]:
                 counts = np.maximum(counts, np.minimum(4 * self.space.size / min(sizes), 1e12))
             shape = tuple(2 * max(math.ceil(n / 2 - 0.25), 2) for n in counts)
@@ -340,11 +346,11 @@ class Model:
     @property
     def formats(self) -> tuple[str, ...]:
         profile = ("dxf", "svg") if self.dim == 2 or self.problem.manufacturing.extrude else ()
-        default = (*profile, "stl", "step", *(("3mf", "vtu") if self.dim == 3 else ()))
+        depths = ("dxf",) if self.problem.manufacturing.pockets else ()
+        default = (*profile, *depths, "stl", "step", *(("3mf", "vtu") if self.dim == 3 else ()))
         chosen = tuple(dict.fromkeys(self.problem.export.formats or default))
-        return (
-            (*chosen, "stl") if set(chosen) <= {"vtu", "inp"} else chosen
-        )  # those two need an analysed file
+        has_part = set(chosen) - {"vtu", "inp", *depths}  # a file that can be analysed
+        return chosen if has_part else (*chosen, "stl")
 
     @property
     def is_free_sheet(self) -> bool:
@@ -411,7 +417,8 @@ class Model:
         """The problem with the defaults that shape the design written out."""
         problem = self.problem
         domain = replace(problem.domain, elements=self._half_counts(self.grid.shape), element_size=None)
-        gaussians = replace(problem.gaussians, layout=self._half_counts(self.layout), start=None)
+        layout = None if problem.manufacturing.pockets else self._half_counts(self.layout)
+        gaussians = replace(problem.gaussians, layout=layout, start=None)
         return replace(
             problem,
             domain=domain,

@@ -1,9 +1,9 @@
-"""A flat problem with a load across its plane, restated as a solid that is extruded through its thickness."""
+"""A flat problem with a load across its plane or with pockets, restated as a solid of its thickness."""
 
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from getcad.problem.schema import Problem, Where
+from getcad.problem.schema import Problem, Support, Where
 
 Table = TypeVar("Table")
 _DRAWINGS = (".dxf", ".svg")
@@ -18,7 +18,8 @@ def is_flat(problem: Problem) -> bool:
 
 def is_extruded_drawing(problem: Problem) -> bool:
     """Whether the domain is a drawing that stands for a solid of its thickness."""
-    return is_flat(problem) and bool(problem.domain.file) and problem.manufacturing.extrude == "z"
+    rules = problem.manufacturing
+    return is_flat(problem) and bool(problem.domain.file) and (rules.extrude == "z" or bool(rules.pockets))
 
 
 def _bends(problem: Problem) -> bool:
@@ -54,16 +55,27 @@ def _through(where: Where, thickness: float, is_hinge: bool = False) -> Where:
     return where
 
 
+def _held(support: Support, is_bent: bool) -> Any:
+    """A support's `fix`. Under loads in the plane, each also holds the plate across it, as in 2D."""
+    fix = support.fix and tuple(_padded(side, 0) for side in support.fix)
+    if not fix or is_bent:
+        return fix
+    across = "axial" if {"radial", "tangential"} & set(fix) else "z"
+    turns = ("rx", "ry") * (support.joint == "rigid")
+    return tuple(dict.fromkeys((*fix, across, *turns)))
+
+
 def _as_solid(problem: Problem, thickness: float) -> Problem:
+    is_bent = _bends(problem)
+
     def placed(entry: Any, is_hinge: bool = False, **lasts: float) -> Any:
-        return _with(
-            replace(entry, where=entry.where and _through(entry.where, thickness, is_hinge)), **lasts
-        )
+        where = entry.where and _through(entry.where, thickness, is_hinge and is_bent)
+        return _with(replace(entry, where=where), **lasts)
 
     supports = [
         replace(
             placed(entry, True, displacement=0),
-            fix=entry.fix and tuple(_padded(side, 0) for side in entry.fix),
+            fix=_held(entry, is_bent),
             bolt=entry.bolt and replace(entry.bolt, head=entry.bolt.head or "+z"),
         )
         for entry in problem.support
@@ -92,7 +104,7 @@ def _as_solid(problem: Problem, thickness: float) -> Problem:
         gaussians=_with(problem.gaussians, layout=1),
         manufacturing=replace(
             rules,
-            extrude="z",
+            extrude=rules.extrude if rules.pockets else "z",
             build_direction=up,
             mill=rules.mill and tuple(_padded(side, 0) for side in rules.mill),
         ),
@@ -101,7 +113,10 @@ def _as_solid(problem: Problem, thickness: float) -> Problem:
 
 
 def as_analysed(problem: Problem) -> Problem:
-    """The solid problem if a flat part bends; and else the problem, less any zero forces across its plane."""
+    """The solid problem if a flat part bends or has pockets; or else one with no zero forces across it."""
+    if is_flat(problem) and problem.manufacturing.pockets:
+        solid = _as_solid(problem, problem.domain.thickness or 0.0)
+        return problem if solid == problem else solid
     if not is_flat(problem) or is_extruded_drawing(problem):
         return problem
     if _bends(problem):

@@ -7,7 +7,7 @@ from typing import Any
 
 from getcad.errors import InputError, suggestion
 from getcad.problem import materials
-from getcad.problem.bending import is_extruded_drawing
+from getcad.problem.bending import is_extruded_drawing, is_flat
 from getcad.problem.limits import REPLACING, replacing, stated_limits
 from getcad.problem.schema import Gaussians, Optimize, Problem
 from getcad.problem.units import SYSTEMS
@@ -17,6 +17,9 @@ _VECTOR_KEYS |= {"displacement"}
 """The keys that take one number for each axis."""
 _AXIS_KEYS = {"face", "fix", "symmetry", "mirror"}
 """The keys whose values name axes."""
+_COMPANIONS = {"draft_angle": ("draw",), "tool_diameter": ("mill", "pockets")}
+_COMPANIONS |= dict.fromkeys(("pocket_levels", "min_floor"), ("pockets",))
+"""The keys of [manufacturing] that mean nothing without one of some others."""
 
 
 def _entries(table: Any, prefix: str = "") -> Iterator[tuple[str, str, Any]]:
@@ -138,7 +141,8 @@ def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     axes = [face[0] for face in problem.domain.mirror]
     if len(set(axes)) < len(axes) or set(axes) & set(problem.domain.symmetry):
         yield "domain.mirror: name each axis once, in either mirror or symmetry"
-    if dim == 3 and not manufacturing.extrude and {"dxf", "svg"} & set(problem.export.formats or ()):
+    drawings = {"dxf", "svg"} & set(problem.export.formats or ())
+    if dim == 3 and drawings and not (manufacturing.extrude or manufacturing.pockets):
         yield (
             "export.formats: a 3D part has no profile for dxf or svg; remove them, or set "
             "manufacturing.extrude"
@@ -148,9 +152,9 @@ def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
 def _process_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     """Messages for manufacturing keys that conflict with each other or with the rest of the problem."""
     manufacturing, draw = problem.manufacturing, problem.manufacturing.draw or "?"
-    for key, needed in (("draft_angle", "draw"), ("tool_diameter", "mill")):
-        if getattr(manufacturing, key) and not getattr(manufacturing, needed):
-            yield f"manufacturing.{key}: goes with manufacturing.{needed}; add that, or remove this"
+    for key, needed in _COMPANIONS.items():
+        if getattr(manufacturing, key) and not any(getattr(manufacturing, name) for name in needed):
+            yield f"manufacturing.{key}: goes with manufacturing.{' or '.join(needed)}; add that, or remove this"
     for key, side in [("draw", manufacturing.draw), *(("mill", side) for side in manufacturing.mill or ())]:
         if dim == 2 and isinstance(side, str) and "z" in side:
             yield (
@@ -175,6 +179,31 @@ def _process_mistakes(problem: Problem, dim: int) -> Iterator[str]:
         yield f'manufacturing.{key}: contradicts optimize.scheme = "paper"; remove one of them'
 
 
+def _pocket_mistakes(problem: Problem) -> Iterator[str]:
+    """Messages for pockets from sides that are not opposite, or with what they cannot be combined."""
+    rules, domain = problem.manufacturing, problem.domain
+    if not rules.pockets:
+        return
+    axis, is_one_sided = rules.pockets[0][-1], len({side[0] == "-" for side in rules.pockets}) == 1
+    if rules.pockets[-1][-1] != axis:
+        yield 'manufacturing.pockets: the two sides must be opposite, as in ["+z", "-z"]; keep to one axis'
+    elif is_flat(problem) and axis != "z":
+        yield 'manufacturing.pockets: a plate is cut from its faces; write "+z", "-z" or both'
+    elif is_one_sided and axis in (*domain.symmetry, *(face[0] for face in domain.mirror)):
+        yield f"manufacturing.pockets: one side only contradicts the domain's symmetry in {axis}; name both"
+    for key in ("extrude", "overhang_angle", "draw", "mill"):
+        if getattr(rules, key):
+            yield f"manufacturing.{key}: does not go with manufacturing.pockets; remove one of them"
+    if rules.min_hole:
+        yield "manufacturing.min_hole: with pockets, tool_diameter is the narrowest gap; give that instead"
+    if problem.optimize.objective == "mechanism":
+        yield 'manufacturing.pockets: does not go with objective = "mechanism"; remove one of them'
+    if problem.gaussians.layout or problem.gaussians.adaptive:
+        yield "gaussians: a pocketed design has no Gaussians to lay out or adapt; remove layout and adaptive"
+    if "svg" in (problem.export.formats or ()):
+        yield "export.formats: an svg cannot hold the depths of pockets; use dxf"
+
+
 def _cyclic_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     """Messages for cyclic symmetry with what cannot repeat about its axis."""
     if not (cyclic := problem.domain.cyclic):
@@ -190,6 +219,7 @@ def _cyclic_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     for key, side in (
         ("extrude", rules.extrude),
         ("draw", rules.draw),
+        ("pockets", rules.pockets and rules.pockets[0]),
         ("build_direction", rules.overhang_angle and up),
     ):
         if side and side[-1] != axis:
@@ -285,6 +315,7 @@ def check_keys(problem: Problem, dim: int) -> None:
         *_limit_mistakes(problem),
         *_goal_mistakes(problem, dim),
         *_process_mistakes(problem, dim),
+        *_pocket_mistakes(problem),
         *_cyclic_mistakes(problem, dim),
         *_joint_mistakes(problem, dim),
     ]:

@@ -235,6 +235,10 @@ class Validator:
                     with progress.stage(f"reading the {kind.upper()} back"):
                         shape = read_back(kind, context.path(kind), model)
                 self._submit_checks(kind, shape)
+            if (
+                kind == "dxf" and model.problem.manufacturing.pockets
+            ):  # it needs the design space to be a part
+                continue
             source = (context.path(kind), shape) if shape and not shape.fault else source
         if not source:
             return ValidationResult(replace(_initial_report(model), inputs=inputs_of(model, None, None)), {})

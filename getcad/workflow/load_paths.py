@@ -16,11 +16,12 @@ _CELLS = {2: 4000, 3: 9000}
 
 
 def load_paths(problem: Problem) -> Array:
-    """The fill of each cell of a coarse grid. Of the manufacturing keys, only `extrude` counts."""
+    """The fill of each cell of a coarse grid. Of the manufacturing keys, only `extrude` shapes it."""
     model = model_of(problem)
-    problem = replace(
-        model.resolved(), manufacturing=Manufacturing(extrude=model.problem.manufacturing.extrude)
+    rules = Manufacturing(
+        extrude=model.problem.manufacturing.extrude, pockets=model.problem.manufacturing.pockets
     )
+    problem = replace(model.resolved(), manufacturing=rules)
     factor = min(
         (_CELLS[model.dim] * model.grid.cell_volume / model.space.allowed.measure) ** (1 / model.dim), 1
     )

@@ -13,13 +13,14 @@ from getcad.analysis.proof import proof_of
 from getcad.analysis.sources import as_exported
 from getcad.design import Design
 from getcad.errors import GeometryError, GetcadError, InputWarning, SolverError
-from getcad.extraction.part import at_volume_limit, domain_volume, part_of
+from getcad.extraction.part import domain_volume, part_of
 from getcad.model.checks import check_model
 from getcad.model.model import Model, model_of
 from getcad.optimization.engine.checkpoint import Checkpoint
 from getcad.optimization.engine.grid_size import check_feasible, with_refined_grid
 from getcad.optimization.engine.implied_limits import limits_to_add, may_fail
 from getcad.optimization.engine.optimizer import Optimizer
+from getcad.optimization.engine.pocket_optimizer import PocketOptimizer
 from getcad.optimization.engine.state import State
 from getcad.optimization.requirements import requirements_of
 from getcad.optimization.structures.grid import GridStructure
@@ -89,23 +90,20 @@ class _Runner:
             check_modal_limits(model)
             if (finer := with_refined_grid(model, requirements_of(model))) is not problem:
                 check_model(model := model_of(finer))
-            optimizer = Optimizer(model, requirements_of(model), start_of(model, self.start))
+            kind = PocketOptimizer if problem.manufacturing.pockets else Optimizer
+            optimizer = kind(model, requirements_of(model), start_of(model, self.start))
             state = optimizer.start(bool(restore))
             if restore:
                 restore(state)
             while not state.finished:
                 optimizer.advance(state)
-                if checkpoint and not optimizer.shape_stage.is_within_round:
+                if checkpoint and optimizer.can_save:
                     checkpoint.save(state)
                 row = {name: column[-1] for name, column in state.history.items()}
                 shown.done(optimizer.fraction_done(state), status_of(model, row))
                 if self.progress:
                     self.progress(row)
-            design = optimizer.design(state)
-        if not optimizer.shape_stage.figures():  # the shape stage meets the volume limit by itself
-            with stage("meeting the volume limit"):
-                design = at_volume_limit(design)
-        return Run(design, state.frames), optimizer.result(state)
+        return Run(optimizer.design(state), state.frames), optimizer.result(state)
 
 
 def _evidence_of(design: Design) -> Evidence:

@@ -3,9 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from getcad.design import Design, ensemble_of, load_design
 from getcad.errors import InputError
 from getcad.extraction.flat import boundary_of
+from getcad.extraction.part import part_of
 from getcad.gaussians import field
 from getcad.gaussians.ensemble import Ensemble
 from getcad.geometry.raster import coverage
@@ -22,10 +25,13 @@ def _of_design(design: Design, model: Model) -> Ensemble | Array:
     ensemble, scale = ensemble_of(design), SYSTEMS[design.problem.units].metres / model.units.metres
     if ensemble.dim != model.dim:
         raise InputError(f"{_KEY}: is a {ensemble.dim}D design, and the problem is {model.dim}D")
+    if design.layers:
+        return coverage(scale * np.take(*part_of(design).mesh, axis=0), model.grid)
     ensemble = replace(ensemble, means=scale * ensemble.means, sigmas=scale * ensemble.sigmas)
     fill = 1.0 * (field.sample(ensemble, model.grid.centres()) > design.threshold)
     is_alike = design.threshold == model.problem.gaussians.threshold and (
         design.problem.manufacturing.extrude == model.problem.manufacturing.extrude
+        and not model.problem.manufacturing.pockets
     )
     return ensemble if is_alike and (fill * model.space.allowed.coverage(model.grid)).any() else fill
 

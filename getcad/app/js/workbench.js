@@ -60,11 +60,12 @@ function Bench({ opened, onHome, onOpen, tell }) {
   async function start(...requests) {
     try {
       setIsTrying(false);
+      const place = location.hash;
       await save();
       const started = [];
       for (const request of requests) started.push(await ask("run", path, { text: edited.text, ...request }));
       await refresh();
-      go("Results", started[0].id);
+      if (location.hash === place) go("Results", started[0].id);
     } catch (error) {
       tell(error);
     }

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from getcad.gaussians.level_set import Level
 from getcad.geometry.body import Body
 from getcad.geometry.boundary_mesh import BoundaryMesh
+from getcad.geometry.overlap import protruding
 from getcad.geometry.search import distances
 from getcad.geometry.surfaces import Surface
 from getcad.geometry.volume import Volume, manifold_of, mesh_of
@@ -120,7 +121,8 @@ class Tessellation:
             self.boundary_mesh.elements,
             face_id=(self.faces + _OFFSET).astype(np.uint64),
         )
-        mesh = (solid - body.manifold).to_mesh64()
+        # Where the body's faces are the part's own, the file's rounding would leave a film.
+        mesh = (solid - protruding(body, Volume.plain(solid), into=False).manifold).to_mesh64()
         surface = BoundaryMesh(np.array(mesh.vert_properties[:, :3]), np.array(mesh.tri_verts, np.int64))
         return replace(
             self, boundary_mesh=surface, faces=np.maximum(np.array(mesh.face_id, np.int64) - _OFFSET, UNKNOWN)

@@ -8,6 +8,7 @@ from operator import or_
 import numpy as np
 
 from getcad.design import Design, Optimization
+from getcad.extraction.part import at_volume_limit
 from getcad.gaussians.ensemble import Ensemble
 from getcad.model.model import Model
 from getcad.optimization.engine import preview
@@ -18,6 +19,7 @@ from getcad.optimization.engine.topology_stage import TopologyStage
 from getcad.optimization.requirement import Requirement
 from getcad.optimization.structures.grid import GridStructure
 from getcad.optimization.structures.grid_model import GridModel
+from getcad.runtime import progress
 from getcad.runtime.compiled import Array, threads_for
 
 
@@ -63,6 +65,11 @@ class Optimizer:
             return (1 - weight) * min(state.iteration / self.schedule.length, 1)
         return 1 - weight * (1 - self.shape_stage.fraction_done())
 
+    @property
+    def can_save(self) -> bool:
+        """Whether a checkpoint can be written now."""
+        return not self.shape_stage.is_within_round
+
     def result(self, state: State) -> GridStructure:
         """The best design of a finished run, as a structure on the grid."""
         self.grid_model.starts, continuation = (
@@ -92,4 +99,8 @@ class Optimizer:
             problem = replace(problem, gaussians=replace(problem.gaussians, layout=None))
         history = {name: np.array(column) for name, column in state.history.items()}
         arrays = ensemble.means, ensemble.sigmas, ensemble.angles
-        return Design(problem, problem.gaussians.threshold, *arrays, summary, history)
+        design = Design(problem, problem.gaussians.threshold, *arrays, summary, history)
+        if self.shape_stage.figures():  # the shape stage meets the volume limit by itself
+            return design
+        with progress.stage("meeting the volume limit"):
+            return at_volume_limit(design)

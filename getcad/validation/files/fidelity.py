@@ -147,7 +147,7 @@ def file_checks(
                 "raise optimize.volume_fraction or max_iterations",
             )
         )
-    if "max_kink" in shape.details and not isinstance(part, FlatPart):
+    if "max_kink" in shape.details and not (isinstance(part, FlatPart) or part.layers):
         kink = shape.details["max_kink"]
         checks.append(
             check(

@@ -13,13 +13,17 @@ import numpy as np
 from getcad.analysis.sources import CURVE_CHORD_ERROR
 from getcad.errors import GetcadError, InputError
 from getcad.extraction.flat import extruded_facets, span_of
+from getcad.extraction.layers import depth_of
 from getcad.extraction.mesh_repair import degenerate_vertices
 from getcad.geometry import require_cad
+from getcad.geometry.area import Area
 from getcad.geometry.curves import Curve
 from getcad.geometry.recognition import indexed
+from getcad.geometry.shadow import across
 from getcad.geometry.surfaces import Surface
-from getcad.geometry.volume import shells_of
+from getcad.geometry.volume import Volume, shells_of
 from getcad.model.model import Model
+from getcad.model.pockets import Milling
 from getcad.model.processes import build_rotation
 from getcad.readers.outlines import area_of, chain
 from getcad.readers.stl import closed_mesh, edge_uses, read_facets
@@ -91,12 +95,29 @@ def _from_curves(curves: list[Curve], model: Model) -> ReadBack:
     )
 
 
+def _from_depths(drawing: dict[str, list[Curve]], model: Model) -> ReadBack:
+    """Cut the design space as the outlines of a pocketed part's drawing say, each to its layer's depth."""
+    milling, gap = Milling.of(model), 1e-7 * model.space.diagonal
+    part, margin = milling.blank, model.grid.cell_size * np.array([-1, 1])
+    frame = Area.box(*across(model.space.bounds, milling.axis) + margin[:, None])
+    for name, curves in drawing.items():
+        (side, depth), span = depth_of(name), milling.ends + margin
+        if side:
+            span[int(side < 0)] = milling.ends[int(side > 0)] - side * depth
+        outline = area_of(chain(curves, gap)).polygon.buffer(model.tolerance / 200, join_style="mitre")
+        part -= Volume.prism(frame - Area(outline), span[0], span[1], milling.axis)
+    bodies = sum(piece.measure > model.tolerance**3 for piece in part.pieces())
+    return ReadBack(part.facets, part.measure, bodies, None, {"entities": sum(map(len, drawing.values()))})
+
+
 def _dxf(path: Path, model: Model) -> ReadBack:
     from getcad.readers.dxf import read_dxf
 
     drawing = read_dxf(path)
     if not np.isclose(drawing.millimetres or 0, model.units.metres * 1000):
         raise InputError(f"does not state its unit as {model.problem.units}")
+    if model.problem.manufacturing.pockets:
+        return _from_depths({name: read_dxf(path, [name]).curves for name in drawing.layers}, model)
     return _from_curves(drawing.curves, model)
 
 
@@ -122,9 +143,7 @@ def _step(path: Path, model: Model) -> ReadBack:
     from getcad.extraction.kinks import largest_kink
 
     step = inspect_step(path, model.units.metres * 1000, model.tolerance)
-    facets, kink = step.facets, 0.0
-    if model.dim == 3 and model.flat_axis is None:  # the faces of a flat part meet in true corners
-        kink = largest_kink(step, model)
+    facets, kink = step.facets, largest_kink(step, model)
     if not step.fault:
         with suppress(InputError):  # faces are meshed separately, so a gap between two meshes is no fault
             vertices, triangles, _ = closed_mesh(facets, model.tolerance / 20)

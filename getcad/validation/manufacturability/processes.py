@@ -14,9 +14,11 @@ from getcad.geometry.search import distances
 from getcad.geometry.volume import Volume
 from getcad.model.model import Model
 from getcad.model.places import vector_of
+from getcad.model.pockets import Milling
 from getcad.model.processes import bores_of, build_direction, mould_sides, tool_sides
 from getcad.runtime.compiled import Array
 from getcad.validation.manufacturability import printing
+from getcad.validation.manufacturability.pockets import PocketChecker
 from getcad.validation.manufacturability.visibility import Visibility
 from getcad.validation.results import Drilled, Notice
 
@@ -207,6 +209,11 @@ def process_findings(facets: Array, volume: float, model: Model) -> Findings:
         checker.draft(rules.draft_angle)
     if rules.mill:
         checker.shadow("mill", tool_sides(model), (rules.tool_diameter or 0) / 2, "the tool cannot reach")
+    if rules.pockets:
+        pockets, findings = PocketChecker(facets, Milling.of(model)), checker.findings
+        findings.checks.append(pockets.check())
+        findings.broken, findings.drilled = findings.broken + pockets.broken, pockets.drilled
+        findings.notices += pockets.notices
     for marks in (checker.findings.broken, checker.findings.forced):
         marks[:] = [points[:: 1 + len(points) // _MAX_MARKS] for points in marks if len(points)]
     return checker.findings

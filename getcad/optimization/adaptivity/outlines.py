@@ -1,0 +1,167 @@
+"""From the fields of a pocketed design to its outlines, which are straight walls between round corners.
+
+The tool's centre must stay a radius away from the material. The border of that zone is simplified to a polygon,
+and the outline is the polygon offset back by the radius. So the tool fits every inner corner by construction.
+"""
+
+from functools import cached_property, reduce
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.affinity import affine_transform
+from skimage.measure import find_contours
+
+from getcad.design import Layer
+from getcad.geometry.area import polygons_of
+from getcad.geometry.shadow import across
+from getcad.geometry.subdivision import merged_borders, regions_within, shared_polylines
+from getcad.geometry.volume import Volume
+from getcad.optimization.structures.layers import Stack
+from getcad.runtime.compiled import Array
+
+_CORNER_RADIUS = 1.05
+"""An inner corner's radius over the tool's. A tool that fills its corner chatters."""
+_STRAIGHTENING = 0.25
+"""How far a straight wall may stray from the field's contour, in widths of the thinnest wall."""
+_ARC_ERROR, _SEGMENTS = 5e-3, 32
+"""The error of the fitted arcs as a fraction of the corner radius, and the segments of a quarter circle."""
+
+
+def _polygons(geometry: Any) -> Any:
+    return shapely.MultiPolygon(polygons_of(geometry))
+
+
+def _offset(geometry: Any, distance: float) -> Any:
+    """An offset that keeps corners sharp."""
+    return geometry.buffer(distance, cap_style="flat", join_style="mitre", mitre_limit=2)
+
+
+def _without_specks(polygon: Any, base: Any, radius: float) -> Any:
+    """The base, and those pieces of the polygon outside it that hold a disc of this radius."""
+    thin = [piece for piece in polygons_of(polygon - base) if piece.buffer(-radius).is_empty]
+    return _polygons((polygon - _offset(shapely.MultiPolygon(thin), 1e-6 * radius)) | base)
+
+
+class _Symmetry:
+    """The mirrors and turns of a design, in the plane across the pockets' axis."""
+
+    def __init__(self, stack: Stack) -> None:
+        mirrors, axis = stack.grid_model.mirrors, stack.milling.axis
+        self._centre = across(mirrors.cycle.centre if mirrors.cycle else mirrors.centre, axis)
+        turns = mirrors.cycle.section.rotations if mirrors.cycle else np.eye(2)[None]
+        self._images = [
+            turn * signs for turn in turns for signs in np.unique(across(mirrors.signs, axis), axis=0)
+        ]
+        self._size, self._count = 10 * stack.grid_model.model.space.diagonal, len(turns)
+
+    def sector(self, is_shifted: bool = False) -> Any:
+        """A region whose images tile the plane: the points that are nearer to one direction than to its images."""
+        angle = 0.1 + is_shifted * np.pi / self._count
+        own, region = np.array([np.cos(angle), np.sin(angle)]), shapely.Point(self._centre).buffer(self._size)
+        for normal in (own - image @ own for image in self._images):
+            if (length := np.linalg.norm(normal)) > 1e-9:
+                along, out = 2 * self._size / length * np.array([normal[::-1] * [1, -1], normal])
+                region &= shapely.Polygon(self._centre + [along, along + out, out - along, -along])
+        return region
+
+    def repeated(self, polygon: Any, sector: Any) -> Any:
+        """All images of the part of a polygon that lies in a sector."""
+        piece, gap = _offset(_polygons(polygon & sector), 1e-9 * self._size), 1e-9 * self._size
+        images = (
+            affine_transform(piece, [*m.ravel(), *(self._centre - m @ self._centre)]) for m in self._images
+        )
+        return shapely.union_all(list(images)).simplify(100 * gap)
+
+
+class Outlines:
+    """The straightened outlines of some fields, which `layers` can still widen or narrow."""
+
+    def __init__(self, stack: Stack, fields: Array, heights: Array) -> None:
+        self._stack, self._fields, self._heights, milling = stack, fields, heights, stack.milling
+        self._radius = _CORNER_RADIUS * milling.tool_diameter / 2
+        self._spans = [milling.outward_of(number, heights) for number in range(milling.count)]
+
+    def _contour(self, field: Array) -> Any:
+        plane, padded = self._stack.plane, np.pad(np.pad(field, 1, mode="edge"), 1)
+        rings = (plane.origin + (index - 2) * plane.spacing for index in find_contours(padded, 0.5))
+        regions = (shapely.Polygon(ring).buffer(0) for ring in rings if len(ring) > 3)
+        return reduce(shapely.symmetric_difference, regions, shapely.Polygon())
+
+    def _needed(self, span: tuple[float, float]) -> Any:
+        """What a layer must hold: the kept solids and the loads that lie in it or further out."""
+        stack, milling = self._stack, self._stack.milling
+        kept, points = milling.model.space.kept, stack.loaded_points
+        low, high = np.array(span) + milling.slack * np.where(
+            np.array(span) == milling.ends, [-1, 1], [1, -1]
+        )
+        points = points[(points[:, milling.axis] > low) & (points[:, milling.axis] < high)]
+        discs = shapely.buffer(shapely.points(np.unique(across(points, milling.axis), axis=0)), stack.wall, 4)
+        loads = shapely.union_all(discs).simplify(_STRAIGHTENING * stack.wall)
+        return loads | milling.shadow_within(kept, (low, high)).polygon if isinstance(kept, Volume) else loads
+
+    def _rims(self, material: Any, height: float) -> Any:
+        """Strips on both sides of the blank's outline at a height, where a layer's material reaches it.
+
+        They keep a wall along that outline from becoming a skin. A kept solid is as thick as it was asked to be.
+        """
+        milling, wall, kept = self._stack.milling, self._stack.wall, self._stack.milling.model.space.kept
+        span = height - 1e-3 * wall, height + 1e-3 * wall
+        blank = milling.shadow_within(milling.blank, span).polygon
+        own = milling.shadow_within(kept, span).polygon if isinstance(kept, Volume) else shapely.Polygon()
+        reached = shapely.get_parts(blank.boundary & material.buffer(1e-3 * wall))
+        lines = shapely.get_parts(shapely.line_merge(shapely.union_all(reached[shapely.length(reached) > 0])))
+        rims = shapely.union_all([_offset(line, wall) for line in lines if line.length > wall / 2])
+        return rims - (blank & _offset(own, wall))
+
+    def _material(self) -> tuple[list[Any], list[Any]]:
+        """Each contour's material, and the part of that which no wall may cut into."""
+        milling, wall = self._stack.milling, self._stack.wall
+        needed = [self._needed(span) for span in self._spans]
+        material = [
+            _without_specks(
+                self._contour(field) & milling.shadow_within(milling.blank, span).polygon, own, wall / 4
+            )
+            for field, span, own in zip(self._fields, self._spans, needed)
+        ]
+        for group, (low, high) in zip(milling.bounding(self._heights), pairwise(np.sort(self._heights))):
+            layer = shapely.intersection_all([material[number] for number in group])
+            rims = self._rims(layer, low + wall / 100) | self._rims(layer, high - wall / 100)
+            for number in group:
+                needed[number] |= rims
+        return milling.nested([a | b for a, b in zip(material, needed)]), milling.nested(needed)
+
+    def _borders(self, polygons: list[Any], distance: float, step: float) -> Any:
+        return merged_borders([polygons[number] for number in self._stack.milling.inwards], distance, step)
+
+    @cached_property
+    def _zones(self) -> list[tuple[Any, Any]]:
+        """For each layer, the straightened zone that the tool's centre avoids, and the zone that it must avoid."""
+        wall, symmetry = self._stack.wall, _Symmetry(self._stack)
+        material, needed = self._material()
+        zones = [symmetry.repeated(own.buffer(self._radius), symmetry.sector()) for own in material]
+        zones, sector = self._stack.milling.nested(zones), symmetry.sector(is_shifted=True)
+        borders = shapely.line_merge(self._borders(zones, 0.75 * wall, wall / 4) & sector)
+        borders = shapely.simplify(borders, _STRAIGHTENING * wall)
+        pieces = regions_within(shapely.union(borders, _offset(sector, -1e-7 * wall).boundary), zones)
+        least = (1 + 2 * _ARC_ERROR) * self._radius
+        return [
+            (symmetry.repeated(_offset(piece, 2e-7 * wall), sector), own.buffer(least, _SEGMENTS))
+            for piece, own in zip(pieces, needed)
+        ]
+
+    def layers(self, growth: float) -> tuple[Layer, ...]:
+        """The layers, with each wall moved outwards by `growth`."""
+        radius, error = self._radius, _ARC_ERROR * self._radius
+        zones = self._stack.milling.nested(
+            [
+                _without_specks(_offset(zone, growth), needed, self._stack.wall / 6)
+                for zone, needed in self._zones
+            ]
+        )
+        areas = [zone.buffer(-radius, _SEGMENTS) for zone in zones]
+        areas = regions_within(self._borders(areas, error, radius / 8), areas)
+        groups, heights = self._stack.milling.bounding(self._heights), np.sort(self._heights).tolist()
+        layers = [_polygons(shapely.intersection_all([areas[n] for n in group])) for group in groups]
+        return tuple(map(Layer, pairwise(heights), map(tuple, shared_polylines(layers, error))))
