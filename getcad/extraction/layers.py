@@ -62,7 +62,7 @@ def _areas(layers: Sequence[Layer], milling: Milling) -> tuple[list[Any], list[A
                 shapely.LineString([*own, after[0]]) for own, after in zip(samples, samples[1:] + samples[:1])
             ]
             polygons[-1] ^= shapely.make_valid(shapely.Polygon(np.vstack(samples)), method="structure")
-    return regions_within(shapely.union_all(facets), polygons), facets, curves
+    return regions_within(shapely.union_all(facets), polygons, 2 * error), facets, curves
 
 
 def stack_of(layers: Sequence[Layer], milling: Milling) -> Volume:
@@ -88,13 +88,13 @@ def stack_of(layers: Sequence[Layer], milling: Milling) -> Volume:
 def drawing_of(layers: Sequence[Layer], milling: Milling) -> dict[str, Area]:
     """The part's outline, and that of what stands on each floor, by the name of its DXF layer."""
     areas = [area_of([curves_of(outline) for outline in layer.outlines]) for layer in layers]
-    drawing = {"THROUGH": milling.shadow_within(milling.blank, tuple(milling.ends)) & reduce(or_, areas)}
+    drawing = {"THROUGH": milling.blank_within(tuple(milling.ends)) & reduce(or_, areas)}
     for side in milling.sides:
         end, order = milling.ends[int(side > 0)], list(zip(layers, areas))[::-side]
         standing = order[0][1]
         for layer, area in order[1:]:
             floor = layer.span[int(side > 0)]
-            blank = milling.shadow_within(milling.blank, (min(floor, end), max(floor, end)))
+            blank = milling.blank_within((min(floor, end), max(floor, end)))
             if (blank & (area - standing)).polygon.buffer(-milling.model.tolerance / 8).area:
                 drawing[f"POCKET_{milling.side_name(side).upper()}_{abs(end - floor):.6g}"] = blank & standing
             standing |= area

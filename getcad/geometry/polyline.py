@@ -10,6 +10,8 @@ import shapely
 from getcad.geometry.curves import Arc, Curve, Line, Loop, cross, flatten
 from getcad.runtime.compiled import Array
 
+_MAX_SWEEP = np.radians(200)
+"""A longer arc is split, since its bulge would grow without bound."""
 _LONGEST_EDGE = 0.6
 """Points do not sample an arc if one of their edges has more than this fraction of their length."""
 
@@ -34,11 +36,11 @@ def is_simple(polyline: Array) -> bool:
 
 
 def _bulge_through(points: Array, tolerance: float) -> float | None:
-    """The bulge of the line or the arc of up to 180° that follows a chain, or None if there is none."""
+    """The bulge of the arc that follows a chain, or None if there is none."""
     edges = np.linalg.norm(np.diff(points, axis=0), axis=1)
     start, middle, end = points[0], points[len(points) // 2], points[-1]
     turn = np.arctan2(cross(middle - start, end - middle), (middle - start) @ (end - middle))
-    if abs(turn) > np.pi / 2 or np.abs(turn) < 1e-9 or edges.max() > _LONGEST_EDGE * edges.sum():
+    if abs(turn) > _MAX_SWEEP / 2 or np.abs(turn) < 1e-9 or edges.max() > _LONGEST_EDGE * edges.sum():
         return None
     arc = _curve(start, end, bulge := float(np.tan(turn / 2)))
     assert isinstance(arc, Arc)
@@ -50,12 +52,18 @@ def fitted(points: Array, tolerance: float) -> Array:
     """The rows for a chain of points, without its last. Finely sampled arcs become arcs again."""
     rows, first = [], 0
     while first < len(points) - 1:
-        last, bulge = first + 1, 0.0
-        for end in range(first + 2, len(points)):
-            if (found := _bulge_through(points[first : end + 1], tolerance)) is not None:
-                last, bulge = end, found
-            elif end > last + 3:
-                break
+        # An arc may begin with a stub of an edge, so four edges are tried too. Then its length is doubled.
+        last, bulge, step, is_growing = first + 1, 0.0, 1, True
+        while step:
+            found = (
+                _bulge_through(points[first : last + step + 1], tolerance)
+                if last + step < len(points)
+                else None
+            )
+            if found is not None:
+                last, bulge = last + step, found
+            is_growing &= found is not None or (not bulge and step < 3)
+            step = 2 * step if is_growing else step // 2
         rows.append([*points[first], bulge])
         first = last
     return np.array(rows)

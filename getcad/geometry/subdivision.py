@@ -24,27 +24,40 @@ def _stretches_apart(ring: Array, borders: Any, distance: float) -> list[Array]:
     return [np.vstack([a, points[low + 1 : high + 1], b]) for (low, high), (a, b) in zip(runs, ends)]
 
 
-def merged_borders(polygons: Sequence[Any], distance: float, step: float) -> Any:
+def merged_borders(polygons: Sequence[Any], distance: float, step: float, fixed: int = 0) -> Any:
     """The polygons' borders as lines from junction to junction.
 
     Where a border comes within `distance` of an earlier one, it follows that. It is tested at every `step`.
+    The first `fixed` polygons follow none.
     """
     borders, grid = shapely.MultiLineString(), np.exp2(np.floor(np.log2(distance)) - 24)
-    for polygon in polygons:
+    for number, polygon in enumerate(polygons):
         shapely.prepare(borders)
-        rings = rings_of(shapely.segmentize(polygon, step))
-        added = [stretch for ring in rings for stretch in _stretches_apart(ring, borders, distance)]
+        added = rings_of(shapely.segmentize(polygon, step))
+        if number >= fixed:
+            added = [stretch for ring in added for stretch in _stretches_apart(ring, borders, distance)]
         borders = shapely.union_all([borders, *map(shapely.LineString, added)], grid_size=grid)
     return shapely.line_merge(borders)
 
 
-def regions_within(borders: Any, polygons: Sequence[Any]) -> list[Any]:
-    """For each polygon, the union of those faces between the borders that lie mostly in it."""
+def regions_within(borders: Any, polygons: Sequence[Any], sliver: float = 0.0) -> list[Any]:
+    """For each polygon, the union of those faces between the borders that lie mostly in it.
+
+    A face whose mean width is under `sliver` goes with the neighbour that it shares most border with.
+    """
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.node(borders))))
-    return [
-        shapely.union_all(faces[shapely.area(shapely.intersection(faces, polygon)) > shapely.area(faces) / 2])
-        for polygon in polygons
-    ]
+    areas = shapely.area(faces)
+    inside = np.array(
+        [shapely.area(shapely.intersection(faces, polygon)) > areas / 2 for polygon in polygons]
+    )
+    is_sliver = 2 * areas < sliver * shapely.length(faces)
+    for face in np.flatnonzero(is_sliver):
+        shared = shapely.length(shapely.intersection(faces[face].boundary, shapely.boundary(faces)))
+        shared[face] = 0
+        outside = faces[face].length - shared.sum()
+        best = np.argmax(shared * ~is_sliver)
+        inside[:, face] = inside[:, best] & (shared[best] * ~is_sliver[best] > outside)
+    return [shapely.union_all(faces[own]) for own in inside]
 
 
 def shared_polylines(polygons: Sequence[Any], tolerance: float) -> list[list[Array]]:
@@ -57,7 +70,9 @@ def shared_polylines(polygons: Sequence[Any], tolerance: float) -> list[list[Arr
             neighbours.setdefault(b, set()).add(a)
 
     def without_collinear(chain: Array) -> Array:
-        return shapely.get_coordinates(shapely.LineString(chain).simplify(1e-4 * tolerance, False))
+        return shapely.get_coordinates(
+            shapely.LineString(chain).simplify(1e-4 * tolerance, preserve_topology=False)
+        )
 
     def polyline_of(ring: Array) -> Array:
         cuts = np.flatnonzero([len(neighbours[point]) > 2 for point in ring[:-1].view(complex).ravel()])

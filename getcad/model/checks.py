@@ -16,6 +16,7 @@ from getcad.model.equilibrium import check_supports
 from getcad.model.memory import check_memory
 from getcad.model.model import Model
 from getcad.model.nodal_conditions import NodalConditions
+from getcad.model.pockets import Milling
 from getcad.model.processes import mould_sides
 from getcad.problem.schema import AXES
 from getcad.runtime import limits
@@ -205,6 +206,29 @@ def _check_conditions(model: Model) -> None:
         raise InputError(f"support: the part is free to {motion}; add a support, or fix more directions")
 
 
+def _check_pockets(model: Model) -> None:
+    """There must be room for a floor, and volume for the columns that one-sided pockets leave under kept solids."""
+    if not model.problem.manufacturing.pockets:
+        return
+    milling, kept, limit = Milling.of(model), model.space.kept, model.problem.optimize.volume_fraction
+    if milling.min_floor > 0.9 * (thickness := np.ptp(milling.ends)):
+        raise InputError(
+            f"manufacturing.min_floor: a floor of {milling.min_floor:g} leaves no room for a pocket in a part that "
+            f"is {thickness:g} {model.problem.units} thick; lower it, and min_member"
+        )
+    if kept and limit and len(milling.sides) == 1:
+        far_side = np.flip(kept.coverage(model.grid), milling.axis if milling.sides[0] > 0 else ())
+        columns = np.flip(
+            np.maximum.accumulate(far_side, milling.axis), milling.axis if milling.sides[0] > 0 else ()
+        )
+        least = np.minimum(columns, milling.blank.coverage(model.grid)).sum() * model.grid.cell_volume
+        if (fraction := least / model.space.domain.measure) > limit:
+            raise InputError(
+                f"manufacturing.pockets: from one side, the material under the kept solids alone is {fraction:.3g} "
+                "of the domain; raise optimize.volume_fraction, cut from both sides, or choose another axis"
+            )
+
+
 def check_model(model: Model, optimizing: bool = True) -> None:
     """Raise InputError for anything that would make a run, or an analysis, meaningless or impossible."""
     if optimizing and (start := model.problem.gaussians.start) and not Path(start).is_file():
@@ -217,5 +241,6 @@ def check_model(model: Model, optimizing: bool = True) -> None:
         _check_volume(model)
         _check_cycle(model)
         _check_mould(model)
+        _check_pockets(model)
         _check_cavities(model)
     _check_conditions(model)

@@ -7,7 +7,8 @@ other, so it need not be sorted.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import xor
 from typing import Any, Self
 
 import numpy as np
@@ -104,12 +105,22 @@ class Milling:
         low, high = contour * (contour > self.through), contour + 1 if contour < self.through else -1
         return float(heights[low]), float(heights[high])
 
-    def shadow_within(self, body: Volume, span: tuple[float, float]) -> Area:
-        """The projection along the axis of the part of a body that lies strictly within a span."""
+    def _within(self, body: Volume, span: tuple[float, float]) -> Volume:
+        """The part of a body that lies strictly within a span."""
         space = self.model.space
         box = space.bounds + np.outer([-1, 1], space.size)
         box[:, self.axis] = np.array(span) + np.array([1, -1]) * 1e-6 * space.diagonal
-        return shadow(body & Volume.box(*box), self.axis)
+        return body & Volume.box(*box)
+
+    def outline_within(self, body: Volume, span: tuple[float, float]) -> Any:
+        """The projection of that part along the axis, as a polygon."""
+        turned = self._within(body, span).manifold.transform(np.roll(np.eye(3, 4), -self.axis - 1, axis=0))
+        rings = (shapely.make_valid(shapely.Polygon(ring)) for ring in turned.project().to_polygons())
+        return shapely.MultiPolygon(polygons_of(reduce(xor, rings, shapely.Polygon())))
+
+    def blank_within(self, span: tuple[float, float]) -> Area:
+        """The same for the blank, with its exact lines and circles. That takes longer."""
+        return shadow(self._within(self.blank, span), self.axis)
 
     def flat_faces(self, facets: Array, side: int) -> Array:
         """The heights of the faces among some facets that look straight towards a side."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from getcad.errors import InputError, suggestion
 from getcad.problem import materials
-from getcad.problem.bending import is_extruded_drawing, is_flat
+from getcad.problem.bending import is_extruded_drawing
 from getcad.problem.limits import REPLACING, replacing, stated_limits
 from getcad.problem.schema import Gaussians, Optimize, Problem
 from getcad.problem.units import SYSTEMS
@@ -187,8 +187,6 @@ def _pocket_mistakes(problem: Problem) -> Iterator[str]:
     axis, is_one_sided = rules.pockets[0][-1], len({side[0] == "-" for side in rules.pockets}) == 1
     if rules.pockets[-1][-1] != axis:
         yield 'manufacturing.pockets: the two sides must be opposite, as in ["+z", "-z"]; keep to one axis'
-    elif is_flat(problem) and axis != "z":
-        yield 'manufacturing.pockets: a plate is cut from its faces; write "+z", "-z" or both'
     elif is_one_sided and axis in (*domain.symmetry, *(face[0] for face in domain.mirror)):
         yield f"manufacturing.pockets: one side only contradicts the domain's symmetry in {axis}; name both"
     for key in ("extrude", "overhang_angle", "draw", "mill"):

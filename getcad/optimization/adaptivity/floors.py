@@ -60,7 +60,7 @@ class Floors:
     def rounded(self, heights: Array) -> Array:
         """The floors raised to round depths, or moved to a flat face of the blank that is near."""
         milling, heights = self._milling, heights.copy()
-        unit = 10 ** np.floor(np.log10(self._least_step / 3))
+        unit = 10 ** np.floor(np.log10(self._least_step / 20))
         for number, side in enumerate(milling.looks[1:-1], 1):
             top, faces = milling.ends[int(side > 0)], milling.flat_faces(milling.blank.facets, side)
             depth, gaps = (

@@ -5,7 +5,7 @@ and the outline is the polygon offset back by the radius. So the tool fits every
 """
 
 from functools import cached_property, reduce
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,9 @@ from getcad.runtime.compiled import Array
 
 _CORNER_RADIUS = 1.05
 """An inner corner's radius over the tool's. A tool that fills its corner chatters."""
-_STRAIGHTENING = 0.25
-"""How far a straight wall may stray from the field's contour, in widths of the thinnest wall."""
+_STRAIGHTENING, _LEDGE = 0.35, 0.75
+"""How far a straight wall may stray from the field's contour, and the narrowest ledge between two walls, in
+widths of the thinnest wall."""
 _ARC_ERROR, _SEGMENTS = 5e-3, 32
 """The error of the fitted arcs as a fraction of the corner radius, and the segments of a quarter circle."""
 
@@ -35,13 +36,18 @@ def _polygons(geometry: Any) -> Any:
 
 def _offset(geometry: Any, distance: float) -> Any:
     """An offset that keeps corners sharp."""
-    return geometry.buffer(distance, cap_style="flat", join_style="mitre", mitre_limit=2)
+    with np.errstate(divide="ignore", invalid="ignore"):  # GEOS mitres the tip of a sliver too
+        return geometry.buffer(distance, cap_style="flat", join_style="mitre", mitre_limit=2)
+
+
+def _specks(polygon: Any, radius: float) -> Any:
+    """The pieces of a polygon that hold no disc of this radius."""
+    return shapely.MultiPolygon([piece for piece in polygons_of(polygon) if piece.buffer(-radius).is_empty])
 
 
 def _without_specks(polygon: Any, base: Any, radius: float) -> Any:
-    """The base, and those pieces of the polygon outside it that hold a disc of this radius."""
-    thin = [piece for piece in polygons_of(polygon - base) if piece.buffer(-radius).is_empty]
-    return _polygons((polygon - _offset(shapely.MultiPolygon(thin), 1e-6 * radius)) | base)
+    """The base, and those pieces of the polygon outside it that are no specks."""
+    return _polygons((polygon - _offset(_specks(polygon - base, radius), 1e-6 * radius)) | base)
 
 
 class _Symmetry:
@@ -97,32 +103,32 @@ class Outlines:
             np.array(span) == milling.ends, [-1, 1], [1, -1]
         )
         points = points[(points[:, milling.axis] > low) & (points[:, milling.axis] < high)]
-        discs = shapely.buffer(shapely.points(np.unique(across(points, milling.axis), axis=0)), stack.wall, 4)
+        discs = shapely.buffer(
+            shapely.points(np.unique(across(points, milling.axis), axis=0)), stack.wall, quad_segs=4
+        )
         loads = shapely.union_all(discs).simplify(_STRAIGHTENING * stack.wall)
-        return loads | milling.shadow_within(kept, (low, high)).polygon if isinstance(kept, Volume) else loads
+        return loads | milling.outline_within(kept, (low, high)) if isinstance(kept, Volume) else loads
 
     def _rims(self, material: Any, height: float) -> Any:
-        """Strips on both sides of the blank's outline at a height, where a layer's material reaches it.
+        """Strips along the blank's outline at a height, where a layer's material reaches it.
 
-        They keep a wall along that outline from becoming a skin. A kept solid is as thick as it was asked to be.
+        They keep a wall on that outline from becoming a skin. A kept solid is as thick as it was asked to be.
         """
         milling, wall, kept = self._stack.milling, self._stack.wall, self._stack.milling.model.space.kept
         span = height - 1e-3 * wall, height + 1e-3 * wall
-        blank = milling.shadow_within(milling.blank, span).polygon
-        own = milling.shadow_within(kept, span).polygon if isinstance(kept, Volume) else shapely.Polygon()
+        blank = milling.outline_within(milling.blank, span)
+        own = milling.outline_within(kept, span) if isinstance(kept, Volume) else shapely.Polygon()
         reached = shapely.get_parts(blank.boundary & material.buffer(1e-3 * wall))
         lines = shapely.get_parts(shapely.line_merge(shapely.union_all(reached[shapely.length(reached) > 0])))
-        rims = shapely.union_all([_offset(line, wall) for line in lines if line.length > wall / 2])
-        return rims - (blank & _offset(own, wall))
+        strips = shapely.union_all([_offset(line, wall) for line in lines if line.length > wall / 2])
+        return (strips & _offset(blank, milling.slack)) - (blank & _offset(own, wall))
 
     def _material(self) -> tuple[list[Any], list[Any]]:
         """Each contour's material, and the part of that which no wall may cut into."""
         milling, wall = self._stack.milling, self._stack.wall
         needed = [self._needed(span) for span in self._spans]
         material = [
-            _without_specks(
-                self._contour(field) & milling.shadow_within(milling.blank, span).polygon, own, wall / 4
-            )
+            _without_specks(self._contour(field) & milling.outline_within(milling.blank, span), own, wall / 4)
             for field, span, own in zip(self._fields, self._spans, needed)
         ]
         for group, (low, high) in zip(milling.bounding(self._heights), pairwise(np.sort(self._heights))):
@@ -130,38 +136,52 @@ class Outlines:
             rims = self._rims(layer, low + wall / 100) | self._rims(layer, high - wall / 100)
             for number in group:
                 needed[number] |= rims
-        return milling.nested([a | b for a, b in zip(material, needed)]), milling.nested(needed)
+        return milling.nested(list(shapely.union(material, needed))), milling.nested(needed)
 
-    def _borders(self, polygons: list[Any], distance: float, step: float) -> Any:
-        return merged_borders([polygons[number] for number in self._stack.milling.inwards], distance, step)
+    def _zone_of(self, exact: Any) -> Any:
+        """The zone around material that no error of the fitted arcs may cut into."""
+        return exact.buffer((1 + 2 * _ARC_ERROR) * self._radius, quad_segs=_SEGMENTS)
+
+    def _straightened(self, zones: list[Any], sector: Any) -> list[Any]:
+        """The zones in a sector, with shared and straight borders. Near the blank or a kept solid they follow it."""
+        milling, wall = self._stack.milling, self._stack.wall
+        whole = self._spans[milling.through]
+        drawn = [_offset(milling.outline_within(milling.blank, whole), milling.slack), self._needed(whole)]
+        drawn = [self._zone_of(polygon) for polygon in drawn]
+        borders = merged_borders(
+            [*drawn, *(zones[n] for n in milling.inwards)], _LEDGE * wall, wall / 4, len(drawn)
+        )
+        lines = shapely.get_parts(shapely.line_merge(borders & sector))
+        middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+        is_drawn = shapely.dwithin(
+            middles, shapely.GeometryCollection(shapely.boundary(drawn).tolist()), 1e-6 * wall
+        )
+        straight = shapely.MultiLineString(list(lines[~is_drawn])).simplify(_STRAIGHTENING * wall)
+        borders = shapely.union_all([straight, *lines[is_drawn], _offset(sector, -1e-7 * wall).boundary])
+        return [_offset(piece, 2e-7 * wall) for piece in regions_within(borders, zones)]
 
     @cached_property
     def _zones(self) -> list[tuple[Any, Any]]:
-        """For each layer, the straightened zone that the tool's centre avoids, and the zone that it must avoid."""
-        wall, symmetry = self._stack.wall, _Symmetry(self._stack)
-        material, needed = self._material()
+        """For each contour, the straightened zone that the tool's centre avoids, and the zone that it must."""
+        symmetry, (material, needed) = _Symmetry(self._stack), self._material()
         zones = [symmetry.repeated(own.buffer(self._radius), symmetry.sector()) for own in material]
-        zones, sector = self._stack.milling.nested(zones), symmetry.sector(is_shifted=True)
-        borders = shapely.line_merge(self._borders(zones, 0.75 * wall, wall / 4) & sector)
-        borders = shapely.simplify(borders, _STRAIGHTENING * wall)
-        pieces = regions_within(shapely.union(borders, _offset(sector, -1e-7 * wall).boundary), zones)
-        least = (1 + 2 * _ARC_ERROR) * self._radius
-        return [
-            (symmetry.repeated(_offset(piece, 2e-7 * wall), sector), own.buffer(least, _SEGMENTS))
-            for piece, own in zip(pieces, needed)
-        ]
+        sector = symmetry.sector(
+            is_shifted=True
+        )  # the first sector's seams lie inside it, and are straightened
+        pieces = self._straightened(self._stack.milling.nested(zones), sector)
+        return [(symmetry.repeated(piece, sector), self._zone_of(own)) for piece, own in zip(pieces, needed)]
 
     def layers(self, growth: float) -> tuple[Layer, ...]:
         """The layers, with each wall moved outwards by `growth`."""
-        radius, error = self._radius, _ARC_ERROR * self._radius
-        zones = self._stack.milling.nested(
-            [
-                _without_specks(_offset(zone, growth), needed, self._stack.wall / 6)
-                for zone, needed in self._zones
-            ]
-        )
-        areas = [zone.buffer(-radius, _SEGMENTS) for zone in zones]
-        areas = regions_within(self._borders(areas, error, radius / 8), areas)
-        groups, heights = self._stack.milling.bounding(self._heights), np.sort(self._heights).tolist()
+        milling, radius, error = self._stack.milling, self._radius, _ARC_ERROR * self._radius
+        speck = self._stack.wall / 6
+        zones = [_without_specks(_offset(zone, growth), needed, speck) for zone, needed in self._zones]
+        zones = milling.nested(zones)
+        for first, second in permutations(range(len(zones)), 2):  # a sliver of a ledge joins its wall
+            zones[first] |= _offset(_specks(zones[second] - zones[first], speck), 1e-6 * speck)
+        areas = [zone.buffer(-radius, quad_segs=_SEGMENTS) for zone in milling.nested(zones)]
+        borders = merged_borders([areas[number] for number in milling.inwards], error, radius / 24)
+        areas, heights = milling.nested(regions_within(borders, areas)), np.sort(self._heights).tolist()
+        groups = milling.bounding(self._heights)
         layers = [_polygons(shapely.intersection_all([areas[n] for n in group])) for group in groups]
         return tuple(map(Layer, pairwise(heights), map(tuple, shared_polylines(layers, error))))

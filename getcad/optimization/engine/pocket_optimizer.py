@@ -13,6 +13,7 @@ from functools import reduce
 from operator import or_
 
 import numpy as np
+from scipy.optimize import brentq
 
 from getcad.analysis.proof import proof_of
 from getcad.analysis.sources import as_exported
@@ -27,13 +28,15 @@ from getcad.optimization.adaptivity.floors import Floors
 from getcad.optimization.adaptivity.outlines import Outlines
 from getcad.optimization.adaptivity.ties import ties_for
 from getcad.optimization.engine import mma, preview
+from getcad.optimization.engine.calibration import Shifts, stress_corrections
 from getcad.optimization.engine.continuation import Schedule
 from getcad.optimization.engine.stage import Stage
 from getcad.optimization.engine.state import State
 from getcad.optimization.requirement import ContinuationState, Criterion, Evaluation, Requirement
 from getcad.optimization.structures.grid import solid_design
 from getcad.optimization.structures.grid_model import GridModel
-from getcad.optimization.structures.layers import HEIGHT_UNIT, LayerStructure, Stack
+from getcad.optimization.structures.layers import HEIGHT_UNIT, Corrections, LayerStructure, Stack
+from getcad.problem.bending import is_flat
 from getcad.problem.values import is_given
 from getcad.runtime import progress
 from getcad.runtime.compiled import Array, serial_blas, threads_for
@@ -49,20 +52,19 @@ _SETTINGS, _LAST_MOVE = mma.Settings(move=0.15, start=0.5, nearest=0.005, farthe
 """MMA's settings, in units of density, and the move limit at the end of the continuation."""
 _MARGINS = 0.03, 0.08
 """The margin to the limits that a round aims at for each proof so far, and the largest that ends the run."""
-_SURPLUS = 2.0
-"""A lightest part starts with this multiple of the volume that the solid design space suggests."""
+_DRAWN_FROM = 0.5
+"""The progress from which the contours are crisp enough to be drawn."""
+_SURPLUS, _FORMED = 3.0, 0.3
+"""A lightest part starts with this multiple of the volume that the solid design space suggests, and keeps it up
+to this progress. A wall that is lost does not grow back, so it comes down to its limits from above."""
+_VOLUME_GAIN, _VOLUME_CHANGES = 0.15, (-0.02, 0.03)
+"""In each later step its volume changes by this gain times the highest limit constraint, within these bounds."""
 _VOLUME_MARGIN = 1e-3
 """The fraction by which the outlines stay under the volume limit, for the files' own errors."""
 
 
 @dataclass
 class Memory:
-    shifts: Array
-    """What is added to each criterion's constraints, so that they agree with the last proof."""
-    ties: Array
-    """Marks the cells of each contour that hold the part together."""
-    surplus: float = 1.0
-    """The volume of the last drawn part over that of its design on the grid."""
     proofs: int = 0
     best: Array = field(default_factory=lambda: np.zeros(0))
     """The objective and the regular compliance of the best design that was proven."""
@@ -83,21 +85,28 @@ class PocketOptimizer:
         criteria = [kind for kind in kinds if issubclass(kind, Criterion)]
         settings, milling = reduce(or_, (kind.settings_for(model) for kind in criteria)), Milling.of(model)
         unmirrored = settings.unmirrored | ({milling.axis} if len(milling.sides) == 1 else set())
-        self.model, self._stack = model, Stack(grid_model := GridModel(model, unmirrored))
+        grid_model = GridModel(model, unmirrored)
+        if is_flat(model.stated) and len(milling.sides) == 2 and model.space.is_symmetric(milling.axis):
+            grid_model.mirrors = replace(
+                grid_model.mirrors, axes=tuple(sorted({*grid_model.mirrors.axes, milling.axis}))
+            )
+        self.model, self._stack = model, Stack(grid_model)
         self._criteria = [kind(grid_model) for kind in criteria]
         self._stage = Stage(grid_model, self._criteria, Schedule(model, settings))
         given = model.problem.optimize.max_iterations
         self._proofs = _MAX_PROOFS * settings.shape_stage
         self._round = min(_ROUND, given // (3 * _MAX_PROOFS)) if is_given(given) else _ROUND
         self._length = given - self._round * max(self._proofs - 1, 0) if is_given(given) else _ITERATIONS
-        self._memory, self._floors = (
-            Memory(np.zeros(len(criteria)), np.zeros(self._stack.shape, bool)),
+        self._memory, self._floors, self._shifts = (
+            Memory(),
             Floors(self._stack),
+            Shifts(np.zeros(len(criteria))),
         )
+        self._corrections = Corrections.none(self._stack)
         self._is_lightest = model.problem.optimize.objective == "volume"
 
     def _structure(self, variables: Array, crispness: float = 1.0) -> LayerStructure:
-        return LayerStructure(self._stack, variables, crispness, self._memory.surplus, self._memory.ties)
+        return LayerStructure(self._stack, variables, crispness, self._corrections)
 
     def _first_densities(self, heights: Array) -> Array:
         """Uniform densities of about the volume that is wanted, or those of the given start."""
@@ -110,10 +119,18 @@ class PocketOptimizer:
                 [columns[..., (centres > a) & (centres < b)].max(axis=2, initial=0.2) for a, b in spans]
             )
         solid, fraction = solid_design(stack.grid_model), self.model.problem.optimize.volume_fraction
-        fraction = fraction or _SURPLUS * max(r.needed_fraction(solid) for r in self._criteria)
-        return np.full(
-            stack.shape, min(fraction / solid.volume_fraction.value, 0.9) ** (2 / (3 + milling.levels))
+        kept = stack.grid_model.kept.sum() * stack.grid_model.cell_fraction
+        fraction = fraction or kept + _SURPLUS * max(r.needed_fraction(solid) for r in self._criteria)
+
+        def excess(density: float) -> float:
+            uniform = stack.joined(np.full(stack.shape, density), heights)
+            return self._structure(uniform, 0).volume_fraction.value - fraction
+
+        low, high = 0.1, 0.95
+        density = (
+            low if excess(low) > 0 else high if excess(high) < 0 else brentq(excess, low, high, xtol=0.01)
         )
+        return np.full(stack.shape, density)
 
     def _merit_from(self, variables: Array) -> float:
         """How good a design becomes in a short run of its own, with no proof."""
@@ -140,17 +157,12 @@ class PocketOptimizer:
         variables = starts[0] if is_resumed or len(starts) == 1 else min(starts, key=self._merit_from)
         state = State(variables, mma.Memory.fresh(variables.shape, _SETTINGS), 0)
         state.memories = {r.name: r.memory for r in self._criteria if r.memory is not None}
-        state.memories |= {"pockets": self._memory}
+        state.memories |= {"pockets": self._memory, "corrections": self._corrections, "shifts": self._shifts}
         return state
 
     def _continuation(self, iteration: int) -> ContinuationState:
         done = min(iteration / self._length, 1.0)
         return ContinuationState(iteration, crisp := min(done / _CONTINUATION, 1.0), done, crisp)
-
-    def _shifted(self, evaluation: Evaluation) -> Evaluation:
-        shifts = dict(zip((r.name for r in self._criteria), self._memory.shifts))
-        shifted = (replace(c, response=c.response.scaled(1, shifts[c.name])) for c in evaluation.constraints)
-        return replace(evaluation, constraints=tuple(shifted))
 
     def _step(self, state: State, continuation: ContinuationState, moves: bool = True) -> Evaluation:
         """Evaluate state.x and, if it `moves`, take one MMA step."""
@@ -158,10 +170,15 @@ class PocketOptimizer:
         stack.grid_model.starts = state.starts
         preview.offer(lambda: structure)
         with threads_for(stack.grid_model.grid.node_count):
-            evaluation = self._shifted(stage.evaluate(structure, continuation))
+            evaluation = self._shifts.applied(stage.evaluate(structure, continuation), self._criteria)
             if not moves:
                 return evaluation
-            total = stage.at_fixed_volume(structure, continuation, evaluation)
+            change = np.clip(_VOLUME_GAIN * evaluation.excess, *_VOLUME_CHANGES) * (
+                continuation.progress > _FORMED
+            )
+            total = stage.at_fixed_volume(
+                structure, continuation, evaluation, structure.volume_fraction.value * (1 + change)
+            )
             values, weights = stage.mma_values(total, continuation)
             gradients = np.array([w * structure.gradient(r) for w, r in zip(weights, total.responses)])
         (x, heights), unit = stack.split(state.x), HEIGHT_UNIT * stack.step
@@ -172,17 +189,24 @@ class PocketOptimizer:
         state.x = state.x + step
         return evaluation
 
+    def _correct(self, variables: Array) -> None:
+        """Tie loose pieces together, and scale the grid's volume to that of the drawn part."""
+        corrections = self._corrections
+        corrections.ties = corrections.ties | self._stack.widened(
+            ties_for(self._stack, self._structure(variables))
+        )
+        with suppress(GeometryError):
+            drawn = self._fraction_of(self._outlines_of(variables).layers(0)) * (1 + 3 * _VOLUME_MARGIN)
+            corrections.volume *= float(
+                np.clip(drawn / self._structure(variables).volume_fraction.value, 0.8, 1.25)
+            )
+
     def advance(self, state: State) -> None:
         """Do one iteration. At the end of a round, draw the part and prove it instead of taking a step."""
         began, continuation, memory = time.perf_counter(), self._continuation(state.iteration), self._memory
         left = self._length + self._round * memory.proofs - state.iteration - 1
-        if continuation.progress > 0.5 and left > 0 and left % _DRAWING_INTERVAL == 0:
-            memory.ties = memory.ties | self._stack.widened(ties_for(self._stack, self._structure(state.x)))
-            with suppress(GeometryError):
-                drawn = self._fraction_of(self._outlines_of(state.x).layers(0))
-                memory.surplus *= float(
-                    np.clip(drawn / self._structure(state.x).volume_fraction.value, 0.8, 1.25)
-                )
+        if continuation.progress > _DRAWN_FROM and left > 0 and left % _DRAWING_INTERVAL == 0:
+            self._correct(state.x)
         evaluation = self._step(state, continuation, moves=left > 0)
         if left <= 0 and self._proofs:
             self._prove(state, evaluation)
@@ -214,7 +238,7 @@ class PocketOptimizer:
             state.iteration,
             margins.round(3),
             part.volume / domain_volume(model),
-            memory.shifts.round(3),
+            self._shifts.values.round(3),
             evaluation.excess,
             time.process_time(),
             [(round(p.bound), np.round(p.position, 1), p.status) for _, p in proof.evidence.stresses],
@@ -230,13 +254,14 @@ class PocketOptimizer:
         is_active = is_lightest or evaluation.excess > -_MARGINS[0]
         state.converged |= bool(least >= 0)
         state.finished |= bool(least >= 0 and (least <= _MARGINS[1] * memory.proofs or not is_active))
-        for number, (criterion, margin) in enumerate(zip(self._criteria, margins)):
-            values = [
-                c.response.value for c in evaluation.constraints if c.name == criterion.name and c.is_limit
-            ]
-            if values and np.isfinite(margin):
-                wanted = _MARGINS[0] * (1 + memory.proofs) / 2 - np.sign(margin) * np.log1p(abs(margin))
-                memory.shifts[number] += np.clip(wanted - max(values), -0.7, 0.7)
+        if state.finished:
+            return
+        if model.stress_limit:
+            self._corrections.stress = self._corrections.stress * stress_corrections(
+                self._stack, proof, evaluation
+            )
+            evaluation = self._step(state, self._continuation(state.iteration), moves=False)
+        self._shifts.update(evaluation, self._criteria, margins, _MARGINS[0] * (1 + memory.proofs) / 2)
 
     def fraction_done(self, state: State) -> float:
         """An estimate of the fraction of the run's time that has passed."""
@@ -263,7 +288,7 @@ class PocketOptimizer:
                 low, best = growth, layers
             else:
                 high = growth
-        print("growth", growth, self._memory.surplus, flush=True)
+        print("growth", growth, self._corrections.volume, flush=True)
         return best or layers
 
     def result(self, state: State) -> LayerStructure:

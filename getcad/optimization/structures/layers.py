@@ -7,7 +7,10 @@ The stiffness is that of an eroded outline, and the volume has the gradient of a
 Sigmund 2011). So thin walls and narrow slots cost material and give no stiffness.
 """
 
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import Self
 
 import numpy as np
 from scipy import ndimage
@@ -35,6 +38,8 @@ _PENALTIES = (0, 0.3, 0.7, 1), (1, 3, 3, 1.5)
 """The SIMP exponent over the progress. At the end only the cells on an outline are grey."""
 _VOID = 1e-4
 """The stiffness of empty space, relative to the material's."""
+_STEP = 2.0
+"""At the edge of a floor, the stress is raised by this times the share of it that crosses the edge."""
 HEIGHT_UNIT = 2.0
 """One unit of a floor's variable, in cells."""
 
@@ -155,6 +160,22 @@ class Stack:
         return np.array(list(gaps)) <= max(*self._radii, 1)
 
 
+@dataclass
+class Corrections:
+    """What the grid has learnt from the drawn parts. It changes between iterations, and has no gradient."""
+
+    ties: Array
+    """Marks the cells of each contour that hold the part together."""
+    stress: Array
+    """(*plane.shape): the factor on the stress in each column."""
+    volume: float = 1.0
+    """The volume of the drawn part over that within the contours."""
+
+    @classmethod
+    def none(cls, stack: Stack) -> Self:
+        return cls(np.zeros(stack.shape, bool), np.ones(stack.plane.shape))
+
+
 def _products(values: Array, groups: list[list[int]]) -> Array:
     return np.array([values[group].prod(axis=0) for group in groups])
 
@@ -171,18 +192,12 @@ class LayerStructure(GridStructure):
     """The analysis of one pocketed design. `progress` runs from 0, where it is grey, to 1."""
 
     def __init__(
-        self,
-        stack: Stack,
-        variables: Array,
-        progress: float,
-        surplus: float = 1.0,
-        ties: Array | bool = False,
+        self, stack: Stack, variables: Array, progress: float, corrections: Corrections | None = None
     ) -> None:
-        """`surplus` is the drawn part's volume over that within the contours. `ties` marks cells to keep."""
-        self._surplus = surplus
+        self._corrections = corrections or Corrections.none(stack)
         self.grid_model, self.model, self.operators = stack.grid_model, stack.grid_model.model, {}
         self._stack, (self._x, self.heights) = stack, stack.split(variables)
-        self._required, through = stack.required(self.heights) | ties, stack.milling.through
+        self._required, through = stack.required(self.heights) | self._corrections.ties, stack.milling.through
         self._paths = [[*range(min(n, through), max(n, through) + 1)] for n in range(len(self._x))]
         nested = _products(self._x, self._paths)
         self.fields = stack.fields(np.maximum(nested, self._required))
@@ -204,6 +219,25 @@ class LayerStructure(GridStructure):
         """(layers, *plane.shape), from low to high."""
         return _products(self._plain, self._bounding)
 
+    def stress_factors(self, cells: Array, tensors: Array) -> Array:
+        """The corrections' factors, times one for the sharp edge where a wall meets a floor."""
+        stack, fills = self._stack, self.layer_fills
+        normals = np.zeros((*stack.plane.shape, 2))
+        for wall, floor in (*pairwise(fills), *pairwise(fills[::-1])):
+            is_bare = ndimage.maximum_filter(floor - wall, 3).clip(0)
+            slopes = np.stack(np.gradient(wall), axis=2) * 2 * is_bare[..., None]
+            slopes /= np.maximum(sizes := np.linalg.norm(slopes, axis=2, keepdims=True), 1)
+            normals = np.where(sizes > np.linalg.norm(normals, axis=2, keepdims=True), slopes, normals)
+        column = tuple(
+            across(np.column_stack(np.unravel_index(cells, self.fill.shape)), stack.milling.axis).T
+        )
+        tractions = np.einsum(
+            "nicj,nj->nic", across(tensors.swapaxes(2, 3), stack.milling.axis), normals[column]
+        )
+        sizes = np.maximum(np.linalg.norm(tensors, axis=(1, 2)).max(axis=1), 1e-100)
+        shares = np.linalg.norm(tractions, axis=1).max(axis=1) / sizes
+        return (1 + _STEP * shares) * self._corrections.stress[column]
+
     def _extruded(self, fills: Array) -> Array:
         return self._stack.on_grid(np.tensordot(_products(fills, self._bounding), self._overlaps, (0, 0)))
 
@@ -214,11 +248,20 @@ class LayerStructure(GridStructure):
     def volume_of(self, is_dilated: bool) -> float:
         """The volume fraction within the layers' outlines, or within the dilated ones."""
         free = np.vdot(self.grid_model.free, self._extruded(self._dilated if is_dilated else self._plain))
-        return float(self.grid_model.kept.sum() + free) * self.grid_model.cell_fraction * self._surplus
+        return (
+            float(self.grid_model.kept.sum() + free)
+            * self.grid_model.cell_fraction
+            * self._corrections.volume
+        )
 
     @cached_property
     def volume_fraction(self) -> Response:
-        scale = self.volume_of(False) / self.volume_of(True) * self.grid_model.cell_fraction * self._surplus
+        scale = (
+            self.volume_of(False)
+            / self.volume_of(True)
+            * self.grid_model.cell_fraction
+            * self._corrections.volume
+        )
         return Response(self.volume_of(False), by_field=self.grid_model.free * scale)
 
     def gradient(self, response: Response) -> Array:

@@ -92,8 +92,8 @@ class PocketChecker:
         prisms = []
         for low, high in zip(heights, heights[1:]):
             span = (low, heights[-1]) if side > 0 else (heights[0], high)
-            shadow = milling.shadow_within(part, span).polygon.simplify(self._rounding)
-            closed = shadow.buffer(radius, 32).buffer(-radius - self._slack, 32)
+            shadow = milling.outline_within(part, span).simplify(self._rounding)
+            closed = shadow.buffer(radius, quad_segs=32).buffer(-radius - self._slack, quad_segs=32)
             if high - low > 4 * self._rounding and not closed.is_empty:
                 prisms.append(
                     Volume.prism(
