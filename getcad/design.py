@@ -142,7 +142,8 @@ def _layers_of(stored: list[_Layer]) -> tuple[Layer, ...]:
         )
         if not (is_stacked and all(map(is_simple, layer.outlines))):
             raise InputError(
-                f"layers[{number + 1}]: has a wrong span or a broken outline; give the design.json that optimize wrote"
+                f"layers[{number + 1}]: has a wrong span or a broken outline; give the design.json that "
+                "optimize wrote"
             )
     return layers
 
@@ -169,7 +170,8 @@ def _parse(text: str, folder: Path) -> Design:
         ) from None
     if isinstance(data, dict) and data.get("format_version", 1) not in (1, FORMAT_VERSION):
         raise InputError(
-            f"has format_version {data['format_version']}, this getcad reads up to {FORMAT_VERSION}; upgrade getcad"
+            f"has format_version {data['format_version']}, this getcad reads up to {FORMAT_VERSION}; "
+            "upgrade getcad"
         )
     try:
         stored = _File.model_validate(data)

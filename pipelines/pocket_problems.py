@@ -10,8 +10,8 @@ Keys = dict[str, Any]
 _ONE_SIDE, _TWO_SIDES = {"pockets": ["+z"]}, {"pockets": ["+z", "-z"]}
 
 
-def _hole(x: float, y: float, radius: float) -> Keys:
-    return {"circle": {"center": [x, y], "radius": radius}}
+def _hole(centre: list[int], radius: float) -> Keys:
+    return {"circle": {"center": centre, "radius": radius}}
 
 
 def _arm(random: np.random.Generator, force: list[float]) -> Keys:
@@ -21,7 +21,7 @@ def _arm(random: np.random.Generator, force: list[float]) -> Keys:
     return {
         "domain": {"size": [length, width], "thickness": thickness},
         "material": {"name": "Al-6061-T6"},
-        "void": [{"where": _hole(*centre, 5)} for centre in (*held, eye)],
+        "void": [{"where": _hole(centre, 5)} for centre in (*held, eye)],
         "solid": [{"where": {"hole": [*held, eye]}, "ring": 5}],
         "support": [{"where": {"hole": held}}],
         "load": [{"where": {"hole": eye}, "force": force}],
@@ -42,7 +42,7 @@ def _shelf(random: np.random.Generator) -> Keys:
 
 
 def _bracket(random: np.random.Generator) -> Keys:
-    """An angle that is cut from a block, with a force on a bore along the pockets' axis, and one along that."""
+    """A bracket that is cut from a block, with forces across its bore and along it."""
     length, height, width = (round(random.uniform(*span)) for span in ((100, 120), (70, 85), (26, 34)))
     eye = {"hole": [length - 12, width / 2, height - 12]}
     bore = {"start": [length - 12, 0, height - 12], "end": [length - 12, width, height - 12], "radius": 5}
@@ -80,7 +80,7 @@ def pocket_problems(seed: int) -> dict[str, Keys]:
         "stiffest-shelf": stiffest(_shelf(random), 0.35, _ONE_SIDE | {"tool_diameter": 8, "min_member": 3}),
         "stiffest-wheel": stiffest(wheel, 0.4, _TWO_SIDES | {"pocket_levels": 1}),
         "stiffest-bracket-3d": stiffest(_bracket(random), 0.25, {"pockets": ["+y", "-y"]}),
-        "lightest-arm": lightest(_arm(random, [0, -4000]), _TWO_SIDES),
+        "lightest-arm": lightest(_arm(random, [0, -3000]), _TWO_SIDES),
         "lightest-shelf-displacement": lightest(_shelf(random), _ONE_SIDE, max_displacement=0.4),
         "lightest-arm-frequency": lightest(carrier, _ONE_SIDE | {"pocket_levels": 1}, min_frequency=90),
     }

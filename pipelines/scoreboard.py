@@ -4,10 +4,10 @@ Usage: python -m pipelines.scoreboard [PATTERN ...] [--set SET] [--parts FOLDER]
        python -m pipelines.scoreboard [PATTERN ...] --record COMMIT
 
 Judge every change by `tuning`, and use `confirming` only to confirm it. `joints` has ten problems with joints
-and free bodies, `materials` ten with layers, fatigue, heat and limits by case, `cyclic` eight that repeat around
-an axis, and `pockets` eight that are milled in 2.5 axes. `long` has the paper's cases, and the GE bracket if
-its geometry is in FOLDER. Each run has one thread. `--record` stores a commit's results as the baseline: its
-own command is timed, and today's checks judge the files that it wrote.
+and free bodies, `materials` ten with layers, fatigue, heat and limits by case, `cyclic` eight that repeat
+around an axis, and `pockets` eight that are milled in 2.5 axes. `long` has the paper's cases, and the GE
+bracket if its geometry is in FOLDER. Each run has one thread. `--record` stores a commit's results as the
+baseline: its own command is timed, and today's checks judge the files that it wrote.
 """
 
 import argparse

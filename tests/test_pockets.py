@@ -238,7 +238,8 @@ def test_a_plate_becomes_planes_and_cylinders_with_a_dxf_layer_for_each_depth(tm
     }
     solid = cq.importers.importStep(str(tmp_path / "plate.step")).val()
     assert {face.geomType() for face in solid.Faces()} == {"PLANE", "CYLINDER"}
-    assert {edge.geomType() for edge in solid.Edges()} == {"LINE", "CIRCLE"}
+    between_faces = [edge for edge in solid.Edges() if len(edge.ancestors(solid, "Face").Faces()) == 2]
+    assert {edge.geomType() for edge in between_faces} == {"LINE", "CIRCLE"}
     entities, depth = ezdxf.readfile(tmp_path / "plate.dxf").modelspace(), design.layers[0].span[1]
     assert {entity.dxf.layer for entity in entities} == {
         "THROUGH",

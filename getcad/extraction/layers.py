@@ -51,7 +51,7 @@ def _caps(polygon: Any) -> Array:
 
 
 def _areas(layers: Sequence[Layer], milling: Milling) -> tuple[list[Any], list[Any], list[Curve]]:
-    """Each layer's polygon, with all vertices of the others that lie on it; and each curve's facets, and it."""
+    """Each layer's polygon, with the others' vertices that lie on it; the curves' facets; and the curves."""
     error, polygons, facets, curves = _CHORD_ERROR * milling.model.tolerance, [], [], list[Curve]()
     for layer in layers:
         polygons.append(shapely.Polygon())

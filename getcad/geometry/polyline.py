@@ -1,7 +1,7 @@
 """Closed polylines of lines and circular arcs, as rows of x, y and bulge.
 
-As in DXF, the bulge is tan(sweep/4) of the piece that starts at the row: 0 for a line, and positive for an arc
-that turns anticlockwise.
+As in DXF, the bulge is tan(sweep/4) of the piece that starts at the row: 0 for a line, and positive for an
+arc that turns anticlockwise.
 """
 
 import numpy as np

@@ -1,6 +1,7 @@
 """Overlapping polygons as one subdivision of the plane, in which they share their borders exactly."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,31 +13,34 @@ from getcad.runtime.compiled import Array
 
 
 def _stretches_apart(ring: Array, borders: Any, distance: float) -> list[Array]:
-    """The parts of a closed ring that lie further than `distance` from some borders, joined to those."""
-    points = ring[:-1]
+    """The parts of a closed ring that lie further than `distance` from some borders, joined to those.
+
+    They include the short steps by which it passes from one border to another.
+    """
+    points = ring[:-1].copy()
     is_near = shapely.dwithin(borders, shapely.points(points), distance)
     if not is_near.any():
         return [ring]
-    points, is_near = (np.roll(values, -is_near.argmax(), axis=0) for values in (points, is_near))
-    runs = np.flatnonzero(np.diff(np.append(is_near, True))).reshape(-1, 2)
-    joins = shapely.shortest_line(borders, shapely.points(points[(runs + [0, 1]) % len(points)]))
-    ends = shapely.get_coordinates(joins)[::2].reshape(-1, 2, 2)
-    return [np.vstack([a, points[low + 1 : high + 1], b]) for (low, high), (a, b) in zip(runs, ends)]
+    feet = shapely.shortest_line(borders, shapely.points(points[is_near]))
+    points[is_near] = shapely.get_coordinates(feet)[::2]
+    edges = np.stack([points, np.roll(points, -1, axis=0)], axis=1)
+    follows = is_near & np.roll(is_near, -1)
+    follows[follows] = shapely.dwithin(borders, shapely.points(edges[follows].mean(axis=1)), distance / 20)
+    return list(edges[~follows & (edges[:, 0] != edges[:, 1]).any(axis=1)])
 
 
-def merged_borders(polygons: Sequence[Any], distance: float, step: float, fixed: int = 0) -> Any:
+def merged_borders(polygons: Sequence[Any], distance: float, step: float) -> Any:
     """The polygons' borders as lines from junction to junction.
 
     Where a border comes within `distance` of an earlier one, it follows that. It is tested at every `step`.
-    The first `fixed` polygons follow none.
     """
     borders, grid = shapely.MultiLineString(), np.exp2(np.floor(np.log2(distance)) - 24)
-    for number, polygon in enumerate(polygons):
+    for polygon in polygons:
         shapely.prepare(borders)
-        added = rings_of(shapely.segmentize(polygon, step))
-        if number >= fixed:
-            added = [stretch for ring in added for stretch in _stretches_apart(ring, borders, distance)]
-        borders = shapely.union_all([borders, *map(shapely.LineString, added)], grid_size=grid)
+        rings = rings_of(shapely.segmentize(polygon, step))
+        added = [stretch for ring in rings for stretch in _stretches_apart(ring, borders, distance)]
+        lines = shapely.line_merge(shapely.MultiLineString(added))
+        borders = shapely.union_all([borders, lines], grid_size=grid)
     return shapely.line_merge(borders)
 
 
@@ -65,7 +69,7 @@ def shared_polylines(polygons: Sequence[Any], tolerance: float) -> list[list[Arr
     rings = [rings_of(polygon) for polygon in polygons]
     neighbours: dict[complex, set[complex]] = {}
     for ring in (ring.view(complex).ravel() for own in rings for ring in own):
-        for a, b in zip(ring, ring[1:]):
+        for a, b in pairwise(ring):
             neighbours.setdefault(a, set()).add(b)
             neighbours.setdefault(b, set()).add(a)
 

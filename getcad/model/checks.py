@@ -207,14 +207,14 @@ def _check_conditions(model: Model) -> None:
 
 
 def _check_pockets(model: Model) -> None:
-    """There must be room for a floor, and volume for the columns that one-sided pockets leave under kept solids."""
+    """There must be room for a floor, and from one side, volume for the columns under the kept solids."""
     if not model.problem.manufacturing.pockets:
         return
     milling, kept, limit = Milling.of(model), model.space.kept, model.problem.optimize.volume_fraction
     if milling.min_floor > 0.9 * (thickness := np.ptp(milling.ends)):
         raise InputError(
-            f"manufacturing.min_floor: a floor of {milling.min_floor:g} leaves no room for a pocket in a part that "
-            f"is {thickness:g} {model.problem.units} thick; lower it, and min_member"
+            f"manufacturing.min_floor: a floor of {milling.min_floor:g} leaves no room for a pocket in "
+            f"a part that is {thickness:g} {model.problem.units} thick; lower it, and min_member"
         )
     if kept and limit and len(milling.sides) == 1:
         far_side = np.flip(kept.coverage(model.grid), milling.axis if milling.sides[0] > 0 else ())
@@ -224,8 +224,9 @@ def _check_pockets(model: Model) -> None:
         least = np.minimum(columns, milling.blank.coverage(model.grid)).sum() * model.grid.cell_volume
         if (fraction := least / model.space.domain.measure) > limit:
             raise InputError(
-                f"manufacturing.pockets: from one side, the material under the kept solids alone is {fraction:.3g} "
-                "of the domain; raise optimize.volume_fraction, cut from both sides, or choose another axis"
+                f"manufacturing.pockets: from one side, the material under the kept solids alone is "
+                f"{fraction:.3g} of the domain; raise optimize.volume_fraction, cut from both sides, or "
+                "choose another axis"
             )
 
 

@@ -1,9 +1,9 @@
 """What `manufacturing.pockets` means: the design space is a blank, from which pockets are cut along one axis.
 
-A pocketed part has a contour for the cut right through, and one for each floor, around what stands on it. They
-are numbered from the shallowest floor on the low side, through that cut, to the shallowest on the high side.
-`heights` lists the low end, the floors in that order, and the high end. Floors of opposite sides may pass each
-other, so it need not be sorted.
+A pocketed part has a contour for the cut right through, and one for each floor, around what stands on it.
+They are numbered from the shallowest floor on the low side, through that cut, to the shallowest on the high
+side. `heights` lists the low end, the floors in that order, and the high end. Floors of opposite sides may
+pass each other, so it need not be sorted.
 """
 
 from dataclasses import dataclass
@@ -22,7 +22,8 @@ from getcad.model.model import Model
 from getcad.problem.schema import AXES
 from getcad.runtime.compiled import Array
 
-DEFAULT_LEVELS = 2
+_PLATE = 0.25
+"""By default a part has two depths from each side, or one if it is thinner than this times its width."""
 _TOOLS = np.outer(10.0 ** np.arange(-3, 4), [1, 1.5, 2, 3, 4, 5, 6, 8]).ravel()
 """The usual diameters of end mills, in millimetres."""
 _TOOL_FRACTION = 1 / 30
@@ -45,11 +46,12 @@ class Milling:
     def of(cls, model: Model) -> Self:
         rules, to_mm = model.problem.manufacturing, 1000 * model.units.metres
         assert rules.pockets
-        axis, levels = AXES.index(rules.pockets[0][-1]), rules.pocket_levels or DEFAULT_LEVELS
+        axis, size = AXES.index(rules.pockets[0][-1]), model.space.size
+        levels = rules.pocket_levels or (1 if size[axis] < _PLATE * np.delete(size, axis).min() else 2)
         sides = {-1 if name[0] == "-" else 1 for name in rules.pockets}
-        usual = _TOOLS[_TOOLS <= _TOOL_FRACTION * model.space.diagonal * to_mm].max(initial=_TOOLS[0])
+        usual = _TOOLS[_TOOL_FRACTION * model.space.diagonal * to_mm >= _TOOLS].max(initial=_TOOLS[0])
         tool = rules.tool_diameter or float(usual / to_mm)
-        floor = rules.min_floor or float(min(tool, model.space.size[axis]) / 4)
+        floor = rules.min_floor or float(min(tool, size[axis]) / 4)
         return cls(model, axis, tuple(sorted(sides)), levels, tool, max(floor, rules.min_member or 0))
 
     @property
@@ -94,7 +96,7 @@ class Milling:
 
     @property
     def slack(self) -> float:
-        """How far a kept solid may stand above a floor. One that ends on a face of the blank reaches past it."""
+        """A length within the files' accuracy. Thinner stock, or a kept solid's thinner top, is not seen."""
         return self.model.tolerance / 2
 
     def side_name(self, side: int) -> str:

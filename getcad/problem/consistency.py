@@ -154,7 +154,8 @@ def _process_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     manufacturing, draw = problem.manufacturing, problem.manufacturing.draw or "?"
     for key, needed in _COMPANIONS.items():
         if getattr(manufacturing, key) and not any(getattr(manufacturing, name) for name in needed):
-            yield f"manufacturing.{key}: goes with manufacturing.{' or '.join(needed)}; add that, or remove this"
+            names = " or ".join(needed)
+            yield f"manufacturing.{key}: goes with manufacturing.{names}; add that, or remove this"
     for key, side in [("draw", manufacturing.draw), *(("mill", side) for side in manufacturing.mill or ())]:
         if dim == 2 and isinstance(side, str) and "z" in side:
             yield (
@@ -330,5 +331,5 @@ def has_goal(problem: Problem) -> bool:
 def grid_is_automatic(problem: Problem) -> bool:
     """Whether the optimizer may choose a finer grid, once it has estimated the lightest part's volume."""
     return problem.optimize.objective == "volume" and not (
-        problem.domain.elements or problem.domain.element_size
+        problem.domain.elements or problem.domain.element_size or problem.manufacturing.pockets
     )

@@ -571,10 +571,11 @@ class Manufacturing:
     mill: Annotated[tuple[Tool, ...], Field(max_length=26), BeforeValidator(as_sides)] | None = None
     """3-axis milling: the sides from which the tool comes, by name or as vectors."""
     pockets: Annotated[tuple[Side, ...], Field(min_length=1, max_length=2), Listed] | None = None
-    """2.5-axis milling, with flat floors and upright walls: the side that the tool comes from, or two opposite
-    ones."""
+    """2.5-axis milling, with flat floors and upright walls: the side that the tool comes from, or two
+    opposite ones."""
     pocket_levels: Annotated[int, Field(ge=1, le=6), Number] | None = None
-    """With pockets: the most distinct depths from each side. A cut right through is none. Default: 2."""
+    """With pockets: the most distinct depths from each side. A cut right through is none. Default: 1 for a
+    plate, else 2."""
     min_floor: Size | None = None
     """With pockets: the thinnest floor. Default: a quarter of the tool's diameter, or of a thinner part."""
     tool_diameter: Size | None = None

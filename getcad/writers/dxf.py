@@ -1,4 +1,4 @@
-"""The writer of DXF R2010, with a flat part's contours on one layer, and a layer for each depth of pockets."""
+"""The writer of DXF R2010, with a flat part's contours on one layer, or a layer for each pocket depth."""
 
 from pathlib import Path
 from typing import Any

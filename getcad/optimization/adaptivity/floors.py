@@ -10,8 +10,8 @@ from getcad.runtime.compiled import Array
 _WEB = 0.1
 """The thickness at which a web starts, as a fraction of the design space's."""
 _DEEPEST = (0.45, 0.55), (0.55, 0.2), (0.8, 0.45)
-"""Starts for the deepest floors from the low and from the high side, as fractions of the way up. The first has
-a web in the middle. In the others the floors pass each other, so that members can climb in steps."""
+"""Starts for the deepest floors from the low and from the high side, as fractions of the way up. The first
+has a web in the middle. In the others the floors pass each other, so members can climb in steps."""
 
 
 class Floors:

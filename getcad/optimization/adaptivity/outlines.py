@@ -1,7 +1,7 @@
 """From the fields of a pocketed design to its outlines, which are straight walls between round corners.
 
-The tool's centre must stay a radius away from the material. The border of that zone is simplified to a polygon,
-and the outline is the polygon offset back by the radius. So the tool fits every inner corner by construction.
+The tool's centre must stay a radius away from the material. The border of that zone is simplified to a
+polygon, and the outline is that offset back by the radius. So the tool fits every inner corner.
 """
 
 from functools import cached_property, reduce
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 from shapely.affinity import affine_transform
+from shapely.ops import substring
 from skimage.measure import find_contours
 
 from getcad.design import Layer
@@ -26,6 +27,8 @@ _CORNER_RADIUS = 1.05
 _STRAIGHTENING, _LEDGE = 0.35, 0.75
 """How far a straight wall may stray from the field's contour, and the narrowest ledge between two walls, in
 widths of the thinnest wall."""
+_BLUNT = 0.03
+"""An outer corner stays if what rounding cuts off holds no disc of this times the radius: up to 40°."""
 _ARC_ERROR, _SEGMENTS = 5e-3, 32
 """The error of the fitted arcs as a fraction of the corner radius, and the segments of a quarter circle."""
 
@@ -63,7 +66,7 @@ class _Symmetry:
         self._size, self._count = 10 * stack.grid_model.model.space.diagonal, len(turns)
 
     def sector(self, is_shifted: bool = False) -> Any:
-        """A region whose images tile the plane: the points that are nearer to one direction than to its images."""
+        """The points that are nearer to one direction than to its images. Its images tile the plane."""
         angle = 0.1 + is_shifted * np.pi / self._count
         own, region = np.array([np.cos(angle), np.sin(angle)]), shapely.Point(self._centre).buffer(self._size)
         for normal in (own - image @ own for image in self._images):
@@ -120,7 +123,13 @@ class Outlines:
         own = milling.outline_within(kept, span) if isinstance(kept, Volume) else shapely.Polygon()
         reached = shapely.get_parts(blank.boundary & material.buffer(1e-3 * wall))
         lines = shapely.get_parts(shapely.line_merge(shapely.union_all(reached[shapely.length(reached) > 0])))
-        strips = shapely.union_all([_offset(line, wall) for line in lines if line.length > wall / 2])
+        width = milling.model.problem.manufacturing.min_member or wall / 2
+        middles = [
+            line if line.is_closed else substring(line, 2 * width, -2 * width)
+            for line in lines
+            if line.length > 4 * width
+        ]
+        strips = shapely.union_all(shapely.buffer(middles, width, quad_segs=_SEGMENTS))
         return (strips & _offset(blank, milling.slack)) - (blank & _offset(own, wall))
 
     def _material(self) -> tuple[list[Any], list[Any]]:
@@ -143,14 +152,12 @@ class Outlines:
         return exact.buffer((1 + 2 * _ARC_ERROR) * self._radius, quad_segs=_SEGMENTS)
 
     def _straightened(self, zones: list[Any], sector: Any) -> list[Any]:
-        """The zones in a sector, with shared and straight borders. Near the blank or a kept solid they follow it."""
+        """The zones in a sector, with shared, straight borders that follow the blank and kept solids."""
         milling, wall = self._stack.milling, self._stack.wall
         whole = self._spans[milling.through]
         drawn = [_offset(milling.outline_within(milling.blank, whole), milling.slack), self._needed(whole)]
         drawn = [self._zone_of(polygon) for polygon in drawn]
-        borders = merged_borders(
-            [*drawn, *(zones[n] for n in milling.inwards)], _LEDGE * wall, wall / 4, len(drawn)
-        )
+        borders = merged_borders([*drawn, *(zones[n] for n in milling.inwards)], _LEDGE * wall, wall / 4)
         lines = shapely.get_parts(shapely.line_merge(borders & sector))
         middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
         is_drawn = shapely.dwithin(
@@ -162,7 +169,7 @@ class Outlines:
 
     @cached_property
     def _zones(self) -> list[tuple[Any, Any]]:
-        """For each contour, the straightened zone that the tool's centre avoids, and the zone that it must."""
+        """For each contour, the straightened zone that the tool's centre avoids, and that which it must."""
         symmetry, (material, needed) = _Symmetry(self._stack), self._material()
         zones = [symmetry.repeated(own.buffer(self._radius), symmetry.sector()) for own in material]
         sector = symmetry.sector(
@@ -171,11 +178,22 @@ class Outlines:
         pieces = self._straightened(self._stack.milling.nested(zones), sector)
         return [(symmetry.repeated(piece, sector), self._zone_of(own)) for piece, own in zip(pieces, needed)]
 
+    def _rounded(self, zone: Any) -> Any:
+        """The zone with its sharp outer corners rounded. Such a corner on a floor is a severe notch."""
+        radius = self._radius + self._stack.wall / 2
+        corners = _polygons(
+            zone - zone.buffer(-radius, quad_segs=_SEGMENTS).buffer(radius, quad_segs=_SEGMENTS)
+        )
+        return zone - _offset(corners - _specks(corners, _BLUNT * radius), 1e-6 * radius)
+
     def layers(self, growth: float) -> tuple[Layer, ...]:
         """The layers, with each wall moved outwards by `growth`."""
         milling, radius, error = self._stack.milling, self._radius, _ARC_ERROR * self._radius
         speck = self._stack.wall / 6
-        zones = [_without_specks(_offset(zone, growth), needed, speck) for zone, needed in self._zones]
+        zones = [
+            _without_specks(self._rounded(_offset(zone, growth)), needed, speck)
+            for zone, needed in self._zones
+        ]
         zones = milling.nested(zones)
         for first, second in permutations(range(len(zones)), 2):  # a sliver of a ledge joins its wall
             zones[first] |= _offset(_specks(zones[second] - zones[first], speck), 1e-6 * speck)

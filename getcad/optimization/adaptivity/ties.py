@@ -1,4 +1,4 @@
-"""Ties between the pieces of a pocketed design that stiffness leaves apart, such as the two halves of a fork."""
+"""Ties between the pieces of a pocketed design that stiffness leaves apart, such as the halves of a fork."""
 
 import numpy as np
 from scipy import ndimage
@@ -12,7 +12,7 @@ _FREE_PASSAGE = 1e-3
 
 
 def ties_for(stack: Stack, structure: LayerStructure) -> Array:
-    """Marks the cells of each contour that join all pieces with a kept solid or a load, by the least material."""
+    """Marks the cells of each contour that join all pieces with a kept solid or a load most cheaply."""
     grid_model, milling, heights = stack.grid_model, stack.milling, np.sort(structure.heights)
     overlaps = stack.overlaps(heights)[0]
 
@@ -20,7 +20,7 @@ def ties_for(stack: Stack, structure: LayerStructure) -> Array:
         return np.moveaxis(stack.in_columns(values) @ (overlaps.T / overlaps.sum(axis=1)), 2, 0)
 
     loaded = np.histogramdd(
-        stack.loaded_points, grid_model.model.grid.shape, grid_model.model.space.bounds.T
+        stack.loaded_points, grid_model.model.grid.shape, grid_model.model.space.bounds.T.tolist()
     )[0]
     room = by_layer(grid_model.unfolded(grid_model.free + grid_model.kept))
     anchors = by_layer(grid_model.unfolded(grid_model.kept) + loaded) > 0.3 * room

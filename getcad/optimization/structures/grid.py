@@ -66,10 +66,6 @@ class GridStructure(BaseStructure):
         self.operators: dict[object, GridOperator] = {}
         """The stiffness operators of the modal analyses, which `GridModes` adds as it needs them."""
 
-    def stress_factors(self, cells: Array, tensors: Array) -> Array | float:
-        """Weights on the stresses (cells, dim, dim, cases) for notches that the grid misses. They count as fixed."""
-        return 1.0
-
     @property
     def on_grid(self) -> "GridStructure":
         return self

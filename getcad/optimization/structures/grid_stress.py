@@ -62,7 +62,6 @@ class GridStress:
         rounded, gain = np.hypot(kappa, 0.05), _NOTCH * (1 - density**4) / 2
         notch = 1 + gain * (kappa + rounded)
         self.values = self._solid * (density / relaxed * weights[cells] * notch / grid_model.model.thickness)
-        self.values *= iterate.stress_factors(cells, self._tensors)
         self.values *= 1 if scales is None else scales[:, None]
         self._by_concavity = gain * (1 + kappa / rounded) / notch
         self._by_density = (

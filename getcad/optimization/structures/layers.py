@@ -3,13 +3,12 @@
     y = the product of the variables x from the cut right through out to the contour, so that they are nested
     φ = y filtered, which is the contour's field. The contour is φ = ½
 
-The stiffness is that of an eroded outline, and the volume has the gradient of a dilated one (Wang, Lazarov and
-Sigmund 2011). So thin walls and narrow slots cost material and give no stiffness.
+The stiffness is that of an eroded outline, and the volume has the gradient of a dilated one (Wang, Lazarov
+and Sigmund 2011). So thin walls and narrow slots cost material and give no stiffness.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -29,7 +28,7 @@ from getcad.runtime.compiled import Array
 _THINNEST_WALL = 1.5
 """The width in cells of the thinnest wall that the grid can judge."""
 _FILTER = 0.3
-"""The filter's standard deviation over the tool's diameter, or over twice the wall's width if that is more."""
+"""The filter's standard deviation over the tool's diameter, or over twice the wall's width if larger."""
 _EROSION, _DILATION = 0.08, 0.15
 """How far above and below ½ the field is cut for the stiffness and for the volume, at the end."""
 _BANDS = 0.5, 0.06
@@ -38,8 +37,6 @@ _PENALTIES = (0, 0.3, 0.7, 1), (1, 3, 3, 1.5)
 """The SIMP exponent over the progress. At the end only the cells on an outline are grey."""
 _VOID = 1e-4
 """The stiffness of empty space, relative to the material's."""
-_STEP = 2.0
-"""At the edge of a floor, the stress is raised by this times the share of it that crosses the edge."""
 HEIGHT_UNIT = 2.0
 """One unit of a floor's variable, in cells."""
 
@@ -128,7 +125,7 @@ class Stack:
         return cells_to_nodes(np.ones(self.plane.shape))
 
     def overlaps(self, heights: Array) -> tuple[Array, Array]:
-        """(layers, cells along the axis): each cell's share in each layer; and its rate by the inner heights."""
+        """(layers, cells along the axis): each cell's share in each layer; and its rate by the floors."""
         below = (heights[:, None] - self._faces[:-1]) / self.step
         # A floor on the border of two cells has the mean rate of both, whichever way it was rounded.
         rates = (np.sign(below.round(9)) + np.sign((1 - below).round(9))) / 2
@@ -166,14 +163,12 @@ class Corrections:
 
     ties: Array
     """Marks the cells of each contour that hold the part together."""
-    stress: Array
-    """(*plane.shape): the factor on the stress in each column."""
     volume: float = 1.0
     """The volume of the drawn part over that within the contours."""
 
     @classmethod
     def none(cls, stack: Stack) -> Self:
-        return cls(np.zeros(stack.shape, bool), np.ones(stack.plane.shape))
+        return cls(np.zeros(stack.shape, bool))
 
 
 def _products(values: Array, groups: list[list[int]]) -> Array:
@@ -219,25 +214,6 @@ class LayerStructure(GridStructure):
         """(layers, *plane.shape), from low to high."""
         return _products(self._plain, self._bounding)
 
-    def stress_factors(self, cells: Array, tensors: Array) -> Array:
-        """The corrections' factors, times one for the sharp edge where a wall meets a floor."""
-        stack, fills = self._stack, self.layer_fills
-        normals = np.zeros((*stack.plane.shape, 2))
-        for wall, floor in (*pairwise(fills), *pairwise(fills[::-1])):
-            is_bare = ndimage.maximum_filter(floor - wall, 3).clip(0)
-            slopes = np.stack(np.gradient(wall), axis=2) * 2 * is_bare[..., None]
-            slopes /= np.maximum(sizes := np.linalg.norm(slopes, axis=2, keepdims=True), 1)
-            normals = np.where(sizes > np.linalg.norm(normals, axis=2, keepdims=True), slopes, normals)
-        column = tuple(
-            across(np.column_stack(np.unravel_index(cells, self.fill.shape)), stack.milling.axis).T
-        )
-        tractions = np.einsum(
-            "nicj,nj->nic", across(tensors.swapaxes(2, 3), stack.milling.axis), normals[column]
-        )
-        sizes = np.maximum(np.linalg.norm(tensors, axis=(1, 2)).max(axis=1), 1e-100)
-        shares = np.linalg.norm(tractions, axis=1).max(axis=1) / sizes
-        return (1 + _STEP * shares) * self._corrections.stress[column]
-
     def _extruded(self, fills: Array) -> Array:
         return self._stack.on_grid(np.tensordot(_products(fills, self._bounding), self._overlaps, (0, 0)))
 
@@ -265,7 +241,7 @@ class LayerStructure(GridStructure):
         return Response(self.volume_of(False), by_field=self.grid_model.free * scale)
 
     def gradient(self, response: Response) -> Array:
-        """The gradient by the variables. Here `by_fill` is by the stiffness, and `by_field` by the dilated fill."""
+        """The gradient by the variables. `by_fill` is by the stiffness, `by_field` by the dilated fill."""
         stack, by_fields, by_heights = self._stack, np.zeros_like(self.fields), np.zeros(len(self._rates))
         for by_cells, projection, fills, power in (
             (response.by_fill, self._projections[0], self._eroded, self._power),

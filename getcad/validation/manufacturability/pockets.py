@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import reduce
+from itertools import pairwise
 from operator import and_, or_
 
 import numpy as np
@@ -25,7 +26,7 @@ _ROUNDING = 2e-6
 
 
 class PocketChecker:
-    """Judges the facets (n, 3, 3) of a part. Those on the design space's own faces are no part of a pocket."""
+    """Judges the facets (n, 3, 3) of a part. Those on the design space's own faces belong to no pocket."""
 
     def __init__(self, facets: Array, milling: Milling) -> None:
         self._facets, self._milling, model = facets, milling, milling.model
@@ -59,14 +60,15 @@ class PocketChecker:
         if (is_sloped := shadows > extents * self._slack / 8).any():
             area = np.linalg.norm(facet_normals(walls[is_sloped]), axis=1)
             points = walls[is_sloped][np.argsort(-area)].mean(axis=1)
-            yield f"{area.sum():.3g} {self._unit}² of its faces are neither flat nor upright, {self._at(points)}"
+            size = f"{area.sum():.3g} {self._unit}²"
+            yield f"{size} of its faces are neither flat nor upright, {self._at(points)}"
 
     def _extra_depths(self) -> Iterator[str]:
         for side, floors in self._floors.items():
             count, most = len(self._levels(side)), self._milling.levels * (side in self._milling.sides)
             if count > most:
-                name = self._milling.side_name(side)
-                yield f"it has floors at {count} depths from {name}, where {most} are allowed, {self._at(floors.mean(axis=1))}"
+                name, near = self._milling.side_name(side), self._at(floors.mean(axis=1))
+                yield f"it has floors at {count} depths from {name}, where {most} are allowed, {near}"
 
     def _thin_floors(self) -> Iterator[str]:
         """Cast a ray down from each floor. A drilled hole under it does not count."""
@@ -83,17 +85,18 @@ class PocketChecker:
             if is_thin.any():
                 order = np.argsort(fractions[is_thin])
                 thickness = start + length * fractions[is_thin].min()
-                yield f"a floor is only {thickness:.3g} {self._unit} thick, {self._at(points[is_thin][order])}"
+                near = self._at(points[is_thin][order])
+                yield f"a floor is only {thickness:.3g} {self._unit} thick, {near}"
 
     def _hidden_from(self, side: int, part: Volume) -> Volume:
-        """The space that the tool cannot sweep from a side: at each depth, the closing of the part's shadow."""
+        """The space that the tool cannot sweep from a side: at each depth, the part's shadow, closed."""
         milling, radius = self._milling, self._milling.tool_diameter / 2
         heights = np.unique([*milling.ends, *self._levels(-1), *self._levels(1)])
         prisms = []
-        for low, high in zip(heights, heights[1:]):
+        for low, high in pairwise(heights):
             span = (low, heights[-1]) if side > 0 else (heights[0], high)
             shadow = milling.outline_within(part, span).simplify(self._rounding)
-            closed = shadow.buffer(radius, quad_segs=32).buffer(-radius - self._slack, quad_segs=32)
+            closed = shadow.buffer(radius, quad_segs=32).buffer(-radius - milling.slack, quad_segs=32)
             if high - low > 4 * self._rounding and not closed.is_empty:
                 prisms.append(
                     Volume.prism(
@@ -119,7 +122,7 @@ class PocketChecker:
             yield f"the tool cannot reach {volume:.3g} {self._unit}³ of the stock, {self._at(points)}"
 
     def _note_blank(self, hidden: Volume) -> None:
-        """List the bores that must be drilled, and warn of any other shape that the tool cannot give the blank."""
+        """List the bores that must be drilled, and warn of the rest of the blank that the tool cannot cut."""
         for bore in bores_of(self._milling.model):
             beyond = _CHAMFER * (bore.end - bore.start) / np.linalg.norm(bore.end - bore.start) * bore.radius
             drill = Volume.cylinder(bore.start - beyond, bore.end + beyond, (1 + _CHAMFER) * bore.radius)
