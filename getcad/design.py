@@ -23,7 +23,7 @@ from getcad.runtime import files, limits
 from getcad.runtime.compiled import Array
 
 FORMAT_VERSION = 2
-"""Version 2 adds `layers`. A design without them is written as version 1, which earlier releases read."""
+"""Version 2 adds `layers` and `straightened`. A design with neither is still written as version 1."""
 COPY_PREFIX = "input-"
 """The start of the names of the geometry files that are copied beside design.json."""
 
@@ -53,6 +53,16 @@ class Layer:
 
 
 @dataclass(frozen=True, eq=False)
+class Straightened:
+    """Lines and arcs that take the place of a flat design's level set."""
+
+    outlines: tuple[Array, ...]
+    """Closed polylines with the material on their left, as rows of x, y and a bulge."""
+    gaussians_sha256: str
+    """The digest of the threshold and the Gaussians that they stand for. With any others they are ignored."""
+
+
+@dataclass(frozen=True, eq=False)
 class Design:
     """A problem and its Gaussians. The part is where their sum exceeds `threshold`, in the design space."""
 
@@ -69,6 +79,7 @@ class Design:
     """The columns of history.csv. They are not part of design.json."""
     layers: tuple[Layer, ...] = ()
     """A pocketed design has no Gaussians. Its part is these, in order along the axis, in the design space."""
+    straightened: Straightened | None = None
 
     def __post_init__(self) -> None:
         if self.problem.manufacturing.build_direction == "best":
@@ -84,7 +95,7 @@ class Design:
         """Write design.json, with copies of the problem's geometry files beside it."""
         path = Path(path)
         head = {
-            "format_version": FORMAT_VERSION if self.layers else 1,
+            "format_version": FORMAT_VERSION if self.layers or outlines_of(self) else 1,
             "problem": map_files(problem_to_dict(self.problem), lambda name: _copy(Path(name), path.parent)),
             "threshold": self.threshold,
             **({"optimization": asdict(self.optimization)} if self.optimization else {}),
@@ -97,11 +108,29 @@ class Design:
                 {"span": own.span, "outlines": [o.tolist() for o in own.outlines]} for own in self.layers
             )
             text += ',\n  "layers": [\n' + ",\n".join(f"    {json.dumps(row)}" for row in stored) + "\n  ]"
+        if outlines := outlines_of(self):
+            own = {
+                "gaussians_sha256": digest_of(self),
+                "outlines": [outline.tolist() for outline in outlines],
+            }
+            text += f',\n  "straightened": {json.dumps(own)}'
         files.write_text(path, text + "\n}\n")
 
 
 def ensemble_of(design: Design) -> Ensemble:
     return design._ensemble
+
+
+def digest_of(design: Design) -> str:
+    numbers = np.append(design.threshold, ensemble_of(design).parameters)
+    return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()
+
+
+def outlines_of(design: Design) -> tuple[Array, ...]:
+    """The design's straightened outlines, if they stand for its present Gaussians and are wanted."""
+    own = design.straightened
+    is_wanted = design.problem.optimize.straighten is not False
+    return own.outlines if own and is_wanted and own.gaussians_sha256 == digest_of(design) else ()
 
 
 def _copy(source: Path, folder: Path) -> str:
@@ -123,14 +152,21 @@ class _Gaussian(BaseModel):
     angles: list[float]
 
 
+_Outline = Annotated[list[tuple[float, float, Annotated[float, Field(ge=-2, le=2)]]], Field(min_length=2)]
+
+
+class _Straightened(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+    gaussians_sha256: str
+    outlines: list[_Outline]
+
+
 class _Layer(BaseModel):
     """One entry of the list `layers` in design.json."""
 
     model_config = ConfigDict(allow_inf_nan=False)
     span: tuple[float, float]
-    outlines: list[
-        Annotated[list[tuple[float, float, Annotated[float, Field(ge=-2, le=2)]]], Field(min_length=2)]
-    ]
+    outlines: list[_Outline]
 
 
 def _layers_of(stored: list[_Layer]) -> tuple[Layer, ...]:
@@ -158,6 +194,7 @@ class _File(BaseModel):
     gaussians: Annotated[list[_Gaussian], Field(max_length=8 * limits.GAUSSIANS)]
     optimization: Optimization | None = None
     layers: list[_Layer] = []
+    straightened: _Straightened | None = None
 
 
 def _parse(text: str, folder: Path) -> Design:
@@ -189,7 +226,11 @@ def _parse(text: str, folder: Path) -> Design:
     rows = np.array([g.mean + g.sigma + g.angles for g in stored.gaussians]).reshape(-1, 4 * dim - 3)
     ensemble = Ensemble.from_parameters(rows)
     arrays = ensemble.means, ensemble.sigmas, ensemble.angles
-    return Design(problem, stored.threshold, *arrays, stored.optimization, layers=_layers_of(stored.layers))
+    layers, own = _layers_of(stored.layers), stored.straightened
+    straightened = Straightened(tuple(map(np.array, own.outlines)), own.gaussians_sha256) if own else None
+    if straightened and not (dim == 2 and all(map(is_simple, straightened.outlines))):
+        raise InputError("straightened: has a broken outline; remove that key to use the Gaussians alone")
+    return Design(problem, stored.threshold, *arrays, stored.optimization, {}, layers, straightened)
 
 
 def load_design(path: str | Path) -> Design:

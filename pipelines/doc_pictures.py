@@ -4,6 +4,7 @@ Usage: python -m pipelines.doc_pictures [FOLDER]    with the GE bracket's geomet
 """
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,8 +24,10 @@ from getcad.model.model import model_of
 from getcad.readers.stl import read_facets
 from getcad.report.pictures import canvas
 from getcad.report.pictures.render import View, render
-from pipelines.common import ROOT, own_problem, result, sample
+from pipelines.common import OUT, ROOT, own_problem, result, sample
 from pipelines.processes import settings_of
+from pipelines.random_problems import write_problem
+from pipelines.scoreboard_problems import problems_of
 from pipelines.zebra import picture
 
 IMAGES = ROOT / "docs" / "images"
@@ -107,6 +110,13 @@ def main() -> None:
         for kind in ("print", "mould", "mill")
     ]
     save("processes", *map(part_image, folders), height=330)
+    arm = write_problem(problems_of("tuning")["lightest-bolted-arm"], OUT / "lightest-bolted-arm.toml")
+    straight = result("lightest-bolted-arm-straight", arm, ["optimize.straighten=true"])[0]
+    getcad.export(replace(getcad.load_design(straight), straightened=None), straight / "free")
+    save("straightened", part_image(straight / "free"), part_image(straight), height=260)
+    block = write_problem(problems_of("pockets")["stiffest-bracket-3d"], OUT / "stiffest-bracket-3d.toml")
+    folders = [result("pocketed-arm")[0], result("stiffest-bracket-3d-pockets", block)[0]]
+    save("pockets", *(step_image(next(folder.glob("[!i]*.step"))) for folder in folders))
     for name, label in (("layers", "printed-bracket"), ("fatigue", "fatigue-crank")):
         save(name, _trimmed(Image.open(result(label)[0] / f"{name}.png").convert("RGB")), height=480)
     solid = step_image(result("cantilever-3d")[0] / "cantilever-3d.step")

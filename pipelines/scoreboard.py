@@ -65,7 +65,7 @@ def wobbles(polygon: shapely.Polygon) -> np.ndarray:
     return np.array([np.degrees(np.abs(np.angle(own / np.roll(own, 1))).sum()) - 360 for own in legs])
 
 
-def _objective(report: dict[str, Any], goal: str) -> float:
+def objective_of(report: dict[str, Any], goal: str) -> float:
     found = report["reanalysis"]
     if goal == "volume":
         return report["part"]["volume_fraction"]
@@ -84,7 +84,7 @@ def _score(folder: Path, finished: Finished) -> Score:
     has_depths = not drawings or any(check["name"] == "pockets" for check in report["checks"])
     return Score(
         verdict(report),
-        _objective(report, goal.get("objective", "compliance")),
+        objective_of(report, goal.get("objective", "compliance")),
         round(finished.cpu_seconds, 1),
         100 * part["knife_edges"] / diagonal
         if has_depths

@@ -5,10 +5,13 @@ from pathlib import Path
 import cadquery as cq
 import numpy as np
 import pytest
+from manifold3d import Manifold
 
 import getcad
 from getcad.errors import InputError
+from getcad.fem.fitted.tessellation import Tessellation
 from getcad.geometry.search import distances
+from getcad.geometry.volume import Volume
 from getcad.model.checks import check_model
 from getcad.model.model import Model
 from getcad.problem.reader import problem_from_dict
@@ -157,3 +160,11 @@ def test_the_layers_of_a_drawing_give_a_part_that_passes(tmp_path):
     )
     getcad.export(getcad.optimize(problem), tmp_path / "out", formats=["dxf"])
     assert not failed(getcad.validate(tmp_path / "out"))
+
+
+def test_a_held_body_whose_faces_are_the_parts_own_leaves_no_film():
+    """A file rounds the part's corners, here outwards."""
+    bar, foot = (Volume.plain(Manifold.cube([length, 10, 10])) for length in (40, 10))
+    rounded = (bar.facets - 5) * (1 + 1e-6) + 5
+    rest = Tessellation.of(rounded, 0.01, True, None).without(foot).boundary_mesh
+    assert rest.vertices[rest.elements][..., 0].min() == pytest.approx(10, abs=0.02)

@@ -1,5 +1,6 @@
 """A part of constant cross-section: a sheet in 2D, or an extrusion in 3D."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 import shapely
 from manifold3d import triangulate
 
-from getcad.errors import GeometryError
+from getcad.errors import GeometryError, InputError
 from getcad.extraction import cleanup
 from getcad.extraction.contour import level_polygon
 from getcad.extraction.copies import with_exact_copies
@@ -17,9 +18,11 @@ from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.level_set import Level
 from getcad.geometry.area import Area, polygons_of, rings_of
 from getcad.geometry.cycle import Cycle
+from getcad.geometry.polyline import curves_of
 from getcad.geometry.shadow import across
 from getcad.model.boundary_conditions.support import Support
 from getcad.model.model import Model
+from getcad.readers.outlines import area_of
 from getcad.runtime.compiled import Array
 
 
@@ -42,6 +45,8 @@ class FlatPart:
     has_stress_limit: bool = False
     """If set, curves fit more closely: a ripple within the tolerance can add 3% to a fillet's stress."""
     cycle: Cycle | None = None
+    is_straightened: bool = False
+    """If set, lines and arcs took the place of `level`."""
 
     @property
     def volume(self) -> float:
@@ -116,8 +121,18 @@ def span_of(model: Model) -> tuple[int, tuple[float, float]]:
     return model.flat_axis, tuple(model.space.bounds[:, model.flat_axis])
 
 
-def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
-    """Contour the level set, join it to the kept solids, cut it to the design space and clean it."""
+def _within(outlines: Sequence[Array]) -> Area:
+    try:
+        return area_of([curves_of(outline) for outline in outlines])
+    except InputError:
+        raise GeometryError("the straightened outlines cross each other") from None
+
+
+def flat_part(model: Model, ensemble: Ensemble, threshold: float, outlines: Sequence[Array] = ()) -> FlatPart:
+    """Contour the level set, join it to the kept solids, cut it to the design space and clean it.
+
+    Any `outlines`, which are polylines, take the level set's place.
+    """
     space, axis = model.space.section or model.space, model.flat_axis
     regions = [
         (
@@ -138,8 +153,11 @@ def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
         if resolution
         else max(min(element / 3, ensemble.sigmas.min(initial=np.inf)), longest / 4000)
     )
-    shape = Area(
-        level_polygon(ensemble, threshold, space.bounds, spacing, min(model.tolerance, element / 50) / 20)
+    error = min(model.tolerance, element / 50) / 20
+    shape = (
+        _within(outlines)
+        if outlines
+        else Area(level_polygon(ensemble, threshold, space.bounds, spacing, error))
     )
     area = allowed & (shape if solids is None else solids | shape)
     if area.polygon.is_empty:
@@ -184,6 +202,7 @@ def flat_part(model: Model, ensemble: Ensemble, threshold: float) -> FlatPart:
         cut,
         bool(model.stress_limit),
         cycle,
+        bool(outlines),
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from getcad.design import Design, ensemble_of
+from getcad.design import Design, ensemble_of, outlines_of
 from getcad.extraction.flat import FlatPart, flat_part
 from getcad.extraction.solid import SolidPart
 from getcad.gaussians.ensemble import Ensemble
@@ -34,6 +34,8 @@ def part_of(design: Design) -> Part:
     if design.layers:
         return SolidPart.of_layers(model_of(design.problem), design.layers)
     arguments = model_of(design.problem), ensemble_of(design), design.threshold
+    if outlines := outlines_of(design):
+        return flat_part(*arguments, outlines)
     return _cache.pop(_key(*arguments), None) or part_from(*arguments)
 
 

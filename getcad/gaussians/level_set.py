@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate, project
+from getcad.gaussians.slopes import advances
 from getcad.geometry.surfaces import Surface
 from getcad.runtime.compiled import Array
 
@@ -23,6 +25,14 @@ class Level(Surface):
         norm = np.maximum(np.sqrt(np.einsum("ij,ij->i", gradient, gradient)), 1e-110)
         value = np.maximum(value, 1e-100)
         return np.log(self.threshold / value) * value / norm, gradient / -norm[:, None]
+
+    @property
+    def parameters(self) -> Array:
+        return self.ensemble.parameters
+
+    def advances(self, points: Array) -> sparse.csr_array:
+        """(points, parameters): the outward velocity of the level set through each point."""
+        return advances(self.ensemble, points)
 
     def mean_offsets(self, facets: Array, max_distance: float) -> Array:
         """Each triangle's (n, 3, 3) mean offset, by the edge-midpoint rule, with each sample clipped."""

@@ -245,6 +245,11 @@ class Rule(Requirement):
     on_shape: ClassVar[bool] = True
     """Whether the shape stage applies it too. Some rules only make up for what the grid cannot resolve."""
 
+    @property
+    def judged_points(self) -> Array:
+        """Points (n, dim) that it keeps in or out of the true shape. With any, it judges arcs too."""
+        return np.zeros((0, self.model.dim))
+
     def evaluate(
         self, structure: Structure, continuation: ContinuationState, penalty_scale: PenaltyScale
     ) -> Evaluation:

@@ -506,6 +506,8 @@ class Optimize:
     fairness: Annotated[float, Field(ge=0, le=100), Number] = 1.0
     """How much bumps, ridges and knife edges cost. 0 turns that off."""
     scheme: Annotated[Literal["default", "paper"], Word] = "default"
+    straighten: bool | None = None
+    """Redraw a flat part with lines and arcs. Default: only if it has no limits, for at most 1%."""
 
     @model_validator(mode="after")
     def _one_stress_limit(self) -> Self:

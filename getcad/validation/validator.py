@@ -15,7 +15,8 @@ from getcad.design import Design, Optimization, load_design
 from getcad.errors import GetcadError
 from getcad.extraction.cleanup import Removed
 from getcad.extraction.flat import boundary_of
-from getcad.extraction.part import Part, domain_volume
+from getcad.extraction.part import Part, domain_volume, part_of
+from getcad.geometry.volume import shells_of
 from getcad.model.checks import check_model
 from getcad.model.model import Model, model_of
 from getcad.model.processes import build_direction
@@ -121,6 +122,14 @@ def _check_shape(
         findings = process_findings(shape.facets, shape.volume, model)
         findings.notices += lost_holes(boundary, model)
     return replace(figures, drilled=findings.drilled), [*checks, *findings.checks], findings
+
+
+def keeps_its_rules(design: Design) -> bool:
+    """Whether a design's true shape is one body that passes the checks which need no analysis."""
+    part = part_of(design)
+    vertices, triangles = part.mesh
+    checks = _check_shape(ReadBack(vertices[triangles], part.volume, 1), [], design.problem)[1]
+    return len(shells_of(vertices, triangles)[1]) == 1 and all(check.passed for check in checks)
 
 
 def _prove_shape(

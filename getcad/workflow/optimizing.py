@@ -30,6 +30,7 @@ from getcad.runtime.compiled import Array
 from getcad.runtime.progress import stage
 from getcad.workflow.orienting import build_direction_trials, built_along
 from getcad.workflow.starting import start_of
+from getcad.workflow.straightening import with_straight_members
 
 Progress = Callable[[dict[str, float]], None]
 """Called after each iteration with its row of the history."""
@@ -103,7 +104,10 @@ class _Runner:
                 shown.done(optimizer.fraction_done(state), status_of(model, row))
                 if self.progress:
                     self.progress(row)
-        return Run(optimizer.design(state), state.frames), optimizer.result(state)
+        design = optimizer.design(state)
+        if isinstance(optimizer, Optimizer):
+            design = with_straight_members(optimizer, design)
+        return Run(design, state.frames), optimizer.result(state)
 
 
 def _evidence_of(design: Design) -> Evidence:

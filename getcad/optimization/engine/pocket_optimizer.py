@@ -197,22 +197,10 @@ class PocketOptimizer:
                 advice = "use more domain.elements, or another manufacturing.tool_diameter"
                 text = f"the limits could not be worked to on the true shape: {error}; {advice}"
                 warnings.warn(text, InputWarning, stacklevel=2)
-            print("NOPROOF", error, flush=True)
             return
         margins, fraction = (
             [r.margin(proof.evidence) for r in self._criteria],
             part.volume / domain_volume(model),
-        )
-        print(
-            "PROOF",
-            state.iteration,
-            np.round(margins, 3),
-            fraction,
-            memory.shifts.round(3),
-            evaluation.excess,
-            time.process_time(),
-            [(round(p.bound), np.round(p.position, 1), p.status) for _, p in proof.evidence.stresses],
-            flush=True,
         )
         least, objective = min(margins), fraction if self._is_lightest else evaluation.figures["objective"]
         merit = np.log(fraction) if self._is_lightest else evaluation.merit

@@ -17,8 +17,9 @@ from scipy import sparse
 from getcad.analysis.proof import Proof, proof_of
 from getcad.analysis.sources import as_drafted, as_exported
 from getcad.errors import GeometryError, InputWarning, SolverError
-from getcad.extraction.part import part_from
+from getcad.extraction.part import Part, part_from
 from getcad.gaussians.ensemble import Ensemble
+from getcad.geometry.arc_spline import ArcSpline
 from getcad.optimization.engine import boundary_step, mma
 from getcad.optimization.engine.continuation import Schedule
 from getcad.optimization.engine.stage import Stage
@@ -102,12 +103,18 @@ class ShapeStage(Stage):
         self.memory = Memory(improving, fine=np.zeros((0, grid_model.grid.dim + 1)))
         self._current: tuple[FittedStructure, Evaluation] | None = None
         self._steps, self._is_rejected = 0, False
+        self._max_reach = _RADII[2]
         self._failure = "no iterations were left for it"
 
     @property
     def is_within_round(self) -> bool:
         """Whether a mesh is being morphed. It could not be rebuilt, so no checkpoint is written then."""
         return self._current is not None
+
+    @property
+    def has_passed(self) -> bool:
+        """Whether a proof has found all limits met. Any other adds 100 or more to its merit."""
+        return self.memory.merit < 50
 
     def fraction_done(self) -> float:
         """An estimate of the stage's progress: half for improving, and half the remainder for each proof."""
@@ -122,6 +129,31 @@ class ShapeStage(Stage):
         """The figures of the best design that has had a full proof, or none if there is no such design."""
         names = ("objective", "volume_fraction", "regular_compliance") if self.memory.audited.size else ()
         return {name: getattr(self.memory, name) for name in names}
+
+    def _boundary(self, x: Array) -> Ensemble | ArcSpline:
+        return self.mirrors.unfold(x)
+
+    def _part(self, x: Array) -> Part:
+        return part_from(self.model, self.mirrors.unfold(x), self.model.problem.gaussians.threshold)
+
+    def _thickened(self, x: Array) -> Array:
+        return Ensemble.from_parameters(x).scaled(_THICKENING).parameters
+
+    def _chain(self, x: Array) -> sparse.csr_array:
+        """(the boundary's parameters, variables): how those follow from a step."""
+        parameters = self.mirrors.unfold(x).parameters
+        chain = self.mirrors.fold(np.eye(parameters.size).reshape(-1, *parameters.shape), x)
+        return sparse.csr_array(
+            self.variables.gradient(Ensemble.from_parameters(x), chain).reshape(parameters.size, -1)
+        )
+
+    def _bounds(self, x: Array, continuation: ContinuationState) -> tuple[Array, Array]:
+        return self.variables.bounds(
+            Ensemble.from_parameters(x), 0.97 * self.schedule.pruning_sigma(continuation)
+        )
+
+    def _moved(self, x: Array, step: Array) -> Array:
+        return self.variables.moved(Ensemble.from_parameters(x), step).parameters
 
     def advance(self, state: State) -> None:
         """Do one iteration: begin a round on a fresh mesh, or take one step on the current mesh."""
@@ -205,21 +237,21 @@ class ShapeStage(Stage):
         memory, model = self.memory, self.model
         if memory.done >= self._end and not memory.is_ready and memory.promising.size:
             state.x = memory.promising
-        is_proof, ensemble = memory.is_ready or memory.done >= self._end, self.mirrors.unfold(state.x)
+        is_proof = memory.is_ready or memory.done >= self._end
         try:
-            part = part_from(model, ensemble, model.problem.gaussians.threshold)
+            part = self._part(state.x)
             if is_proof:
                 proof = proof_of(model, as_exported(part, model), keep=True)
             else:
                 proof = Proof(model, as_drafted(part, model), (memory.fine[:, :-1], memory.fine[:, -1]))
-            shape = FittedStructure.of(self.grid_model, ensemble, proof, part.volume)
+            shape = FittedStructure.of(self.grid_model, self._boundary(state.x), proof, part.volume)
             evaluation = self.evaluate(shape, continuation, state.multiplier_sum)
         except (GeometryError, SolverError) as error:
             self._failure, memory.reach = str(error), memory.reach / 2
             if memory.sound.size and not np.array_equal(memory.sound, state.x):
                 state.x = memory.sound
             else:
-                state.x = Ensemble.from_parameters(state.x).scaled(_THICKENING).parameters
+                state.x = self._thickened(state.x)
             memory.failures, memory.is_ready = memory.failures + 1, False
             state.finished = memory.failures == _MAX_FAILURES
             return
@@ -250,14 +282,12 @@ class ShapeStage(Stage):
         is_tight = margin <= _MARGINS[self.model.dim][1] or state.multiplier_sum < 0.1 or memory.proofs > 1
         state.converged = state.finished = bool(is_valid and margin >= 0 and is_tight)
 
-    def _boundary_jacobian(self, unique: Ensemble, shape: FittedStructure) -> sparse.csr_array:
+    def _boundary_jacobian(self, x: Array, shape: FittedStructure) -> sparse.csr_array:
         """(samples, variables): how a step displaces the boundary, in elements, and how it rotates it.
 
         Lightly stressed places have less weight.
         """
-        parameters = shape.ensemble.parameters
-        chain = self.mirrors.fold(np.eye(parameters.size).reshape(-1, *parameters.shape), unique.parameters)
-        chain = sparse.csr_array(self.variables.gradient(unique, chain).reshape(parameters.size, -1))
+        chain = self._chain(x)
         stress = shape.boundary_stresses
         weights = np.clip(stress / np.quantile(np.append(stress, 1e-300), 0.75), _MIN_WEIGHT, 1)
         speeds = shape.advances * (weights / self.grid_model.grid.cell_size)[:, None]
@@ -270,22 +300,22 @@ class ShapeStage(Stage):
         self, state: State, continuation: ContinuationState, shape: FittedStructure, evaluation: Evaluation
     ) -> None:
         """Take a step on the current mesh, and adapt the trust radius to the linearized limits' error."""
-        unique, memory = Ensemble.from_parameters(state.x), self.memory
+        memory = self.memory
         is_restoring = memory.done > memory.drafting
         step = boundary_step.step(
             evaluation,
             self.gradients(state, shape, evaluation),
-            self._boundary_jacobian(unique, shape),
-            self.variables.bounds(unique, 0.97 * self.schedule.pruning_sigma(continuation)),
+            self._boundary_jacobian(state.x, shape),
+            self._bounds(state.x, continuation),
             state.memory,
             memory.reach,
             _MULTIPLIER_CAPS[is_restoring],
             self._margin,
             _OBJECTIVE_WEIGHT if is_restoring else 1.0,
         )
-        x, self._steps = self.variables.moved(unique, step.memory.last_step).parameters, self._steps + 1
+        x, self._steps = self._moved(state.x, step.memory.last_step), self._steps + 1
         try:
-            moved = shape.moved(self.mirrors.unfold(x))
+            moved = shape.moved(self._boundary(x))
             trial = self.evaluate(moved, continuation, step.multiplier)
         except (Distorted, SolverError):
             state.x, state.memory, self._current, memory.is_ready = x, step.memory, None, False
@@ -294,7 +324,7 @@ class ShapeStage(Stage):
         allowed = _MODEL_ERRORS[is_restoring] + max(evaluation.excess, 0) / 4
         error = trial.excess - max(step.excess, -self._margin)
         growth = np.clip(np.sqrt(allowed / max(error, 1e-9)), 0.5, 1.4)
-        memory.reach = float(np.clip(growth * memory.reach, _RADII[0], _RADII[2]))
+        memory.reach = float(np.clip(growth * memory.reach, _RADII[0], self._max_reach))
         was_rejected, self._is_rejected = (
             self._is_rejected,
             trial.violation > evaluation.violation + _MAX_WORSENING,

@@ -1,10 +1,12 @@
 """The constraint that points lie inside the Gaussians' level set, or outside it."""
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate, exponents
+from getcad.geometry.arc_spline import ArcSpline
+from getcad.optimization.structures.fitted import FittedStructure, Structure
 from getcad.optimization.structures.structure import Response
 from getcad.runtime.compiled import Array
 
@@ -35,3 +37,13 @@ def containment(ensemble: Ensemble, threshold: float, points: Array, inside: boo
     # asinh compresses a large violation, so that it does not dominate the other constraints.
     value = worst / _SHARPNESS
     return Response(float(np.arcsinh(value)), by_parameters=gradient / np.hypot(1, value))
+
+
+def containment_in(structure: Structure, points: Array, inside: bool = True) -> Response:
+    """The same for any structure. For lines and arcs, a distance in elements takes the logarithm's place."""
+    if not (isinstance(structure, FittedStructure) and isinstance(outline := structure.boundary, ArcSpline)):
+        return containment(structure.ensemble, structure.model.problem.gaussians.threshold, points, inside)
+    scale = (1 if inside else -1) * _SHARPNESS / structure.model.grid.cell_size
+    shortfall = scale * outline.offsets(points)[0]
+    gradient = -scale * softmax(shortfall) @ outline.advances(points)
+    return Response(float(logsumexp(shortfall)), by_parameters=gradient.reshape(-1, 3)).scaled(1 / _SHARPNESS)

@@ -24,7 +24,7 @@ from getcad.fem.fitted.morphing import Morphing, face_normals, held_directions, 
 from getcad.fem.fitted.stiffness import Solution
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.level_set import Level
-from getcad.gaussians.slopes import advances
+from getcad.geometry.arc_spline import ArcSpline
 from getcad.geometry.body import facet_normals
 from getcad.geometry.search import Facets, distances
 from getcad.model.boundary_conditions.gauge import Gauge
@@ -47,7 +47,12 @@ class Distorted(GeometryError):
     """The mesh cannot follow the level set any further."""
 
 
-def _free_faces(mesh: Mesh, level: Level, grid_model: GridModel) -> Array:
+def _level_of(boundary: Ensemble | ArcSpline, grid_model: GridModel) -> Level | ArcSpline:
+    threshold = grid_model.model.problem.gaussians.threshold
+    return Level(boundary, threshold) if isinstance(boundary, Ensemble) else boundary
+
+
+def _free_faces(mesh: Mesh, level: Level | ArcSpline, grid_model: GridModel) -> Array:
     """Mark the boundary faces that lie on the level set, and not on a wall."""
     radius, middle = _MAX_OFFSET * grid_model.grid.cell_size, np.full((1, mesh.dim), 1 / mesh.dim)
     centres = simplex.quadratic(mesh.dim - 1).at(middle)[0] @ mesh.nodes[mesh.faces]
@@ -100,27 +105,33 @@ class MeshReference:
 
 
 class FittedStructure(BaseStructure):
-    """The analysis of one ensemble on a fitted mesh, with quadratic elements whatever the proof's were."""
+    """The analysis of an ensemble, or of lines and arcs, on a fitted mesh with quadratic elements."""
 
     def __init__(
-        self, grid_model: GridModel, ensemble: Ensemble, statics: Statics, reference: MeshReference
+        self,
+        grid_model: GridModel,
+        boundary: Ensemble | ArcSpline,
+        statics: Statics,
+        reference: MeshReference,
     ) -> None:
-        self.grid_model, self.model, self.ensemble, self.statics, self.reference = (
+        self.grid_model, self.model, self.boundary, self.statics, self.reference = (
             grid_model,
             grid_model.model,
-            ensemble,
+            boundary,
             statics,
             reference,
         )
-        self.mesh, self.level = statics.mesh, Level(ensemble, grid_model.model.problem.gaussians.threshold)
+        self.mesh, self.level = statics.mesh, _level_of(boundary, grid_model)
         self._law = self.model.law.gradient_form
+        if isinstance(boundary, Ensemble):  # the rules need it, and do not judge lines and arcs
+            self.ensemble = boundary
 
     @classmethod
-    def of(cls, grid_model: GridModel, ensemble: Ensemble, proof: Proof, volume: float) -> Self:
-        """The structure on the mesh of a proof of this ensemble's part, whose true volume is `volume`."""
+    def of(cls, grid_model: GridModel, boundary: Ensemble | ArcSpline, proof: Proof, volume: float) -> Self:
+        """The structure on the mesh of a proof of this boundary's part, whose true volume is `volume`."""
         model, mesh, statics = grid_model.model, proof.statics.mesh, proof.statics
         statics = statics if statics.space.order == 2 else Statics(proof.model, mesh, proof.regions, 2)
-        level = Level(ensemble, model.problem.gaussians.threshold)
+        level = _level_of(boundary, grid_model)
         is_free = _free_faces(mesh, level, grid_model)
         moving, held = np.unique(mesh.faces[is_free]), held_directions(mesh, ~is_free)
         held[_loaded_nodes(statics)] = np.eye(model.dim)
@@ -129,11 +140,11 @@ class FittedStructure(BaseStructure):
         reference = MeshReference(
             proof, is_free, moving, offsets, held, factor, stress, Facets(model.space.walls)
         )
-        return cls(grid_model, ensemble, statics, reference)
+        return cls(grid_model, boundary, statics, reference)
 
-    def moved(self, ensemble: Ensemble) -> "FittedStructure":
-        """Morph the mesh to another ensemble and solve it. Raises Distorted, or the errors of a solve."""
-        reference, level = self.reference, replace(self.level, ensemble=ensemble)
+    def moved(self, boundary: Ensemble | ArcSpline) -> "FittedStructure":
+        """Morph the mesh to another boundary and solve it. Raises Distorted, or the errors of a solve."""
+        reference, level = self.reference, _level_of(boundary, self.grid_model)
         nodes, max_step = self.mesh.nodes, self.grid_model.grid.cell_size
 
         def steps_to(wanted: Array) -> tuple[Array, Array]:
@@ -151,7 +162,7 @@ class FittedStructure(BaseStructure):
         if is_crushed.mean() <= _MAX_CRUSHED:
             shape = FittedStructure(
                 self.grid_model,
-                ensemble,
+                boundary,
                 Statics(self.statics.model, mesh, reference.proof.regions, 2, None, self.statics),
                 reference,
             )
@@ -180,7 +191,7 @@ class FittedStructure(BaseStructure):
         is_blocked = (
             self.reference.unblocked(points, normals * (self.reference.offsets - offsets)[:, None]) < 0.5
         )
-        velocities = advances(self.ensemble, points)
+        velocities = self.level.advances(points)
         velocities.data *= ~is_blocked.repeat(np.diff(velocities.indptr))
         return velocities
 
@@ -221,7 +232,7 @@ class FittedStructure(BaseStructure):
     def by_parameters(self, by_nodes: Array) -> Array:
         """(m, gaussians, parameters): m gradients, from those (nodes, dim, m) by the nodes' positions."""
         gradients = self.advances.T @ self._morphing.pull_back(by_nodes)
-        return gradients.T.reshape(by_nodes.shape[2], *self.ensemble.parameters.shape)
+        return gradients.T.reshape(by_nodes.shape[2], *self.boundary.parameters.shape)
 
     def _response(self, value: float, by_nodes: Array) -> Response:
         return Response(
@@ -377,7 +388,7 @@ class FittedStructure(BaseStructure):
     def gradient(self, response: Response) -> Array:
         if response.by_fill is not None or response.by_field is not None:
             return self.on_grid.gradient(response)
-        return 0 * self.ensemble.parameters if response.by_parameters is None else response.by_parameters
+        return 0 * self.boundary.parameters if response.by_parameters is None else response.by_parameters
 
 
 Structure = GridStructure | FittedStructure

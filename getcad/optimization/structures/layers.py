@@ -62,11 +62,15 @@ class Stack:
 
     @cached_property
     def loaded_points(self) -> Array:
-        """(n, 3): the points of the loads and point supports, outside the kept solids."""
+        """(n, 3): the points of the loads and point supports outside the kept solids, and their images."""
         model = self.grid_model.model
         patches = [c.patch for c in model.conditions if not isinstance(c, Support) or c.patch.is_singular]
         points, kept = np.vstack([np.zeros((0, 3)), *(patch.points for patch in patches)]), model.space.kept
-        return points[~kept.touches(points, 0.05 * model.grid.cell_size)] if kept and len(points) else points
+        if kept and len(points):
+            points = points[~kept.touches(points, 0.05 * model.grid.cell_size)]
+        mirrors = self.grid_model.mirrors
+        points = np.vstack([*(mirrors.centre + (points - mirrors.centre) * mirrors.signs[:, None])])
+        return np.vstack([*mirrors.cycle.copies(points)]) if mirrors.cycle else points
 
     @cached_property
     def _extents(self) -> Array:

@@ -129,7 +129,28 @@ class Section:
         return free + (space.kept.measure if space.kept else 0.0) + float(cleanup)
 
 
+@dataclass(frozen=True, eq=False)
+class StraightenedSection:
+    """The same for a part whose lines and arcs are stored in its design. Its polygon follows them closely."""
+
+    area: Area
+    step: float
+
+    def offsets(self, points: Array, radius: float) -> Array:
+        return _signed_distance(self.area, points, radius)
+
+    @property
+    def outline(self) -> Array:
+        return boundary_patch(self.area.facets, self.step).points
+
+    @property
+    def measure(self) -> float:
+        return self.area.measure
+
+
 @lru_cache(maxsize=1)
-def section_of(part: FlatPart, model: Model) -> Section:
+def section_of(part: FlatPart, model: Model) -> Section | StraightenedSection:
     """The part's true cross-section. It is cached, since every format needs the same one."""
+    if part.is_straightened:
+        return StraightenedSection(part.area, model.grid.cell_size / 4)
     return Section(part, model.space.section or model.space, model.grid.cell_size)

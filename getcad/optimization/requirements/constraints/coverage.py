@@ -17,7 +17,7 @@ from getcad.model.model import Model
 from getcad.model.patches import boundary_patch, even_patch, footprint
 from getcad.optimization.adaptivity.connectivity import connecting_bars, detached_regions
 from getcad.optimization.adaptivity.enclosing import enclosing_gaussians
-from getcad.optimization.measures.containment import containment
+from getcad.optimization.measures.containment import containment_in
 from getcad.optimization.requirement import (
     AdaptivityHints,
     Constraint,
@@ -107,6 +107,10 @@ class Coverage(Rule):
     def is_wanted(cls, model: Model) -> bool:
         return model.problem.optimize.scheme != "paper"
 
+    @property
+    def judged_points(self) -> Array:
+        return np.vstack([self._points, self.memory.tethers])
+
     def _is_loose(self, iterate: GridStructure, continuation: ContinuationState) -> bool:
         if continuation.progress == 1 and (
             self.memory.is_loose or continuation.iteration % _SEARCH_INTERVAL == 0
@@ -120,9 +124,9 @@ class Coverage(Rule):
         result = Evaluation()
         if isinstance(structure, GridStructure) and self._is_loose(structure, continuation):
             result = Evaluation(merit=10, is_satisfied=False, is_connected=False)
-        if not len(points := np.vstack([self._points, self.memory.tethers])):
+        if not len(points := self.judged_points):
             return result
-        cover = containment(structure.ensemble, self.model.problem.gaussians.threshold, points)
+        cover = containment_in(structure, points)
         constraints = (Constraint(self.name, cover),)
         return result + Evaluation(
             constraints=constraints, hints=AdaptivityHints((points,)), is_connected=cover.value < _UNCOVERED

@@ -21,7 +21,7 @@ from getcad.model.boundary_conditions.support import Support
 from getcad.model.model import Model
 from getcad.model.patches import even_patch
 from getcad.optimization.adaptivity.enclosing import enclosing_gaussians
-from getcad.optimization.measures.containment import containment
+from getcad.optimization.measures.containment import containment_in
 from getcad.optimization.requirement import (
     AdaptivityHints,
     Constraint,
@@ -151,6 +151,10 @@ class ReentrantCorners(Rule):
             else []
         )
 
+    @property
+    def judged_points(self) -> Array:
+        return self._corners[self.memory.hot_corners]
+
     def points_to_clear(self, width: float) -> Array:
         """Balls at all the corners, since the stiffest layout would run right through them."""
         return _fillets(self.grid_model, self._corners, 2 * width)[0]
@@ -162,9 +166,9 @@ class ReentrantCorners(Rule):
         memory, stress = self.memory, penalty_scale.use.stress
         if self.model.problem.fatigue:  # it allows a sharp corner only where the part is all but unloaded
             stress = CORNER_FATIGUE * stress
-        side = partial(containment, structure.ensemble, self.model.problem.gaussians.threshold)
+        side = partial(containment_in, structure)
         if not isinstance(structure, GridStructure):
-            if not len(corners := self._corners[memory.hot_corners]):
+            if not len(corners := self.judged_points):
                 return Evaluation()
             return Evaluation(
                 constraints=(Constraint(self.name, side(corners, False).scaled(_SCALE, _MARGIN)),)

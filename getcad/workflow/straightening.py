@@ -1,0 +1,37 @@
+"""Deciding whether a flat design is redrawn with lines and arcs, and how closely they follow it."""
+
+import warnings
+from contextlib import suppress
+
+from getcad.design import Design
+from getcad.errors import GeometryError, InputWarning, SolverError
+from getcad.optimization.engine.optimizer import Optimizer
+from getcad.optimization.engine.straightening_stage import StraighteningStage
+from getcad.runtime.progress import stage
+from getcad.validation.validator import keeps_its_rules
+
+_LEEWAYS = 0.8, 0.4
+"""The factors on the distance that the lines and arcs may stray, in the order in which they are tried."""
+_MAX_COST = 0.01
+"""The fraction by which the objective may get worse, unless the problem asks for straightening."""
+
+
+def with_straight_members(optimizer: Optimizer, design: Design) -> Design:
+    """The design of a finished run, with lines and arcs if it should have them and they keep its rules."""
+    goal, has_limits = design.problem.optimize, optimizer.schedule.run_settings.shape_stage
+    is_possible = optimizer.model.dim == 2 and not optimizer.grid_model.mirrors.cycle
+    is_default = not has_limits and goal.scheme != "paper"
+    if not (is_possible and (is_default if goal.straighten is None else goal.straighten)):
+        return design
+    with stage("straightening"):
+        for leeway in _LEEWAYS if optimizer.shape_stage.has_passed or not has_limits else ():
+            with suppress(GeometryError, SolverError):
+                straightening = StraighteningStage(optimizer, design, leeway)
+                straight = straightening.design()
+                is_cheap = straight and (goal.straighten or straightening.cost(straight) <= _MAX_COST)
+                if straight and is_cheap and keeps_its_rules(straight):
+                    return straight
+    if goal.straighten:
+        text = "optimize.straighten: no lines and arcs were found that keep the part's limits and rules"
+        warnings.warn(f"{text}, so it keeps its free curves", InputWarning, 2)
+    return design
