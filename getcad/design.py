@@ -133,6 +133,16 @@ def outlines_of(design: Design) -> tuple[Array, ...]:
     return own.outlines if own and is_wanted and own.gaussians_sha256 == digest_of(design) else ()
 
 
+def have_one_shape(first: Design, second: Design) -> bool:
+    """Whether their Gaussians, layers and outlines are equal. Their problems may still differ."""
+
+    def numbers(design: Design) -> object:
+        layers = [(tuple(own.span), [outline.tolist() for outline in own.outlines]) for own in design.layers]
+        return digest_of(design), layers, [outline.tolist() for outline in outlines_of(design)]
+
+    return numbers(first) == numbers(second)
+
+
 def _copy(source: Path, folder: Path) -> str:
     """Copy a geometry file and return the copy's name. It holds a hash, so no other file is overwritten."""
     prefix = f"{COPY_PREFIX}{hashlib.sha256(read_bytes(source, limits.GEOMETRY_BYTES)).hexdigest()[:8]}-"

@@ -2,14 +2,18 @@
 
 from dataclasses import replace
 
+import cadquery as cq
 import numpy as np
 import pytest
 
 import getcad
 from getcad.analysis import proof
+from getcad.analysis.sources import as_exported
 from getcad.errors import GeometryError
+from getcad.extraction.flat import flat_part
 from getcad.fem.fitted import backend, meshing
-from tests.helpers import BEAM, BLOCK, failed, problem, proof_of
+from getcad.model.model import Model
+from tests.helpers import BEAM, BLOCK, failed, problem, proof_of, struts
 
 pytestmark = pytest.mark.accurate(2)
 STEEL = {"name": "steel", "young_modulus": None, "density": None, "yield_strength": None}
@@ -165,3 +169,59 @@ def test_the_end_of_a_shear_load_is_never_under_its_logarithm():
     peak = peak.reanalysis.cases["main"].peak
     assert peak.place == "the end of load[1]"
     assert 1 < peak.bound / (20 / np.pi * np.log(10 / peak.averaged_over)) < 1.3
+
+
+def _notched_bar(seed):
+    """A pulled bar with a shallow notch, whose small fillet has its highest stress."""
+    random, model = (
+        np.random.default_rng(seed),
+        Model(problem(load=[{"where": {"face": "x_max"}, "force": [100, 0]}])),
+    )
+    radius, slope, tip = (
+        random.uniform(0.3, 1.5),
+        random.uniform(0.15, 0.4),
+        np.array([random.uniform(25, 35), 24]),
+    )
+    right, left = np.array([[1, 1], [-1, 1]]) * [np.cos(slope), np.sin(slope)]
+    near, far = radius * np.tan(slope), 8 / np.sin(slope)
+    corners = [
+        [-90, -5],
+        [150, -5],
+        [150, 32],
+        tip + far * right,
+        tip + near * right,
+        tip + near * left,
+        tip + far * left,
+        [-90, 32],
+    ]
+    outline = np.column_stack([corners, -np.tan(slope / 2) * (np.arange(8) == 4)])
+    return model, as_exported(flat_part(model, struts(([0, 15], [60, 15], 9)), 0.5, [outline]), model)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_first_mesh_sees_the_fillet_of_a_shallow_notch(seed):
+    """Otherwise it would not be refined, wherever some other place seemed to have the peak."""
+    model, source = _notched_bar(seed)
+    first = proof.Proof(model, source, (np.zeros((0, 2)), np.zeros(0))).regular
+    assert (first.values + 2 * first.errors).max() > proof.Proof(model, source).regular.values.max()
+
+
+@pytest.mark.slow
+@pytest.mark.accurate(2, 3)
+def test_a_shallow_notch_in_a_solid_is_found_beside_a_hole_that_seems_worse(tmp_path):
+    right, tip, radius = np.array([np.cos(0.22), np.sin(0.22)]), np.array([33, 24]), 0.6
+    near, far = (tip + length * right * [[1, 1], [-1, 1]] for length in (radius * np.tan(0.22), 36))
+    notch = cq.Workplane().polyline([tuple(far[0]), tuple(near[0])])
+    notch = notch.threePointArc((33, 24 + radius / right[0] - radius), tuple(near[1])).lineTo(*far[1]).close()
+    bar = cq.Workplane().box(60, 30, 8, centered=False).cut(notch.extrude(8))
+    bar = bar.cut(cq.Workplane().center(49, 15).circle(4.3).extrude(8))
+    cq.exporters.export(bar, str(tmp_path / "bar.step"))
+    cq.exporters.exportDXF(bar.faces("<Z"), str(tmp_path / "bar.dxf"))
+    peaks = []
+    for base, name, more in ((BEAM, "bar.dxf", {"thickness": 8}), (BLOCK, "bar.step", {})):
+        domain = {"size": None, "elements": None, "file": str(tmp_path / name)} | more
+        force = [200, 0, 0][: 3 - len(more)]
+        given = problem(base, domain=domain, load=at_end(force), gaussians={"layout": None})
+        peaks += [case.peak for case in proof_of(given).figures.cases.values()]
+    assert peaks[1].von_mises == pytest.approx(peaks[0].von_mises, rel=0.08)
+    assert peaks[1].position[:2] == pytest.approx(tip, abs=0.5) and peaks[1].status == "converged"

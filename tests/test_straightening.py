@@ -12,11 +12,14 @@ import getcad
 from getcad.analysis.proof import Proof
 from getcad.analysis.sources import as_drafted
 from getcad.errors import InputError, InputWarning
+from getcad.extraction.crowns import pointed
 from getcad.extraction.flat import flat_part
 from getcad.extraction.part import part_of
+from getcad.extraction.profile import profile_of
 from getcad.extraction.straightening import Leeway, straightened
 from getcad.gaussians.level_set import Level
 from getcad.geometry.arc_spline import ArcSpline
+from getcad.geometry.curves import Arc
 from getcad.geometry.polyline import curves_of
 from getcad.model.model import Model
 from getcad.optimization.adaptivity.nodes import Nodes
@@ -153,3 +156,35 @@ def test_a_lightest_part_is_straightened_on_request_and_meets_its_limit(tmp_path
     design = getcad.optimize(given)
     getcad.export(design, tmp_path, formats=["dxf"])
     assert design.straightened and not failed(getcad.validate(tmp_path))
+
+
+def test_an_export_does_not_keep_the_files_of_other_outlines(beam, tmp_path):
+    getcad.export(beam, tmp_path, formats=["svg"])
+    getcad.export(beam, tmp_path, formats=["dxf"])
+    assert (tmp_path / "beam.svg").exists()
+    getcad.export(replace(beam, straightened=None), tmp_path, formats=["dxf"])
+    assert not (tmp_path / "beam.svg").exists()
+
+
+def test_arcs_that_only_graze_each_other_give_a_closed_outline():
+    for gap in np.geomspace(1e-5, 1e-2, 12):
+        circles = ([Arc(np.array([x, 0.0]), np.array([0.0, radius]))] for x, radius in ((0, 5), (1 + gap, 4)))
+        first, second = (area_of([circle]) for circle in circles)
+        ((loop,),) = profile_of(first | second, 0.01)
+        np.testing.assert_allclose(
+            [c.ends[1] for c in loop], [c.ends[0] for c in loop[1:] + loop[:1]], atol=1e-7
+        )
+
+
+@pytest.mark.parametrize("up", [[0, 1], [-1, 0]])
+def test_a_round_hole_becomes_a_teardrop_and_a_round_peg_stays(up):
+    hole, slope = np.array([[3, 4, -1.0], [-3, -4, -1]]), np.radians(50)
+
+    def area(polyline, is_free=True):
+        drawn = pointed(polyline, np.array(up), slope, lambda points: np.array([is_free]))
+        return area_of([curves_of(drawn)])
+
+    assert area(hole).measure == pytest.approx(25 * (np.pi - slope + np.tan(slope)), rel=1e-4)
+    assert (area(hole).bounds @ up).max() == pytest.approx(5 / np.cos(slope))
+    assert area(hole * [1, 1, -1]).measure == pytest.approx(25 * np.pi, rel=1e-4)
+    assert area(hole, is_free=False).measure == pytest.approx(25 * np.pi, rel=1e-4)

@@ -84,7 +84,10 @@ def _first_sizing(model: Model, boundary: Boundary) -> Sizing:
         count = min(np.prod(model.validation_grid.shape) / 20, effort.max_elements / 4)
         largest = min(largest, (boundary.measure * (2.3, 8.5)[dim - 2] / count) ** (1 / dim))
     smallest = max(_MIN_SIZE[dim] * diagonal, 12 * boundary.source.resolution * (dim == 3))
-    return Sizing(largest, smallest, effort.angle, _GRADING, np.zeros((0, dim)), np.zeros(0))
+    sizing = Sizing(largest, smallest, effort.angle, _GRADING, np.zeros((0, dim)), np.zeros(0))
+    # The mesher sees only its own turns, and would step over the small fillet of a shallow notch.
+    points, radii = boundary.fillets
+    return sizing.refined(points, np.maximum(effort.angle * radii, smallest))
 
 
 def _peak_requests(stress: Readings, levels: Array, effort: Effort) -> Requests:

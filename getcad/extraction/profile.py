@@ -149,6 +149,20 @@ def _trimmed(first: Curve, second: Curve, tolerance: float) -> tuple[Curve, Curv
     )
 
 
+def _with_arcs_joined(loop: Loop, slack: float) -> Loop:
+    """Two arcs that only graze may have no point in common. The shorter is then turned and scaled to fit."""
+    for position in range(len(loop)):
+        ends = [loop[position - 1].ends @ [1, 1j], loop[position].ends[::-1] @ [1, 1j]]
+        shorter = int(np.argmin([abs(far - near) for far, near in ends]))
+        (far, near), arc = ends[shorter], loop[position - 1 + shorter]
+        if isinstance(arc, Arc) and abs(ends[0][1] - ends[1][1]) > slack and abs(near - far) > slack:
+            factor, centre = (ends[1 - shorter][1] - far) / (near - far), arc.centre @ [1, 1j]
+            moved = np.array([far + factor * (centre - far), factor * (arc.major @ [1, 1j])])
+            centre, major = moved.view(float).reshape(2, 2)
+            loop[position - 1 + shorter] = replace(arc, centre=centre, major=major)
+    return loop
+
+
 def _loop(ring: Array, sources: _Sources, fitter: CurveFitter) -> Loop:
     runs = _runs(ring, sources, tolerance := fitter.tolerance)
     if len(runs) == 1 and runs[0].curve is None:
@@ -166,7 +180,7 @@ def _loop(ring: Array, sources: _Sources, fitter: CurveFitter) -> Loop:
         loop += [run.curve] if run.curve else fitter.open(run.points)
     if len(loop) == 1 and isinstance(loop[0], Spline):
         loop = [loop[0].between(0, 0.5), loop[0].between(0.5, 1)]
-    return welded(loop)
+    return _with_arcs_joined(welded(loop), 1e-5 * tolerance)
 
 
 def polygon_of(profile: Profile, tolerance: float) -> shapely.MultiPolygon:

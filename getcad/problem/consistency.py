@@ -141,6 +141,8 @@ def _goal_mistakes(problem: Problem, dim: int) -> Iterator[str]:
     axes = [face[0] for face in problem.domain.mirror]
     if len(set(axes)) < len(axes) or set(axes) & set(problem.domain.symmetry):
         yield "domain.mirror: name each axis once, in either mirror or symmetry"
+    if problem.export.teardrops and not manufacturing.overhang_angle:
+        yield "export.teardrops: their slope is manufacturing.overhang_angle, so set that too"
     drawings = {"dxf", "svg"} & set(problem.export.formats or ())
     if dim == 3 and drawings and not (manufacturing.extrude or manufacturing.pockets):
         yield (

@@ -600,6 +600,8 @@ class Export:
     dxf_curves: Annotated[Literal["spline", "bezier", "polyline"], Word] = "spline"
     on_plate: bool = False
     """The 3MF stands on the plate, with manufacturing.build_direction up."""
+    teardrops: bool = False
+    """Also write an STL whose overhanging bores are teardrops, to be drilled out after printing."""
 
 
 @_table

@@ -46,6 +46,10 @@ class ExportContext:
         """The path of the exported file in the format `kind`."""
         return self.folder / f"{file_stem(self.design.problem.name)}.{kind}"
 
+    @property
+    def teardrop_path(self) -> Path:
+        return self.path("stl").with_stem(f"{self.path('stl').stem}-teardrops")
+
     def shared_with(self, worker_pool: WorkerPool) -> Self:
         """Let all tasks of the pool use one copy of this context, and return it."""
         worker_pool.share(self.design.problem)

@@ -28,6 +28,7 @@ from getcad.validation.export_context import RISKY_FORMAT, ExportContext, Writte
 from getcad.validation.files import coverage, fidelity
 from getcad.validation.files.cyclic import cyclic_checks
 from getcad.validation.files.readback import ReadBack, read_back
+from getcad.validation.files.teardrops import teardrop_check
 from getcad.validation.given_part import given_part
 from getcad.validation.inputs import inputs_of
 from getcad.validation.manufacturability import sizes
@@ -263,9 +264,12 @@ class Validator:
         """Add the files' checks to the result of `prove`. Without `wait`, the STEP fails as unfinished."""
         proof, history = proof or self.prove(), read_history(self._context.folder)
         files = {kind: self._file_result(kind, wait) for kind in self._kinds}
+        checks, context = [check for file in files.values() for check in file.checks], self._context
+        if context.design.problem.export.teardrops:
+            checks.append(teardrop_check(context.teardrop_path, context.part, context.model))
         report = replace(
             proof.report,
-            checks=[*(check for file in files.values() for check in file.checks), *proof.report.checks],
+            checks=[*checks, *proof.report.checks],
             optimization=_run_summary(self._context.design, history),
             exports={kind: file.result for kind, file in files.items() if file.result},
         )

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from getcad.design import Design
 from getcad.errors import GeometryError
+from getcad.extraction.teardrops import mesh_with_teardrops
 from getcad.model.model import Model
 from getcad.runtime import out_of_memory, progress
 from getcad.runtime.compiled import Array
@@ -25,6 +26,7 @@ from getcad.validation.results import Report
 from getcad.validation.validator import ValidationResult, Validator
 from getcad.workflow.unfinished import Unfinished
 from getcad.writers import RESULT_FORMATS, SHAPE_FORMATS, write_result, write_shape
+from getcad.writers.stl import write_mesh
 
 
 def _write_shape(context: ExportContext, kind: str, read: bool) -> Written:
@@ -123,6 +125,11 @@ class Exporter:
         self._context.part  # noqa: B018  (a design with no shape is an error, not a fault of each format)
         for kind in (kind for kind in self._kinds if kind not in self._writing):
             self._start_writing(kind, self._worker_pool.run)
+        if (context := self._context).design.problem.export.teardrops:
+            with suppress(GeometryError):  # the check then finds the file missing
+                write_mesh(
+                    context.teardrop_path, *mesh_with_teardrops(context.part, context.model), context.model
+                )
 
     def validator(self) -> Validator:
         return Validator(self._worker_pool, self._context, self._writing)

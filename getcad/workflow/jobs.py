@@ -9,9 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from getcad.design import Design, load_design
+from getcad.design import Design, have_one_shape, load_design
 from getcad.errors import GeometryError, GetcadError, InputError
 from getcad.geometry import require_cad
 from getcad.model.checks import check_model
@@ -89,11 +87,7 @@ def _carry_over(design: Design, directory: Path, building: Path) -> Design:
         earlier = load_design(directory / "design.json")
     except GetcadError:
         return design
-    same = earlier.threshold == design.threshold and all(
-        np.array_equal(getattr(earlier, name), getattr(design, name))
-        for name in ("means", "sigmas", "angles")
-    )
-    if not same:
+    if not have_one_shape(earlier, design):
         return design
     design = with_history(design, directory)
     if (directory / "evolution.gif") in folder.result_files(directory):

@@ -8,13 +8,17 @@ from getcad.extraction.part import Part
 from getcad.extraction.precision import is_single
 from getcad.geometry.body import facet_normals
 from getcad.model.model import Model
+from getcad.runtime.compiled import Array
 
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 _FACET = "facet normal %.7g %.7g %.7g\nouter loop\n" + "vertex %r %r %r\n" * 3 + "endloop\nendfacet\n"
 
 
 def write(path: Path, part: Part, model: Model) -> None:
-    vertices, triangles = part.mesh
+    write_mesh(path, *part.mesh, model)
+
+
+def write_mesh(path: Path, vertices: Array, triangles: Array, model: Model) -> None:
     facets = vertices[triangles]
     # STL checkers recompute the normal in single precision from the first corner. The corner with the widest
     # angle gives the most accurate normal, so it goes first.

@@ -64,6 +64,8 @@ class Boundary:
     def __init__(self, source: Tessellation, labels: Array) -> None:
         self.source, self.labels, self.dim = source, labels, source.boundary_mesh.dim
         self._exact = np.zeros(len(labels), bool) if source.level is None else source.faces == 0
+        self.fillets: tuple[Array, Array] = np.zeros((0, self.dim)), np.zeros(0)
+        """In 2D: the vertices at which the outline is smooth and concave, and its radius at each."""
         self.start, self.joints = self._of_outline() if self.dim == 2 else self._of_surface()
         """The triangulation that remeshing starts from, and the sharp corners and borders between labels."""
 
@@ -99,6 +101,9 @@ class Boundary:
         facets = folds.facets[chosen]
         joints = Joints(folds.joints(chosen), facets, surface.normals[facets], (folds.angles * sharp)[chosen])
         self.measure = surface.measure
+        is_fillet = (folds.angles > 0) & ~sharp & ~self._creases.is_lone[folds.ends[:, 0]]
+        radii = surface.sizes[folds.facets[is_fillet]].mean(axis=1) / folds.angles[is_fillet]
+        self.fillets = surface.vertices[folds.ends[is_fillet, 0]], radii
         return Triangulation(in_space(surface.vertices), triangles, data, self._creases.is_corner), joints
 
     def _of_surface(self) -> tuple[Triangulation, Joints]:
@@ -199,6 +204,9 @@ class Boundary:
             chosen = exact.any(axis=1)
             points[chosen] = self._onto_level(points[chosen], wall_normals[chosen])[0]
         return points
+
+    def asymmetries(self, spans: Array) -> Array:
+        return self._creases.asymmetries(spans)
 
     def on_patches(self, points: Array, data: Array) -> tuple[Array, Array]:
         """Project points onto the patches that rows of `Triangulation.data` give. Also returns the normals.

@@ -69,10 +69,12 @@ class Creases:
         self.is_sharp[starts[first]] = is_sharp(
             turns, np.minimum(lengths[first], lengths[second]), chord_error
         )
+        self.is_lone = is_lone = np.zeros(len(vertices), bool)
         if is_outline:
             at_vertices = np.bincount(starts[first], turns, len(vertices))
             beside = np.maximum(at_vertices[starts[first ^ 1]], at_vertices[starts[second ^ 1]])
-            self.is_sharp[starts[first]] |= turns > np.maximum(CORNER_ANGLE, _LONE * beside)
+            is_lone[starts[first]] = turns > np.maximum(CORNER_ANGLE / 8, _LONE * beside)
+            self.is_sharp |= is_lone & (at_vertices > CORNER_ANGLE)
         self.is_corner = self.is_sharp | is_corner
         # The longer chord sets the tangent, so that a straight line stays straight up to its fillet.
         leaving = chords.copy()
@@ -87,6 +89,7 @@ class Creases:
         self.spans = np.empty(ends.shape)
         """(n, 2): the arc length at the two ends of each segment."""
         self.spans.ravel()[sides] = np.column_stack([self._knots[:-1], self._knots[1:]])
+        self._kinks = self._knots[:-1][(is_lone & ~self.is_corner)[starts[sides[:, 0]]]]
 
     def _pieces(self, lengths: Array) -> Array:
         return np.searchsorted(self._knots, lengths, "right").clip(1, len(self._order)) - 1
@@ -94,6 +97,21 @@ class Creases:
     def segments_at(self, lengths: Array) -> Array:
         """The number of the segment at each arc length."""
         return self._order[self._pieces(lengths)]
+
+    def asymmetries(self, spans: Array) -> Array:
+        """By how much more each stretch (n, 2) turns from its chord at one end than at the other, in radians.
+
+        That is taken from the cubic through its ends and quarter points. It is 0 at a lone turn which is too
+        slight for a corner, since ever finer elements would find an ever higher stress there.
+        """
+        start, first, last, end = (self.at(spans @ [1 - t, t]) for t in (1e-3, 0.25, 0.75, 1 - 1e-3))
+        angles = (
+            32 / 3 * np.linalg.norm(np.cross(last - first, unit(end - start)), axis=1) / np.ptp(spans, axis=1)
+        )
+        return angles * (
+            np.searchsorted(self._kinks, spans.min(axis=1))
+            == np.searchsorted(self._kinks, spans.max(axis=1), "right")
+        )
 
     def at(self, lengths: Array) -> Array:
         """The points (n, 3) at these arc lengths."""

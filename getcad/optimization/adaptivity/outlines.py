@@ -89,7 +89,7 @@ class Outlines:
 
     def __init__(self, stack: Stack, fields: Array, heights: Array) -> None:
         self._stack, self._fields, self._heights, milling = stack, fields, heights, stack.milling
-        self._radius = _CORNER_RADIUS * milling.tool_diameter / 2
+        self._radius, self._symmetry = _CORNER_RADIUS * milling.tool_diameter / 2, _Symmetry(stack)
         self._spans = [milling.outward_of(number, heights) for number in range(milling.count)]
 
     def _contour(self, field: Array) -> Any:
@@ -110,6 +110,7 @@ class Outlines:
             shapely.points(np.unique(across(points, milling.axis), axis=0)), stack.wall, quad_segs=4
         )
         loads = shapely.union_all(discs).simplify(_STRAIGHTENING * stack.wall)
+        loads = self._symmetry.repeated(loads, self._symmetry.sector())  # simplifying keeps no symmetry
         return loads | milling.outline_within(kept, (low, high)) if isinstance(kept, Volume) else loads
 
     def _rims(self, material: Any, height: float) -> Any:
@@ -170,7 +171,7 @@ class Outlines:
     @cached_property
     def _zones(self) -> list[tuple[Any, Any]]:
         """For each contour, the straightened zone that the tool's centre avoids, and that which it must."""
-        symmetry, (material, needed) = _Symmetry(self._stack), self._material()
+        symmetry, (material, needed) = self._symmetry, self._material()
         zones = [symmetry.repeated(own.buffer(self._radius), symmetry.sector()) for own in material]
         sector = symmetry.sector(
             is_shifted=True

@@ -120,9 +120,10 @@ class _RuleChecker:
             self.findings.forced.append(self._points_on(forced))
             near = self._near(facets[forced].mean(axis=1), self._areas[forced])
             area = f"{self._areas[forced].sum():.4g} {self._unit}² of the problem's own walls and kept solids"
-            self.findings.notices.append(
-                Notice("forced_overhang", f"{area} overhang{near}; they need supports")
-            )
+            text, middles = f"{area} overhang{near}; they need supports", facets[forced].mean(axis=1)
+            if any(bore.contains(middles[:, : model.dim], model.tolerance).any() for bore in bores_of(model)):
+                text += ", except for the bores in the file that export.teardrops writes"
+            self.findings.notices.append(Notice("forced_overhang", text))
 
     def cavities(self) -> None:
         """Check that no void is closed and, with `min_hole`, that a ball of that size can leave each one."""
