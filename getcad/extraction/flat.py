@@ -219,6 +219,9 @@ def boundary_of(facets: Array, dim: int) -> Array:
         return facets
     height = facets[:, :, 2].min() + 1.2345e-3 * np.ptp(facets[:, :, 2])
     low = facets[:, :, 2] < height
+    if len(np.unique(facets[:, :, 2])) == 2:  # a prism, whose walls' diagonals would only add vertices
+        walls = np.flatnonzero(low.sum(axis=1) == 2)
+        return facets[walls[:, None], (low[walls].argmin(axis=1)[:, None] + [1, 2]) % 3, :2]
     ends = []
     for crosses in (~low & np.roll(low, -1, axis=1), low & ~np.roll(low, -1, axis=1)):
         wall, corner = np.nonzero(crosses)

@@ -17,6 +17,8 @@ from getcad.runtime.compiled import Array
 
 _SAMPLES = 20_000
 """The number of points along all loops, among which a point's nearest piece is sought."""
+_LEAST_BULGE = 2e-4
+"""A flatter arc is written as a line, which leaves kinks of under 0.03°."""
 
 
 def biarcs(starts: Array, ends: Array, first: Array, last: Array) -> tuple[Array, Array, Array]:
@@ -150,7 +152,7 @@ class ArcSpline:
         points, bulges = np.column_stack([starts, joints]), np.tan(np.column_stack([before, after]) / 2)
         is_one = self.is_line | (np.abs(before - after) < 1e-6)
         bulges[is_one, 0] = np.tan((before + after)[is_one] / 2)
-        rows = np.stack([points.real, points.imag, bulges * (np.abs(bulges) > 1e-6)], axis=2)
+        rows = np.stack([points.real, points.imag, bulges * (np.abs(bulges) > _LEAST_BULGE)], axis=2)
         is_used = np.column_stack([numbers >= 0, ~is_one])
         loops = np.split(numbers, np.flatnonzero(self.following < numbers)[:-1] + 1)
         return tuple(rows[loop][is_used[loop]] for loop in loops)
