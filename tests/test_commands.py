@@ -40,7 +40,7 @@ def test_the_main_job_in_an_empty_folder(tmp_path, monkeypatch):
     }
     assert {path.name for path in out.glob("[!.]*")} == files | pictures
     report, design = (json.loads((out / name).read_text()) for name in ("report.json", "design.json"))
-    assert report["passed"] and report["format_version"] == design["format_version"] == 1
+    assert report["passed"] and (report["format_version"], design["format_version"]) == (1, 2)
     assert set(report["optimization"]) >= {
         "iterations",
         "converged",
@@ -145,7 +145,7 @@ def test_without_the_cad_kernel_the_other_formats_are_written(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "upgrade"),
+        ({"format_version": 3}, "upgrade"),
         ({"threshold": -1}, "threshold"),
         ({"gaussians": [{"mean": [1], "sigma": [1], "angles": []}]}, "needs 2"),
     ],

@@ -120,7 +120,12 @@ def test_an_extruded_part_has_one_cross_section(tmp_path):
 
 
 def test_adaptive_gaussians_escape_the_smallest_layout():
-    changes = {"domain": {"elements": [80, 40]}, "optimize": {"max_iterations": 120, "fairness": 0}}
+    """The beam is long, since two Gaussians can be a good truss for a short one."""
+    changes = {
+        "domain": {"size": [120, 30], "elements": [120, 30]},
+        "load": [{"where": {"point": [120, 15]}, "force": [0, -10]}],
+        "optimize": {"max_iterations": 120, "fairness": 0},
+    }
     fixed, grown = (
         getcad.optimize(problem(**changes, gaussians={"layout": [1, 1], "adaptive": grid_model}))
         for grid_model in (False, True)

@@ -48,7 +48,7 @@ class _Stretch:
         direction = np.exp(0.5j * np.angle(weights @ (points - centre) ** 2))
         local = (points - centre) / direction
         errors = np.abs(local.imag) / allowed
-        turns = np.angle(np.exp(1j * self.angles[[first, last]]) / (points[-1] - points[0]))
+        turns = np.angle(np.exp(1j * self.angles[[first, last]]) * np.conj(points[-1] - points[0]))
         is_close = errors.max() <= 1 and errors[[0, -1]].max() <= _END_ERROR and np.abs(turns).max() < 0.2
         return centre + direction * local.real[[0, -1]] if is_close else None
 
