@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+import getcad
+from getcad.workflow.jobs import with_overrides
 from pipelines.common import check_value, header, own_problem, result, row, sample, timed, verdict
 from pipelines.iterations import seconds_on_grid
 
@@ -95,7 +97,10 @@ def compare(process: str, parts: list[str]) -> None:
         folder, report = result(f"{name}-{process}", path, settings_of(process, name))
         if process == "print":
             is_flat = report["part"]["overhang_area"] is None
-            own, other = (support(next(f.glob("[!i]*.stl")), 45, is_flat) for f in (folder, plain))
+            design = with_overrides(getcad.load_design(folder), ["export.teardrops=true"])
+            getcad.export(design, folder / "teardrops", formats=["stl"])
+            files = next(folder.glob("teardrops/*-teardrops.stl")), next(plain.glob("[!i]*.stl"))
+            own, other = (support(file, 45, is_flat) for file in files)
             last = f"{own:.0f} / {other:.0f} mm"
         elif making.get("draw") == "y":
             straight = result(f"{name}-extruded", path, _EXTRUDED)[1]
