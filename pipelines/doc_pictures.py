@@ -114,9 +114,7 @@ def main() -> None:
     straight = result("lightest-bolted-arm-straight", arm, ["optimize.straighten=true"])[0]
     getcad.export(replace(getcad.load_design(straight), straightened=None), straight / "free")
     save("straightened", part_image(straight / "free"), part_image(straight), height=260)
-    block = write_problem(problems_of("pockets")["stiffest-bracket-3d"], OUT / "stiffest-bracket-3d.toml")
-    folders = [result("pocketed-arm")[0], result("stiffest-bracket-3d-pockets", block)[0]]
-    save("pockets", *(step_image(next(folder.glob("[!i]*.step"))) for folder in folders))
+    save("pockets", step_image(result("pocketed-arm")[0] / "pocketed-arm.step"))
     for name, label in (("layers", "printed-bracket"), ("fatigue", "fatigue-crank")):
         save(name, _trimmed(Image.open(result(label)[0] / f"{name}.png").convert("RGB")), height=480)
     solid = step_image(result("cantilever-3d")[0] / "cantilever-3d.step")

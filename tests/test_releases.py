@@ -37,7 +37,9 @@ def test_a_problem_file_of_a_release_opens(release):
     )
 
 
-@pytest.mark.parametrize("name", ["design-1.json", "design-2ca2603.json"])
+@pytest.mark.parametrize(
+    "name", ["design-1.json", "design-2ca2603.json", "design-2-layers.json", "design-2-straightened.json"]
+)
 def test_a_design_of_a_release_opens_whole(name, tmp_path):
     getcad.load_design(STORED / name).save(tmp_path / name)
     assert holds(*(json.loads((folder / name).read_text()) for folder in (tmp_path, STORED)))

@@ -27,6 +27,8 @@ _CORNER_RADIUS = 1.05
 _STRAIGHTENING, _LEDGE = 0.35, 0.75
 """How far a straight wall may stray from the field's contour, and the narrowest ledge between two walls, in
 widths of the thinnest wall."""
+_TAB = 2.5
+"""The widest tab that is cut off, in the same widths."""
 _BLUNT = 0.03
 """An outer corner stays if what rounding cuts off holds no disc of this times the radius: up to 40°."""
 _ARC_ERROR, _SEGMENTS = 5e-3, 32
@@ -177,7 +179,20 @@ class Outlines:
             is_shifted=True
         )  # the first sector's seams lie inside it, and are straightened
         pieces = self._straightened(self._stack.milling.nested(zones), sector)
-        return [(symmetry.repeated(piece, sector), self._zone_of(own)) for piece, own in zip(pieces, needed)]
+        zones = self._stack.milling.nested([symmetry.repeated(piece, sector) for piece in pieces])
+        pairs, through = list(zip(zones, map(self._zone_of, needed))), self._stack.milling.through
+        tabs = self._tabs(zones)
+        pairs[through] = _polygons(zones[through] - tabs), _polygons(pairs[through][1] - tabs)
+        return pairs
+
+    def _tabs(self, zones: list[Any]) -> Any:
+        """The narrow pieces of the deepest floor that stick out from one wall, and join it to nothing."""
+        through, wall = self._stack.milling.through, self._stack.wall
+        held = self._zone_of(self._needed(self._spans[through]))
+        walls = shapely.union_all([held, *zones[:through], *zones[through + 1 :]])
+        pieces = polygons_of(_specks(zones[through] - _offset(walls, 1e-3 * wall), _TAB * wall / 2))
+        widened = (_offset(piece, 2e-3 * wall) for piece in pieces)
+        return shapely.union_all([piece for piece in widened if len(polygons_of(piece & walls)) == 1]) - walls
 
     def _rounded(self, zone: Any) -> Any:
         """The zone with its sharp outer corners rounded. Such a corner on a floor is a severe notch."""
