@@ -39,7 +39,7 @@ from getcad.optimization.structures.overhang_filter import OverhangFilter
 from getcad.optimization.structures.structure import Response
 from getcad.runtime.compiled import Array
 
-_MARGIN, _SLACK = 2.5, 25.0
+_MARGIN, _SLACK = {2: 2.5, 3: 4.0}, 25.0
 """In degrees: the margin on α, and how much steeper still a cell's centre may be for it to be sampled."""
 _NEAR_LIMIT = 1.2, 3.0
 """Slicers support faces up to a degree steeper than their setting. So faces from 1.5° under α to this many
@@ -55,8 +55,9 @@ _BARS_START, _BARS_END = 0.4, 0.85
 _ALLOWED, _HANGING, _SOFT = 4.5e-3, 0.3, 0.01
 """The tolerated overhang as a fraction of the surface; the unbuilt fraction from which a cell counts as
 hanging; and the excess e at which the measure turns from quadratic to linear."""
-_LENIENCY = 7.0
-"""The filter's angle is this many degrees lower. Plain slopes are left to the far smoother surface term."""
+_LENIENCY = {2: 7.0, 3: 0.0}
+"""The filter's angle is this many degrees lower, which leaves plain slopes to the far smoother surface term.
+In 3D that term misses a shallow ridge between two steep faces, which a slicer supports."""
 _SIGMA_FLOOR, _DETAIL, _SAMPLES = {2: 0.55, 3: 0.9}, 3.0, {2: 5, 3: 2}
 """The lower bound on sigma in elements, the factor on the number of Gaussians, and the samples along a cell.
 The crown of an arch needs many thin Gaussians to be sharp, and fine sampling."""
@@ -103,7 +104,7 @@ class Overhang(process.Process):
             for direction in directions
         ]
         self._up, self._tip_finder, self._tips = up, HangingTips(grid_model), list[Array]()
-        self._filter = OverhangFilter(model.grid, up, self._angle - _LENIENCY, free, kept)
+        self._filter = OverhangFilter(model.grid, up, self._angle - _LENIENCY[model.dim], free, kept)
         self._roof_costs = _ROOF_COST[model.dim] * grid_model.summed(self._filter.roofs)
 
     @classmethod
@@ -139,7 +140,8 @@ class Overhang(process.Process):
             0.0,
             [],
         )
-        angles = self._angle + np.array([_MARGIN, _MARGIN + _SLACK, -1.5, _NEAR_LIMIT[0]])
+        margin = _MARGIN[self.model.dim]
+        angles = self._angle + np.array([margin, margin + _SLACK, -1.5, _NEAR_LIMIT[0]])
         target, sampled, limit, sliced = np.cos(np.radians(angles))
         weight = _FACE_COST[self.model.dim] / (1 - target) / len(self._normals)
         for direction, normals in self._normals:
