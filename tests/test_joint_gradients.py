@@ -174,7 +174,7 @@ def test_a_thin_gaussian_that_a_lightest_part_needs_is_widened_and_not_pruned():
     )
     keep, added = adapt(ensemble.parameters, 9, iterate, nothing, ContinuationState(0, 1, 1), 0.6)
     assert keep.tolist() == [True, False, False] and Ensemble.from_parameters(added).sigmas.min() > 0.6
-    assert not cuts_a_member(iterate, np.array([False, False, True]))
+    assert not cuts_a_member(iterate, np.array([False, False, True]), 1.1)
 
 
 def test_a_free_body_cannot_shed_a_mass_by_leaving_it_loose():

@@ -244,3 +244,15 @@ def test_progress_shows_the_mass_and_the_governing_limit():
         == "iteration 7, objective 3, mass 0.00972 kg, volume 0.5000, stress 45 of 50 MPa"
     )
     assert status_of(model, row | {"max_displacement": 1.9}).endswith("displacement 1.9 of 2 mm")
+
+
+def test_a_minimum_size_does_not_prune_the_only_strut():
+    """Its Gaussians are each under the threshold, and together they are wide enough."""
+    model = Model(problem(manufacturing={"min_member": 6}))
+    x = struts(([-9, 27], [66, 15], 9), *(([-9, y], [66, y + 13], 4) for y in (1, 3))).parameters
+    grid_model = GridModel(model, frozenset({1}))
+    iterate = GridStructure(grid_model, Ensemble.from_parameters(x), 0.1)
+    evaluation = Evaluation(use=MaterialUse(np.ones(iterate.fill.shape)))
+    keep, added = adapt(x, 9, iterate, evaluation, ContinuationState(0, 0.5, 0.5), 1.8)
+    assert keep.tolist() == [True, False, False]
+    assert len(added) == 2 and Ensemble.from_parameters(added).sigmas.min() > 1.8

@@ -19,6 +19,9 @@ _GROWTH_RATE = 0.3
 """The most Gaussians that one adaptation adds by bars and splits, as a fraction of their number."""
 _WIDENING = 1.15
 """Thin Gaussians that a member needs are not pruned, but widened to this multiple of the threshold."""
+_MAX_SOFTENING = {True: 1.1, False: 1.5}
+"""A pruning that raises the compliance by more than this factor has cut a member that the part needs. A
+lightest part, for which the key is true, has none to spare. At a fixed volume, thin braces are meant to go."""
 _OVER_BUDGET = 1.2
 """Up to this multiple of the budget, Gaussians are split so that their unloaded halves can be pruned."""
 
@@ -59,8 +62,10 @@ def adapt(
         evaluation.use.sensitivity,
     )
     removed, added = _too_thin(unique, iterate, sensitivity, pruning_sigma), x[:0]
-    is_lightest = grid_model.model.problem.optimize.objective == "volume"
-    if is_lightest and removed.any() and pruning.cuts_a_member(iterate, removed):  # it has none to spare
+    problem = grid_model.model.problem
+    is_lightest = problem.optimize.objective == "volume"
+    is_guarded = is_lightest or problem.manufacturing.min_member or problem.manufacturing.min_hole
+    if is_guarded and removed.any() and pruning.cuts_a_member(iterate, removed, _MAX_SOFTENING[is_lightest]):
         sigmas = np.maximum(unique.sigmas, _WIDENING * pruning_sigma)
         added = Ensemble(unique.means, sigmas, unique.angles).parameters[removed]
     if not grid_model.is_paper and is_due(continuation):
@@ -74,9 +79,7 @@ def adapt(
             capacity = budget - int(np.count_nonzero(~removed)) - len(added)
             capacity = min(capacity, max(4, int(_GROWTH_RATE * len(unique))))
             random = np.random.default_rng([settings.seed, continuation.iteration + 1])
-            may_bridge = settings.adaptive and (
-                progress < _LAST_INSERTION or not grid_model.model.problem.optimize.fairing
-            )
+            may_bridge = settings.adaptive and (progress < _LAST_INSERTION or not problem.optimize.fairing)
             bars = insertion.bridging_bars(iterate, (capacity + 1) // 2 if may_bridge else 0, flat, random)
             split = splitting.most_strained(iterate, unique, sensitivity, capacity - len(bars), flat)
             if len(unique) < _OVER_BUDGET * budget:

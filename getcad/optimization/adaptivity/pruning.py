@@ -21,8 +21,6 @@ _NEGLIGIBLE, _MAX_IDLE_LOSS = 2e-4, 3e-3
 boundary's median sensitivity times the filled volume."""
 _MAX_THIN_LOSS = 0.01
 """The largest loss from one pruning of thin Gaussians, as a fraction of Σ sensitivity·fill."""
-_MAX_SOFTENING = 1.1
-"""A pruning that raises the compliance by more than this factor has cut a member that the part needs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,15 +90,15 @@ def expendable(iterate: GridStructure, marked: Array, sensitivity: Array) -> Arr
     return removed
 
 
-def cuts_a_member(iterate: GridStructure, removed: Array) -> bool:
-    """Whether the part is much softer without these Gaussians. Only a solve can show that."""
+def cuts_a_member(iterate: GridStructure, removed: Array, softening: float) -> bool:
+    """Whether the part is softer by this factor without these Gaussians. Only a solve can show that."""
     grid_model, kept = iterate.grid_model, iterate.ensemble.parameters[: len(removed)][~removed]
     if not len(kept):
         return True
     before, starts = iterate.compliance.value, dict(grid_model.starts)
     after = GridStructure(grid_model, grid_model.mirrors.unfold(kept), iterate.epsilon).compliance.value
     grid_model.starts |= starts
-    return after > _MAX_SOFTENING * before
+    return after > softening * before
 
 
 def idle(
