@@ -188,3 +188,15 @@ def test_a_round_hole_becomes_a_teardrop_and_a_round_peg_stays(up):
     assert (area(hole).bounds @ up).max() == pytest.approx(5 / np.cos(slope))
     assert area(hole * [1, 1, -1]).measure == pytest.approx(25 * np.pi, rel=1e-4)
     assert area(hole, is_free=False).measure == pytest.approx(25 * np.pi, rel=1e-4)
+
+
+@pytest.mark.parametrize("width", [0.01, 1.5, 3])
+def test_a_speck_in_a_kept_solid_is_one_loop_or_none(width):
+    """There the leeway is wider than the speck, so a line would fit all the way round it."""
+    model = Model(problem(domain={"elements": [80, 40]}, solid=[{"where": {"box": [[15, 0], [45, 30]]}}]))
+    leeway = Leeway(model, Level(struts(([27, 15], [33, 15], width)), 0.5), np.zeros((0, 2)), 1.0)
+    if width < 1:
+        with pytest.raises(getcad.GeometryError, match="no contour"):
+            straightened(leeway, model.mirrors)
+    else:
+        assert len(straightened(leeway, model.mirrors).polylines()) == 1

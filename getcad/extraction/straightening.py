@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from getcad.errors import GeometryError
 from getcad.extraction.contour import level_polygon
 from getcad.gaussians.level_set import Level
 from getcad.gaussians.symmetry import Mirrors
@@ -52,9 +53,9 @@ class _Stretch:
         is_close = errors.max() <= 1 and errors[[0, -1]].max() <= _END_ERROR and np.abs(turns).max() < 0.2
         return centre + direction * local.real[[0, -1]] if is_close else None
 
-    def longest_line(self, first: int, last: int) -> tuple[int, int] | None:
-        """The first and last point of about the longest line between two points."""
-        shortest, length = round(_SHORTEST_LINE / _STEP), last - first
+    def longest_line(self, first: int, last: int, most: int) -> tuple[int, int] | None:
+        """The first and last point of about the longest line between two points, of at most so many steps."""
+        shortest, length = round(_SHORTEST_LINE / _STEP), min(last - first, most)
         while length >= shortest:
             starts = np.arange(first, last - length + 1, max(length // 12, 2))
             # The middle's distance from the chord rules out most stretches at once.
@@ -121,7 +122,7 @@ class _Stretch:
         """The inner nodes between two: the longest line first, and then the same on both its sides."""
         if self._fillet(first, last, start, end):
             return []
-        if not (line := self.longest_line(first + _GAP, last - _GAP)):
+        if not (line := self.longest_line(first + _GAP, last - _GAP, last)):
             return self._between(first, last, start, end)
         a, b = self.line_nodes(*line)
         return [*self.nodes(first, line[0], start, a), a, b, *self.nodes(line[1], last, b, end)]
@@ -153,7 +154,7 @@ def _chain(ring: Array, stretch_of: Callable[[Array], _Stretch]) -> Array:
     count, is_closed = len(stretch.points) - 1, (ring[0] == ring[-1]).all()
     if is_closed:
         twice = stretch.repeated()
-        if line := twice.longest_line(0, 2 * count - 2 * _GAP):
+        if line := twice.longest_line(0, 2 * count, count // 2):
             (a, b), end = twice.line_nodes(*line), line[0] + count
             return np.array([a, b, *twice.repeated().nodes(line[1], end, b, a), a])
         marks = [0, count // 3, 2 * count // 3, count]
@@ -220,7 +221,8 @@ def straightened(leeway: Leeway, mirrors: Mirrors) -> ArcSpline:
                 if abs(node[axis] - mirrors.centre[axis]) < 1e-9 * element:  # it crosses the plane squarely
                     node[2] = np.pi * (np.round(node[2] / np.pi - axis / 2) + axis / 2)
         chains += [_reflected(chain, signs, mirrors.centre) for signs in mirrors.signs]
-    loops = _loops(chains, 1e-6 * element)
+    if not (loops := _loops(chains, 1e-6 * element)):
+        raise GeometryError("the design has no contour to straighten")
     ends, nodes = np.cumsum([len(loop) for loop in loops]), np.vstack(loops)
     following = np.arange(1, len(nodes) + 1)
     following[ends - 1] = ends - [len(loop) for loop in loops]

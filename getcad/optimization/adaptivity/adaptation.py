@@ -21,7 +21,7 @@ _WIDENING = 1.15
 """Thin Gaussians that a member needs are not pruned, but widened to this multiple of the threshold."""
 _MAX_SOFTENING = {True: 1.1, False: 1.5}
 """A pruning that raises the compliance by more than this factor has cut a member that the part needs. A
-lightest part, for which the key is true, has none to spare. At a fixed volume, thin braces are meant to go."""
+lightest part, for which the key is true, has none to spare. At a fixed volume, thin braces should go."""
 _OVER_BUDGET = 1.2
 """Up to this multiple of the budget, Gaussians are split so that their unloaded halves can be pruned."""
 

@@ -59,8 +59,8 @@ class Stage:
         total = sum(criteria, Evaluation(use=MaterialUse(multiplier=multiplier_sum)))
         weight, is_on_grid = 1 / structure.volume_fraction.value, isinstance(structure, GridStructure)
         if is_on_grid and self.model.problem.optimize.objective == "compliance":
-            if typical := boundary_sensitivity(structure.on_grid, total.use.sensitivity):
-                weight = min(1.2 * typical / self.grid_model.cell_fraction, weight)
+            typical = boundary_sensitivity(structure.on_grid, total.use.sensitivity) or np.inf
+            weight = min(1.2 * typical / self.grid_model.cell_fraction, weight)
         rules = (r for r in self.requirements if isinstance(r, Rule) and (is_on_grid or r.on_shape))
         penalty_scale = PenaltyScale(total.use, weight)
         return sum((rule.evaluate(structure, continuation, penalty_scale) for rule in rules), total)
