@@ -82,7 +82,9 @@ def _notch_angles(surface: Triangulation, boundary: Boundary, edges: Array) -> A
     ]
     chosen, angles = np.flatnonzero(is_concave & ~surface.is_crease[edges]), np.zeros(len(edges))
     data, rows = data[chosen], np.arange(len(chosen))
-    ends = surface.points[np.array([surface.starts, surface.ends])[:, edges[chosen]]]
+    vertices = np.array([surface.starts, surface.ends])[:, edges[chosen]]
+    ends, on_crease = surface.points[vertices], surface.kinds[vertices, None] > 0
+    ends += on_crease * (ends[::-1] - ends) / 8  # on a crease itself, the normal may be the other side's
     normals = np.array([boundary.on_patches(points, data)[1] for points in ends])
     whole = np.linalg.norm(normals[0] - normals[1], axis=1) + 1e-9
     for halvings in range(1, _HALVINGS + 1):
@@ -91,7 +93,9 @@ def _notch_angles(surface: Triangulation, boundary: Boundary, edges: Array) -> A
         halves = np.linalg.norm(normals - between, axis=2)
         flatter, turns = halves.argmin(axis=0), halves.max(axis=0)
         ends[flatter, rows], normals[flatter, rows] = middles, between
-        logarithms = np.log(np.maximum(2**halvings * turns / whole / _EVEN, 1))
+        # A kink counts as the widest fillet that is within the chord error of it, or it would never converge.
+        most = surface.lengths[edges[chosen]] * turns / (8 * boundary.source.chord_error)
+        logarithms = np.log(np.maximum(np.minimum(2**halvings * turns / whole, most) / _EVEN, 1))
         angles[chosen] = np.maximum(angles[chosen], 2 * (turns - noise) * logarithms)
     return angles
 
@@ -121,7 +125,7 @@ def _curved(points: Array, elements: Array, surface: Triangulation, boundary: Bo
     flattened[on_boundary] += np.maximum(surface.turns[edges] - _MAX_TURN, 0)
     if dim == 2:  # a parabola from a line into a fillet spreads its curvature, and can hide its peak stress
         flattened[on_boundary] += boundary.asymmetries(surface.data[edges, SPAN])
-    elif boundary.source.level is None or __import__("os").environ.get("LD") == "3":
+    elif boundary.source.level is None:  # a level set's fillets are no tighter than its Gaussians
         flattened[on_boundary] += _notch_angles(surface, boundary, edges)
     return Mesh(
         nodes,
