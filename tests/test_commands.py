@@ -2,10 +2,12 @@ import csv
 import json
 import os
 import sys
+from dataclasses import replace
 
 import pytest
 
 import getcad
+from getcad.extraction.part import part_of
 from getcad.runtime import machine
 from tests.helpers import BEAM_TOML, ROOT, run_python
 
@@ -50,7 +52,9 @@ def test_the_main_job_in_an_empty_folder(tmp_path, monkeypatch):
     }
     assert set(design["gaussians"][0]) == {"mean", "sigma", "angles"}
     assert report["reanalysis"]["compliance"] * 69000 * 10 / 1000**2 < 74
-    assert report["exports"]["step"]["faces"] <= 150
+    # A STEP has a face for each curve. Lines and arcs take more of them than splines do.
+    free = part_of(replace(getcad.load_design(out), straightened=None))
+    assert sum(map(len, free.profile[0])) + 2 <= 150 and report["exports"]["step"]["faces"] <= 220
     assert [entry["volume_fraction"] for entry in report["exports"].values()] == pytest.approx(
         [0.4] * 4, abs=3e-4
     )
