@@ -103,7 +103,7 @@ def test_an_assembly_becomes_a_passed_part_by_clicks(tmp_path, page):
         hand.press("Force")
         hand.fill({"Force z": "-0.3 kN"})
         hand.show("Goal and limits")
-        hand.fill({"Volume fraction": "12%", "Max iterations": 40})
+        hand.fill({"Volume fraction": "20%", "Max iterations": 60})
         hand.press("Run")
         page.wait_for_selector("#growing #view:not([aria-busy])", timeout=RUN)
         page.wait_for_selector("#progress dt:text('mass')", timeout=RUN)
