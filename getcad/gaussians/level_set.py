@@ -26,10 +26,6 @@ class Level(Surface):
         value = np.maximum(value, 1e-100)
         return np.log(self.threshold / value) * value / norm, gradient / -norm[:, None]
 
-    @property
-    def parameters(self) -> Array:
-        return self.ensemble.parameters
-
     def advances(self, points: Array) -> sparse.csr_array:
         """(points, parameters): the outward velocity of the level set through each point."""
         return advances(self.ensemble, points)
