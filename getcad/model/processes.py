@@ -11,6 +11,11 @@ from getcad.runtime.compiled import Array
 _MAX_OPENING = np.radians(100)
 """A cylindrical wall that lacks more than this angle of a full turn is a groove, which no drill makes."""
 
+MAX_OVERHANG, OVERHANG_SLACK = 5e-3, 3.0
+"""Up to 0.5% of the area may be more than 3° too shallow. That allows for the rounded crowns of arches."""
+ISLAND_DEPTH = 2e-3
+"""Material starts in the air if it hangs down by more than this fraction of the design space's diagonal."""
+
 
 def build_direction(model: Model) -> str:
     """The name of the build direction, such as "+z". Until "best" has been settled, it counts as that."""

@@ -14,6 +14,7 @@ from getcad.model.model import Model
 from getcad.runtime.compiled import Array
 from getcad.validation.files.readback import ReadBack, sample_points
 from getcad.validation.files.section import section_of
+from getcad.validation.remedies import more_effort
 from getcad.validation.results import ExportResult
 
 _MAX_VOLUME_EXCESS = 1e-3
@@ -110,9 +111,7 @@ def file_checks(
     )
     error = abs(shape.volume / _true_volume(part, model) - 1)
     max_error = _MAX_VOLUME_ERROR[2 if isinstance(part, FlatPart) else 3]
-    remedy = (
-        "a load or kept solid is not joined to the rest: raise optimize.volume_fraction or max_iterations"
-    )
+    remedy = f"a load or kept solid is not joined to the rest: {more_effort(model.problem)}"
     checks += [
         check(
             f"{kind}_one_body",

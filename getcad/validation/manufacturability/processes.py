@@ -15,15 +15,22 @@ from getcad.geometry.volume import Volume
 from getcad.model.model import Model
 from getcad.model.places import vector_of
 from getcad.model.pockets import Milling
-from getcad.model.processes import bores_of, build_direction, mould_sides, tool_sides
+from getcad.model.processes import (
+    ISLAND_DEPTH,
+    MAX_OVERHANG,
+    OVERHANG_SLACK,
+    bores_of,
+    build_direction,
+    mould_sides,
+    tool_sides,
+)
 from getcad.runtime.compiled import Array
 from getcad.validation.manufacturability import printing
 from getcad.validation.manufacturability.pockets import PocketChecker
 from getcad.validation.manufacturability.visibility import Visibility
+from getcad.validation.remedies import more_effort
 from getcad.validation.results import Drilled, Notice
 
-_MAX_OVERHANG, _ANGLE_SLACK = 5e-3, 3.0
-"""Up to 0.5% of the area may be more than 3° too shallow. That allows for the rounded crowns of arches."""
 _MAX_SHADOW, _MAX_UNDRAFTED = 2e-3, 1e-2
 """The allowed unreachable space over the part's volume, and undrafted area over its free surface."""
 _MAX_FACE_RATIO = 3
@@ -34,7 +41,6 @@ _CHAMFER = 0.2
 """The depth of a bore's chamfer, as a fraction of its radius. It counts as part of the drilled bore."""
 _MAX_MARKS = 20_000
 """Each set of points that the report's 3D view marks is thinned to at most this many."""
-_REMEDY = "leave out optimize.max_iterations, use a finer grid, or raise optimize.volume_fraction"
 
 
 @dataclass(eq=False)
@@ -101,20 +107,19 @@ class _RuleChecker:
         """Check the overhanging area and the unsupported islands. Overhangs on walls give only a warning."""
         model, side = self._model, build_direction(self._model)
         up, facets = vector_of(side, 3), self._facets
-        forced = printing.overhangs(facets, up, angle) & self._on_wall
+        forced, least = printing.overhangs(facets, up, angle) & self._on_wall, angle - OVERHANG_SLACK
+        remedy = more_effort(model.problem, "choose another manufacturing.build_direction")
         ratio, near = self._area_fraction(
-            printing.overhangs(facets, up, angle - _ANGLE_SLACK) & ~self._on_wall, self._areas > 0
+            printing.overhangs(facets, up, least) & ~self._on_wall, self._areas > 0
         )
-        finding = (
-            f"built along {side}, {ratio:.2%} of the area rises at less than {angle - _ANGLE_SLACK:g}°{near}"
-        )
-        self.findings.checks.append(check("overhang_angle", ratio, _MAX_OVERHANG, finding, _REMEDY))
-        tips = printing.islands(facets, up, self._on_wall, 2e-3 * model.space.diagonal)
+        finding = f"built along {side}, {ratio:.2%} of the area rises at less than {least:g}°{near}"
+        self.findings.checks.append(check("overhang_angle", ratio, MAX_OVERHANG, finding, remedy))
+        tips = printing.islands(facets, up, self._on_wall, ISLAND_DEPTH * model.space.diagonal)
         finding = "nothing starts in the air"
         if len(tips):
             finding = f"material starts in the air at {place(tips[0, : model.dim])}"
             finding += f" and {len(tips) - 1} more places" * (len(tips) > 1)
-        self.findings.checks.append(check("overhang_islands", len(tips), 0, finding, _REMEDY))
+        self.findings.checks.append(check("overhang_islands", len(tips), 0, finding, remedy))
         self.findings.broken.append(tips)
         if forced.any():
             self.findings.forced.append(self._points_on(forced))
@@ -133,7 +138,7 @@ class _RuleChecker:
         finding = (
             f"{finding}, at {place(max(voids, key=lambda v: v[1])[0])}" if voids else "every void drains"
         )
-        remedy = "give it a way out with a [[void]], or leave out optimize.max_iterations"
+        remedy = more_effort(self._model.problem, "give it a way out with a [[void]]")
         self.findings.checks.append(check("no_cavities", len(voids), 0, finding, remedy))
         self.findings.broken += [point[None] for point, _ in voids]
 
@@ -193,7 +198,7 @@ class _RuleChecker:
         fraction = float(volumes[hidden].sum() / self._volume)
         near = self._near(points[hidden], volumes[hidden])
         finding = f"empty space that {what} is {fraction:.2%} of the part's volume{near}"
-        self.findings.checks.append(check(key, fraction, _MAX_SHADOW, finding, _REMEDY))
+        self.findings.checks.append(check(key, fraction, _MAX_SHADOW, finding, more_effort(model.problem)))
         self.findings.broken.append(points[hidden])
 
 

@@ -19,6 +19,7 @@ from getcad.runtime.compiled import Array
 from getcad.validation.manufacturability.balls import SLIVER
 from getcad.validation.manufacturability.necks import Necks
 from getcad.validation.manufacturability.printing import overhangs
+from getcad.validation.remedies import more_effort
 from getcad.validation.results import Narrowest
 
 _ROUNDING = 0.95
@@ -139,7 +140,7 @@ class Widths:
 def _size_check(key: str, side: int, size: float, widths: Widths, total: float, model: Model) -> Check:
     """Check the narrowest width, then the tips or notches. `total` is that side's volume or area."""
     unit, what = model.problem.units, "member" if side < 0 else "gap"
-    remedy = f"raise optimize.max_iterations or volume_fraction, or lower {key}"
+    remedy = more_effort(model.problem, f"lower {key}")
     neck = widths.narrowest(side, 2 * size, size)
     width, finding = 2 * size, f"no {what} is narrower than {2 * size:.4g} {unit}"
     if neck:
