@@ -9,6 +9,8 @@ from getcad.runtime.compiled import Array
 
 _CANDIDATES = 1500
 """The number of random lines through the void that are tried as bars."""
+_LEAST_ENERGY = 0.7
+"""A bar needs this fraction of the boundary's energy. A random line misses the best place and direction."""
 
 
 def _interpolate(values: Array, index: Array) -> Array:
@@ -37,7 +39,7 @@ def _first_hit(iterate: GridStructure, starts: Array, directions: Array) -> tupl
 def bridging_bars(
     iterate: GridStructure, count: int, flat_axis: int | None, random: np.random.Generator
 ) -> Array:
-    """Rows of up to `count` bars whose strain energy density would exceed the median on the boundary.
+    """Rows of up to `count` bars whose strain energy density would be near the median on the boundary.
 
     That is Michell's test for a missing member. A bar's strain follows from the displacements of its ends.
     """
@@ -63,7 +65,7 @@ def bridging_bars(
     boundary = (iterate.fill > 0.4) & (iterate.fill < 0.9) & (grid_model.free > 0.5)
     if not boundary.any():
         return iterate.ensemble.parameters[:0]
-    gains = (energy / np.median(typical[boundary]) - 1) * lengths
+    gains = (energy / np.median(typical[boundary]) - _LEAST_ENERGY) * lengths
     centres, chosen = grid.origin + ends.mean(axis=0) * grid.spacing, list[int]()
     for index in np.argsort(-gains)[: np.count_nonzero(gains > 0)]:
         apart = np.linalg.norm(centres[chosen] - centres[index], axis=1)

@@ -32,7 +32,7 @@ _COST = {2: 2.0, 3: 0.7}
 """c at `fairness` = 1: half a radian of concave turning costs as much as this many elements of material."""
 _KNEE = {2: 0.2, 3: 0.025}
 """k at `fairness` = 1: the fraction of the objective from which the penalty grows only logarithmically."""
-_PHASE_IN = 0.5, 0.9
+_PHASE_IN = {2: (0.8, 1.0), 3: (0.5, 0.9)}
 """The progress over which the penalty is phased in. Earlier it would decide the layout; later, bumps stay."""
 _SMOOTH, _CREASE_COST = np.cos(np.radians(25)), 6.0
 """The cosine of the largest crease at a kept solid that is not penalized, and the weight of the excess. At a
@@ -102,7 +102,7 @@ class Fairness(Rule):
     def evaluate(
         self, structure: Structure, continuation: ContinuationState, penalty_scale: PenaltyScale
     ) -> Evaluation:
-        if not (factor := float(np.interp(continuation.progress, _PHASE_IN, (0, 1)))):
+        if not (factor := float(np.interp(continuation.progress, _PHASE_IN[self.model.dim], (0, 1)))):
             return Evaluation()
         value, gradient = self._curvature.of(structure.on_grid.field)
         turning = Response(value, by_field=gradient) + self.creases(structure.ensemble)
