@@ -223,11 +223,10 @@ def test_the_responses_of_the_true_shape(base):
     found = [np.vdot(response.by_parameters, step) for response in responses(shape)]
     expected = [(a.value - b.value) / 2 for a, b in zip(responses(ahead), responses(behind))]
     np.testing.assert_allclose(found, expected, rtol=0.01)
-    # A spot has the value of its peak, and the gradient of a norm around that.
     model.measures.scales = np.ones(2)
     limit = shape.stresses.max() / 0.76
     change = np.log(ahead.stresses.max() / behind.stresses.max()) / 2
-    assert np.vdot(hot_spots(shape, limit)[0].by_parameters, step) == pytest.approx(change, rel=0.05)
+    assert np.vdot(hot_spots(shape, limit)[0].by_parameters, step) == pytest.approx(change, rel=0.01)
 
 
 @BOTH

@@ -101,8 +101,26 @@ def test_a_limit_that_is_out_of_reach_gives_way_to_the_volume():
     )
     found, slopes = Evaluation(constraints=constraints), np.array([[[-1.0, -1]], [[1, 1]], *[[[-2, -2]]] * 8])
     memory, room = mma.Memory.fresh((1, 2), mma.Settings(start=1)), np.full((1, 2), 9.0)
-    step = boundary_step.step(found, slopes, sparse.eye_array(2).tocsr(), (-room, room), memory, 0.1, 30, 0)
+    unit = sparse.eye_array(2).tocsr()
+    step = boundary_step.step(found, slopes, unit, (-room, room), memory, 0.1, 30, 0, 1, np.zeros(0))
     assert step.memory.last_step.sum() < 5e-4
+
+
+def test_cutting_planes_end_the_zigzag_between_two_peaks():
+    """Minimize −y where the higher of y + x and y − x must stay under 0. Only that one is ever reported."""
+
+    def highest_peaks(keeps_cuts):
+        point, cuts, room, peaks = np.array([0.01, -0.01]), np.zeros(0), np.full((1, 2), 9.0), []
+        for _ in range(3):
+            found = Evaluation(constraints=(Constraint("peak", Response(point[1] + abs(point[0])), True),))
+            slopes, unit = np.array([[[0, -1.0]], [[np.sign(point[0]), 1]]]), sparse.eye_array(2).tocsr()
+            memory = mma.Memory.fresh((1, 2), mma.Settings(start=1))
+            step = boundary_step.step(found, slopes, unit, (-room, room), memory, 0.1, 30, 0.01, 1, cuts)
+            point, cuts = point + step.memory.last_step[0], step.cuts if keeps_cuts else cuts
+            peaks.append(point[1] + abs(point[0]))
+        return np.array(peaks)
+
+    assert highest_peaks(False).min() > 0.01 and highest_peaks(True)[1:].max() < 0
 
 
 @pytest.mark.slow

@@ -83,9 +83,7 @@ def test_the_gradient_of_thermal_buckling_on_the_grid():
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
-def test_gradients_on_the_true_shape(name, monkeypatch):
-    monkeypatch.setattr("getcad.optimization.structures.hot_spots._NORM_POWER", 1e5)
-
+def test_gradients_on_the_true_shape(name):
     def responses(shape):
         found = [hot_spots(shape, 1e-3)[0], shape.compliance, motion(shape)]
         return found + log_buckling_factors(shape, modes_of(shape, [0], False).buckling[0][:1], 0)

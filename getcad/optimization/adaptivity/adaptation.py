@@ -65,14 +65,18 @@ def adapt(
     problem = grid_model.model.problem
     is_lightest = problem.optimize.objective == "volume"
     is_guarded = is_lightest or problem.manufacturing.min_member or problem.manufacturing.min_hole
-    if is_guarded and removed.any() and pruning.cuts_a_member(iterate, removed, _MAX_SOFTENING[is_lightest]):
+    if removed.any() and (
+        pruning.breaks_a_rule(iterate, removed, evaluation.hints.guards)
+        or (is_guarded and pruning.cuts_a_member(iterate, removed, _MAX_SOFTENING[is_lightest]))
+    ):
         sigmas = np.maximum(unique.sigmas, _WIDENING * pruning_sigma)
         added = Ensemble(unique.means, sigmas, unique.angles).parameters[removed]
     if not grid_model.is_paper and is_due(continuation):
         covered = np.vstack([np.zeros((0, unique.dim)), *evaluation.hints.covered])
         before = iterate.ensemble.parameters[: len(unique)]
         removed |= pruning.idle(iterate, before, sensitivity, covered, evaluation.hints.guards)
-        if len(hanging_tips := np.vstack([covered[:0], *evaluation.hints.hanging_tips])):
+        hanging_tips = np.vstack([covered[:0], *evaluation.hints.hanging_tips])
+        if len(hanging_tips := splitting.unloaded(iterate, hanging_tips, sensitivity)):
             rows, clipped = splitting.clipped(iterate, unique, hanging_tips, covered)
             removed[rows], added = True, np.vstack([added, clipped])
         if settings.adaptive is not False and progress < _LAST_GROWTH:

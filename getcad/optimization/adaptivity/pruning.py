@@ -101,6 +101,16 @@ def cuts_a_member(iterate: GridStructure, removed: Array, softening: float) -> b
     return after > softening * before
 
 
+def breaks_a_rule(iterate: GridStructure, removed: Array, guards: Sequence[Callable[[Array], float]]) -> bool:
+    """Whether the sum of the `guards` is more than half an element higher without these Gaussians."""
+    if not guards:
+        return False
+    gone = iterate.grid_model.mirrors.unfold(iterate.ensemble.parameters[: len(removed)][removed])
+    after = iterate.field - field.sample(gone, iterate.grid_model.grid)
+    fill = iterate.grid_model.projection(iterate.epsilon).fill(after)
+    return sum(guard(fill) - guard(iterate.fill) for guard in guards) > 0.5
+
+
 def idle(
     iterate: GridStructure,
     x: Array,

@@ -1,6 +1,7 @@
 """Splitting Gaussians in two, and shortening those that make a hanging tip."""
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from getcad.gaussians.ensemble import Ensemble
@@ -91,6 +92,17 @@ def fitting_halves(iterate: GridStructure, x: Array, rows: Array, sensitivity: A
             values[changes[best].nodes] = changes[best].field
         split.append(halves(Ensemble.from_parameters(x[[row]]), flat, _SHAPES[best]))
     return np.vstack(split)
+
+
+def unloaded(iterate: GridStructure, tips: Array, sensitivity: Array) -> Array:
+    """The tips that can be cut off. One that slopes down to a clamped wall may be the root of a member."""
+    if not len(tips):
+        return tips
+    grid = iterate.grid_model.grid
+    around = ndimage.maximum_filter(sensitivity * iterate.fill, 2 * int(_TIP_LENGTH) + 1)
+    cells = (iterate.grid_model.folded(tips) - grid.origin) / grid.spacing - 0.5
+    highest = ndimage.map_coordinates(around, cells.T, order=0, mode="nearest")
+    return tips[highest < boundary_sensitivity(iterate, sensitivity) / 3]
 
 
 def clipped(

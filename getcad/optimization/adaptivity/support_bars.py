@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from getcad.gaussians.layout import UNBOUNDED, bars
+from getcad.geometry.grid import Grid
 from getcad.optimization.structures.grid import GridStructure
 from getcad.runtime.compiled import Array
 
@@ -12,10 +13,20 @@ _MAX_BARS, _SPACING = 4, 10.0
 _UNSUPPORTED = 0.5
 """A cell is unsupported if more than this fraction of it cannot be built."""
 _MIN_CELLS = {2: 2, 3: 6}
-"""The fewest cells of an unsupported piece that gets a bar. A smaller one is the crown of an arch."""
+"""The fewest cells of an unsupported piece that gets a bar."""
 _SEGMENTS = (0.5, 0.1, 0.9), (0.4, 0.12, 0.12)
 """The depths and the sigmas of a bar's three Gaussians, as fractions of its length. One long Gaussian would
 protrude beyond what it joins."""
+
+
+def hanging(grid: Grid, unbuilt: Array, tips: Array) -> Array:
+    """The unsupported fraction of each cell, in only those pieces that have one of the `tips`.
+
+    Any other is the crown of an arch, and a bar under that would make two crowns of it.
+    """
+    pieces = ndimage.label(unbuilt > _UNSUPPORTED / 5, np.ones((3,) * grid.dim))[0]
+    cells = np.clip((tips - grid.origin) // grid.spacing, 0, np.array(grid.shape) - 1).astype(int)
+    return unbuilt * np.isin(pieces, ndimage.maximum_filter(pieces, 3)[tuple(cells.T)])
 
 
 def support_bars(iterate: GridStructure, unbuilt: Array, up: Array, width: float, scale: float) -> Array:

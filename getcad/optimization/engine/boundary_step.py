@@ -21,19 +21,12 @@ _DIAGONAL, _RIDGE = 0.3, 3e-3
 order; and a constant, or a Gaussian buried in the material would be free to jump."""
 _LIMIT_WEIGHT = 30.0
 """The weight in the metric of a change in the limits, which is large where a flaw would matter most."""
-_RESTORED = 0.06, 0.25
-"""One step is asked to remove at most this much of a violation, plus this fraction of it."""
-_SOFTNESS = 1e-3, 1e-5
-"""The constraints' softness in the quadratic program: that of a limit, which is multiplied by the number of
-limits over the cap on their multipliers; and that of any other constraint."""
-_TOLERANCE = 5e-4
-"""The violation that the program may leave in a constraint that is not a limit."""
-
+_SOFTNESS = 5e-3, 3e-6
+"""The violation for each unit of its multiplier: at least that of a limit, and that of another constraint."""
 _MOMENTUM = 0.5
 """The fraction of the last step that is repeated (Polyak's heavy ball). Members slide far, and slowly."""
-_RELAXATION = 2e-3
-"""The limits are relaxed by this much at a time, if the step cannot even hold them at their values."""
-
+_CUT_STEPS = 3
+"""For this many steps, an active limit's linearization stays in the program as a cutting plane."""
 _SAMPLES = 1500
 """The most rows of the boundary's Jacobian that enter the metric."""
 
@@ -46,6 +39,8 @@ class Step:
     """The sum of the limits' Lagrange multipliers."""
     excess: float
     """The highest limit constraint after the step, as the linearization predicts it."""
+    cuts: Array
+    """The cutting planes for the next step. A row has the age, the value after this step and the gradient."""
 
 
 def _metric(jacobian: sparse.csr_array, limit_rows: Array, gradient: Array, radius: float) -> Array:
@@ -70,21 +65,26 @@ def step(
     radius: float,
     cap: float,
     margin: float,
-    weight: float = 1.0,
+    weight: float,
+    cuts: Array,
 ) -> Step:
     """Minimize the linearized objective plus ½·dᵀ·metric·d, subject to the linearized constraints.
 
     `jacobian` (samples, variables) gives the boundary's displacements and rotations in a step d. The step
-    aims `margin` inside the limits. They are relaxed if the sum of their multipliers would exceed `cap`, or
-    if other constraints would be violated. With an objective `weight` under 1 it mainly restores feasibility.
+    aims `margin` inside the limits. Their violations have a quadratic penalty, which is softened until the
+    multipliers add up to under `cap`. With an objective `weight` under 1 it mainly restores feasibility.
+
+    A step that lowers a peak of stress raises the stress beside it. The `cuts` of earlier steps keep the next
+    one from undoing that. A cut that predicts more than the highest limit constraint is wrong, and dropped.
     """
-    is_free = (bounds[0] < bounds[1]).ravel()
-    gradients, jacobian = gradients.reshape(len(gradients), -1)[:, is_free], jacobian[:, is_free]
-    limits = np.array([c.is_limit for c in evaluation.constraints], bool)
-    current = np.array([c.response.value for c in evaluation.constraints])
-    values = current + margin * limits
-    values = np.minimum(values, _RESTORED[0] + _RESTORED[1] * values)
-    metric = _metric(jacobian, gradients[1:][limits], gradients[0], radius)
+    is_free, gradients = (bounds[0] < bounds[1]).ravel(), gradients.reshape(len(gradients), -1)
+    new = np.array([(0, c.response.value) for c in evaluation.constraints]).reshape(-1, 2)
+    cuts = cuts.reshape(-1, 2 + is_free.size)
+    planes = np.vstack([np.hstack([new, gradients[1:]]), cuts[cuts[:, 1] <= evaluation.excess]])
+    limits = np.ones(len(planes), bool)
+    limits[: len(new)] = [c.is_limit for c in evaluation.constraints]
+    gradient, rows, jacobian = gradients[0, is_free], planes[:, 2:][:, is_free], jacobian[:, is_free]
+    metric = _metric(jacobian, rows[limits], gradient, radius)
     # A variable that oscillates is damped.
     damping = np.clip(memory.spread * np.where(memory.last_step * memory.step_before < 0, 1.5, 0.8), 1, 100)
     metric += np.diag((damping.ravel()[is_free] - 1) * _DIAGONAL * np.diag(metric))
@@ -99,19 +99,25 @@ def step(
         np.append(lower.clip(-max_step, 0), -max_move),
         np.append(upper.clip(max_step / 100, max_step), max_move),
     )
-    softness = np.where(limits, _SOFTNESS[0] * limits.sum() / cap, _SOFTNESS[1])
-    gradient = weight * gradients[0] - _MOMENTUM * (weight == 1) * metric @ memory.last_step.ravel()[is_free]
+    gradient = weight * gradient - _MOMENTUM * (weight == 1) * metric @ memory.last_step.ravel()[is_free]
+    values = planes[:, 1] + margin * limits
+    # Another constraint may be far from met, and one step is only asked to go so far.
+    values = np.where(limits, values, np.minimum(values, max_move.max(initial=0) / 6 + values / 4))
+    softness = max(_SOFTNESS[0], values[limits].max(initial=0) / cap / 2)
     for _ in range(12):
-        free_step, multipliers = program.solve(gradient, gradients[1:], values, softness)
-        if (softness * multipliers)[~limits].max(initial=0) < _TOLERANCE and multipliers[limits].sum() < cap:
+        free_step, multipliers = program.solve(
+            gradient, rows, values, np.where(limits, softness, _SOFTNESS[1])
+        )
+        if (total := float(multipliers[limits].sum())) < cap:
             break
-        # Halve the violations that the step must remove. A limit that is met must stay met.
-        excess = values[limits]
-        values[limits] = np.minimum(excess, excess / 2) - _RELAXATION * (excess.max(initial=0) < _RELAXATION)
+        softness *= 2 * total / cap
     change = np.zeros(damping.shape)
     change.ravel()[is_free] = free_step
+    planes[:, 0] += 1
+    planes[:, 1] += rows @ free_step
     return Step(
-        mma.Memory(damping, change, memory.last_step, multipliers),
-        float(multipliers[limits].sum()),
-        float((current + gradients[1:] @ free_step)[limits].max(initial=-np.inf)),
+        mma.Memory(damping, change, memory.last_step, multipliers[: len(new)]),
+        total,
+        float(planes[limits, 1].max(initial=-np.inf)),
+        planes[limits & (planes[:, 0] <= _CUT_STEPS) & (planes[:, 1] > -2 * margin)],
     )

@@ -40,6 +40,8 @@ _RADIUS, _MIN_RADIUS = {False: 0.15, True: 0.2}, {2: 0.7, 3: 0.95}
 """The filter's radius in mean member widths, by whether the part is printed; and its minimum in cells."""
 _ROOF_DEPTH = 5.0
 """A roof that needs print supports is penalized like a layer of material this many cells deep."""
+_GREY_GAIN = 1.8
+"""The factor on the densities of a lightest printed part. A fit would else lose its grey supports."""
 _ANGLE_MARGIN = 2.0
 """The overhang filter's angle exceeds the problem's by this many degrees."""
 
@@ -140,5 +142,7 @@ def density_layout(fine: Stage) -> Array:
         fill = grid_model.unfolded(
             _optimized(stage, upper * material / grid_model.free.sum(), upper, fraction, radius)
         )
+    if is_printed and not fine.model.problem.optimize.volume_fraction:
+        fill = np.minimum(_GREY_GAIN * fill, 1)
     index = (fine.grid_model.grid.centres().positions() - grid.origin) / grid.spacing - 0.5
     return ndimage.map_coordinates(fill, index.T, order=1, mode="nearest").reshape(fine.grid_model.grid.shape)

@@ -53,6 +53,8 @@ _RESERVE = 5
 """The number of iterations reserved for repairing what a late proof finds."""
 _MAX_WORSENING = 0.15
 """A step that adds more than this to the constraint violation is rejected."""
+_COLLAPSE = 1.0
+"""A round that adds more than this is undone. It has pinched a member, which the morphed mesh hid."""
 _THICKENING, _MAX_FAILURES = 1.02, 3
 """The factor on the sigmas of a shape that cannot be meshed, and how many failures in a row end the run."""
 _MARGINS = {2: (0.012, 0.04), 3: (0.03, 0.08)}
@@ -71,14 +73,18 @@ class Memory:
     proofs: int = 0
     failures: int = 0
     """How many shapes in a row could not be meshed or solved."""
+    has_passed: bool = False
     is_ready: bool = False
     """Whether the next round begins with a full proof."""
     fine: Array = field(default_factory=lambda: np.zeros(0))
     """Mesh refinements for the drafts, (n, dim + 1): a point, and the element size there."""
     sound: Array = field(default_factory=lambda: np.zeros(0))
-    """The last x that could be meshed and solved."""
+    violation: float = np.inf
+    """The last x that could be meshed and solved, and its highest constraint."""
     reach: float = _RADII[1]
     """The trust radius, in elements."""
+    cuts: Array = field(default_factory=lambda: np.zeros(0))
+    """The cutting planes of the last steps, as `boundary_step` gives them."""
     promising: Array = field(default_factory=lambda: np.zeros(0))
     promise: float = np.inf
     """The best x since the last proof, and its merit. If the iterations run out, it gets the final proof."""
@@ -113,8 +119,8 @@ class ShapeStage(Stage):
 
     @property
     def has_passed(self) -> bool:
-        """Whether a proof has found all limits met. Any other adds 100 or more to its merit."""
-        return self.memory.merit < 50
+        """Whether a proof has found all limits met."""
+        return self.memory.has_passed
 
     def fraction_done(self) -> float:
         """An estimate of the stage's progress: half for improving, and half the remainder for each proof."""
@@ -246,6 +252,9 @@ class ShapeStage(Stage):
                 proof = Proof(model, as_drafted(part, model), (memory.fine[:, :-1], memory.fine[:, -1]))
             shape = FittedStructure.of(self.grid_model, self._boundary(state.x), proof, part.volume)
             evaluation = self.evaluate(shape, continuation, state.multiplier_sum)
+            has_moved = not (is_proof or np.array_equal(memory.sound, state.x))
+            if has_moved and evaluation.violation > memory.violation + _COLLAPSE:
+                raise GeometryError("the steps broke a member")
         except (GeometryError, SolverError) as error:
             self._failure, memory.reach = str(error), memory.reach / 2
             if memory.sound.size and not np.array_equal(memory.sound, state.x):
@@ -253,9 +262,10 @@ class ShapeStage(Stage):
             else:
                 state.x = self._thickened(state.x)
             memory.failures, memory.is_ready = memory.failures + 1, False
+            memory.cuts = np.zeros(0)
             state.finished = memory.failures == _MAX_FAILURES
             return
-        memory.failures = 0
+        memory.failures, memory.violation = 0, evaluation.violation
         if np.array_equal(memory.promising, state.x):  # a fresh mesh overrules the merit from a morphed one
             memory.promise = np.inf
         self._current, self._steps, self._is_rejected, memory.sound = (shape, evaluation), 0, False, state.x
@@ -268,11 +278,12 @@ class ShapeStage(Stage):
     def _record_proof(self, state: State, proof: Proof, evaluation: Evaluation) -> None:
         """Keep the design if it is the best so far. Finish if it passes, unless much margin is left."""
         memory, evidence = self.memory, proof.evidence
-        memory.promise = np.inf
+        memory.promise, memory.cuts = np.inf, np.zeros(0)
         margin = min(r.margin(evidence) for r in self.requirements if isinstance(r, Criterion))
         is_violated = max([0.0, *(c.response.value for c in evaluation.constraints if not c.is_limit)]) > 0.02
         is_valid, memory.proofs = evaluation.is_satisfied and not is_violated, memory.proofs + 1
         merit = evaluation.merit + (100 * (1 - margin) if margin < 0 else 0) + 1000 * (not is_valid)
+        memory.has_passed |= bool(is_valid and margin >= 0)
         if merit < memory.merit:
             memory.audited, memory.merit = state.x, merit
             memory.regular_compliance = proof.regular_compliance
@@ -312,6 +323,7 @@ class ShapeStage(Stage):
             _MULTIPLIER_CAPS[is_restoring],
             self._margin,
             _OBJECTIVE_WEIGHT if is_restoring else 1.0,
+            memory.cuts,
         )
         x, self._steps = self._moved(state.x, step.memory.last_step), self._steps + 1
         try:
@@ -319,7 +331,7 @@ class ShapeStage(Stage):
             trial = self.evaluate(moved, continuation, step.multiplier)
         except (Distorted, SolverError):
             state.x, state.memory, self._current, memory.is_ready = x, step.memory, None, False
-            memory.reach = max(memory.reach / (1 + (self._steps == 1)), _RADII[0])
+            memory.reach, memory.cuts = max(memory.reach / (1 + (self._steps == 1)), _RADII[0]), step.cuts
             return
         allowed = _MODEL_ERRORS[is_restoring] + max(evaluation.excess, 0) / 4
         error = trial.excess - max(step.excess, -self._margin)
@@ -331,6 +343,6 @@ class ShapeStage(Stage):
         )
         if not self._is_rejected:
             state.x, state.memory, state.multiplier_sum = x, step.memory, step.multiplier
-            self._current = moved, trial
+            self._current, memory.cuts = (moved, trial), step.cuts
         elif was_rejected:  # a shorter step did no better, so the mesh is at fault
-            state.x, self._current, memory.is_ready = x, None, False
+            state.x, self._current, memory.is_ready, memory.cuts = x, None, False, step.cuts

@@ -29,7 +29,8 @@ from getcad.optimization.structures.structure import Response
 from getcad.runtime.compiled import Array
 
 _SHARPNESS = 20.0
-"""The exponent of the softmax that aggregates the limits when the volume is minimized."""
+"""The exponent of the softmax that aggregates the limits when the volume is minimized, and the rate at
+which their weight grows with their violation."""
 _VOLUME_GAIN, _MAX_EXCESS, _MIN_EXCESS = 0.15, 0.1, {False: -1.0, True: -0.25}
 """In one step the target volume changes by this gain times the highest limit constraint, clipped to these
 bounds. The key is whether the part is printed: it must then shrink more slowly, or its supports break."""
@@ -93,6 +94,8 @@ class Stage:
         aggregate = sum(map(Response.scaled, limits, weights), Response(0.0))
         min_excess = _MIN_EXCESS[bool(self.model.problem.manufacturing.overhang_angle)]
         excess = min(values.max(initial=min_excess), _MAX_EXCESS)
+        if not fraction:  # a quadratic penalty, without which the rules' rising weights would win
+            aggregate = aggregate.scaled(1 + _SHARPNESS * min(values.max(initial=0), 0.5))
         fraction = fraction or volume.value * (1 + _VOLUME_GAIN * excess)
         bound = Constraint("volume", volume.scaled(1 / volume.value, -fraction / volume.value))
         volume_weight = 1 / self.schedule.limit_weight(continuation) - 1

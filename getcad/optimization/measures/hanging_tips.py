@@ -1,13 +1,19 @@
 """The lowest points of material that hangs down from the true surface. Small ones hide within a cell."""
 
+import heapq
 import itertools
 
 import numpy as np
 
+from getcad.fem.fitted.mesh import rows_of
+from getcad.fem.fitted.morphing import face_normals
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate
+from getcad.geometry.search import distances
 from getcad.optimization.measures.surface_angles import NarrowBand
+from getcad.optimization.structures.fitted import FittedStructure
 from getcad.optimization.structures.grid_model import GridModel
+from getcad.optimization.structures.structure import Response
 from getcad.runtime.compiled import Array
 
 _LEVEL = np.cos(np.radians(30))
@@ -49,3 +55,35 @@ class HangingTips:
                 points = points[~is_full & ~self._in(self._kept, beside)]
             tips.append(points)
         return np.vstack(tips)
+
+
+def tip_depths(shape: FittedStructure, up: Array, least: float) -> list[Response]:
+    """How far each tip of a fitted mesh hangs below the pass that leads to a lower or supported node.
+
+    Tips of under the `least` depth are left out. The plate and the walls that face down are supported.
+    """
+    mesh, heights = shape.mesh, shape.mesh.nodes @ up
+    rises = face_normals(mesh) @ up
+    incidence = rows_of(mesh.faces, len(heights), np.ones(mesh.faces.shape))
+    neighbours = (incidence.T @ incidence).tocsr()
+    is_supported = heights < heights.min() + least
+    ceilings = mesh.faces[~shape.reference.free_faces & (rises.mean(axis=1) < -0.5)].ravel()
+    is_supported[ceilings[distances(shape.model.space.walls, mesh.nodes[ceilings], 2 * least) < least]] = True
+    is_lowest = (np.bincount(mesh.faces.ravel(), rises.ravel(), len(heights)) < 0) & ~is_supported
+    is_lowest[mesh.faces[heights[mesh.faces] > heights[mesh.faces].min(axis=1, keepdims=True)]] = False
+    depths = []
+    for tip in np.flatnonzero(is_lowest).tolist():
+        front, seen, top = [(heights[tip], tip)], {tip}, tip
+        while front and front[0][0] >= heights[tip]:
+            node = heapq.heappop(front)[1]
+            top = max(top, node, key=heights.__getitem__)
+            if is_supported[node]:
+                break
+            for other in set(neighbours.indices[slice(*neighbours.indptr[node : node + 2])].tolist()) - seen:
+                seen.add(other)
+                heapq.heappush(front, (heights[other], other))
+        if (depth := heights[top] - heights[tip]) > least:
+            by_nodes = np.zeros(mesh.nodes.shape)
+            by_nodes[top], by_nodes[tip] = up, -up
+            depths.append(shape.response(depth, by_nodes))
+    return depths

@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from getcad.fem.fitted import simplex
 from getcad.gaussians.ensemble import Ensemble
 from getcad.gaussians.points import evaluate, evaluate_gradient
 from getcad.model.patches import even_patch
+from getcad.optimization.structures.fitted import FittedStructure
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response
 from getcad.runtime.compiled import Array
@@ -100,3 +102,24 @@ class WallAngles:
         return NarrowBand(
             ensemble, self._threshold, self._points, self._normals, self._volumes, self._depth
         ).cost(angle_penalty)
+
+
+def fitted_cost(shape: FittedStructure, direction: Array, angle_penalty: AnglePenalty) -> Response:
+    """The penalty's integral over the free surface of a fitted mesh. In 2D it is a length."""
+    mesh, dim = shape.mesh, shape.mesh.dim
+    faces, (points, weights) = mesh.faces[shape.reference.free_faces], simplex.quadrature(dim - 1, 4)
+    basis = simplex.quadratic(dim - 1).gradients(points)
+    tangents = np.einsum("pik,fkd->fpid", basis, mesh.nodes[faces])
+    # The two tangents span the surface. In 2D the second is the sheet's normal.
+    first = np.pad(tangents[:, :, 0], [(0, 0), (0, 0), (0, 3 - dim)])
+    second = tangents[:, :, 1] if dim == 3 else np.array([0.0, 0.0, -1.0])
+    inward, direction = -np.cross(first, second), np.pad(direction, (0, 3 - dim))
+    sizes = np.linalg.norm(inward, axis=2, keepdims=True) + 1e-300
+    inward, weights = inward / sizes, weights[:, None] / (dim - 1)
+    cosines = inward @ direction[:, None]
+    costs, rates = angle_penalty(cosines)
+    by_normal = -weights * (costs * inward + rates * (direction - cosines * inward))
+    by_tangents = np.stack([np.cross(second, by_normal), np.cross(by_normal, first)], axis=2)
+    by_nodes = np.zeros(mesh.nodes.shape)
+    np.add.at(by_nodes, faces, np.einsum("pik,fpid->fkd", basis, by_tangents[:, :, : dim - 1, :dim]))
+    return shape.response((weights * sizes * costs).sum(), by_nodes)

@@ -234,7 +234,7 @@ class FittedStructure(BaseStructure):
         gradients = self.advances.T @ self._morphing.pull_back(by_nodes)
         return gradients.T.reshape(by_nodes.shape[2], *self.boundary.parameters.shape)
 
-    def _response(self, value: float, by_nodes: Array) -> Response:
+    def response(self, value: float, by_nodes: Array) -> Response:
         return Response(
             float(value), by_parameters=self.by_parameters(by_nodes.reshape(*self.mesh.nodes.shape, 1))[0]
         )
@@ -285,7 +285,7 @@ class FittedStructure(BaseStructure):
 
     @cached_property
     def volume_fraction(self) -> Response:
-        volume = self._response(self.mesh.volumes.sum(), self.integration.of_volume())
+        volume = self.response(self.mesh.volumes.sum(), self.integration.of_volume())
         return volume.scaled(self.reference.volume_factor / domain_volume(self.model))
 
     @cached_property
@@ -298,7 +298,7 @@ class FittedStructure(BaseStructure):
             if weight.any():
                 moments = self.integration.of_first_moments(self.at_nodes(state.unknowns)[:, :, 0])
                 by_nodes += factor * np.tensordot(moments, weight)[:, :, None]
-        return self._response(model.case_weights @ self.statics.work, by_nodes).scaled(1 / model.modulus)
+        return self.response(model.case_weights @ self.statics.work, by_nodes).scaled(1 / model.modulus)
 
     @cached_property
     def output_motion(self) -> Response:
@@ -308,7 +308,7 @@ class FittedStructure(BaseStructure):
             weight * self._through_equilibrium(statics.equilibria[case].tangent.solve(port), case)
             for case, weight in enumerate(self.model.case_weights)
         ]
-        return self._response(statics.output_motion, np.sum(by_nodes, axis=0) / self.model.modulus)
+        return self.response(statics.output_motion, np.sum(by_nodes, axis=0) / self.model.modulus)
 
     @property
     def bolt_forces(self) -> Array:
@@ -318,7 +318,7 @@ class FittedStructure(BaseStructure):
         statics, supports = self.statics, self.statics.supported_in(case).supports
         on_bodies = supports.bolt_adjoint_loads(weights)
         adjoint = statics.equilibria[case].tangent.solve(0 * statics.unknowns[:, :, :1], on_bodies[:, None])
-        return self._response(
+        return self.response(
             float(np.vdot(weights, self.bolt_forces[:, :, case])), self._through_equilibrium(adjoint, case)
         )
 
@@ -335,7 +335,7 @@ class FittedStructure(BaseStructure):
         np.add.at(loads, self.mesh.elements[located.elements], basis[:, :, None, None] * weights[:, None])
         cases = np.flatnonzero(weights.any(axis=(0, 1)))
         by_nodes = np.sum([self._through_displacements(loads[:, :, [n]], n) for n in cases.tolist()], axis=0)
-        return self._response(
+        return self.response(
             float(np.vdot(weights, self.displacements_at(points))), by_nodes / self.model.modulus
         )
 

@@ -8,30 +8,35 @@ from getcad.optimization.structures.fitted import FittedStructure
 from getcad.optimization.structures.structure import Response
 from getcad.runtime.compiled import Array
 
-_NORM_POWER = 40
-"""The exponent p. A hot spot has the value of its peak, and the gradient of the p-norm over its points."""
-
 _MAX_SPOTS = {2: 140, 3: 64}
 """The most hot spots, by dimension. Each takes an adjoint solve."""
 _ACTIVE_RATIO = 0.75
 """The stress ratio above which a point is constrained, since it may reach the limit within a step."""
 
 
-def _clusters(places: Array, radii: Array, max_count: int) -> Array:
-    """Cluster points that are sorted by falling stress, and return the index of each one's cluster peak.
+def _peaks(places: Array, radii: Array, max_count: int) -> list[int]:
+    """Cluster points that are sorted by falling stress, and return the index of each cluster's peak.
 
     Each peak takes the remaining points within its radius. The radii grow until `max_count` clusters suffice.
     """
     tree = KDTree(places)
     while True:
-        peaks, count = np.full(len(places), -1), 0
-        while (left := peaks < 0).any() and count < max_count:
-            first, count = int(left.argmax()), count + 1
-            near = np.array(tree.query_ball_point(places[first], radii[first]))
-            peaks[near[left[near]]] = first
-        if not left.any():
+        peaks, is_left = list[int](), np.ones(len(places), bool)
+        while is_left.any() and len(peaks) < max_count:
+            peaks.append(first := int(is_left.argmax()))
+            is_left[tree.query_ball_point(places[first], radii[first])] = False
+        if not is_left.any():
             return peaks
         radii = radii * 1.2
+
+
+def _may_peak(shape: FittedStructure) -> Array:
+    """Mark (points, measures) all but the inner nodes that have a more stressed neighbour."""
+    mesh, stresses = shape.mesh, shape.scaled_stresses
+    around = stresses.copy()
+    np.maximum.at(around, mesh.elements, stresses[mesh.elements].max(axis=1, keepdims=True))
+    around[mesh.faces] = 0
+    return stresses >= around
 
 
 def hot_spots(shape: FittedStructure, limit: float) -> list[Response]:
@@ -40,7 +45,7 @@ def hot_spots(shape: FittedStructure, limit: float) -> list[Response]:
     A cluster keeps to one stress measure. The further it is below the limit, the wider it may be.
     """
     points, field, dim = shape.reference.stress_points, shape.statics.field, shape.model.dim
-    hot, measures = np.nonzero(shape.scaled_stresses > _ACTIVE_RATIO * limit)
+    hot, measures = np.nonzero((shape.scaled_stresses > _ACTIVE_RATIO * limit) & _may_peak(shape))
     if not len(hot):
         return []
     order = np.argsort(-shape.scaled_stresses[hot, measures], kind="stable")
@@ -49,16 +54,13 @@ def hot_spots(shape: FittedStructure, limit: float) -> list[Response]:
     places = np.column_stack(
         [shape.grid_model.folded(points.places[hot]), 1e3 * shape.model.space.diagonal * kinds]
     )
-    radii = points.sizes[hot] * (min(values[0], limit) / values).clip(1) ** 3
-    peaks, groups = np.unique(_clusters(places, radii, _MAX_SPOTS[dim]), return_inverse=True)
-    weights = (values / values[peaks][groups]) ** _NORM_POWER
-    weights *= (
-        points.factors[hot, measures] / shape.stresses[hot, measures] / np.bincount(groups, weights)[groups]
-    )
-    nodal = sparse.csr_array((weights, (groups, hot)), (len(peaks), len(points.places))) @ points.weights
-    by_nodes = np.zeros((*shape.mesh.nodes.shape, len(peaks)))
+    radii = points.sizes[hot] / 2 * (min(values[0], limit) / values).clip(1) ** 3
+    peaks = _peaks(places, radii, _MAX_SPOTS[dim])
+    hot, measures = hot[peaks], measures[peaks]
+    rates = sparse.diags_array(points.factors[hot, measures] / shape.stresses[hot, measures])
+    nodal, by_nodes = rates @ points.weights[hot], np.zeros((*shape.mesh.nodes.shape, len(peaks)))
     for measure in np.unique(measures):
-        own = np.flatnonzero(measures[peaks] == measure)
+        own = np.flatnonzero(measures == measure)
         for case, tensors in field.measures[measure].gradients(field.smooth_stresses).items():
             by_nodes[:, :, own] += shape.of_stresses(tensors, nodal[own], case)
     pairs = zip(np.log(values[peaks] / limit), shape.by_parameters(by_nodes))

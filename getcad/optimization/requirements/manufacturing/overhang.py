@@ -12,14 +12,21 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import ndimage
 
+from getcad.geometry.body import facet_normals
 from getcad.model.model import Model
 from getcad.model.places import vector_of
-from getcad.model.processes import asymmetric_axes, build_direction
-from getcad.optimization.adaptivity.support_bars import support_bars
+from getcad.model.processes import (
+    ISLAND_DEPTH,
+    MAX_OVERHANG,
+    OVERHANG_SLACK,
+    asymmetric_axes,
+    build_direction,
+)
+from getcad.optimization.adaptivity.support_bars import hanging, support_bars
 from getcad.optimization.adaptivity.void_filling import void_fillers
 from getcad.optimization.measures.containment import containment
-from getcad.optimization.measures.hanging_tips import HangingTips
-from getcad.optimization.measures.surface_angles import excess_penalty
+from getcad.optimization.measures.hanging_tips import HangingTips, tip_depths
+from getcad.optimization.measures.surface_angles import excess_penalty, fitted_cost
 from getcad.optimization.measures.surface_normals import SurfaceNormals
 from getcad.optimization.requirement import (
     AdaptivityHints,
@@ -32,7 +39,7 @@ from getcad.optimization.requirement import (
 from getcad.optimization.requirements.manufacturing import process
 from getcad.optimization.requirements.regularization.perimeter import perimeter
 from getcad.optimization.requirements.resolution import least_sizes
-from getcad.optimization.structures.fitted import Structure
+from getcad.optimization.structures.fitted import FittedStructure, Structure
 from getcad.optimization.structures.grid import GridStructure
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.overhang_filter import OverhangFilter
@@ -121,6 +128,7 @@ class Overhang(process.Process):
             return []
         width = max(1.2 * self.grid_model.grid.cell_size, 0.45 * least_sizes(self.model)[0])
         unbuilt = self._filter.unbuilt(self.grid_model.unfolded(iterate.fill))[0]
+        unbuilt = hanging(self.model.grid, unbuilt, np.vstack([np.zeros((0, self.model.dim)), *self._tips]))
         return [
             support_bars(iterate, unbuilt, self._up, width, 1 + 4 * continuation.progress**8),
             void_fillers(iterate, _SMALL_VOID * self.memory.extra_weight**0.7),
@@ -150,8 +158,10 @@ class Overhang(process.Process):
             counts = np.where(band.cosines > limit, 1, _NEAR_LIMIT[1] * (band.cosines > sliced))
             violation_ratio += float(band.areas @ counts) / len(self._normals)
             self._tips.append(self._tip_finder.of(iterate.ensemble, band, direction))
-        hanging = np.count_nonzero(unbuilt > _HANGING) + 3 * any(map(len, self._tips))
-        return penalty, max(violation_ratio and violation_ratio / self._area(iterate) / _ALLOWED, hanging / 2)
+        unsupported = np.count_nonzero(unbuilt > _HANGING) + 3 * any(map(len, self._tips))
+        return penalty, max(
+            violation_ratio and violation_ratio / self._area(iterate) / _ALLOWED, unsupported / 2
+        )
 
     def evaluate(
         self, structure: Structure, continuation: ContinuationState, penalty_scale: PenaltyScale
@@ -169,6 +179,26 @@ class Overhang(process.Process):
         return result + Evaluation(
             hints=AdaptivityHints(hanging_tips=tuple(self._tips) * (not _are_bars_due(continuation)))
         )
+
+    def measures_on(
+        self, shape: FittedStructure, penalty: Response, violation_ratio: float
+    ) -> list[tuple[Response, float]]:
+        """The shallow area and the depth of each tip, measured on the fitted mesh.
+
+        The area's measure is convex in the slope. The area itself would be least for a stair.
+        """
+        model, mesh = self.model, shape.mesh
+        steep, shallow = np.cos(np.radians(self._angle + np.array([_MARGIN[model.dim], -OVERHANG_SLACK])))
+        whole = np.linalg.norm(facet_normals(mesh.nodes[mesh.faces[:, : model.dim]]), axis=1).sum()
+        whole += min(2 * mesh.volumes.sum() / model.thickness, 3 * whole) * (model.dim == 2)
+        area = fitted_cost(
+            shape, self._up, lambda cosines: (np.interp(cosines, (steep, shallow), (0, 1)), 0 * cosines)
+        )
+        convex = fitted_cost(shape, self._up, excess_penalty(steep, shallow - steep))
+        # Validation measures a tip on other facets, so half its depth is kept in hand.
+        allowed = ISLAND_DEPTH * model.space.diagonal / 2
+        tips = [(depth, depth.value / allowed) for depth in tip_depths(shape, self._up, allowed / 2)]
+        return [(convex, area.value / float(MAX_OVERHANG * whole)), *tips]
 
     def _feet_of(self, iterate: GridStructure) -> Array:
         """A point just under the build plate, for each patch of material that stands on it."""

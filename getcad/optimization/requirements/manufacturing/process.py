@@ -1,7 +1,7 @@
 """What the manufacturing rules share. Each gives a measure p of its violation, and a violation ratio r.
 
     on the grid:        P = c·W·p, where c rises over the continuation, and after it for as long as r > 1
-    on the true shape:  P = 4·w·p, and g = 0.12·log(r/1.03) with the gradient of 0.12·log p
+    on the true shape:  P = 4·w·p, and g = ¼·log r with the gradient of ¼·log p, since r has none
 
 Validation checks each rule on the exported file, by an independent method.
 """
@@ -20,7 +20,7 @@ from getcad.optimization.requirement import (
     Rule,
     RunSettings,
 )
-from getcad.optimization.structures.fitted import Structure
+from getcad.optimization.structures.fitted import FittedStructure, Structure
 from getcad.optimization.structures.grid import GridStructure
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.optimization.structures.structure import Response
@@ -28,9 +28,8 @@ from getcad.runtime.compiled import Array
 
 _GROWTH, _MAX_GROWTH = 1.06, 30.0
 """The growth of the weight in each iteration after the continuation that breaks the rule, and in total."""
-_SCALE, _TARGET, _ACTIVE_RATIO = 0.12, 1.03, 0.3
-"""The factor that scales log r like the logarithm of a stress, the r at which g = 0, and the r from which g
-is posed. The steps aim a margin inside each limit, and so at r < 1."""
+_SCALE, _ACTIVE_RATIO = 0.25, 0.5
+"""The factor that scales log r like the logarithm of a stress, and the r from which g is posed."""
 _SHAPE_WEIGHT = 4.0
 """The weight that the penalty keeps on the true shape, as a multiple of w."""
 
@@ -68,6 +67,16 @@ class Process(Rule):
         """The volume that breaks the rule at this fill, in elements, as far as the grid alone shows it."""
         return 0.0
 
+    def measures_on(
+        self, shape: FittedStructure, penalty: Response, violation_ratio: float
+    ) -> list[tuple[Response, float]]:
+        """A pair of p and r for each constraint on the true shape. By default it is that of the grid."""
+        return [(penalty, violation_ratio)]
+
+    def _judged(self, ratio: float) -> Evaluation:
+        merit = 0.5 + float(np.log(ratio)) if ratio > 1 else 0
+        return Evaluation(merit=merit, figures={f"{self.name}_flaw": ratio}, is_satisfied=ratio <= 1)
+
     def evaluate(
         self, structure: Structure, continuation: ContinuationState, penalty_scale: PenaltyScale
     ) -> Evaluation:
@@ -75,25 +84,23 @@ class Process(Rule):
             self.violation_of(structure.on_grid, continuation),
             self.weights,
         )
-        merit = 0.5 + float(np.log(violation_ratio)) if violation_ratio > 1 else 0
-        result = Evaluation(
-            merit=merit, figures={f"{self.name}_flaw": violation_ratio}, is_satisfied=violation_ratio <= 1
-        )
         if isinstance(structure, GridStructure):
             if continuation.progress == 1 and violation_ratio > 1:
                 self.memory.extra_weight = min(self.memory.extra_weight * _GROWTH, _MAX_GROWTH)
             weight = first * (last / first) ** continuation.progress
             cost = penalty.scaled(weight * self.memory.extra_weight * penalty_scale.raised_weight)
-            return result + Evaluation(
+            return self._judged(violation_ratio) + Evaluation(
                 cost,
                 weight * penalty_scale.base_weight * penalty.value,
                 hints=AdaptivityHints(guards=(self.violating_volume,)),
             )
-        if (
-            violation_ratio > _ACTIVE_RATIO and penalty.value > 0
-        ):  # the ratio has no gradient, but is about proportional to the penalty
-            bound = penalty.scaled(1 / penalty.value, float(np.log(violation_ratio / _TARGET)) - 1).scaled(
-                _SCALE
-            )
-            result += Evaluation(constraints=(Constraint(self.name, bound, True),))
-        return result + Evaluation(penalty.scaled(_SHAPE_WEIGHT * penalty_scale.base_weight))
+        measures = self.measures_on(structure, penalty, violation_ratio)
+        bounds = (
+            measure.scaled(1 / measure.value, float(np.log(ratio)) - 1).scaled(_SCALE)
+            for measure, ratio in measures
+            if ratio > _ACTIVE_RATIO and measure.value > 0
+        )
+        return self._judged(max(ratio for _, ratio in measures)) + Evaluation(
+            penalty.scaled(_SHAPE_WEIGHT * penalty_scale.base_weight),
+            constraints=tuple(Constraint(self.name, bound, True) for bound in bounds),
+        )

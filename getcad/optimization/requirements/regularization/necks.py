@@ -45,10 +45,9 @@ def _counts_loads(model: Model) -> bool:
 
 
 class NeckPenalty(Rule):
-    """The penalty on necks. The fitted mesh resolves them, so it acts on the grid only."""
+    """The penalty on necks. The fitted mesh resolves them, so it acts there only in a printed part."""
 
     name = "joints"
-    on_shape = False
 
     @classmethod
     def is_wanted(cls, model: Model) -> bool:
@@ -68,15 +67,18 @@ class NeckPenalty(Rule):
     def evaluate(
         self, structure: Structure, continuation: ContinuationState, penalty_scale: PenaltyScale
     ) -> Evaluation:
-        model, iterate, strained = self.model, structure.on_grid, penalty_scale.use.mode_energy > _MODE_ENERGY
+        model, is_printed = self.model, self.model.problem.manufacturing.overhang_angle
+        if not (is_printed or isinstance(structure, GridStructure)):
+            return Evaluation()
+        iterate, strained = structure.on_grid, penalty_scale.use.mode_energy > _MODE_ENERGY
         size = least_sizes(model)[0] or 2 * feature_unit(model)
         is_early = bool(penalty_scale.use.mode_energy.ndim)
         weight = _COST * float(np.interp(continuation.progress, _PHASE_IN[is_early], (0, 1)))
-        if model.problem.manufacturing.overhang_angle:
+        if is_printed:
             weight, strained = _PRINT_COST, np.ones(iterate.fill.shape, bool)
         elif model.dim == 2:
             size = max(size, 2 * self.grid_model.grid.cell_size)
-        if weight and _counts_loads(model):
+        if weight and _counts_loads(model) and not is_printed:
             mean = np.vdot(iterate.energies, iterate.density) / (iterate.density.sum() + 1e-300)
             strained = strained | (iterate.energies > _LOAD_ENERGY * mean)
         if not (weight and strained.any()):
