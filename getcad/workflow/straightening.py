@@ -3,6 +3,7 @@
 import warnings
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from getcad.model.model import model_of
 from getcad.model.places import vector_of
 from getcad.model.processes import build_direction
 from getcad.optimization.engine.optimizer import Optimizer
-from getcad.optimization.engine.straightening_stage import StraighteningStage
+from getcad.optimization.engine.straightening_stage import StraighteningStage, draft_objective
 from getcad.runtime.progress import stage
 from getcad.validation.validator import keeps_its_rules
 
@@ -46,12 +47,12 @@ def with_straight_members(optimizer: Optimizer, design: Design) -> Design:
     is_default = not has_limits and goal.scheme != "paper"
     if not (is_possible and (is_default if goal.straighten is None else goal.straighten)):
         return design
+    worst = cache(lambda: (1 + _MAX_COST) * draft_objective(design))
     with stage("straightening"):
         for leeway in _LEEWAYS if optimizer.shape_stage.has_passed or not has_limits else ():
             with suppress(GeometryError, SolverError):
-                straightening = StraighteningStage(optimizer, design, leeway)
-                for straight in _variants(straightening.design(), has_limits):
-                    is_cheap = goal.straighten or straightening.cost(straight) <= _MAX_COST
+                for straight in _variants(StraighteningStage(optimizer, design, leeway).design(), has_limits):
+                    is_cheap = goal.straighten or draft_objective(straight) <= worst()
                     if is_cheap and keeps_its_rules(straight):
                         return straight
     if goal.straighten:

@@ -19,6 +19,7 @@ from getcad.extraction.part import part_of
 from getcad.extraction.straightening import Leeway, straightened
 from getcad.gaussians.level_set import Level
 from getcad.geometry.arc_spline import ArcSpline
+from getcad.model.model import model_of
 from getcad.optimization.adaptivity.nodes import Nodes
 from getcad.optimization.engine import mma
 from getcad.optimization.engine.optimizer import Optimizer
@@ -131,11 +132,10 @@ class StraighteningStage(ShapeStage):
         own = Straightened(self._boundary(x).polylines(), digest_of(self._design))
         return replace(self._design, optimization=summary, straightened=own)
 
-    def cost(self, straight: Design) -> float:
-        """The fraction by which a design with no limits has got worse, by a draft analysis of both shapes."""
-        unrefined, objectives = (np.zeros((0, 2)), np.zeros(0)), []
-        for design in (self._design, straight):
-            draft = Proof(self.model, as_drafted(part_of(design), self.model), unrefined)
-            motion = draft.statics.output_motion
-            objectives.append(draft.regular_compliance if motion is None else 1 / max(motion, 1e-300))
-        return objectives[1] / objectives[0] - 1
+
+def draft_objective(design: Design) -> float:
+    """The objective of a design with no limits, by a draft analysis. Lower is better."""
+    model, unrefined = model_of(design.problem), (np.zeros((0, 2)), np.zeros(0))
+    draft = Proof(model, as_drafted(part_of(design), model), unrefined)
+    motion = draft.statics.output_motion
+    return draft.regular_compliance if motion is None else 1 / max(motion, 1e-300)

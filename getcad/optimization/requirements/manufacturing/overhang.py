@@ -4,7 +4,7 @@
 
 Here c is `_FACE_COST`, e = max(cos θ − cos α′, 0), and α′ is α plus a margin. The surface term alone
 would breed saw teeth and hanging tips, so the sum adds what the overhang filter cannot build, and roofs that
-need a printer's supports.
+need a printer's supports. On the true shape, the shallow area and each tip's depth are constraints.
 """
 
 from dataclasses import dataclass, field
@@ -38,7 +38,7 @@ from getcad.optimization.requirement import (
 )
 from getcad.optimization.requirements.manufacturing import process
 from getcad.optimization.requirements.regularization.perimeter import perimeter
-from getcad.optimization.requirements.resolution import least_sizes
+from getcad.optimization.requirements.resolution import feature_unit, least_sizes
 from getcad.optimization.structures.fitted import FittedStructure, Structure
 from getcad.optimization.structures.grid import GridStructure
 from getcad.optimization.structures.grid_model import GridModel
@@ -52,7 +52,8 @@ _NEAR_LIMIT = 1.2, 3.0
 """Slicers support faces up to a degree steeper than their setting. So faces from 1.5° under α to this many
 degrees over it count so many times in the violation: a crown has little such area, and a slope much."""
 _WEIGHT = {2: 12.0, 3: 4.0}
-"""The penalty weight. At a lower one the run would give up its supporting members."""
+"""The penalty weight. At a lower one the run would give up its supporting members. It is reduced on a coarse
+grid, where a layer of elements would outweigh the part's strength."""
 _FACE_COST = {2: 1.0, 3: 2.0}
 """The thickness, in elements, of a layer of material that costs as much as a level underside."""
 _ROOF_COST = {2: 0.2, 3: 0.5}
@@ -96,7 +97,8 @@ class Overhang(process.Process):
     def __init__(self, grid_model: GridModel) -> None:
         super().__init__(grid_model)
         model, self.memory = grid_model.model, Memory()
-        self.weights = _WEIGHT[model.dim], _WEIGHT[model.dim]
+        weight = _WEIGHT[model.dim] * feature_unit(model) / model.grid.cell_size
+        self.weights = weight, weight
         self._angle = model.problem.manufacturing.overhang_angle or 0.0
         up, free, kept = (
             vector_of(build_direction(model), model.dim),
