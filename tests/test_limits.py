@@ -28,6 +28,7 @@ from getcad.optimization.requirement import (
     RunSettings,
 )
 from getcad.optimization.requirements import requirements_of
+from getcad.optimization.requirements.constraints.reentrant_corners import ReentrantCorners
 from getcad.optimization.requirements.regularization.unloaded_material import UnloadedMaterialPenalty
 from getcad.optimization.requirements.resolution import least_sizes
 from getcad.optimization.structures.grid import GridStructure
@@ -36,7 +37,7 @@ from getcad.optimization.structures.structure import Response
 from getcad.problem.reader import problem_from_dict, problem_to_dict
 from getcad.problem.schema import Validate
 from getcad.workflow.optimizing import missed_limits
-from tests.helpers import BEAM, BEAM_TOML, BLOCK, design_of, failed, problem, struts
+from tests.helpers import BEAM, BEAM_TOML, BLOCK, design_of, failed, problem, shape_of, struts
 
 END = [{"where": {"line": [[60, 11], [60, 19]]}, "force": [0, -10]}]
 
@@ -121,6 +122,28 @@ def test_cutting_planes_end_the_zigzag_between_two_peaks():
         return np.array(peaks)
 
     assert highest_peaks(False).min() > 0.01 and highest_peaks(True)[1:].max() < 0
+
+
+@pytest.mark.parametrize(("limit", "count"), [(1.5, 1), (500, 0)])
+def test_only_a_ring_that_is_overstressed_within_is_enclosed_again(limit, count):
+    eye, idle = ({"circle": {"center": [x, 15], "radius": 3}} for x in (50, 20))
+    model = Model(
+        problem(
+            domain={"elements": [80, 40]},
+            void=[{"where": eye}],
+            solid=[{"where": eye, "ring": 2}, {"where": idle}],
+            load=[{"where": eye, "force": [40, 0], "bearing": True}],
+            optimize={"max_stress": limit},
+        )
+    )
+    shape = shape_of(model, struts(([-20, 15], [46.5, 15], 20)))
+    rows = ReentrantCorners(shape.grid_model).repairs(shape)
+    assert len(rows) == count
+    for added in rows:
+        field = evaluate(shape.grid_model.mirrors.unfold(added), np.array([[55.0, 15], [50, 20], [20, 15]]))[
+            0
+        ]
+        assert (field > 0.5).tolist() == [True, True, False]
 
 
 @pytest.mark.slow

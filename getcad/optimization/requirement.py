@@ -207,6 +207,10 @@ class Requirement:
         """Gaussians (n, 5 or 9) to add. It is asked at the start, with no iterate, and at each adaptation."""
         return []
 
+    def repairs(self, shape: FittedStructure) -> list[Array]:
+        """Gaussians to add to a true shape that still violates a limit after many steps."""
+        return []
+
     def points_to_clear(self, width: float) -> Array:
         """Points (n, dim) that the density stage must leave empty, if its members have about this width."""
         return np.zeros((0, self.model.dim))

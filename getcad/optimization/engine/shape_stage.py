@@ -74,6 +74,7 @@ class Memory:
     failures: int = 0
     """How many shapes in a row could not be meshed or solved."""
     has_passed: bool = False
+    is_repaired: bool = False
     is_ready: bool = False
     """Whether the next round begins with a full proof."""
     fine: Array = field(default_factory=lambda: np.zeros(0))
@@ -169,14 +170,15 @@ class ShapeStage(Stage):
                 not self.schedule.extra_shape_iterations
             )
             state.converged = False
-        if not memory.sound.size:
-            state.memory = mma.Memory.fresh(state.x.shape, mma.Settings(start=1))
         row = {name: column[-1] for name, column in state.history.items() if not name.endswith("seconds")}
         memory.done += 1
         continuation = ContinuationState(state.iteration, 1.0, 1.0)
         with serial_blas():
             if self._current is None:
+                is_first = not memory.sound.size
                 self._begin_round(state, continuation)
+                if is_first or state.memory.spread.shape != state.x.shape:
+                    state.memory = mma.Memory.fresh(state.x.shape, mma.Settings(start=1))
             else:
                 self._step(state, continuation, *self._current)
         if self._current:
@@ -265,6 +267,9 @@ class ShapeStage(Stage):
             memory.cuts = np.zeros(0)
             state.finished = memory.failures == _MAX_FAILURES
             return
+        is_stuck = min(memory.violation, evaluation.violation) > _MAX_WORSENING and not is_proof
+        if is_stuck and memory.done > memory.drafting / 2 and self._repair(state, shape):
+            return
         memory.failures, memory.violation = 0, evaluation.violation
         if np.array_equal(memory.promising, state.x):  # a fresh mesh overrules the merit from a morphed one
             memory.promise = np.inf
@@ -274,6 +279,18 @@ class ShapeStage(Stage):
         elif model.stress_limit:
             refinements = np.column_stack(proof.finer_for(_REFINE_ABOVE))
             memory.fine = np.vstack([memory.fine, refinements])
+
+    def _repair(self, state: State, shape: FittedStructure) -> bool:
+        """Once in a run, add any Gaussians that the requirements ask for, and begin to improve anew."""
+        memory = self.memory
+        if memory.is_repaired or not isinstance(shape.boundary, Ensemble):
+            return False
+        if not (rows := [each for requirement in self.requirements for each in requirement.repairs(shape)]):
+            return False
+        memory.sound, memory.cuts, memory.is_repaired = state.x, np.zeros(0), True
+        state.x = np.vstack([state.x, *rows])
+        memory.drafting, memory.violation = memory.drafting + memory.done, np.inf
+        return True
 
     def _record_proof(self, state: State, proof: Proof, evaluation: Evaluation) -> None:
         """Keep the design if it is the best so far. Finish if it passes, unless much margin is left."""

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from getcad.analysis.singular_stress import CORNER_FATIGUE
@@ -30,7 +31,7 @@ from getcad.optimization.requirement import (
     PenaltyScale,
     Rule,
 )
-from getcad.optimization.structures.fitted import Structure
+from getcad.optimization.structures.fitted import FittedStructure, Structure
 from getcad.optimization.structures.grid import GridStructure
 from getcad.optimization.structures.grid_model import GridModel
 from getcad.runtime.compiled import Array
@@ -150,6 +151,22 @@ class ReentrantCorners(Rule):
             if kept and iterate is None
             else []
         )
+
+    def repairs(self, shape: FittedStructure) -> list[Array]:
+        """Enclose the kept solids that are overstressed within, as the bore of a loose pin may be.
+
+        The Gaussians that enclosed them at the start may have sunk into them, and then have no gradient.
+        """
+        space, grid = self.model.space, self.model.grid
+        is_hot = np.log(shape.scaled_stresses.max(axis=1) / self.model.stress_limit + 1e-9) > _MARGIN
+        if not (space.kept and len(hot := shape.reference.stress_points.places[is_hot])):
+            return []
+        hot = hot[~space.free.touches(hot, grid.cell_size)]
+        coverage = space.kept.coverage(grid)
+        bodies = ndimage.label(coverage > 0, np.ones((3,) * grid.dim))[0]
+        cells = ((hot - grid.origin) / grid.spacing - 0.5).T
+        coverage = coverage * np.isin(bodies, ndimage.map_coordinates(bodies, cells, order=0, mode="nearest"))
+        return [enclosing_gaussians(self.grid_model, coverage)] if coverage.any() else []
 
     @property
     def judged_points(self) -> Array:
