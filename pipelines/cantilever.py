@@ -8,7 +8,7 @@ UNIT = 69000 * 10 / 1000**2
 
 
 def main() -> None:
-    runs = {f"{n}x{n}": [f"gaussians.layout=[{n}, {n}]"] for n in (4, 6, 8)}
+    runs = {f"{n}x{n}": [f"gaussians.layout=[{n}, {n}]"] for n in range(4, 9)}
     runs |= {"4x4, paper": ["optimize.scheme=paper"], "4x4, not adaptive": ["gaussians.adaptive=false"]}
     grown = ["gaussians.adaptive=true", "optimize.max_iterations=600"]
     runs |= {f"{n}x{n}, adaptive": [f"gaussians.layout=[{n}, {n}]", *grown] for n in (1, 2, 3, 4, 6, 8)}

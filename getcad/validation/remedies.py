@@ -9,5 +9,6 @@ def more_effort(problem: Problem, *others: str) -> str:
     goal = problem.optimize
     remedies = ["raise or leave out optimize.max_iterations"] * is_given(goal.max_iterations)
     remedies += ["raise optimize.volume_fraction"] * bool(goal.volume_fraction)
-    *first, last = [*remedies, "use a finer grid", *others]
+    remedies += ["use a finer grid", *others]
+    *first, last = remedies
     return f"{', '.join(first)}, or {last}" if first else last
